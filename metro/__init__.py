@@ -1,0 +1,41 @@
+"""Uncertainty budgets and certificates for laser-flash thermal diffusivity.
+
+The names in `__all__` are the whole public interface. They load on first use, so that importing
+metro costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from metro._errors import InputError, MetroWarning
+from metro._version import __version__
+
+if TYPE_CHECKING:
+    from metro._api.certify import certify
+    from metro._api.fit import fit
+    from metro.certification._contribution import Contribution
+    from metro.gum._budget import Budget
+    from metro.gum._type_a import type_a
+    from metro.gum._type_b import type_b
+
+__all__ = ["Budget", "Contribution", "InputError", "MetroWarning", "__version__", "certify", "fit", "type_a", "type_b"]
+
+_HOMES = {
+    "Budget": "metro.gum._budget",
+    "Contribution": "metro.certification._contribution",
+    "certify": "metro._api.certify",
+    "fit": "metro._api.fit",
+    "type_a": "metro.gum._type_a",
+    "type_b": "metro.gum._type_b",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'metro' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,36 @@
+"""What metro raises and warns of, and how it words a suggestion."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place, the cause and the remedy."""
+
+
+class MetroWarning(UserWarning):
+    """A result was returned, but should not be relied on before this is read."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put a file name, line or key before the message of any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A remedy for an unknown word: the nearest known one, else all of them."""
+    from difflib import get_close_matches
+
+    choices = list(known)
+    nearest = get_close_matches(word[:80].casefold(), choices, n=1)
+    return f"did you mean '{nearest[0]}'?" if nearest else "use one of: " + ", ".join(choices)
+
+
+def quoted(text: object) -> str:
+    """Users' text as a message shows it: short, and with control characters spelled out."""
+    shown = str(text)
+    return repr(shown if len(shown) <= 60 else shown[:57] + "...")

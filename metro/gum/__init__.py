@@ -1,0 +1,1 @@
+"""Uncertainty by the GUM (JCGM 100). Knows nothing of heat."""

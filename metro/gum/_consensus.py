@@ -1,0 +1,51 @@
+"""One value from several that should agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc
+
+_Array = NDArray[np.float64]
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Consensus:
+    """`weights` sum to one. `excess` is the spread beyond the uncertainties; zero if the values agree."""
+
+    weights: _Array
+    chi_squared: float
+    p_value: float
+    excess: float
+
+    @property
+    def consistent(self) -> bool:
+        return self.p_value >= SIGNIFICANCE
+
+
+def _chi_squared(values: _Array, variances: _Array) -> float:
+    return float(np.sum((values - np.average(values, weights=1 / variances)) ** 2 / variances))
+
+
+def paule_mandel(values: _Array, uncertainties: _Array) -> float:
+    """The standard deviation that, added to every uncertainty, brings χ² down to n − 1."""
+    low, high = 0.0, float(np.ptp(values))
+    for _ in range(60):
+        middle = (low + high) / 2
+        if _chi_squared(values, uncertainties**2 + middle**2) > len(values) - 1:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+def consensus(values: _Array, uncertainties: _Array) -> Consensus:
+    """The weighted mean's weights, with Paule and Mandel's excess if the χ² test fails."""
+    if len(values) == 1:
+        return Consensus(np.ones(1), 0.0, 1.0, 0.0)
+    chi_squared = _chi_squared(values, uncertainties**2)
+    p_value = float(chdtrc(len(values) - 1, chi_squared))
+    excess = paule_mandel(values, uncertainties) if p_value < SIGNIFICANCE else 0.0
+    weights = 1 / (uncertainties**2 + excess**2)
+    return Consensus(weights / weights.sum(), chi_squared, p_value, excess)
