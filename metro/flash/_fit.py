@@ -1,0 +1,81 @@
+"""The result of fitting one shot."""
+
+import math
+from dataclasses import dataclass, field
+
+from metro._tabular import Tabular
+from metro.flash._records import Array, Flag, Mask
+
+PARKER_CONSTANT = 0.138785
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """The samples within reach of the fit, with the fit linearised there. Signals are over the amplitude."""
+
+    time: Array
+    signal: Array
+    residuals: Array
+    kept: Mask
+    spike: Mask
+    jacobian: Array  # Rows: ln α, the model's parameters, amplitude, baseline.
+    delay_response: Array  # The curve's derivative with respect to time zero.
+    centroid: float
+    peak: float
+    peak_time: float
+    quantum: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Tabular):
+    """One shot's apparent diffusivity, in SI units; amplitude and baseline are in the signal's unit.
+
+    `covariance` is of (diffusivity, biot, amplitude, baseline). `residuals` and `kept` have one entry per
+    sample of the record. `half_time` is that of the fitted curve, from the pulse's centroid.
+    """
+
+    model: str
+    thickness: float
+    diffusivity: float
+    biot: float
+    amplitude: float
+    baseline: float
+    half_time: float
+    covariance: Array = field(repr=False)
+    residuals: Array = field(repr=False)
+    kept: Mask = field(repr=False)
+    _window: Window = field(repr=False)
+    flags: tuple[Flag, ...] = ()
+
+    @property
+    def standard_error(self) -> float:
+        """Of the diffusivity, from this record's noise alone. It is not the measurement's uncertainty."""
+        return math.sqrt(self.covariance[0, 0])
+
+    @property
+    def usable(self) -> bool:
+        return not any(flag.excludes for flag in self.flags)
+
+    @property
+    def _parker(self) -> float:
+        """Parker's half-time value, α = 0.138785 L²/t½, which ignores heat loss."""
+        return PARKER_CONSTANT * self.thickness**2 / self.half_time
+
+    def _span(self, start: float, stop: float) -> slice:
+        """The window's samples between so many half times after the pulse's centroid."""
+        time, centroid = self._window.time, self._window.centroid
+        return slice(*time.searchsorted([centroid + start * self.half_time, centroid + stop * self.half_time]).tolist())
+
+    def _table(self) -> list[dict[str, object]]:
+        return [
+            {
+                "model": self.model,
+                "diffusivity_m2_s": self.diffusivity,
+                "standard_error_m2_s": self.standard_error,
+                "biot": self.biot,
+                "half_time_s": self.half_time,
+                "amplitude": self.amplitude,
+                "baseline": self.baseline,
+                "flags": ", ".join(flag.name for flag in self.flags),
+            }
+        ]

@@ -1,0 +1,161 @@
+"""Fit one thermogram: start values, screening, least squares, covariance."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from metro.flash._curve import Curve
+from metro.flash._diagnostics import diagnose
+from metro.flash._fit import Fit, Window
+from metro.flash._least_squares import State, minimise
+from metro.flash._misfit import misfit_and_noise
+from metro.flash._models import build_model
+from metro.flash._modes import Model
+from metro.flash._noise import quantum
+from metro.flash._outliers import screen
+from metro.flash._pulse import Pulse, RectangularPulse
+from metro.flash._records import MIN_SAMPLES, Array, Mask, Setup, Thermogram, UnusableRecord
+from metro.flash._refusals import no_rise, require_a_record, require_a_result
+from metro.flash._start import Start, find_starts
+
+# Half times either side of the pulse. Later samples say little of α and much of the holder and the furnace.
+REACH = 20.0
+_QUIET = 0.3  # Half times after the pulse's centroid, by which the rear face has risen by 1.5 %.
+
+
+def fit_record(record: Thermogram, setup: Setup, model: str | None = None) -> Fit:
+    """The fit with its flags. Raises UnusableRecord where there is no diffusivity to be had."""
+    heat_flow, pulse = build_model(model, setup), RectangularPulse(setup.pulse_width)
+    require_a_record(record, setup)
+    attempts = []
+    for start in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
+        with suppress(UnusableRecord):
+            search = _Search(record, setup, heat_flow, pulse, start)
+            attempts.append((search.run(), search.result()))
+    if not attempts:
+        raise no_rise()
+    converged, fit = attempts[0] if len(attempts) == 1 else min(attempts, key=lambda attempt: _badness(attempt[1]))
+    require_a_result(fit, converged)
+    return replace(fit, flags=record.flags + diagnose(fit))
+
+
+def _badness(fit: Fit) -> float:
+    """A tail taken for the rise is noisy for its height; a spike taken for it misfits for its noise."""
+    misfit, noise = misfit_and_noise(fit)
+    falling = 1.5 if fit.amplitude < 0 else 1.0  # The rarer thing must fit clearly better.
+    return falling * max(misfit, noise) ** 2 / noise
+
+
+class _Search:
+    """The state of one fit. The signal is scaled by the start values, so any unit or polarity will do."""
+
+    def __init__(self, record: Thermogram, setup: Setup, model: Model, pulse: Pulse, start: Start) -> None:
+        self.record, self.setup, self.model, self.pulse, self.start = record, setup, model, pulse, start
+        self.half_time = start.half_time + setup.detector_lag
+        self._open(np.array([math.log(start.rate), *model.start(start.biot), 1.0, 0.0]))
+
+    def _reach(self) -> slice:
+        limits = [-REACH * self.half_time, self.pulse.width + REACH * self.half_time]
+        return slice(*np.searchsorted(self.record.time, limits).tolist())
+
+    def _open(self, values: Array) -> None:
+        self.reach = self._reach()
+        self.time = self.record.time[self.reach]
+        if len(self.time) < MIN_SAMPLES:
+            raise no_rise()
+        self.signal = (self.record.signal[self.reach] - self.start.baseline) / self.start.amplitude
+        self.quantum = quantum(self.signal)
+        self.state = self._evaluate(values)
+
+    def _evaluate(self, values: Array) -> State:
+        curve = Curve(self.model, math.exp(values[0]), values[1:-2], self.pulse, self.setup.detector_lag)
+        return State(values, curve, curve(self.time))
+
+    def _screen(self) -> tuple[Mask, Mask]:
+        outliers, spike = screen(
+            self.time,
+            self.signal - self.state.fitted(),
+            self.half_time,
+            self.pulse.centroid + _QUIET * self.half_time,
+            floor=max(self.quantum / 2, 2e-4),
+        )
+        kept = ~(outliers | spike)
+        if np.count_nonzero(kept) < MIN_SAMPLES // 2:
+            raise no_rise()
+        return kept, spike
+
+    def _descend(self, tolerance: float) -> bool:
+        self.state, converged = minimise(self._evaluate, self.state, self.signal, self.kept, tolerance)
+        return converged
+
+    def run(self) -> bool:
+        """A rough fit settles the reach; then screening and fitting alternate until they agree."""
+        self.kept, self.spike = self._screen()
+        if not self._descend(1e-3):
+            return False
+        self.half_time = self.state.curve.landmarks()[2]
+        if not self.half_time > 0:
+            raise no_rise()
+        if self._reach() != self.reach:
+            self._open(self.state.values)
+        for attempt in range(5):
+            kept, spike = self._screen()
+            if attempt and np.array_equal(kept, self.kept):
+                break
+            self.kept, self.spike = kept, spike
+            if not self._descend(1e-8):
+                return False
+        return True
+
+    def result(self) -> Fit:
+        values, scale = self.state.values, self.start.amplitude
+        peak, peak_time, half_time = self.state.curve.landmarks()
+        before = self.kept[self.time < 0]  # A curve that disowns the baseline has matched something else.
+        if not (abs(values[-2]) > 1e-9 and half_time > 0) or (len(before) >= 4 and before.mean() < 0.5):
+            raise no_rise()
+        amplitude, baseline = float(values[-2] * scale), float(values[-1] * scale + self.start.baseline)
+        rise = (self.signal - values[-1]) / values[-2]
+        window = Window(
+            time=self.time,
+            signal=rise,
+            residuals=rise - self.state.rows[0],
+            kept=self.kept,
+            spike=self.spike,
+            jacobian=State(np.array([*values[:-2], 1.0, 0.0]), self.state.curve, self.state.rows).jacobian(),
+            delay_response=self.state.rows[-1],
+            centroid=self.pulse.centroid,
+            peak=peak,
+            peak_time=peak_time,
+            quantum=self.quantum / abs(values[-2]),
+        )
+        diffusivity = math.exp(values[0]) * self.setup.thickness**2
+        units = np.array([diffusivity, *np.ones(len(values) - 3), amplitude, amplitude])
+        residuals = self.record.signal - baseline
+        residuals[self.reach] = window.residuals * amplitude
+        if len(tail := self.record.time[self.reach.stop :]):
+            residuals[self.reach.stop :] -= amplitude * self.state.curve(tail)[0]
+        kept = np.zeros(len(residuals), dtype=bool)
+        kept[self.reach] = self.kept
+        return Fit(
+            model=self.model.name,
+            thickness=self.setup.thickness,
+            diffusivity=diffusivity,
+            biot=float(values[1]),
+            amplitude=amplitude,
+            baseline=baseline,
+            half_time=half_time,
+            covariance=_covariance(window) * np.outer(units, units),
+            residuals=residuals,
+            kept=kept,
+            _window=window,
+        )
+
+
+def _covariance(window: Window) -> Array:
+    """s² (JᵀJ)⁻¹ over the kept samples."""
+    jacobian, residuals = window.jacobian * window.kept, window.residuals * window.kept
+    normal = jacobian @ jacobian.T
+    variance = residuals @ residuals / max(int(window.kept.sum()) - len(normal), 1)
+    return variance * np.linalg.inv(normal + np.diag(normal.diagonal() * 1e-13 + 1e-100))

@@ -1,0 +1,104 @@
+"""A disc that also loses heat from its rim (Cape and Lehman, as corrected by Josell et al.)."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import j0, j1, jn_zeros
+
+from metro._errors import InputError
+from metro.flash._models.slab import Slab
+from metro.flash._modes import LEAST_BIOT, QUIET_FOURIER, Modes
+from metro.flash._records import Array, Setup
+
+ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
+_THINNEST = 1e-3  # Thickness over radius. The number of radial modes grows as its inverse.
+
+
+@lru_cache(maxsize=64)
+def _brackets(count: int) -> tuple[Array, Array]:
+    """The radial roots with no loss and with infinite loss."""
+    return np.concatenate([[0.0], jn_zeros(1, count - 1)]), jn_zeros(0, count)
+
+
+def radial_roots(biot: float, count: int) -> Array:
+    """z J₁(z) = Yᵣ J₀(z), by Newton's method for all roots at once."""
+    low, high = _brackets(count)
+    roots = low + (high - low) * (2 / math.pi) * np.arctan(biot / (low + 0.5))
+    first = roots[0] = math.sqrt(2 * biot / (1 + 2 * biot / high[0] ** 2))
+    for _ in range(20):
+        zeroth, next_ = j0(roots), j1(roots)
+        step = (roots * next_ - biot * zeroth) / (roots * zeroth + biot * next_)
+        roots -= step
+        if step @ step < 1e-15 * first**2:
+            break
+    return roots
+
+
+def _circle_mean(roots: Array, radius: float) -> tuple[Array, Array]:
+    """2J₁(zr)/(zr), a mode's mean over a central circle, and its derivative with respect to z."""
+    x = np.maximum(roots * radius, 1e-100)
+    mean = 2 * j1(x) / x
+    return mean, radius * np.where(x < 1e-3, -x / 4, 2 * (j0(x) - mean) / x)
+
+
+@dataclass(frozen=True)
+class Disc:
+    """`aspect` is L/R; `beam` and `spot` are radii over R; the radial Biot number is `rim` × Y·R/L."""
+
+    aspect: float
+    beam: float = 1.0
+    spot: float = ASSUMED_SPOT
+    rim: float = 1.0
+    name = "disc"
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Disc":
+        if setup.diameter is None:
+            raise InputError("the disc model needs the specimen's diameter; give it, or use the slab model")
+        aspect = 2 * setup.thickness / setup.diameter
+        if not _THINNEST <= aspect <= 4:
+            raise InputError(
+                f"the disc model needs a diameter from 0.5 to {2 / _THINNEST:.0f} thicknesses, and this is "
+                f"{2 / aspect:.4g}; check the units, or use the slab model"
+            )
+        beam = 1.0 if setup.beam_diameter is None else setup.beam_diameter / setup.diameter
+        spot = ASSUMED_SPOT if setup.spot_diameter is None else setup.spot_diameter / setup.diameter
+        return cls(aspect, min(beam, 1.0), min(spot, 1.0))
+
+    def start(self, biot: float) -> tuple[float, ...]:
+        return (biot / (1 + self.aspect),)
+
+    def modes(self, parameters: Array) -> Modes:
+        """The slab's θ times Σ [2J₁(zb)/(zb)] [2J₁(zs)/(zs)] / (J₀² + J₁²) · exp(−z² Fo L²/R²)."""
+        axial, radial = Slab().modes(parameters), self._radial(float(parameters[0]))
+        rates = np.add.outer(radial.rates, axial.rates).ravel()
+        order = np.argsort(rates)[: np.count_nonzero(rates < 27 / QUIET_FOURIER)]
+        i, m = np.divmod(order, len(axial.rates))
+        return Modes(
+            rates[order],
+            radial.weights[i] * axial.weights[m],
+            radial.rate_slopes[:, i] + axial.rate_slopes[:, m],
+            radial.weight_slopes[:, i] * axial.weights[m] + radial.weights[i] * axial.weight_slopes[:, m],
+        )
+
+    def _radial(self, biot: float) -> Modes:
+        tie = self.rim / self.aspect
+        radial_biot = max(tie * biot, LEAST_BIOT)
+        # Through the slab's early silence a radial mode reaches the rear face damped by exp(−zL/R).
+        roots = radial_roots(radial_biot, 2 + math.ceil(22 / (math.pi * self.aspect)))
+        root_slopes = tie * roots / (roots**2 + radial_biot**2)
+        (beam, beam_slopes), (spot, spot_slopes) = (_circle_mean(roots, self.beam), _circle_mean(roots, self.spot))
+        squared = j1(roots) ** 2
+        norm = j0(roots) ** 2 + squared
+        weights = beam * spot / norm
+        slopes = (beam_slopes * spot + beam * spot_slopes + 2 * weights * squared / roots) / norm * root_slopes
+        matters = (np.abs(weights) + np.abs(slopes)) * np.exp(-roots * self.aspect) > 1e-10
+        matters[0] = True
+        return Modes(
+            (roots[matters] * self.aspect) ** 2,
+            weights[matters],
+            (2 * self.aspect**2 * roots * root_slopes)[None, matters],
+            slopes[None, matters],
+        )

@@ -1,0 +1,60 @@
+"""Signals that left the amplifier's range. No voltage is assumed: the record itself is the evidence."""
+
+import numpy as np
+
+from metro.flash._fit import Fit
+from metro.flash._noise import sample_noise
+from metro.flash._records import Flag
+
+_BLOCK = 40  # Samples over which noise is judged.
+_COLLAPSED = 0.3
+
+
+def saturation(fit: Fit) -> Flag | None:
+    """The top is cut flat at one value, or is far quieter than the rise, as under soft saturation."""
+    window = fit._window
+    advice = "lower the gain or the pulse energy"
+    top = np.flatnonzero(window.signal - window.residuals > 0.9 * window.peak)
+    if len(top) < 5:
+        return None
+    signal = window.signal[max(top[0] - 1, 0) : top[-1] + 1]
+    at_limit = signal == signal.max()
+    # A curve that levels off by itself reaches its highest value by the digitiser's smallest step.
+    whole = window.signal == signal.max()
+    entries = np.abs(np.diff(window.signal))[whole[1:] != whole[:-1]]
+    share = float(at_limit.mean())
+    if at_limit.sum() >= 5 and share > 0.03 and entries.mean() > 2.5 * max(window.quantum, 1e-4):
+        message = f"the top is cut off: {share:.0%} of its samples sit at one highest value; {advice}"
+        return Flag("saturated", message, share, excludes=True)
+    onset, risen = np.searchsorted(window.time, [0.0, window.centroid + fit.half_time])
+    lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
+    # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
+    kept = window.kept[lower]
+    noise = min(sample_noise(window.signal[lower][kept]), sample_noise(window.residuals[lower][kept]))
+    if kept.sum() < _BLOCK // 2:
+        return None
+    if noise < max(1.5 * window.quantum, 5e-4) or len(signal) < _BLOCK:
+        return None
+    ratio = min(map(sample_noise, np.array_split(signal, min(len(signal) // _BLOCK, 6)))) / noise
+    if ratio < _COLLAPSED:
+        message = f"the top is saturated: its noise falls to {ratio:.0%} of that on the rise; {advice}"
+        return Flag("saturated", message, ratio, excludes=True)
+    return None
+
+
+def clipping(fit: Fit) -> Flag | None:
+    """The baseline sits at one lowest value, although the rest of the record is noisy."""
+    window = fit._window
+    quiet = int(np.searchsorted(window.time, window.centroid + 0.25 * fit.half_time))
+    baseline = window.signal[:quiet][~window.spike[:quiet]]
+    if len(baseline) < 5:
+        return None
+    at_limit = baseline == baseline.min()
+    share = float(at_limit.mean())
+    if at_limit.sum() < 5 or share < 0.3:
+        return None
+    risen = window.residuals[quiet:][window.signal[quiet:] > baseline.min()]
+    if sample_noise(risen) < max(1.5 * window.quantum, 2e-4):
+        return None
+    message = f"the baseline is clipped: {share:.0%} of its samples sit at one lowest value; adjust the offset"
+    return Flag("clipped", message, share, excludes=True)

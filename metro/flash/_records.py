@@ -1,0 +1,81 @@
+"""What goes into a fit: the record, and the conditions under which it was taken."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metro._errors import InputError
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+MIN_SAMPLES = 20
+MAX_SAMPLES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Flag:
+    """A named finding about one shot, with the figure that raised it."""
+
+    name: str
+    message: str
+    figure: float | None = None
+    excludes: bool = False
+
+
+class UnusableRecord(InputError):
+    """A record from which no diffusivity can be had."""
+
+    def __init__(self, name: str, message: str, figure: float | None = None) -> None:
+        super().__init__(message)
+        self.flag = Flag(name, message, figure, excludes=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Thermogram:
+    """The rear-face signal against seconds from the pulse's onset. `unit` is "V", "K" or unknown."""
+
+    time: Array
+    signal: Array
+    unit: str = ""
+    flags: tuple[Flag, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.time.ndim != 1 or self.time.shape != self.signal.shape:
+            raise InputError(
+                f"time and signal must be flat and of one length; their shapes are {self.time.shape} "
+                f"and {self.signal.shape}"
+            )
+        if len(self.time) > MAX_SAMPLES:
+            raise InputError(f"the record has {len(self.time):,} samples, and the limit is {MAX_SAMPLES:,}")
+        for name, values in (("time", self.time), ("signal", self.signal)):
+            ordinary = np.abs(values) < 1e30
+            if not ordinary.all():
+                at = int(ordinary.argmin())
+                raise InputError(f"the {name} of sample {at + 1} is {values[at]}; remove that sample")
+        backwards = self.time[1:] < self.time[:-1]
+        if backwards.any():
+            raise InputError(f"time runs backwards at sample {backwards.argmax() + 2}; give one shot, in order")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """Specimen, pulse and detector, in SI units. No beam diameter means that the whole face is lit."""
+
+    thickness: float
+    diameter: float | None = None
+    pulse_width: float = 0.0
+    detector_lag: float = 0.0
+    beam_diameter: float | None = None
+    spot_diameter: float | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("thickness", "diameter", "beam_diameter", "pulse_width", "detector_lag", "spot_diameter"):
+            value = getattr(self, name)
+            may_be_zero = name in ("pulse_width", "detector_lag", "spot_diameter")
+            if value is not None and not (0 < value < math.inf or (may_be_zero and value == 0)):
+                raise InputError(f"the {name.replace('_', ' ')} must be positive, and it is {value:g}")
+        if not 1e-8 <= self.thickness <= 0.2:
+            raise InputError(f"a thickness of {self.thickness:g} m is not that of a flash specimen; check its unit")

@@ -1,0 +1,72 @@
+"""How α changes when a fit is repeated on altered data.
+
+Each refit is one Gauss-Newton step from the finished fit, which is exact to first order in the change.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from metro.flash._fit import Fit
+from metro.flash._records import Array, Mask
+
+RAMP_HALF_TIMES = 20.0
+_RISE_PARTS = ((0.5, 1.5), (0.8, 1.2), (0.6, 1.3), (1.0, 2.0))
+_DECAY_PARTS = ((6.0, 8.0), (7.0, 11.0), (9.0, 12.0))
+_LEAST_BASELINE = 8
+
+
+@dataclass(frozen=True)
+class Refits:
+    """Relative changes of α. A ramp is a drift over 20 half times, as a fraction of the amplitude."""
+
+    per_second_of_origin: float
+    per_ramp: float
+    windows: tuple[float, ...] | None  # None where the record has too few samples for them.
+    measured_ramp: tuple[float, float] | None  # From before the pulse, with its standard error.
+
+
+def refit(fit: Fit) -> Refits:
+    window = fit._window
+    jacobian = window.jacobian * window.kept
+    influence = np.linalg.pinv(jacobian @ jacobian.T, hermitian=True)[0] @ jacobian
+    ramp = window.time / (RAMP_HALF_TIMES * fit.half_time)
+    before = window.kept & (window.time < 0)
+    return Refits(
+        per_second_of_origin=-float(influence @ window.delay_response),
+        per_ramp=float(influence @ ramp),
+        windows=_windows(fit, before),
+        measured_ramp=_slope(ramp[before], window.residuals[before]),
+    )
+
+
+def _slope(x: Array, y: Array) -> tuple[float, float] | None:
+    if len(x) < _LEAST_BASELINE or x[0] == x[-1]:
+        return None
+    x, y = x - x.mean(), y - y.mean()
+    slope = x @ y / (x @ x)
+    return float(slope), float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x)))
+
+
+def _windows(fit: Fit, before: Mask) -> tuple[float, ...] | None:
+    """NMIJ's choices: the baseline, one part of the rise and one of the decay."""
+    window = fit._window
+    age = (window.time - window.centroid) / fit.half_time
+    # In a short record the decay parts move up in proportion, but stay behind the rise parts.
+    shrink = min((age[-1] - 2) / 10, 1.0)
+    baseline = before if np.count_nonzero(before) >= _LEAST_BASELINE else window.kept & (age < 0.4)
+    rises = [window.kept & (age >= start) & (age <= stop) for start, stop in _RISE_PARTS]
+    decays = [
+        window.kept & (age >= 2 + (start - 2) * shrink) & (age <= 2 + (stop - 2) * shrink)
+        for start, stop in _DECAY_PARTS
+    ]
+    if min(np.count_nonzero(part) for part in (baseline, *rises, *decays)) < 2:
+        return None
+
+    def sums(part: Mask) -> Array:
+        jacobian = window.jacobian[:, part]
+        return np.column_stack([jacobian @ jacobian.T, jacobian @ window.residuals[part]])
+
+    parts = sums(baseline) + np.array([*map(sums, rises)])[:, None] + np.array([*map(sums, decays)])
+    steps = np.linalg.pinv(parts[..., :-1], hermitian=True) @ parts[..., -1:]
+    return tuple(steps[..., 0, 0].ravel().tolist())

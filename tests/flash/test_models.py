@@ -1,0 +1,81 @@
+"""The reference values were computed by Laplace inversion and finite volumes, and are good to 5e-8."""
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.integrate import quad
+from scipy.special import j0, j1
+from support import DATA, slab_rise
+
+from metro.flash._curve import Curve
+from metro.flash._models.disc import Disc, radial_roots
+from metro.flash._models.slab import Slab, axial_roots
+from metro.flash._pulse import RectangularPulse
+
+
+def reference(name):
+    return np.loadtxt(DATA / "model-values" / f"{name}.csv", delimiter=",", skiprows=1)
+
+
+def curve(model, biot, width=0.0, lag=0.0, rate=1.0):
+    return Curve(model, rate, np.array([biot]), RectangularPulse(width), lag)
+
+
+def rise(fourier, *arguments):
+    return curve(*arguments)(np.array([fourier]))[0, 0]
+
+
+def test_slab():
+    for biot, fourier, expected in reference("slab"):
+        assert rise(fourier, Slab(), biot) == approx(expected, abs=1e-7)
+
+
+def test_slab_with_pulse_and_lag():
+    for biot, width, lag, fourier, expected in reference("slab-pulse"):
+        assert rise(fourier, Slab(), biot, width, lag) == approx(expected, abs=1e-7)
+
+
+def test_disc():
+    for biot, radial, aspect, beam, spot, fourier, expected in reference("disc"):
+        disc = Disc(aspect, beam, spot, rim=radial * aspect / biot if biot else 1)
+        assert rise(fourier, disc, biot) == approx(expected, abs=1e-7)
+
+
+@pytest.mark.parametrize(("biot", "root"), [(0.05, 3.1731049), (0.5, 3.4310143), (1, 3.6731944), (1.5, 3.8794820)])
+def test_roots_match_blumm_table_1(biot, root):
+    assert axial_roots(biot)[1] == approx(root, abs=1e-7)
+
+
+@pytest.mark.parametrize("biot", np.geomspace(1e-9, 5e4, 15))
+def test_radial_roots_are_exact_and_distinct(biot):
+    roots = radial_roots(biot, 60)
+    assert (roots * j1(roots) - biot * j0(roots)) / (roots + biot) == approx(0, abs=1e-12)
+    assert np.diff(roots) == approx(np.pi, abs=0.7)
+
+
+@pytest.mark.parametrize("model", [Slab(), Disc(0.4, 0.7, 0.3), Disc(0.05)])
+@pytest.mark.parametrize(("width", "lag"), [(0, 0), (0.08, 0), (0, 0.02), (0.08, 0.02)])
+@pytest.mark.parametrize("biot", [1e-4, 0.7])
+def test_derivatives_match_differences(model, width, lag, biot):
+    time, h = np.linspace(-0.1, 3, 300), 1e-5
+    rows = curve(model, biot, width, lag)(time)
+
+    def at(rate=1.0, more=0.0, later=0.0):
+        return curve(model, biot + more, width, lag, rate)(time - later)[0]
+
+    assert rows[1] == approx((at(rate=np.exp(h)) - at(rate=np.exp(-h))) / (2 * h), abs=1e-4)
+    assert rows[2] == approx((at(more=h) - at(more=-h)) / (2 * h), abs=1e-4)
+    assert rows[3] == approx((at(later=h) - at(later=-h)) / (2 * h), abs=1e-4)
+
+
+def test_a_lag_that_equals_a_modes_time_constant():
+    lag = 1 / axial_roots(0.1)[1] ** 2
+    expected = quad(lambda s: slab_rise(np.array([0.3 - s]), 0.1)[0] * np.exp(-s / lag) / lag, 0, 0.3)[0]
+    assert rise(0.3, Slab(), 0.1, 0.0, lag) == approx(expected, abs=1e-6)
+
+
+def test_landmarks():
+    assert curve(Slab(), 0).landmarks()[2] == approx(0.138785, abs=1e-6)
+    peak, peak_time, _ = curve(Slab(), 0.1).landmarks()
+    assert peak == approx(0.8662, abs=5e-5)
+    assert peak_time == approx(0.4629, rel=0.02)

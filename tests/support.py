@@ -1,0 +1,125 @@
+"""Simulated records and campaigns for the tests, from a slab solution that shares no code with metro."""
+
+import io
+import warnings
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from pypdf import PdfReader
+from scipy.optimize import brentq
+
+import metro
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared" / "data"
+DATA = ROOT / "tests" / "data"
+
+
+@cache
+def _roots(biot):
+    def condition(x):
+        return (x * x - biot * biot) * np.sin(x) - 2 * x * biot * np.cos(x)
+
+    return np.array([brentq(condition, m * np.pi + 1e-9, (m + 1) * np.pi, xtol=1e-14) for m in range(30)])
+
+
+def slab_rise(fourier, biot):
+    biot = max(biot, 1e-7)
+    x = _roots(biot)
+    weights = (-1.0) ** np.arange(30) * 2 * x**2 / (x**2 + biot**2 + 2 * biot)
+    return np.where(fourier > 0.005, np.exp(-np.outer(np.maximum(fourier, 0), x**2)) @ weights, 0)
+
+
+def shot(diffusivity=1e-4, thickness=2e-3, biot=0.1, noise=0.005, start=-2, stop=18, points=1000, seed=0, rise=1.0):
+    """Times and a signal; `start` and `stop` are in adiabatic half times."""
+    fourier = np.linspace(start, stop, points) * 0.138785
+    signal = rise * slab_rise(fourier, biot) + np.random.default_rng(seed).normal(0, noise, points)
+    return fourier * thickness**2 / diffusivity, signal
+
+
+def curve_text(time, signal, header="time/ms,signal/V"):
+    return header + "\n" + "".join(f"{t * 1e3:.6f},{y:.5f}\n" for t, y in zip(time, signal, strict=True))
+
+
+def truth(kelvin):
+    return 1e-4 * 300 / kelvin
+
+
+INSTRUMENT = """format = 1
+name = "Simulated rig"
+[thickness]
+gauge = { standard = "2 um", certificate = "L-1", valid_until = 2030-01-01 }
+[time_base]
+clock = { half_width = "0.01 %" }
+[temperature]
+thermocouple = { expanded = "2 K", k = 2 }
+[detector]
+response_time = "0.001 us"
+sensitivity = "1 V/K"
+[pulse]
+shape = "instantaneous"
+origin = { half_width = "10 us" }
+[beam]
+non_uniformity = { half_width = "1.8 %" }
+[furnace]
+drift = { half_width = "0.01 K" }
+"""
+
+CAMPAIGN = """format = 1
+instrument = "instrument.toml"
+shots = "shots.csv"
+[certificate]
+number = "T-1"
+issuer = "Test Laboratory"
+address = "Simulated"
+approved_by = "Head of laboratory"
+measured = 2026-03-01
+issued = 2026-04-01
+valid_until = 2031-04-01
+status = "draft"
+[material]
+name = "Simulated solid"
+description = "Discs."
+intended_use = "Tests."
+storage = "Dry."
+handling = "With care."
+[analysis]
+"""
+
+
+def campaign(folder, thicknesses=(2.0, 3.0), levels=(300, 600), rises=(1, 2, 3, 4), law=truth, delay=0.0, **options):
+    """A campaign on disk, in which each shot has the diffusivity of T + 1.6 × its rise. Thicknesses are in mm."""
+    (folder / "shots").mkdir(parents=True, exist_ok=True)
+    table, specimens = ["file,specimen,temperature/K,energy/J"], ""
+    options = {"noise": 0.003, "points": 400, **options}
+    for name, thickness in zip("ABCDEFGH", thicknesses, strict=False):
+        readings = ", ".join(f'"{thickness + step:.4f} mm"' for step in (-0.001, 0, 0.001))
+        specimens += f'[[specimens]]\nid = "{name}"\nthickness = [{readings}]\n'
+        for level in levels:
+            for number, rise in enumerate(rises):
+                file = f"shots/{name}{level}_{number}.csv"
+                time, signal = shot(law(level + 1.6 * rise), thickness * 1e-3, seed=len(table), rise=rise, **options)
+                (folder / file).write_text(curve_text(time + delay, signal))
+                table.append(f"{file},{name},{level},{rise / 2}")
+    (folder / "shots.csv").write_text("\n".join(table) + "\n")
+    (folder / "instrument.toml").write_text(INSTRUMENT)
+    (folder / "campaign.toml").write_text(CAMPAIGN + specimens)
+    return folder / "campaign.toml"
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), encoding="utf-8")
+
+
+def certify(path, out=None, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", metro.MetroWarning)
+        return metro.certify(path, out, **options)
+
+
+def pages(path):
+    """Each page's text, with all white space made single spaces."""
+    return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(path.read_bytes())).pages]
