@@ -1,0 +1,1 @@
+"""From fitted shots to certified values: specimen, set of thicknesses, temperature function."""

@@ -1,0 +1,178 @@
+"""What a laboratory states about its measurement, in SI units."""
+
+from dataclasses import dataclass
+from datetime import date
+from statistics import fmean
+from typing import Literal
+
+from metro.flash._records import Setup
+from metro.gum._source import Uncertainty
+
+# What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
+Scope = Literal["all", "specimen", "level", "series"]
+RELATIVE = "1"  # The unit of a statement in % or ppm.
+
+
+@dataclass(frozen=True)
+class Statement:
+    """An uncertainty as a file states it, with the calibration behind it."""
+
+    table: str
+    name: str
+    uncertainty: Uncertainty
+    certificate: str | None = None
+    valid_until: date | None = None
+    note: str | None = None
+
+    @property
+    def title(self) -> str:
+        words = self.name.replace("_", " ")
+        return words[:1].upper() + words[1:]
+
+    @property
+    def relative(self) -> bool:
+        return self.uncertainty.unit == RELATIVE
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str | None = None
+    thickness: tuple[Statement, ...] = ()
+    time_base: tuple[Statement, ...] = ()
+    temperature: tuple[Statement, ...] = ()
+    response_time: float | None = None
+    spot_diameter: float | None = None
+    sensitivity: float | None = None  # V/K at a gain of one.
+    pulse_shape: str | None = None
+    pulse_width: float | None = None
+    origin: Statement | None = None
+    beam_diameter: float | None = None
+    non_uniformity: Statement | None = None
+    drift: Statement | None = None
+
+
+@dataclass(frozen=True)
+class Specimen:
+    id: str
+    readings: tuple[float, ...]
+    diameter: float | None = None
+
+    @property
+    def thickness(self) -> float:
+        return fmean(self.readings)
+
+
+@dataclass(frozen=True)
+class ShotEntry:
+    """A row of the shots table. `use` is the user's verdict; None leaves it to the record."""
+
+    file: str
+    specimen: Specimen
+    temperature: float
+    energy: float | None = None
+    pulse_width: float | None = None
+    gain: float = 1.0
+    use: bool | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """A mean linear expansion coefficient, from the temperature at which the thickness was read."""
+
+    coefficient: float
+    reference: float
+    statement: Statement
+
+    def stretch(self, temperature: float) -> float:
+        return 1 + self.coefficient * (temperature - self.reference)
+
+
+@dataclass(frozen=True)
+class StatedTerm:
+    statement: Statement
+    scope: Scope
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    rules: str = "nmij"
+    model: str | None = None
+    abscissa: str = "amplitude"
+    temperature_function: str = "auto"
+    polynomial_degree: int = 2
+    temperature_coefficient: float | None = None
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    code: str | None = None
+    description: str | None = None
+    intended_use: str | None = None
+    homogeneity: str | None = None
+    storage: str | None = None
+    handling: str | None = None
+    precautions: str | None = None
+    minimum_sample: str | None = None
+
+
+@dataclass(frozen=True)
+class Details:
+    """The administrative part of the certificate."""
+
+    kind: str = "reference-material"
+    status: str = "draft"
+    number: str | None = None
+    version: str = "1"
+    issuer: str | None = None
+    address: str | None = None
+    contact: str | None = None
+    approved_by: str | None = None
+    customer: str | None = None
+    place: str | None = None
+    conditions: str | None = None
+    deviations: str | None = None
+    traceability: str | None = None
+    measured: date | None = None
+    issued: date | None = None
+    valid_until: date | None = None
+
+
+@dataclass(frozen=True)
+class Campaign:
+    details: Details
+    material: Material
+    analysis: Analysis
+    instrument: Instrument
+    specimens: tuple[Specimen, ...]
+    shots: tuple[ShotEntry, ...]
+    expansion: Expansion | None = None
+    stated_terms: tuple[StatedTerm, ...] = ()
+
+    @property
+    def statements(self) -> tuple[Statement, ...]:
+        instrument = self.instrument
+        single = (instrument.origin, instrument.non_uniformity, instrument.drift)
+        return (
+            *instrument.thickness,
+            *instrument.time_base,
+            *instrument.temperature,
+            *(statement for statement in single if statement),
+            *([self.expansion.statement] if self.expansion else []),
+            *(term.statement for term in self.stated_terms),
+        )
+
+    def setup(self, entry: ShotEntry) -> Setup:
+        """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""
+        stretch = self.expansion.stretch(entry.temperature) if self.expansion else 1.0
+        specimen, instrument = entry.specimen, self.instrument
+        return Setup(
+            thickness=specimen.thickness * stretch,
+            diameter=specimen.diameter and specimen.diameter * stretch,
+            pulse_width=(instrument.pulse_width or 0.0) if entry.pulse_width is None else entry.pulse_width,
+            detector_lag=instrument.response_time or 0.0,
+            beam_diameter=instrument.beam_diameter,
+            spot_diameter=instrument.spot_diameter,
+        )

@@ -1,0 +1,102 @@
+"""What a contribution to the budget is, and what it can find."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from numbers import Real
+from typing import cast, get_args
+
+from metro._errors import InputError, suggest
+from metro.certification._campaign import Scope, Statement
+from metro.certification._series import Series
+from metro.gum._source import Uncertainty, half_width_divisor
+
+
+@dataclass(frozen=True)
+class Term:
+    """One error in one series: α changes, relatively, by `sensitivity` times that error.
+
+    Terms of one name and `variant` are the same error throughout their scope, and must then have one
+    `uncertainty`. The variants of a name share a row and their degrees of freedom. A `direct` term belongs
+    to the level's certified value in full: the temperature function does not smooth it.
+    """
+
+    name: str
+    uncertainty: Uncertainty
+    sensitivity: float
+    scope: Scope | None = None  # None: the contribution's.
+    variant: int | None = None
+    direct: bool = False
+
+
+@dataclass(frozen=True)
+class Missing:
+    """Evidence without which the contribution is not evaluated, in words that name the key to supply."""
+
+    needs: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A limit of an evaluation that the certificate must state."""
+
+    text: str
+
+
+Finding = Term | Missing | Remark
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A contribution to the budget of every certified value.
+
+    `evaluate` takes the evidence of one specimen at one level, and returns a relative standard uncertainty
+    of α, or None for "not evaluated". `scope` says what shares the error: "all", "specimen", "level" or
+    "series" (one specimen at one level). What is shared does not average down.
+    """
+
+    id: str
+    title: str
+    evaluate: Callable[[Series], float | Iterable[Finding] | None]
+    _: KW_ONLY
+    type: str = "B"
+    scope: Scope = "all"
+
+    def __post_init__(self) -> None:
+        if self.scope not in get_args(Scope):
+            raise InputError(f"{self.id}: unknown scope '{self.scope}'; {suggest(self.scope, get_args(Scope))}")
+        if self.type not in ("A", "B"):
+            raise InputError(f'{self.id}: the type is "A" or "B", not {self.type!r}')
+
+    def _findings(self, series: Series) -> list[Finding]:
+        found = self.evaluate(series)
+        if found is None:
+            return [Missing("a value from its function")]
+        if not isinstance(found, Real):
+            return list(cast("Iterable[Finding]", found))
+        if not 0 <= float(found) < 1:
+            raise InputError(f"{self.id}: a relative standard uncertainty is a fraction from 0 to 1, not {found}")
+        return [computed(self.title, float(found), type=self.type)]
+
+
+def stated(statement: Statement, sensitivity: float, *, direct: bool = False) -> Term:
+    return Term(statement.title, statement.uncertainty, sensitivity, direct=direct)
+
+
+def computed(
+    name: str,
+    relative: float,
+    *,
+    type: str = "B",
+    dof: float = math.inf,
+    scope: Scope | None = None,
+    variant: int | None = None,
+    direct: bool = False,
+) -> Term:
+    """A relative standard uncertainty that comes from the data. Its sign matters where it is shared."""
+    return Term(name, Uncertainty(1.0, type=type, dof=dof), relative, scope, variant, direct)
+
+
+def bounded(name: str, half_width: float) -> Term:
+    """R(a): a relative rectangular half-width that comes from the data."""
+    return Term(name, Uncertainty(1.0, half_width_divisor("rectangular"), distribution="rectangular"), half_width)

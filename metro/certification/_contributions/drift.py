@@ -1,0 +1,27 @@
+"""The change of α when the specimen's temperature drifts, as a ramp over 20 half times."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from metro.certification._contribution import Contribution, Finding, Missing, Term, computed
+from metro.certification._series import Series
+
+
+def _evaluate(series: Series) -> Iterator[Finding]:
+    statement, rises = series.campaign.instrument.drift, series.rises()
+    per_ramp = np.array([shot.fit.refits.per_ramp for shot in series.shots])
+    measured = [ramp for shot in series.shots if (ramp := shot.fit.refits.measured_ramp)]
+    if statement and rises:
+        yield Term("Drift over 20 half times", statement.uncertainty, series.carry(per_ramp / rises))
+    elif len(measured) == len(series.shots):
+        ramps, errors = np.array(measured).T
+        # One signed variable: through the later steps it adds up to the bias that the slopes imply.
+        yield computed("Slope before the pulse", series.carry(per_ramp * ramps), type="A")
+        error = float(np.linalg.norm(series.influence * per_ramp * errors))
+        yield computed("Standard error of that slope", error, type="A", scope="series")
+    else:
+        yield Missing("[furnace] drift and [detector] sensitivity in the instrument file, or samples before the pulse")
+
+
+CONTRIBUTION = Contribution("drift", "Temperature drift", _evaluate)

@@ -1,0 +1,32 @@
+"""|d ln α/dT| × u(T), from the thermometer and the level's fluctuation; and the function's own scatter."""
+
+import statistics
+from collections.abc import Iterator
+
+from metro.certification._contribution import Contribution, Finding, Missing, Term, computed, stated
+from metro.certification._series import Series
+from metro.certification._temperature_function import TemperatureFunction
+from metro.gum._source import Uncertainty
+
+
+def _evaluate(series: Series) -> Iterator[Finding]:
+    statements, temperatures = series.campaign.instrument.temperature, series.level.temperatures
+    if not statements:
+        yield Missing("a statement for the thermometer under [temperature] in the instrument file")
+    if series.slope is None:
+        yield Missing("a second temperature level, or [analysis] temperature_coefficient in the campaign file")
+        return
+    for statement in statements:
+        yield stated(statement, series.slope, direct=True)
+    if len(temperatures) > 1:
+        fluctuation = Uncertainty(statistics.stdev(temperatures), unit="K", type="A", dof=len(temperatures) - 1)
+        yield Term("Fluctuation within the level", fluctuation, series.slope, "level", direct=True)
+
+
+def function_scatter(function: TemperatureFunction, residual: float) -> Term:
+    """The levels' standard deviation about the function, or this level's own residual if that is larger."""
+    scatter = max(function.scatter, abs(residual))
+    return computed("Scatter about the temperature function", scatter, type="A", dof=function.dof)
+
+
+CONTRIBUTION = Contribution("temperature", "Specimen temperature", _evaluate)

@@ -1,0 +1,30 @@
+"""α is proportional to L², so the thickness enters as 2u(L)/L."""
+
+from collections.abc import Iterator
+
+from metro.certification._contribution import Contribution, Finding, Missing, Remark, Term, stated
+from metro.certification._series import Series
+from metro.gum._type_a import uncertainty_of_mean
+
+
+def _evaluate(series: Series) -> Iterator[Finding]:
+    campaign, specimen = series.campaign, series.specimen
+    if not campaign.instrument.thickness:
+        yield Missing("a statement for the gauge under [thickness] in the instrument file")
+    for statement in campaign.instrument.thickness:
+        yield stated(statement, 2.0 if statement.relative else 2 / specimen.thickness)
+    if len(specimen.readings) > 1:
+        scatter = uncertainty_of_mean(specimen.readings, "m")
+        yield Term(f"Mean of the readings, specimen {specimen.id}", scatter, 2 / specimen.thickness, "specimen")
+    else:
+        yield Remark(
+            f"Specimen {specimen.id} has one thickness reading, so its variation across the face is not included."
+        )
+    if expansion := campaign.expansion:
+        per_coefficient = 2 * (series.temperature - expansion.reference) / expansion.stretch(series.temperature)
+        yield stated(
+            expansion.statement, per_coefficient * (expansion.coefficient if expansion.statement.relative else 1)
+        )
+
+
+CONTRIBUTION = Contribution("thickness", "Specimen thickness", _evaluate)

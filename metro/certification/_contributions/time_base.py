@@ -1,0 +1,17 @@
+"""The recorder's clock: relative statements as given, statements in time units over the half time."""
+
+from collections.abc import Iterator
+
+from metro.certification._contribution import Contribution, Finding, Missing, stated
+from metro.certification._series import Series
+
+
+def _evaluate(series: Series) -> Iterator[Finding]:
+    statements = series.campaign.instrument.time_base
+    if not statements:
+        yield Missing("a statement for the clock under [time_base] in the instrument file")
+    for statement in statements:
+        yield stated(statement, 1.0 if statement.relative else 1 / series.half_time)
+
+
+CONTRIBUTION = Contribution("time_base", "Time base", _evaluate)

@@ -1,0 +1,99 @@
+"""What a certification returns."""
+
+from dataclasses import dataclass, field
+
+from metro._tabular import Tabular
+from metro.certification._campaign import Campaign
+from metro.certification._ledger import Share
+from metro.certification._series import Series
+from metro.certification._shot import Shot
+from metro.certification._temperature_function import TemperatureFunction
+from metro.certification._thickness_set import Combination
+from metro.flash._records import Array
+from metro.gum._budget import Budget
+
+
+@dataclass(frozen=True)
+class Value:
+    """A diffusivity at a temperature, with its budget, in SI units."""
+
+    temperature: float
+    budget: Budget
+    _shares: tuple[Share, ...] = field(repr=False)
+
+    @property
+    def diffusivity(self) -> float:
+        return self.budget.value
+
+    @property
+    def standard_uncertainty(self) -> float:
+        return self.budget.standard_uncertainty
+
+    @property
+    def coverage_factor(self) -> float:
+        return self.budget.coverage_factor
+
+    @property
+    def expanded_uncertainty(self) -> float:
+        return self.budget.expanded_uncertainty
+
+    @property
+    def contributions(self) -> dict[str, float | None]:
+        """Relative standard uncertainties by id; None where a contribution is not evaluated."""
+        return {share.id: share.relative for share in self._shares}
+
+    @property
+    def _complete(self) -> bool:
+        return not any(share.needs for share in self._shares)
+
+
+@dataclass(frozen=True)
+class SpecimenValue(Value):
+    _series: Series = field(repr=False)
+
+
+@dataclass(frozen=True)
+class CertifiedValue(Value):
+    _combination: Combination = field(repr=False)
+    _specimens: tuple[SpecimenValue, ...] = field(repr=False)
+
+    @property
+    def extrapolated(self) -> bool:
+        """Whether every specimen at this level was extrapolated to zero pulse energy."""
+        return all(series.line for series in self._combination.series)
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The temperature function and its expanded uncertainty across the measured range."""
+
+    temperature: Array
+    diffusivity: Array
+    expanded_uncertainty: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Certification(Tabular):
+    """The certified values, coldest first; the shots, in the table's order; and what a signer must read."""
+
+    certified: tuple[CertifiedValue, ...]
+    shots: tuple[Shot, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+    _campaign: Campaign = field(repr=False)
+    _function: TemperatureFunction | None = field(repr=False)
+    _band: Band | None = field(repr=False)
+    _trend: Budget | None = field(repr=False)
+
+    def _table(self) -> list[dict[str, object]]:
+        return [
+            {
+                "temperature_K": value.temperature,
+                "diffusivity_m2_s": value.diffusivity,
+                "standard_uncertainty_m2_s": value.standard_uncertainty,
+                "coverage_factor": value.coverage_factor,
+                "expanded_uncertainty_m2_s": value.expanded_uncertainty,
+                "extrapolated": value.extrapolated,
+                "not_evaluated": ", ".join(share.id for share in value._shares if share.needs),
+            }
+            for value in self.certified
+        ]

@@ -1,0 +1,117 @@
+"""Step 3: one specimen at one level, extrapolated to zero pulse energy."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+from metro._errors import InputError
+from metro.certification._campaign import Campaign, Specimen
+from metro.certification._levels import Level, UsedShot
+from metro.flash._records import Array
+from metro.gum._line import Line, fit_line
+
+LEAST_SHOTS = 4
+LEAST_SPAN = 1.5
+# While a shot lasts, the specimen is in effect this many adiabatic rises above the furnace (Parker et al.).
+EFFECTIVE_RISE = 1.6
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The evidence that a contribution is a function of.
+
+    `diffusivity` is the intrinsic value. Contributions added by users may rely on it and on `temperature`,
+    `thickness`, `half_time`, `biot` and `specimen_id`.
+    """
+
+    campaign: Campaign
+    level: Level
+    specimen: Specimen
+    shots: tuple[UsedShot, ...]
+    slope: float | None  # d ln α/dT at the level.
+    abscissa: Array | None
+    apparent: Array  # Referred to the level's temperature.
+    line: Line | None
+    not_extrapolated: str | None  # The reason.
+
+    @property
+    def diffusivity(self) -> float:
+        return self.line.intercept if self.line else float(self.apparent.mean())
+
+    @property
+    def temperature(self) -> float:
+        return self.level.temperature
+
+    @property
+    def thickness(self) -> float:
+        return self.specimen.thickness
+
+    @property
+    def specimen_id(self) -> str:
+        return self.specimen.id
+
+    @property
+    def half_time(self) -> float:
+        return fmean(shot.fit.half_time for shot in self.shots)
+
+    @property
+    def biot(self) -> float:
+        return fmean(shot.fit.biot for shot in self.shots)
+
+    @property
+    def influence(self) -> Array:
+        """Each shot's share in a relative change of the intrinsic value. The shares sum to one."""
+        weights = self.line.intercept_weights if self.line else 1 / len(self.shots)
+        return weights * self.apparent / self.diffusivity
+
+    def carry(self, changes: Iterable[float]) -> float:
+        """The relative change of the intrinsic value, from the relative change of each shot."""
+        return float(self.influence @ np.fromiter(changes, float))
+
+    def rises(self) -> list[float] | None:
+        """Each shot's adiabatic rise in kelvin, where the signal or the detector's sensitivity gives it."""
+        per_kelvin = {"K": 1.0, "V": self.campaign.instrument.sensitivity}
+        rises = []
+        for shot in self.shots:
+            if (sensitivity := per_kelvin.get(shot.fit.unit)) is None:
+                return None
+            rises.append(_height(shot) / sensitivity)
+        return rises
+
+
+def _height(shot: UsedShot) -> float:
+    # A signal that is already in kelvin has had the gain taken out.
+    return abs(shot.fit.amplitude) / (1.0 if shot.fit.unit == "K" else shot.entry.gain)
+
+
+def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: float | None) -> Series:
+    """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
+    shots = tuple(shot for shot in level.shots if shot.entry.specimen is specimen)
+    offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
+    apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
+    abscissa = _abscissa(campaign, shots)
+    line = reason = None
+    if len(shots) < LEAST_SHOTS:
+        reason = f"fewer than {LEAST_SHOTS} shots"
+    elif abscissa is None:
+        reason = f"no {campaign.analysis.abscissa} is recorded"
+    elif abscissa.max() < LEAST_SPAN * abscissa.min() * (1 - 1e-12):
+        reason = f"the {campaign.analysis.abscissa} varies by less than a factor of {LEAST_SPAN}"
+    elif (line := fit_line(abscissa, apparent)).intercept <= 0:
+        line, reason = None, "the line gives no positive intercept"
+    return Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason)
+
+
+def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
+    if campaign.analysis.abscissa == "energy":
+        values = [shot.entry.energy or 0.0 for shot in shots]
+    else:
+        values = [_height(shot) for shot in shots]
+        if other := next((shot for shot in shots if shot.fit.unit != shots[0].fit.unit), None):
+            raise InputError(
+                f"{shots[0].entry.file} and {other.entry.file} give the signal in different units, so their "
+                'amplitudes cannot be compared; state one unit in both, or set [analysis] abscissa = "energy"'
+            )
+    return np.array(values) if all(values) else None
