@@ -1,0 +1,194 @@
+"""campaign.toml, with the files that it names."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+from typing import Annotated, cast, get_args
+
+from pydantic import Field
+
+from metro._errors import InputError, located
+from metro.certification._campaign import Analysis, Campaign, Details, Expansion, Material, Scope, Specimen, StatedTerm
+from metro.certification._forms import CHOICES
+from metro.files._fields import Date, Length, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
+from metro.files._instrument import read_instrument
+from metro.files._paths import resolve
+from metro.files._quantities import FRACTION, PER_KELVIN, TIME
+from metro.files._shots_table import read_shots
+from metro.files._toml import File, Section, read_toml
+from metro.flash._models import MODELS, build_model
+
+
+class _Certificate(Section):
+    kind: Annotated[str, one_of("reference-material", "calibration")] = "reference-material"
+    status: Annotated[str, one_of("demonstration", "draft", "issued")] = "draft"
+    number: Name | None = None
+    version: Name = "1"
+    issuer: Name | None = None
+    address: Text | None = None
+    contact: Text | None = None
+    approved_by: Name | None = None
+    customer: Text | None = None
+    place: Text | None = None
+    conditions: Text | None = None
+    deviations: Text | None = None
+    traceability: Text | None = None
+    measured: Date | None = None
+    issued: Date | None = None
+    valid_until: Date | None = None
+    logo: Name | None = None
+    template: Name | None = None
+
+
+class _Expansion(StatementTable):
+    coefficient: PerKelvin
+    reference: Temperature = 293.15
+
+
+class _Material(Section):
+    name: Name
+    code: Name | None = None
+    description: Text | None = None
+    intended_use: Text | None = None
+    homogeneity: Text | None = None
+    storage: Text | None = None
+    handling: Text | None = None
+    precautions: Text | None = None
+    minimum_sample: Text | None = None
+    expansion: _Expansion | None = None
+
+
+class _Analysis(Section):
+    rules: Annotated[str, one_of("nmij")] = "nmij"
+    model: Annotated[str, one_of(*MODELS)] | None = None
+    abscissa: Annotated[str, one_of("amplitude", "energy")] = "amplitude"
+    temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"
+    polynomial_degree: int = Field(default=2, ge=1, le=5)
+    temperature_coefficient: PerKelvin | None = None
+    time_unit: Name | None = None
+
+
+class _Specimen(Section):
+    id: Name
+    thickness: Lengths
+    diameter: Length | None = None
+
+
+class _StatedTerm(StatementTable):
+    title: Name | None = None
+    scope: Annotated[str, one_of(*get_args(Scope))] = "all"
+
+
+class _CampaignFile(File):
+    instrument: Name
+    shots: Name
+    certificate: _Certificate = _Certificate()
+    material: _Material
+    analysis: _Analysis = _Analysis()
+    specimens: list[_Specimen] = Field(min_length=1, max_length=200)
+    contributions: dict[str, _StatedTerm] = Field({}, max_length=100)
+
+
+@dataclass(frozen=True)
+class CampaignFiles:
+    """A campaign, and where its parts are on disk. `records` and `lines` go with the campaign's shots."""
+
+    campaign: Campaign
+    path: Path
+    instrument: Path
+    shots: Path
+    records: tuple[Path, ...]
+    lines: tuple[int, ...]
+    time_unit: str | None
+    logo: Path | None
+    template: Path | None
+
+    @property
+    def inputs(self) -> list[Path]:
+        return [self.path, self.instrument, self.shots, *self.records, *filter(None, (self.logo, self.template))]
+
+
+def read_campaign(path: Path) -> CampaignFiles:
+    file = read_toml(path, _CampaignFile)
+    with located(path):
+        specimens = _specimens(file)
+        details = _details(file.certificate)
+        expansion = _expansion(file.material.expansion)
+        terms = tuple(
+            StatedTerm(term.statement("contributions", name, FRACTION), cast("Scope", term.scope), term.title)
+            for name, term in file.contributions.items()
+        )
+        if file.analysis.time_unit:
+            with located("analysis.time_unit"):
+                TIME.require(file.analysis.time_unit)
+        instrument, shots, logo, template = (
+            _named_file(path.parent, key, name)
+            for key, name in (
+                ("instrument", file.instrument),
+                ("shots", file.shots),
+                ("certificate.logo", file.certificate.logo),
+                ("certificate.template", file.certificate.template),
+            )
+        )
+    assert instrument and shots
+    record = read_instrument(instrument)
+    lines, entries = zip(*read_shots(shots, specimens), strict=True)
+    campaign = Campaign(
+        details,
+        Material(**file.material.model_dump(exclude={"expansion"})),
+        Analysis(**file.analysis.model_dump(exclude={"time_unit"})),
+        record,
+        specimens,
+        entries,
+        expansion,
+        terms,
+    )
+    records = []
+    for line, entry in zip(lines, entries, strict=True):
+        with located(f"{path}: specimen {entry.specimen.id}"):
+            build_model(campaign.analysis.model, campaign.setup(entry))
+        with located(f"{shots}: line {line}"):
+            if campaign.analysis.abscissa == "energy" and entry.energy is None and entry.use is not False:
+                raise InputError('the energy is missing, and [analysis] abscissa = "energy" needs it')
+            records.append(resolve(shots.parent, entry.file))
+    return CampaignFiles(
+        campaign, path, instrument, shots, tuple(records), lines, file.analysis.time_unit, logo, template
+    )
+
+
+def _named_file(folder: Path, key: str, name: str | None) -> Path | None:
+    if name is None:
+        return None
+    with located(key):
+        if not (path := resolve(folder, name)).is_file():
+            raise InputError(f"the file {path} is not found; paths are relative to the campaign file")
+    return path
+
+
+def _specimens(file: _CampaignFile) -> tuple[Specimen, ...]:
+    seen = set()
+    for number, specimen in enumerate(file.specimens, start=1):
+        if specimen.id.casefold() in seen:
+            raise InputError(f"specimens[{number}].id: '{specimen.id}' is used twice; give each specimen its own")
+        if max(specimen.thickness) > 2 * min(specimen.thickness):
+            raise InputError(
+                f"specimens[{number}].thickness: the readings differ by more than a factor of 2; check them"
+            )
+        seen.add(specimen.id.casefold())
+    return tuple(Specimen(each.id, tuple(each.thickness), each.diameter) for each in file.specimens)
+
+
+def _details(certificate: _Certificate) -> Details:
+    dates = [(key, day) for key in ("measured", "issued", "valid_until") if (day := getattr(certificate, key))]
+    for (earlier, first), (later, second) in pairwise(dates):
+        if second < first:
+            raise InputError(f"certificate.{later}: {second} is before {earlier} = {first}; correct one of them")
+    return Details(**certificate.model_dump(exclude={"logo", "template"}))
+
+
+def _expansion(table: _Expansion | None) -> Expansion | None:
+    if table is None:
+        return None
+    if abs(table.coefficient) > 1e-3:
+        raise InputError('material.expansion.coefficient: no solid expands so much; write it like "4.5e-6 1/K"')
+    return Expansion(table.coefficient, table.reference, table.statement("material", "expansion", PER_KELVIN, FRACTION))

@@ -1,0 +1,107 @@
+"""The types of value that the TOML files share."""
+
+import math
+from collections.abc import Callable
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from metro._errors import InputError, quoted, suggest
+from metro._units import split_quantity
+from metro.certification._campaign import RELATIVE, Statement
+from metro.files._dates import parse_date
+from metro.files._quantities import FRACTION, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
+from metro.files._toml import Section
+from metro.gum._source import DISTRIBUTIONS, Uncertainty
+from metro.gum._type_a import uncertainty_of_mean
+from metro.gum._type_b import stated_uncertainty, the_one_form
+
+
+def positive(kind: Kind, *, or_zero: bool = False) -> Callable[[object], float]:
+    def parse(text: object) -> float:
+        value = kind.parse(text)
+        if value < 0 or (value == 0 and not or_zero):
+            raise InputError(f"this must be positive, and {quoted(text)} is {'negative' if value else 'zero'}")
+        return value
+
+    return parse
+
+
+def one_of(*choices: str, **aliases: str) -> BeforeValidator:
+    """A word from a list, in any letter case."""
+
+    def parse(text: object) -> str:
+        word = "-".join(str(text).casefold().replace("_", " ").split())
+        for choice in choices:
+            if aliases.get(word, word) == choice.casefold():
+                return choice
+        raise InputError(f"{quoted(text)} is not known; {suggest(word, choices)}")
+
+    return BeforeValidator(parse)
+
+
+def _text(value: object) -> object:
+    """A certificate number or specimen id may be typed without quotes."""
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_text), Field(max_length=10_000)]
+Name = Annotated[str, BeforeValidator(_text), Field(min_length=1, max_length=300)]
+Date = Annotated[date, BeforeValidator(parse_date)]
+Length = Annotated[float, BeforeValidator(positive(LENGTH))]
+Lengths = Annotated[list[Length], BeforeValidator(_listed), Field(min_length=1, max_length=1000)]
+Spot = Annotated[float, BeforeValidator(positive(LENGTH, or_zero=True))]
+Duration = Annotated[float, BeforeValidator(positive(TIME, or_zero=True))]
+Temperature = Annotated[float, BeforeValidator(positive(TEMPERATURE))]
+Sensitivity = Annotated[float, BeforeValidator(positive(SENSITIVITY))]
+PerKelvin = Annotated[float, BeforeValidator(PER_KELVIN.parse)]
+
+
+class StatementTable(Section):
+    """An uncertainty, stated the same way everywhere."""
+
+    standard: Any = None
+    expanded: Any = None
+    k: float | None = None
+    half_width: Any = None
+    readings: list[Any] | None = Field(None, max_length=10_000)
+    distribution: Annotated[str, one_of(*DISTRIBUTIONS, uniform="rectangular", gaussian="normal")] | None = None
+    dof: float | None = None
+    type: Annotated[str, one_of("A", "B")] | None = None
+    certificate: Name | None = None
+    valid_until: Date | None = None
+    note: Text | None = None
+
+    def statement(self, table: str, name: str, *kinds: Kind) -> Statement:
+        """The amount may be of any of `kinds`."""
+        try:
+            found = self._uncertainty(kinds)
+            dof = found.dof if self.dof is None else self.dof
+            uncertainty = Uncertainty(
+                found.stated, found.divisor, found.unit, found.distribution, self.type or found.type, dof
+            )
+        except InputError as error:
+            raise InputError(f"{table}.{name}: {error}") from None
+        return Statement(table, name, uncertainty, self.certificate, self.valid_until, self.note)
+
+    def _uncertainty(self, kinds: tuple[Kind, ...]) -> Uncertainty:
+        form = the_one_form(
+            standard=self.standard, expanded=self.expanded, half_width=self.half_width, readings=self.readings
+        )
+        first = getattr(self, form) if self.readings is None else next(iter(self.readings), "")
+        unit = split_quantity(first)[1] if isinstance(first, str) and first else ""
+        kind = next((kind for kind in kinds if kind.usual(unit)), None)
+        kind = kind or next((kind for kind in kinds if kind.conversion(unit)), kinds[0])
+        symbol = RELATIVE if kind is FRACTION else kind.si
+        if self.readings is None:
+            return stated_uncertainty(
+                form, kind.parse(first, difference=True), symbol, self.k, self.distribution, math.inf
+            )
+        if self.k is not None or self.distribution is not None:
+            raise InputError("`readings` take no `k` and no `distribution`")
+        return uncertainty_of_mean([kind.parse(reading) for reading in self.readings], symbol)

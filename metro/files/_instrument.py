@@ -1,0 +1,76 @@
+"""instrument.toml: the calibration records of one apparatus."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from metro._errors import InputError, located
+from metro.certification._campaign import Instrument, Statement
+from metro.files._fields import Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
+from metro.files._quantities import FRACTION, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files._toml import File, Section, read_toml
+
+
+class _Detector(Section):
+    response_time: Duration | None = None
+    spot_diameter: Spot | None = None
+    sensitivity: Sensitivity | None = None
+
+
+class _Pulse(Section):
+    shape: Annotated[str, one_of("rectangular", "instantaneous", rectangle="rectangular")] | None = None
+    width: Duration | None = None
+    origin: StatementTable | None = None
+
+
+class _Beam(Section):
+    diameter: Length | None = None
+    non_uniformity: StatementTable | None = None
+
+
+class _Furnace(Section):
+    drift: StatementTable | None = None
+
+
+class _InstrumentFile(File):
+    name: Name | None = None
+    thickness: dict[str, StatementTable] = Field({}, max_length=100)
+    time_base: dict[str, StatementTable] = Field({}, max_length=100)
+    temperature: dict[str, StatementTable] = Field({}, max_length=100)
+    detector: _Detector = _Detector()
+    pulse: _Pulse = _Pulse()
+    beam: _Beam = _Beam()
+    furnace: _Furnace = _Furnace()
+
+
+def read_instrument(path: Path) -> Instrument:
+    file = read_toml(path, _InstrumentFile)
+    detector, pulse, beam, drift = file.detector, file.pulse, file.beam, file.furnace.drift
+    with located(path):
+        if pulse.shape == "instantaneous" and pulse.width:
+            raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
+        return Instrument(
+            name=file.name,
+            thickness=_statements("thickness", file.thickness, LENGTH, FRACTION),
+            time_base=_statements("time_base", file.time_base, TIME, FRACTION),
+            temperature=_statements("temperature", file.temperature, TEMPERATURE),
+            response_time=detector.response_time,
+            spot_diameter=detector.spot_diameter,
+            sensitivity=detector.sensitivity,
+            pulse_shape=pulse.shape,
+            pulse_width=pulse.width,
+            origin=pulse.origin.statement("pulse", "origin", TIME) if pulse.origin else None,
+            beam_diameter=beam.diameter,
+            non_uniformity=beam.non_uniformity.statement("beam", "non_uniformity", FRACTION)
+            if beam.non_uniformity
+            else None,
+            drift=drift.statement("furnace", "drift", TEMPERATURE) if drift else None,
+        )
+
+
+def _statements(table: str, entries: dict[str, StatementTable], *kinds: Kind) -> tuple[Statement, ...]:
+    statements = tuple(entry.statement(table, name, *kinds) for name, entry in entries.items())
+    if len({statement.title for statement in statements}) < len(statements):
+        raise InputError(f"{table}: two statements have the same name but for its spelling; rename one")
+    return statements

@@ -1,0 +1,65 @@
+"""Finding and reading the files that users name."""
+
+import re
+import stat
+import unicodedata
+from pathlib import Path
+
+from metro._errors import InputError, quoted
+
+MEBIBYTE = 1 << 20
+
+
+def resolve(folder: Path, name: str) -> Path:
+    """The file that `name` means, seen from `folder`, although it was written on another system.
+
+    Backslashes and letter case are forgiven. A Windows path with a drive is looked for by its last parts.
+    """
+    if "\0" in name or len(name) > 1000:
+        raise InputError(f"{quoted(name)} is not a file name")
+    name = name.strip().replace("\\", "/")
+    exact = folder / name
+    try:
+        if exact.exists():
+            return exact
+        parts = [part for part in name.split("/") if part not in ("", ".")]
+        starts = range(1, len(parts)) if re.match(r"[A-Za-z]:/|//", name) else [] if name[:1] == "/" else [0]
+        return next((found for start in starts if (found := _in_any_case(folder, parts[start:]))), exact)
+    except OSError:
+        return exact
+
+
+def _in_any_case(folder: Path, parts: list[str]) -> Path | None:
+    for part in parts:
+        if not (folder / part).exists():
+            siblings = folder.iterdir() if folder.is_dir() else ()
+            matches = [path.name for path in siblings if _folded(path.name) == _folded(part)]
+            if len(matches) != 1:
+                return None
+            part = matches[0]
+        folder /= part
+    return folder
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    """The content of an ordinary, non-empty file of at most `limit` bytes. Errors do not name the file."""
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is a folder or a device; name a file")
+        if status.st_size > limit:
+            raise InputError(
+                f"the file has {status.st_size / MEBIBYTE:.1f} MiB, and the limit is {limit // MEBIBYTE} MiB"
+            )
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise InputError("the file is not found; check its name and folder") from None
+    except OSError as error:
+        raise InputError(f"the file cannot be read: {error.strerror}") from None
+    if not content or content.isspace():
+        raise InputError("the file is empty; save or export it again")
+    return content
