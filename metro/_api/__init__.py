@@ -1,0 +1,1 @@
+"""What the commands and the public functions do, as calls into the layers below."""

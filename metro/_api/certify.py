@@ -1,0 +1,68 @@
+"""Certify a campaign, and write its documents."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from metro._api.shots import Progress, judge_campaign
+from metro._errors import MetroWarning, located
+from metro.certification._certify import certify_shots
+from metro.certification._contribution import Contribution
+from metro.certification._results import Certification
+from metro.files._campaign import CampaignFiles, read_campaign
+from metro.files._output import publish
+from metro.files._paths import MEBIBYTE, read_bytes
+from metro.files._text import decode
+from metro.report._budget_csv import level_budgets, specimen_budgets
+from metro.report._json import results_json
+
+
+def certify(
+    path: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    contributions: Iterable[Contribution] = (),
+) -> Certification:
+    """Certify the campaign that a TOML file describes, and write the documents to `out` if it is given.
+
+    `contributions` are added to the ten. Unusable input raises InputError.
+    """
+    files = read_campaign(Path(path))
+    result = evaluate(files, list(contributions))
+    if out is not None:
+        write_documents(files, result, Path(out))
+    if excluded := sum(not shot.used for shot in result.shots):
+        warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
+    for warning in result.warnings:
+        warnings.warn(warning, MetroWarning, stacklevel=2)
+    return result
+
+
+def evaluate(
+    files: CampaignFiles, contributions: Sequence[Contribution] = (), progress: Progress | None = None
+) -> Certification:
+    shots = judge_campaign(files, progress)
+    with located(files.path):
+        return certify_shots(files.campaign, shots, contributions)
+
+
+def write_documents(files: CampaignFiles, result: Certification, out: Path) -> list[Path]:
+    """Everything is rendered before anything is written."""
+    from metro.report._certificate import Style, certificate_pdf
+
+    logo = template = None
+    if files.logo:
+        with located(files.logo):
+            logo = read_bytes(files.logo, 10 * MEBIBYTE)
+    if files.template:
+        with located(files.template):
+            template = decode(read_bytes(files.template, MEBIBYTE)).content
+    with located(files.path):
+        documents = {
+            "certificate.pdf": certificate_pdf(result, Style(logo, template)),
+            "results.json": results_json(result),
+            "budget-levels.csv": level_budgets(result),
+            "budget-specimens.csv": specimen_budgets(result),
+        }
+    return publish(out, documents, files.inputs)

@@ -1,0 +1,50 @@
+"""The `metro` command. Each subcommand imports what it needs when it runs, so that --help is quick."""
+
+import io
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from metro._errors import InputError, MetroWarning
+from metro._version import __version__
+from metro.cli._certify import certify, demo
+from metro.cli._fit import fit
+from metro.cli._init import init
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command in (demo, init, certify, fit):
+    app.command()(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"metro {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _metro(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Uncertainty budgets and certificates for laser-flash thermal diffusivity.
+
+    Example: metro demo
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A narrow code page must not lose a result.
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MetroWarning)
+        warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
+        try:
+            app(prog_name="metro")
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2)

@@ -1,0 +1,40 @@
+"""Progress and warnings to standard error; tables to standard output."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+import typer
+
+
+def warn(message: str) -> None:
+    typer.echo(f"Warning: {message}", err=True)
+
+
+@contextmanager
+def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = (description, BarColumn(), MofNCompleteColumn(), TimeRemainingColumn(elapsed_when_finished=True))
+    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
+        task = progress.add_task(description, total=None)
+        yield lambda done, total: progress.update(task, completed=done, total=total)
+
+
+def show_table(titles: Sequence[str], rows: Sequence[Sequence[str]], align: str) -> None:
+    """`align` has an "l" or "r" for each column. No number is ever cut to fit."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for title, side in zip(titles, align, strict=True):
+        table.add_column(Text(title), justify="left" if side == "l" else "right", overflow="fold", no_wrap=side == "r")
+    for row in rows:
+        table.add_row(*(Text(cell.replace("\u2007", " ").replace("\u2008", " ")) for cell in row))
+    console = Console()
+    if not console.is_terminal:
+        console.width = 400
+    console.print(table)

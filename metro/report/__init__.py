@@ -1,0 +1,1 @@
+"""Results to documents. All rounding happens here."""

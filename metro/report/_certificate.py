@@ -1,0 +1,168 @@
+"""The certificate: what its template is given, and its PDF."""
+
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from metro._errors import InputError
+from metro._version import __version__
+from metro.certification._campaign import Campaign
+from metro.certification._issuing import missing_items
+from metro.certification._results import Certification
+from metro.gum._rounding import tenths
+from metro.report._budget_table import budget_lines, overviews
+from metro.report._function_text import describe_function
+from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
+from metro.report._pdf import render_pdf
+from metro.report._plots import extrapolation_plot, fit_plot, temperature_plot
+from metro.report._tables import certified_table, specimen_rows
+from metro.report._templates import data_url, render
+
+_PANELS_PER_FIGURE = 12
+_ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
+_QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
+
+
+@dataclass(frozen=True)
+class Style:
+    """A laboratory's logo, and the text of its own template."""
+
+    logo: bytes | None = None
+    template: str | None = None
+
+
+def certificate_pdf(result: Certification, style: Style) -> bytes:
+    context = {**_front(result), **_annexes(result), "logo": style.logo and _logo(style.logo)}
+    return render_pdf(render("certificate.html", context, style.template))
+
+
+def _logo(content: bytes) -> str:
+    for mark, media_type in ((b"\x89PNG", "image/png"), (b"\xff\xd8\xff", "image/jpeg")):
+        if content.startswith(mark):
+            return data_url(content, media_type)
+    if b"<svg" not in content[:10_000]:
+        raise InputError("certificate.logo: the file is not a PNG, JPEG or SVG picture")
+    return data_url(content)
+
+
+def _front(result: Certification) -> dict[str, Any]:
+    campaign = result._campaign
+    keys = ("kelvin", "celsius", "diffusivity", "expanded", "relative", "k", "limits")
+    return {
+        "certificate": {
+            key: str(value) if isinstance(value, date) else value for key, value in asdict(campaign.details).items()
+        },
+        "material": asdict(campaign.material),
+        "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
+        "student": [
+            f"{dof(value.budget.dof)} at {tenths(value.temperature)} K"
+            for value in result.certified
+            if value.coverage_factor != 2
+        ],
+        "complete": all(value._complete for value in result.certified),
+        "function": describe_function(result._function, result._band) if result._function and result._band else None,
+        "warnings": result.warnings,
+        "missing_items": missing_items(campaign),
+        "method": _method(result),
+        "specimens": _specimens(result),
+        "standards": _standards(campaign),
+        "version": __version__,
+    }
+
+
+def _method(result: Certification) -> dict[str, Any]:
+    campaign = result._campaign
+    used = [shot for value in result.certified for shot in value._combination.level.shots]
+    lines = [series.line is not None for value in result.certified for series in value._combination.series]
+    expansion = campaign.expansion
+    return {
+        "instrument": campaign.instrument.name,
+        "shots": len(result.shots),
+        "used": len(used),
+        "models": sorted({shot.fit.model for shot in used}),
+        "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
+        "lag": bool(campaign.instrument.response_time),
+        "abscissa": campaign.analysis.abscissa,
+        "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",
+        "combined": any(len(value._specimens) > 1 for value in result.certified),
+        "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),
+    }
+
+
+def _specimens(result: Certification) -> list[list[str]]:
+    campaign = result._campaign
+    pairs = list(zip(campaign.shots, result.shots, strict=True))
+    rows = [
+        [
+            specimen.id,
+            f"{specimen.thickness * 1e3:.{3 if specimen.thickness > 1e-3 else 4}f}",
+            str(len(specimen.readings)),
+            f"{specimen.diameter * 1e3:.2f}" if specimen.diameter else "–",
+            str(sum(shot.used for entry, shot in pairs if entry.specimen is specimen)),
+        ]
+        for specimen in campaign.specimens
+    ]
+    return aligned_rows(rows, range(1, 5))
+
+
+def _standards(campaign: Campaign) -> list[list[str]]:
+    return [
+        [
+            _QUANTITIES.get(each.table, each.table.capitalize()),
+            each.title,
+            each.certificate,
+            str(each.valid_until or "not stated"),
+        ]
+        for each in campaign.statements
+        if each.certificate
+    ]
+
+
+def _annexes(result: Certification) -> dict[str, Any]:
+    values, trend = result.certified, result._trend
+    shown = min(values, key=lambda value: abs(value.temperature - _ROOM))
+    # The shot of median quality, so that the figure neither flatters nor alarms.
+    shots = sorted(
+        (shot for value in values for shot in value._combination.level.shots),
+        key=lambda shot: shot.fit.standard_error / shot.fit.diffusivity,
+    )
+    typical = shots[len(shots) // 2]
+    pairs = list(zip(result._campaign.shots, result.shots, strict=True))
+    return {
+        "budget": {
+            "temperature": tenths(shown.temperature),
+            "diffusivity": diffusivity_with(shown.diffusivity, shown.expanded_uncertainty)[0],
+            "groups": budget_lines(shown),
+            "overviews": overviews(values) if len(values) > 1 else [],
+            "notes": [(each.title, each.note) for each in result._campaign.statements if each.note],
+        },
+        "specimen_values": specimen_rows(result),
+        "trend": trend and (f"{100 * trend.value:+.2f}".replace("-", "−"), percent(trend.standard_uncertainty)),
+        "figures": {
+            "extrapolation": [
+                data_url(extrapolation_plot(result, values[at : at + _PANELS_PER_FIGURE]))
+                for at in range(0, len(values), _PANELS_PER_FIGURE)
+            ],
+            "temperature": data_url(temperature_plot(result)) if len(values) > 1 else None,
+            "fit": data_url(fit_plot(typical.fit)),
+        },
+        "typical": {
+            "file": typical.entry.file,
+            "specimen": typical.entry.specimen.id,
+            "temperature": tenths(typical.entry.temperature),
+            "diffusivity": digits(typical.fit.diffusivity * MM2_S, 4),
+            "biot": f"{typical.fit.biot:.3f}",
+            "half_time": with_prefix(typical.fit.half_time, "s", 3),
+        },
+        "set_aside": [
+            [shot.file, entry.specimen.id, tenths(entry.temperature), _verdict(shot.used, shot.reason, entry.note)]
+            for entry, shot in pairs
+            if shot.reason
+        ],
+    }
+
+
+def _verdict(used: bool, reason: str, note: str | None) -> str:
+    if used:
+        return f"Kept by the user{f' ({note})' if note else ''}, although {reason}"
+    return reason[:1].upper() + reason[1:]

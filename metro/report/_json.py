@@ -1,0 +1,139 @@
+"""results.json and the output of `metro fit --json`: SI, unrounded, and never NaN or Infinity."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from metro._version import __version__
+from metro.certification._ledger import Share
+from metro.certification._results import Certification, CertifiedValue, SpecimenValue, Value
+from metro.certification._shot import Shot
+from metro.gum._budget import Budget
+
+FORMAT = 1
+_Object = dict[str, Any]
+
+
+def results_json(result: Certification) -> bytes:
+    campaign = result._campaign
+    return dump(
+        {
+            "format": FORMAT,
+            "metro_version": __version__,
+            "certificate": asdict(campaign.details),
+            "material": asdict(campaign.material),
+            "rules": campaign.analysis.rules,
+            "abscissa": campaign.analysis.abscissa,
+            "expansion_corrected": campaign.expansion is not None,
+            "certified": [_certified(value) for value in result.certified],
+            "temperature_function": _function(result),
+            "thickness_trend": _trend(result._trend),
+            "warnings": result.warnings,
+            "shots": [
+                {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": entry.temperature}
+                for entry, shot in zip(campaign.shots, result.shots, strict=True)
+            ],
+        }
+    ).encode()
+
+
+def shots_json(shots: Sequence[Shot]) -> str:
+    return dump({"shots": [_shot(shot) for shot in shots]})
+
+
+def dump(content: _Object) -> str:
+    return json.dumps(content, indent=2, allow_nan=False, default=date.isoformat) + "\n"
+
+
+def finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def _value(value: Value) -> _Object:
+    return {
+        "diffusivity_m2_s": value.diffusivity,
+        "standard_uncertainty_m2_s": value.standard_uncertainty,
+        "dof": finite(value.budget.dof),
+        "coverage_factor": value.coverage_factor,
+        "expanded_uncertainty_m2_s": value.expanded_uncertainty,
+        "budget": [_share(share) for share in value._shares],
+    }
+
+
+def _share(share: Share) -> _Object:
+    entry = {"id": share.id, "type": share.type, "relative": share.relative}
+    return entry | {"needs": share.needs, "included": share.included} if share.needs else entry
+
+
+def _certified(value: CertifiedValue) -> _Object:
+    combination = value._combination
+    agreement = combination.agreement
+    return {
+        "temperature_K": value.temperature,
+        **_value(value),
+        "extrapolated": value.extrapolated,
+        "measured_diffusivity_m2_s": combination.diffusivity,
+        "consistency": {
+            "chi_squared": agreement.chi_squared,
+            "dof": len(value._specimens) - 1,
+            "p_value": agreement.p_value,
+            "consistent": agreement.consistent,
+        }
+        if len(value._specimens) > 1
+        else None,
+        "specimens": [_specimen(*pair) for pair in zip(value._specimens, agreement.weights.tolist(), strict=True)],
+    }
+
+
+def _specimen(value: SpecimenValue, weight: float) -> _Object:
+    series = value._series
+    return {
+        "id": series.specimen_id,
+        "thickness_m": series.thickness,
+        "shots": len(series.shots),
+        "extrapolated": series.line is not None,
+        "weight": weight,
+        **_value(value),
+    }
+
+
+def _function(result: Certification) -> _Object | None:
+    function, band = result._function, result._band
+    if not (function and band):
+        return None
+    return {
+        "name": function.form.name,
+        "formula": function.form.text,
+        "coefficients": dict(zip("abcdef", function.fitted.coefficients, strict=False)),
+        "range_K": function.temperatures[[0, -1]].tolist(),
+        "relative_scatter": function.scatter,
+        "band": {
+            "temperature_K": band.temperature.tolist(),
+            "diffusivity_m2_s": band.diffusivity.tolist(),
+            "expanded_uncertainty_m2_s": band.expanded_uncertainty.tolist(),
+        },
+    }
+
+
+def _trend(trend: Budget | None) -> _Object | None:
+    return {"relative": trend.value, "standard_uncertainty": trend.standard_uncertainty} if trend else None
+
+
+def _shot(shot: Shot) -> _Object:
+    fit = None if shot.diffusivity is None else shot._fit
+    return {
+        "file": shot.file,
+        "used": shot.used,
+        "flags": [flag.name for flag in shot.flags],
+        "flag_details": [{"flag": flag.name, "figure": flag.figure, "message": flag.message} for flag in shot.flags],
+        "diffusivity_m2_s": shot.diffusivity,
+        "standard_error_m2_s": fit and fit.standard_error,
+        "model": fit and fit.model,
+        "biot": fit and fit.biot,
+        "half_time_s": fit and fit.half_time,
+        "amplitude": fit and fit.amplitude,
+        "methods": {"parker": fit.parker} if fit else {},
+    }

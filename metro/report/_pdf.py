@@ -1,0 +1,87 @@
+"""HTML to PDF by WeasyPrint, with bundled fonts and no access to the network or the disk."""
+
+import contextlib
+import io
+import logging
+import re
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+
+from metro._errors import InputError
+
+# Matplotlib ships the STIX fonts, so a certificate looks the same on every machine.
+_FONTS = {
+    "font:regular": "STIXGeneral.ttf",
+    "font:italic": "STIXGeneralItalic.ttf",
+    "font:bold": "STIXGeneralBol.ttf",
+    "font:bold-italic": "STIXGeneralBolIta.ttf",
+}
+_INSTALL = {
+    "darwin": "brew install pango",
+    "win32": "pacman -S mingw-w64-x86_64-pango (in MSYS2; then set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin)",
+}.get(sys.platform, "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0")
+
+
+def _weasyprint() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice before it raises.
+            import weasyprint
+    except OSError:
+        raise InputError(f"the PDF needs the Pango and HarfBuzz libraries; install them with: {_INSTALL}") from None
+    return weasyprint
+
+
+def render_pdf(html: str) -> bytes:
+    weasyprint = _weasyprint()
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
+
+    class Fetcher(URLFetcher):  # type: ignore[misc]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url in _FONTS:
+                return URLFetcherResponse(
+                    url, Path(matplotlib.get_data_path(), "fonts", "ttf", _FONTS[url]).read_bytes()
+                )
+            return super().fetch(url, headers)
+
+    document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
+    try:
+        with _complaints() as complaints:
+            pdf: bytes = document.write_pdf(font_config=FontConfiguration())
+    except FatalURLFetchingError as error:
+        raise InputError(
+            f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
+        ) from None
+    messages = [record.getMessage() for record in complaints]
+    if glyphs := dict.fromkeys(
+        code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)
+    ):
+        shown = " ".join(f"{chr(int(code[2:], 16))} ({code})" for code in list(glyphs)[:5])
+        raise InputError(
+            f"no installed font has {shown}; install one that does (on Debian: fonts-noto-core, or fonts-noto-cjk "
+            "for Chinese, Japanese and Korean)"
+        )
+    if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
+        raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
+    return pdf
+
+
+@contextlib.contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """WeasyPrint only logs a missing glyph or image, and a certificate must not go out with either."""
+    records: list[logging.LogRecord] = []
+    handler = logging.Handler(logging.WARNING)
+    handler.emit = records.append  # type: ignore[method-assign, assignment]
+    logger = logging.getLogger("weasyprint")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield records
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,0 +1,81 @@
+"""Tables of results as rows of text, for the terminal and the certificate."""
+
+from collections.abc import Sequence
+
+from metro.certification._results import Certification, CertifiedValue
+from metro.certification._shot import Shot
+from metro.gum._rounding import tenths
+from metro.report._numbers import aligned_rows, diffusivity_with, digits, factor, percent
+
+_Table = tuple[list[str], list[list[str]]]
+
+
+def certified_table(result: Certification) -> _Table:
+    rows = [
+        [
+            tenths(value.temperature),
+            tenths(value.temperature - 273.15).replace("-", "−"),
+            *diffusivity_with(value.diffusivity, value.expanded_uncertainty),
+            percent(value.expanded_uncertainty / value.diffusivity),
+            factor(value.coverage_factor),
+            _limits(value),
+        ]
+        for value in result.certified
+    ]
+    return ["T/K", "t/°C", "α/(mm²/s)", "U/(mm²/s)", "U/%", "k", ""], aligned_rows(rows, range(6))
+
+
+def _limits(value: CertifiedValue) -> str:
+    limits = [] if value._complete else ["budget incomplete"]
+    if not value.extrapolated:
+        limits.append(
+            ("partly " if any(series.line for series in value._combination.series) else "not ") + "extrapolated"
+        )
+    return "; ".join(limits)
+
+
+def shots_table(shots: Sequence[Shot]) -> _Table:
+    rows = []
+    for shot in shots:
+        numbers = ["–"] * 4
+        if shot._fit and shot.diffusivity:
+            fit = shot._fit
+            value = diffusivity_with(fit.diffusivity, max(fit.standard_error, 1e-6 * fit.diffusivity))
+            numbers = [*value, f"{fit.biot:.3f}", digits(fit.half_time * 1e3, 4)]
+        rows.append(
+            [shot.file, *numbers, ("" if shot.used else "not used: ") + ", ".join(flag.name for flag in shot.flags)]
+        )
+    return ["File", "α/(mm²/s)", "Fit error", "Biot", "t½/ms", "Flags"], aligned_rows(rows, range(1, 5))
+
+
+def specimen_rows(result: Certification) -> list[list[list[str]]]:
+    """For each level, a row per specimen, then the weighted mean with the test of agreement."""
+    groups = []
+    for level in result.certified:
+        combination = level._combination
+        rows: list[list[str]] = []
+        for value, unshared, weight in zip(
+            level._specimens, combination.unshared, combination.agreement.weights, strict=True
+        ):
+            series = value._series
+            rows.append(
+                [
+                    "" if rows else tenths(level.temperature),
+                    series.specimen_id,
+                    str(len(series.shots)),
+                    *diffusivity_with(value.diffusivity, max(unshared, 1e-5) * value.diffusivity),
+                    percent(value.expanded_uncertainty / value.diffusivity),
+                    f"{weight:.2f}",
+                    "extrapolated" if series.line else "mean, not extrapolated",
+                ]
+            )
+        if len(rows) > 1:
+            agreement = combination.agreement
+            own = combination.diffusivity * float(sum((agreement.weights * combination.unshared) ** 2)) ** 0.5
+            chance = f"p = {agreement.p_value:.2f}" if agreement.p_value >= 0.01 else "p < 0.01"
+            verdict = f"χ² = {agreement.chi_squared:.1f}, {chance}: {'agree' if agreement.consistent else 'differ'}"
+            mean = diffusivity_with(combination.diffusivity, max(own, 1e-5 * combination.diffusivity))
+            rows.append(["", "Mean", str(len(combination.level.shots)), *mean, "", "", verdict])
+        groups.append(rows)
+    flat = iter(aligned_rows([row for rows in groups for row in rows], range(2, 7)))
+    return [[next(flat) for _ in rows] for rows in groups]

@@ -1,0 +1,57 @@
+"""Jinja2, set up so that users' text stays text and a laboratory's template cannot run code."""
+
+import base64
+import re
+import unicodedata
+from typing import Any
+
+from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup, escape
+
+from metro._errors import InputError
+
+_OWN = "template"
+
+
+def render(name: str, context: dict[str, Any], override: str | None = None) -> str:
+    """A packaged template, or the text that overrides it and may extend "metro/<name>"."""
+    packaged = PrefixLoader({"metro": PackageLoader("metro.report")})
+    environment = ImmutableSandboxedEnvironment(
+        loader=ChoiceLoader([packaged, DictLoader({} if override is None else {_OWN: override})]),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces)
+    if override is None:
+        return environment.get_template(f"metro/{name}").render(context)
+    try:
+        return environment.get_template(_OWN).render(context)
+    except Exception as error:  # A template's expressions can raise anything.
+        line = f"line {error.lineno}: " if isinstance(error, TemplateSyntaxError) else ""
+        raise InputError(f"certificate.template: {line}{type(error).__name__}: {error}") from None
+
+
+def data_url(content: bytes, media_type: str = "image/svg+xml") -> str:
+    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def _symbols(text: str) -> Markup:
+    """Set the one-letter symbols of a formula in italics."""
+    parts = re.split(r"((?<![A-Za-z])[a-fkpTαχ](?![A-Za-z]))", text)
+    return Markup().join(Markup("<i>{}</i>").format(part) if at % 2 else _powers(part) for at, part in enumerate(parts))
+
+
+def _powers(text: str) -> Markup:
+    """Set exponents as raised digits: the font has only some of Unicode's."""
+    raised = re.sub(
+        "[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda power: f"<sup>{unicodedata.normalize('NFKC', power[0])}</sup>", escape(text)
+    )
+    return Markup(raised)
+
+
+def _unit_spaces(text: str) -> str:
+    """Keep a number on one line with its unit."""
+    return re.sub(r"(?<=\d) (?=(?:K|%)(?!\w))", "\u00a0", text)

@@ -1,0 +1,24 @@
+"""Files of every format version give the results that were stored with them."""
+
+import json
+
+from pytest import approx
+from support import DATA, certify
+
+from metro.report._json import results_json
+
+
+def assert_contains(new, old):
+    if isinstance(old, dict):
+        for key in old.keys() - {"metro_version"}:
+            assert_contains(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_contains(*pair)
+    else:
+        assert new == (approx(old, rel=1e-3) if isinstance(old, float) else old)
+
+
+def test_format_1():
+    result = certify(DATA / "format-1" / "campaign.toml")
+    assert_contains(json.loads(results_json(result)), json.loads((DATA / "format-1" / "results.json").read_text()))
