@@ -78,6 +78,7 @@ measured = 2026-03-01
 issued = 2026-04-01
 valid_until = 2031-04-01
 status = "draft"
+traceability = "Through the cited calibrations."
 [material]
 name = "Simulated solid"
 description = "Discs."

@@ -10,7 +10,12 @@ from metro.report._json import results_json
 
 def assert_contains(new, old):
     if isinstance(old, dict):
-        for key in old.keys() - {"metro_version"}:
+        for key in old.keys() - {
+            "metro_version",
+            "warnings",
+            "flags",
+            "flag_details",
+        }:  # Later releases may notice more.
             assert_contains(new[key], old[key])
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):

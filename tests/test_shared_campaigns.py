@@ -1,9 +1,11 @@
 """The campaigns in ../shared/data, against their truth and an independent fit."""
 
 import csv
+import json
 import statistics
 
 import numpy as np
+import pytest
 from pytest import approx
 from support import certify, pages
 
@@ -38,3 +40,43 @@ def test_measured_tungsten(shared, tmp_path):
     text = pages(tmp_path / "certificate.pdf")
     assert text[0].count("not extrapolated") >= 8
     assert "W_212.TXT" in " ".join(text)
+
+
+def fitted(run, *arguments):
+    return json.loads(run("fit", *arguments, "--json").out)["shots"]
+
+
+def test_molybdenum_needs_no_option(run, shared):
+    (shot,) = fitted(run, shared / "molybdenum")
+    assert 43e-6 < shot["diffusivity_m2_s"] < 46e-6
+    assert shot["temperature_K"] == approx(655.95)
+    assert {"structured_residuals", "flash_spike"} <= set(shot["flags"])
+
+
+def test_pyroceram(run, shared):
+    shots = fitted(run, shared / "pyroceram", "--thickness", "2.492 mm", "--pulse-width", "1.5 ms")
+    assert [shot["diffusivity_m2_s"] * 1e6 for shot in shots] == approx([1.100, 1.107, 0.955, 0.936], rel=0.006)
+    assert all({"coarse_quantisation", "time_zero"} <= set(shot["flags"]) for shot in shots[:2])
+
+
+def test_sapphire_is_fitted_and_flagged(run, shared):
+    shots = fitted(run, shared / "sapphire", "--thickness", "1.181 mm", "--diameter", "10 mm")
+    assert [shot["used"] and bool(shot["flags"]) for shot in shots] == [True] * 3
+
+
+def test_tungsten_hum_and_outliers(run, shared):
+    shots = fitted(run, *(shared / "tungsten/shots").glob("*.TXT"), "--thickness", "2.034 mm", "--pulse-width", "5 ms")
+    flags = {int(shot["file"][-7:-4]): shot["flags"] for shot in shots}
+    assert all("mains_hum" in flags[number] for number in (267, 268, 271, 272, 273))
+    assert all("outliers" in flags[number] for number in (200, 203, 204, 205, 206, 207))
+    assert all(shot["temperature_K"] for shot in shots)
+
+
+@pytest.mark.parametrize(
+    ("name", "shots", "levels", "thickness"), [("per-shot", 37, 11, 2.15e-3), ("averages", 10, 10, 1.6e-3)]
+)
+def test_netzsch_results(run, shared, tmp_path, name, shots, levels, thickness):
+    assert run("init", tmp_path, "--from", shared / "netzsch-results" / f"{name}.csv").status == 0
+    result = certify(tmp_path / "campaign.toml")
+    assert (sum(shot.used for shot in result.shots), len(result.certified)) == (shots, levels)
+    assert result._campaign.specimens[0].thickness == approx(thickness)

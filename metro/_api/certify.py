@@ -42,14 +42,16 @@ def certify(
 def evaluate(
     files: CampaignFiles, contributions: Sequence[Contribution] = (), progress: Progress | None = None
 ) -> Certification:
-    shots = judge_campaign(files, progress)
+    campaign, shots = judge_campaign(files, progress)
     with located(files.path):
-        return certify_shots(files.campaign, shots, contributions)
+        return certify_shots(campaign, shots, contributions)
 
 
 def write_documents(files: CampaignFiles, result: Certification, out: Path) -> list[Path]:
     """Everything is rendered before anything is written."""
     from metro.report._certificate import Style, certificate_pdf
+    from metro.report._html_report import report_html
+    from metro.report._plots import draw_figures
 
     logo = template = None
     if files.logo:
@@ -58,9 +60,11 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path) -> l
     if files.template:
         with located(files.template):
             template = decode(read_bytes(files.template, MEBIBYTE)).content
+    figures = draw_figures(result)
     with located(files.path):
         documents = {
-            "certificate.pdf": certificate_pdf(result, Style(logo, template)),
+            "certificate.pdf": certificate_pdf(result, figures, Style(logo, template)),
+            "report.html": report_html(result, figures),
             "results.json": results_json(result),
             "budget-levels.csv": level_budgets(result),
             "budget-specimens.csv": specimen_budgets(result),

@@ -38,5 +38,5 @@ def fit(
     result = fit_record(record, setup, model)
     for flag in result.flags:
         if flag.excludes:
-            warnings.warn(flag.message, MetroWarning, stacklevel=2)
+            warnings.warn(str(flag), MetroWarning, stacklevel=2)
     return result

@@ -64,15 +64,15 @@ class Specimen:
 
 @dataclass(frozen=True)
 class ShotEntry:
-    """A row of the shots table. `use` is the user's verdict; None leaves it to the record."""
+    """A shot as the table's `line` and its file describe it. An excluded one may have a temperature of NaN."""
 
     file: str
+    line: int
     specimen: Specimen
     temperature: float
     energy: float | None = None
     pulse_width: float | None = None
-    gain: float = 1.0
-    use: bool | None = None
+    gain: float | None = None
     note: str | None = None
 
 
@@ -166,7 +166,7 @@ class Campaign:
 
     def setup(self, entry: ShotEntry) -> Setup:
         """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""
-        stretch = self.expansion.stretch(entry.temperature) if self.expansion else 1.0
+        stretch = self.expansion.stretch(entry.temperature) if self.expansion and entry.temperature > 0 else 1.0
         specimen, instrument = entry.specimen, self.instrument
         return Setup(
             thickness=specimen.thickness * stretch,

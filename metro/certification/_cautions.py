@@ -1,6 +1,6 @@
 """What whoever signs or uses the certificate must be told. Each is printed on it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from metro.certification._issuing import at_levels, lapsed_calibrations, not_evaluated
@@ -9,15 +9,34 @@ from metro.certification._results import Certification, CertifiedValue
 from metro.certification._temperature_function import LEAST_LEVELS_FOR_AUTO
 from metro.gum._rounding import tenths
 
+# Flags that bear on the value. The rest are dealt with by the fit, and stand only in the report.
+_NOTABLE = {
+    "outlying_shot": "standing apart from their level",
+    "structured_residuals": "structured residuals",
+    "time_zero": "a time zero that the record rejects",
+    "drift": "drift",
+    "mains_hum": "hum",
+    "implausible_biot": "an implausible Biot number",
+    "short_record": "a short record",
+    "slow_pulse": "a long pulse",
+    "slow_detector": "a slow detector",
+    "column_assumed": "an assumed signal column",
+    "pulse_not_read": "an unreadable pulse trace",
+}
+_MOST_CONFLICTS = 5
+
 
 def cautions(result: Certification) -> Iterator[str]:
     yield from not_evaluated(result)
     yield from lapsed_calibrations(result._campaign)
+    if zero := [each.title for each in result._campaign.statements if each.uncertainty.stated == 0]:
+        yield f"An uncertainty of zero is stated for: {', '.join(zero)}."
     yield from _not_extrapolated(result)
     yield from dict.fromkeys(text for value in result.certified for text in value._combination.errors.remarks)
     yield from _agreement(result)
     yield from _function(result)
     yield from _shots(result)
+    yield from _flags(result)
 
 
 def _not_extrapolated(result: Certification) -> Iterator[str]:
@@ -31,7 +50,7 @@ def _not_extrapolated(result: Certification) -> Iterator[str]:
             which = "" if len(ids) == len(value._specimens) else " for specimen " + ", ".join(ids)
             levels[reason, which].append(value)
     for (reason, which), values in levels.items():
-        yield f"Not extrapolated to zero pulse energy{which} {at_levels(values)}: {reason}. The shots' mean is used."
+        yield f"Not extrapolated to zero pulse energy{which} {at_levels(values)}: {reason}. The shots’ mean is used."
 
 
 def _agreement(result: Certification) -> Iterator[str]:
@@ -55,6 +74,14 @@ def _function(result: Certification) -> Iterator[str]:
         yield "No temperature function describes every level within its uncertainty, so none is certified."
     if result._function and (worst := max(abs(result._function.residuals))) > 0.02:
         yield f"The levels depart from the temperature function by up to {worst * 100:.1f} %. This is in the budget."
+    if len(values) == 2 and values[1].temperature > 1.5 * values[0].temperature:
+        yield "dα/dT comes from two distant levels, so the contribution of temperature is only approximate."
+    if len(values) > 1 and result._campaign.analysis.temperature_coefficient is not None:
+        yield "The stated temperature_coefficient is not used: dα/dT comes from the levels."
+    if band := result._band:
+        relative = band.expanded_uncertainty / band.diffusivity
+        if relative.max() > 1.5 * max(value.expanded_uncertainty / value.diffusivity for value in values):
+            yield f"Near {band.temperature[relative.argmax()]:.0f} K the levels are too sparse to settle the function."
     for value in values:
         temperatures = value._combination.level.temperatures
         coldest, hottest = temperatures[0], temperatures[-1]
@@ -71,11 +98,18 @@ def _shots(result: Certification) -> Iterator[str]:
     for specimen in campaign.specimens:
         if not any(shot.used for entry, shot in pairs if entry.specimen is specimen):
             yield f"Specimen {specimen.id} has no usable shot, and takes no part in the certified values."
+        elif absent := [
+            value
+            for value in result.certified
+            if all(each.specimen is not specimen for each in value._combination.series)
+        ]:
+            yield f"Specimen {specimen.id} has no usable shot {at_levels(absent)}."
     spans = [value._combination.level.temperatures for value in result.certified]
     lost = {
         round(entry.temperature, -1)
         for entry, _ in pairs
-        if not any(span[0] - LEVEL_GAP <= entry.temperature <= span[-1] + LEVEL_GAP for span in spans)
+        if entry.temperature > 0
+        and not any(span[0] - LEVEL_GAP <= entry.temperature <= span[-1] + LEVEL_GAP for span in spans)
     }
     if lost:
         yield "No shot is usable near " + ", ".join(f"{kelvin:.0f} K" for kelvin in sorted(lost)) + "."
@@ -84,3 +118,21 @@ def _shots(result: Certification) -> Iterator[str]:
     discs = any(shot.used and shot._fit and shot._fit.model == "disc" for shot in result.shots)
     if discs and campaign.instrument.spot_diameter is None:
         yield "The detector's spot is not stated, and is taken as half the specimen's diameter."
+
+
+def _flags(result: Certification) -> Iterator[str]:
+    used = [shot for shot in result.shots if shot.used]
+    counts = Counter(flag.name for shot in used for flag in shot.flags)
+    if notable := [f"{words} ({counts[name]})" for name, words in _NOTABLE.items() if counts[name]]:
+        yield f"Of the {len(used)} shots used, some are flagged for: {', '.join(notable)}."
+    conflicts: dict[str, list[str]] = defaultdict(list)
+    for shot in used:
+        for flag in shot.flags:
+            if flag.name == "metadata_conflict":
+                conflicts[flag.message].append(shot.file)
+    for message, files in list(conflicts.items())[:_MOST_CONFLICTS]:
+        yield f"For {files[0]}{f' and {len(files) - 1} more' if len(files) > 1 else ''}, {message}."
+    if len(conflicts) > _MOST_CONFLICTS:
+        yield f"There are {len(conflicts) - _MOST_CONFLICTS} further conflicts between the campaign and the files."
+    if counts["vendor_result"] and result._campaign.expansion:
+        yield "Values from result tables are corrected for thermal expansion here; they must not have been already."

@@ -13,11 +13,12 @@ from metro.certification._contributions import NMIJ, between_specimens, stated_t
 from metro.certification._issuing import check_issue
 from metro.certification._ledger import Errors, Ledger
 from metro.certification._levels import Level, UsedShot, group_levels
+from metro.certification._outlying import outlying_shots
 from metro.certification._results import Band, Certification, CertifiedValue, SpecimenValue
 from metro.certification._series import extrapolate
 from metro.certification._shot import Shot
 from metro.certification._temperature_function import TemperatureFunction, fit_function, slopes_without_function
-from metro.certification._thickness_set import Combination, combine, overall_trend
+from metro.certification._thickness_set import Combination, combine_levels, overall_trend
 from metro.gum._quantity import weighted_sum
 
 MAX_LEVELS = 200
@@ -29,21 +30,29 @@ def certify_shots(campaign: Campaign, shots: Sequence[Shot], extra: Sequence[Con
     pairs = zip(campaign.shots, shots, strict=True)
     levels = group_levels(UsedShot(entry, shot._fit) for entry, shot in pairs if shot.used and shot._fit)
     if not levels:
-        listed = "".join(f"\n  {shot.file}: {shot.reason}" for shot in shots[:10])
+        listed = "".join(f"\n  {shot.file}: {shot._advice}" for shot in shots[:10])
         raise InputError(f"no shot can be used, so there is nothing to certify:{listed}")
     if len(levels) > MAX_LEVELS:
         raise InputError(f"there are {len(levels)} temperature levels, and the limit is {MAX_LEVELS}")
-    stated = map(stated_terms.from_statement, campaign.stated_terms)
     built_in = [*NMIJ, between_specimens.CONTRIBUTION]
-    contributions = [*built_in, *stated, *extra]
+    contributions = [*stated_terms.with_stated(built_in, campaign.stated_terms), *extra]
     # dα/dT is needed to refer the shots to their level, and comes from the result: two rounds settle it.
     rough = _Round.of(campaign, levels, Ledger(built_in), [None] * len(levels))
     better = _Round.of(campaign, levels, rough.ledger, rough.slopes(campaign.analysis))
     final = _Round.of(campaign, levels, Ledger(contributions), better.slopes(campaign.analysis))
     errors = final.level_errors()
+    outlying = {
+        id(shot.fit): flag
+        for each in final.combinations
+        for series in each.series
+        for shot, flag in outlying_shots(series)
+    }
     result = Certification(
         certified=tuple(final.certified(index, errors) for index in range(len(levels))),
-        shots=tuple(shots),
+        shots=tuple(
+            replace(shot, flags=(*shot.flags, flag)) if (flag := outlying.get(id(shot._fit))) else shot
+            for shot in shots
+        ),
         warnings=(),
         _campaign=campaign,
         _function=final.function,
@@ -62,11 +71,13 @@ class _Round:
 
     @classmethod
     def of(cls, campaign: Campaign, levels: list[Level], ledger: Ledger, slopes: Sequence[float | None]) -> "_Round":
-        combinations = []
+        series = []
         for level, slope in zip(levels, slopes, strict=True):
             present = {shot.entry.specimen.id for shot in level.shots}
-            series = [extrapolate(campaign, level, each, slope) for each in campaign.specimens if each.id in present]
-            combinations.append(combine(ledger, series))
+            series.append(
+                [extrapolate(campaign, level, each, slope) for each in campaign.specimens if each.id in present]
+            )
+        combinations = combine_levels(ledger, series)
         function = fit_function(
             campaign.analysis,
             np.array([level.temperature for level in levels]),
@@ -77,12 +88,8 @@ class _Round:
                     for each in combinations
                 ]
             ),
+            np.array([ledger.assess(1.0, each.errors)[0].expanded_uncertainty for each in combinations]),
         )
-        if function and campaign.analysis.temperature_function == "auto":
-            # A function that misses a level by more than its U would hide a real feature, such as a transition.
-            own = [ledger.assess(1.0, each.errors)[0].expanded_uncertainty for each in combinations]
-            if (np.abs(function.residuals) > own).any():
-                function = None
         return cls(ledger, combinations, function)
 
     def slopes(self, analysis: Analysis) -> list[float | None]:
@@ -119,7 +126,12 @@ class _Round:
             return None
         levels = self.function.temperatures
         kelvin = np.union1d(np.linspace(levels[0], levels[-1], _BAND_POINTS), levels)
-        budgets = [self.ledger.assess(*_on_function(self.function, each, errors))[0] for each in kelvin]
+        budgets = []
+        for each, ambiguity in zip(kelvin, self.function.ambiguity(kelvin), strict=True):
+            value, own = _on_function(self.function, each, errors)
+            term = temperature.function_choice(float(ambiguity))
+            choice = self.ledger.error(temperature.CONTRIBUTION, term, self.combinations[0].level)
+            budgets.append(self.ledger.assess(value, replace(own, direct=own.direct + choice))[0])
         return Band(kelvin, self.function(kelvin), np.array([budget.expanded_uncertainty for budget in budgets]))
 
 

@@ -3,8 +3,9 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
-from numbers import Real
 from typing import cast, get_args
+
+import numpy as np
 
 from metro._errors import InputError, suggest
 from metro.certification._campaign import Scope, Statement
@@ -43,6 +44,10 @@ class Remark:
     text: str
 
 
+class Gap(Remark):
+    """A part that the rules leave out where its evidence is lacking. A stated term can fill it."""
+
+
 Finding = Term | Missing | Remark
 
 
@@ -72,11 +77,17 @@ class Contribution:
         found = self.evaluate(series)
         if found is None:
             return [Missing("a value from its function")]
-        if not isinstance(found, Real):
-            return list(cast("Iterable[Finding]", found))
-        if not 0 <= float(found) < 1:
-            raise InputError(f"{self.id}: a relative standard uncertainty is a fraction from 0 to 1, not {found}")
-        return [computed(self.title, float(found), type=self.type)]
+        if isinstance(found, Iterable) and not isinstance(found, str | np.ndarray):
+            findings = list(found)
+            if all(isinstance(finding, Finding) for finding in findings):
+                return findings
+        elif np.ndim(cast("float", found)) == 0 and not isinstance(found, str) and 0 <= (relative := float(found)) < 1:
+            return [computed(self.title, relative, type=self.type)]
+        raise InputError(f"{self.id}: its function must return a fraction from 0 to 1, or None, not {found!r}")
+
+
+def needs_the_curves(id_: str) -> Missing:
+    return Missing(f"the shots' curves, or a statement for {id_} under [contributions] in the campaign file")
 
 
 def stated(statement: Statement, sensitivity: float, *, direct: bool = False) -> Term:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from metro.flash._records import Array
+from metro.flash._arrays import Array
 
 
 @dataclass(frozen=True)

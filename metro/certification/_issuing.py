@@ -47,7 +47,8 @@ def missing_items(campaign: Campaign) -> list[str]:
     certificate, material = _REQUIRED[details.kind]
     missing = [f"[certificate] {key}" for key in certificate if not getattr(details, key)]
     missing += [f"[material] {key}" for key in material if not getattr(campaign.material, key)]
-    if not (details.traceability or any(statement.certificate for statement in campaign.statements)):
+    cited = {statement.table for statement in campaign.statements if statement.certificate}
+    if not (details.traceability or cited >= {"thickness", "time_base", "temperature"}):
         missing.append("[certificate] traceability")
     return missing
 

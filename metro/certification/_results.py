@@ -9,7 +9,7 @@ from metro.certification._series import Series
 from metro.certification._shot import Shot
 from metro.certification._temperature_function import TemperatureFunction
 from metro.certification._thickness_set import Combination
-from metro.flash._records import Array
+from metro.flash._arrays import Array
 from metro.gum._budget import Budget
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from metro._errors import InputError
 from metro.certification._campaign import Campaign, Specimen
 from metro.certification._levels import Level, UsedShot
-from metro.flash._records import Array
+from metro.flash._arrays import Array
+from metro.flash._refits import Refits
 from metro.gum._line import Line, fit_line
 
 LEAST_SHOTS = 4
@@ -57,14 +58,30 @@ class Series:
         return fmean(shot.fit.half_time for shot in self.shots)
 
     @property
-    def biot(self) -> float:
-        return fmean(shot.fit.biot for shot in self.shots)
+    def biot(self) -> float | None:
+        """None if a shot comes from a result table."""
+        numbers = [shot.fit.biot for shot in self.shots if shot.fit.biot is not None]
+        return fmean(numbers) if len(numbers) == len(self.shots) else None
+
+    @property
+    def refits(self) -> list[Refits] | None:
+        """None if a shot comes from a result table."""
+        refits = [shot.fit.refits for shot in self.shots if shot.fit.refits]
+        return refits if len(refits) == len(self.shots) else None
 
     @property
     def influence(self) -> Array:
         """Each shot's share in a relative change of the intrinsic value. The shares sum to one."""
         weights = self.line.intercept_weights if self.line else 1 / len(self.shots)
         return weights * self.apparent / self.diffusivity
+
+    @property
+    def heating(self) -> float | None:
+        """The relative bias that the pulse's heating leaves in the value; None if it cannot be known."""
+        if self.line:
+            return 0.0
+        rises = self.rises()
+        return self.slope * EFFECTIVE_RISE * fmean(rises) if rises and self.slope is not None else None
 
     def carry(self, changes: Iterable[float]) -> float:
         """The relative change of the intrinsic value, from the relative change of each shot."""
@@ -83,7 +100,7 @@ class Series:
 
 def _height(shot: UsedShot) -> float:
     # A signal that is already in kelvin has had the gain taken out.
-    return abs(shot.fit.amplitude) / (1.0 if shot.fit.unit == "K" else shot.entry.gain)
+    return abs(shot.fit.amplitude or 0.0) / (1.0 if shot.fit.unit == "K" else shot.entry.gain or 1.0)
 
 
 def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: float | None) -> Series:
@@ -93,7 +110,9 @@ def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: flo
     apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
     abscissa = _abscissa(campaign, shots)
     line = reason = None
-    if len(shots) < LEAST_SHOTS:
+    if any(shot.fit.repeats > 1 for shot in shots):
+        reason = "the table gives only means of shots"
+    elif len(shots) < LEAST_SHOTS:
         reason = f"fewer than {LEAST_SHOTS} shots"
     elif abscissa is None:
         reason = f"no {campaign.analysis.abscissa} is recorded"
@@ -109,6 +128,11 @@ def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
         values = [shot.entry.energy or 0.0 for shot in shots]
     else:
         values = [_height(shot) for shot in shots]
+        no_gain = [shot.entry for shot in shots if shot.entry.gain is None]
+        if 0 < len(no_gain) < len(shots):
+            raise InputError(
+                f"the gain of {no_gain[0].file} is missing, and other shots of its level have one; fill it in"
+            )
         if other := next((shot for shot in shots if shot.fit.unit != shots[0].fit.unit), None):
             raise InputError(
                 f"{shots[0].entry.file} and {other.entry.file} give the signal in different units, so their "

@@ -1,7 +1,9 @@
 """Step 4: combine the specimens at a level, and test that they agree."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from metro.certification._contributions import between_specimens
 from metro.certification._ledger import Errors, Ledger, weighted_errors
 from metro.certification._levels import Level
 from metro.certification._series import Series
-from metro.flash._records import Array
+from metro.flash._arrays import Array
 from metro.gum._budget import Budget
 from metro.gum._consensus import Consensus, consensus
 from metro.gum._quantity import Quantity, weighted_sum
@@ -28,30 +30,45 @@ class Combination:
     diffusivity: float
     errors: Errors
     trend: Quantity | None  # The relative change from the thinnest disc to the thickest.
-
-    @property
-    def excess(self) -> float:
-        return self.agreement.excess / self.diffusivity
+    excess: float = 0.0  # The relative spread between specimens that is charged.
 
 
-def combine(ledger: Ledger, series: Sequence[Series]) -> Combination:
+def combine_levels(ledger: Ledger, levels: Sequence[Sequence[Series]]) -> list[Combination]:
+    """Each level's combination, with the spread between specimens.
+
+    A level that lacks some specimens cannot show their spread, so it is charged at least that of the others.
+    """
+    combinations = [_combine(ledger, series) for series in levels]
+    specimens = len({one.specimen_id for series in levels for one in series})
+    most = max(map(len, levels))
+    pooled = math.sqrt(fmean(each.excess**2 for each in combinations if len(each.series) == most))
+    for at, each in enumerate(combinations):
+        borrowed = len(each.series) < specimens and pooled > each.excess
+        if excess := pooled if borrowed else each.excess:
+            term = between_specimens.excess_spread(excess, most if borrowed else len(each.series))
+            direct = each.errors.direct + ledger.error(between_specimens.CONTRIBUTION, term, each.level)
+            combinations[at] = replace(each, errors=replace(each.errors, direct=direct), excess=excess)
+    return combinations
+
+
+def _combine(ledger: Ledger, series: Sequence[Series]) -> Combination:
     """The mean, weighted by what the specimens do not share. Shared errors pass through it whole."""
-    level = series[0].level
     each = [ledger.evaluate(one) for one in series]
     values = np.array([one.diffusivity for one in series])
     unshared = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for errors in each])
+    heating = np.array([one.heating or 0.0 for one in series])
+    if any(one.line for one in series):  # Then a specimen that is not extrapolated has its heating to itself.
+        unshared = np.hypot(unshared, heating)
     agreement = consensus(values, unshared * values.mean())
     mean = float(agreement.weights @ values)
     errors = weighted_errors((agreement.weights * values / mean).tolist(), each)
-    if agreement.excess:
-        term = between_specimens.excess_spread(agreement.excess / mean, len(series))
-        errors = replace(errors, direct=errors.direct + ledger.error(between_specimens.CONTRIBUTION, term, level))
     deviations = [
-        ledger.part(one.carried, "specimen", "series") + (value / mean - 1)
-        for one, value in zip(each, values, strict=True)
+        ledger.part(one.carried, "specimen", "series") + deviation
+        for one, deviation in zip(each, (values / mean - 1 - heating).tolist(), strict=True)
     ]
     trend = _trend(np.array([one.thickness for one in series]), deviations, unshared**-2)
-    return Combination(level, tuple(series), tuple(each), unshared, agreement, mean, errors, trend)
+    excess = agreement.excess / mean
+    return Combination(series[0].level, tuple(series), tuple(each), unshared, agreement, mean, errors, trend, excess)
 
 
 def _trend(thickness: Array, deviations: list[Quantity], weights: Array) -> Quantity | None:

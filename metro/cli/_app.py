@@ -10,7 +10,7 @@ import typer
 from metro._errors import InputError, MetroWarning
 from metro._version import __version__
 from metro.cli._certify import certify, demo
-from metro.cli._fit import fit
+from metro.cli._fit import fit, with_plot_path
 from metro.cli._init import init
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -44,7 +44,7 @@ def main() -> None:
         warnings.simplefilter("always", MetroWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
         try:
-            app(prog_name="metro")
+            app(with_plot_path(sys.argv[1:]), prog_name="metro")
         except InputError as error:
             typer.echo(f"Error: {error}", err=True)
             sys.exit(2)

@@ -26,9 +26,9 @@ def certify(
     files = read_campaign(campaign / "campaign.toml" if campaign.is_dir() else campaign)
     with progress_bar("Fitting shots") as progress:
         result = evaluate(files, progress=progress)
-    for shot, line in zip(result.shots, files.lines, strict=True):
+    for shot, entry in zip(result.shots, result._campaign.shots, strict=True):
         if not shot.used:
-            warn(f"{files.shots.name}, line {line}: {shot.file} is excluded: {shot.reason}")
+            warn(f"{files.shots.name}, line {entry.line}: {shot.file} is excluded: {shot._advice}")
     name = files.campaign.details.number or files.path.resolve().parent.name
     paths = write_documents(files, result, out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100]))
     for warning in result.warnings:

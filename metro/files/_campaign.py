@@ -1,5 +1,6 @@
 """campaign.toml, with the files that it names."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -14,9 +15,12 @@ from metro.files._fields import Date, Length, Lengths, Name, PerKelvin, Statemen
 from metro.files._instrument import read_instrument
 from metro.files._paths import resolve
 from metro.files._quantities import FRACTION, PER_KELVIN, TIME
-from metro.files._shots_table import read_shots
+from metro.files._readers import read_file
+from metro.files._readers.base import Context
+from metro.files._shots_table import ShotRow, read_shots
 from metro.files._toml import File, Section, read_toml
 from metro.flash._models import MODELS, build_model
+from metro.flash._records import Setup
 
 
 class _Certificate(Section):
@@ -70,7 +74,7 @@ class _Analysis(Section):
 
 class _Specimen(Section):
     id: Name
-    thickness: Lengths
+    thickness: Lengths = Field(default_factory=list)
     diameter: Length | None = None
 
 
@@ -91,91 +95,97 @@ class _CampaignFile(File):
 
 @dataclass(frozen=True)
 class CampaignFiles:
-    """A campaign, and where its parts are on disk. `records` and `lines` go with the campaign's shots."""
+    """A campaign whose shots are still to be read, and where its parts are on disk."""
 
     campaign: Campaign
     path: Path
     instrument: Path
     shots: Path
-    records: tuple[Path, ...]
-    lines: tuple[int, ...]
-    time_unit: str | None
+    rows: tuple[ShotRow, ...]
+    context: Context
     logo: Path | None
     template: Path | None
 
     @property
     def inputs(self) -> list[Path]:
-        return [self.path, self.instrument, self.shots, *self.records, *filter(None, (self.logo, self.template))]
+        records = (row.path for row in self.rows)
+        return [self.path, self.instrument, self.shots, *records, *filter(None, (self.logo, self.template))]
 
 
 def read_campaign(path: Path) -> CampaignFiles:
     file = read_toml(path, _CampaignFile)
     with located(path):
-        specimens = _specimens(file)
+        _check_specimens(file.specimens)
         details = _details(file.certificate)
         expansion = _expansion(file.material.expansion)
         terms = tuple(
             StatedTerm(term.statement("contributions", name, FRACTION), cast("Scope", term.scope), term.title)
             for name, term in file.contributions.items()
         )
+        for term in terms:
+            if term.statement.name.casefold() in ("homogeneity", "stability") and term.scope != "all":
+                raise InputError(
+                    f"contributions.{term.statement.name}.scope: it bears on every disc in full; remove it"
+                )
         if file.analysis.time_unit:
             with located("analysis.time_unit"):
                 TIME.require(file.analysis.time_unit)
-        instrument, shots, logo, template = (
-            _named_file(path.parent, key, name)
-            for key, name in (
-                ("instrument", file.instrument),
-                ("shots", file.shots),
-                ("certificate.logo", file.certificate.logo),
-                ("certificate.template", file.certificate.template),
-            )
+        instrument = _named_file(path.parent, "instrument", file.instrument)
+        shots = _named_file(path.parent, "shots", file.shots)
+        logo, template = (
+            _named_file(path.parent, f"certificate.{key}", name) if name else None
+            for key, name in (("logo", file.certificate.logo), ("template", file.certificate.template))
         )
-    assert instrument and shots
-    record = read_instrument(instrument)
-    lines, entries = zip(*read_shots(shots, specimens), strict=True)
+    record, context = read_instrument(instrument), Context(file.analysis.time_unit)
+    rows = tuple(read_shots(shots, [specimen.id for specimen in file.specimens]))
+    specimens = []
+    for number, stated in enumerate(file.specimens, start=1):
+        with located(f"{path}: specimens[{number}]"):
+            specimens.append(specimen := _specimen(stated, rows, context))
+            build_model(file.analysis.model, Setup(specimen.thickness, specimen.diameter))
     campaign = Campaign(
         details,
         Material(**file.material.model_dump(exclude={"expansion"})),
         Analysis(**file.analysis.model_dump(exclude={"time_unit"})),
         record,
-        specimens,
-        entries,
+        tuple(specimens),
+        (),
         expansion,
         terms,
     )
-    records = []
-    for line, entry in zip(lines, entries, strict=True):
-        with located(f"{path}: specimen {entry.specimen.id}"):
-            build_model(campaign.analysis.model, campaign.setup(entry))
-        with located(f"{shots}: line {line}"):
-            if campaign.analysis.abscissa == "energy" and entry.energy is None and entry.use is not False:
-                raise InputError('the energy is missing, and [analysis] abscissa = "energy" needs it')
-            records.append(resolve(shots.parent, entry.file))
-    return CampaignFiles(
-        campaign, path, instrument, shots, tuple(records), lines, file.analysis.time_unit, logo, template
-    )
+    return CampaignFiles(campaign, path, instrument, shots, rows, context, logo, template)
 
 
-def _named_file(folder: Path, key: str, name: str | None) -> Path | None:
-    if name is None:
-        return None
+def _named_file(folder: Path, key: str, name: str) -> Path:
     with located(key):
         if not (path := resolve(folder, name)).is_file():
             raise InputError(f"the file {path} is not found; paths are relative to the campaign file")
     return path
 
 
-def _specimens(file: _CampaignFile) -> tuple[Specimen, ...]:
+def _check_specimens(specimens: list[_Specimen]) -> None:
     seen = set()
-    for number, specimen in enumerate(file.specimens, start=1):
+    for number, specimen in enumerate(specimens, start=1):
         if specimen.id.casefold() in seen:
             raise InputError(f"specimens[{number}].id: '{specimen.id}' is used twice; give each specimen its own")
-        if max(specimen.thickness) > 2 * min(specimen.thickness):
+        if specimen.thickness and max(specimen.thickness) > 2 * min(specimen.thickness):
             raise InputError(
                 f"specimens[{number}].thickness: the readings differ by more than a factor of 2; check them"
             )
         seen.add(specimen.id.casefold())
-    return tuple(Specimen(each.id, tuple(each.thickness), each.diameter) for each in file.specimens)
+
+
+def _specimen(stated: _Specimen, rows: tuple[ShotRow, ...], context: Context) -> Specimen:
+    """A thickness or diameter that the campaign leaves out comes from the specimen's first readable file."""
+    readings, diameter = tuple(stated.thickness), stated.diameter
+    for row in (row for row in rows if row.specimen == stated.id and not (readings and diameter)):
+        with suppress(InputError):
+            found = (row.reading or read_file(row.path, context)[0]).metadata
+            readings, diameter = readings or tuple(filter(None, [found.thickness])), diameter or found.diameter
+            break
+    if not readings:
+        raise InputError('thickness: it is not stated, and the files hold none; list the readings: ["2.001 mm"]')
+    return Specimen(stated.id, readings, diameter)
 
 
 def _details(certificate: _Certificate) -> Details:

@@ -9,8 +9,9 @@ import numpy as np
 
 from metro._errors import InputError
 from metro.files._numbers import Numbers, is_number
-from metro.files._table import lines, split
-from metro.flash._records import MAX_SAMPLES, Array, Flag
+from metro.files._table import HEADER_LINES, lines, split
+from metro.flash._arrays import Array
+from metro.flash._records import MAX_SAMPLES, Flag
 
 _BLANKS = {"", "nan", "n/a", "#n/a", "na", "-", "--", "---", "null", "none"}
 
@@ -30,7 +31,7 @@ class Layout:
 
 def read_columns(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, ...]]:
     """Time, ascending, and signal as written, with a flag for any row that was passed over."""
-    if text.count("\n") > 2 * MAX_SAMPLES:
+    if text.count("\n") > MAX_SAMPLES + HEADER_LINES:
         raise InputError(f"the record has more than the limit of {MAX_SAMPLES:,} samples")
     if (columns := _read_regular(text[layout.start :], layout)) is not None:
         return columns[0], columns[1], ()

@@ -30,6 +30,10 @@ _OTHER_WORDS = {"pulse", "laser", "lamp", "fit", "fitted", "model", "modell", "i
 _RUN = 3  # So many rows of numbers in a row are the data.
 
 
+class NoTimeUnit(InputError):
+    """A curve that could be read if the user gave its unit of time."""
+
+
 @dataclass(frozen=True)
 class _Data:
     delimiter: str
@@ -137,7 +141,7 @@ def _time_scale(title: Title | None, time_unit: str | None) -> float:
             raise InputError(f"the title {quoted(title.text)} contradicts the time unit that was given, {time_unit}")
         return scale
     if given is None:
-        raise InputError(
+        raise NoTimeUnit(
             "the time column has no unit; title it like time/ms, or give --time-unit "
             "(in a campaign, time_unit under [analysis])"
         )

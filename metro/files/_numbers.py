@@ -51,3 +51,9 @@ class Numbers:
         if not math.isfinite(number := float(text.replace(",", "."))):
             raise InputError(f"{quoted(cell)} is too large a number")
         return number
+
+
+def last_digit(cell: str) -> float:
+    """One unit of a number's last digit, as a fraction of the number."""
+    digits = re.sub(r"\D", "", re.split("[^-+0-9.,' ]", _tidy(cell))[0])[:30]
+    return 1 / max(int(digits or 0), 1)

@@ -2,37 +2,32 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
 from metro._errors import InputError, MetroWarning, located, quoted, suggest
-from metro.certification._campaign import ShotEntry, Specimen
-from metro.files._numbers import is_number
-from metro.files._paths import MEBIBYTE, read_bytes
-from metro.files._quantities import ENERGY, TEMPERATURE, TIME, Kind
-from metro.files._table import Row, Table, Title, find_table, parse_title
-from metro.files._text import decode
+from metro.files._cells import Cells, column_title
+from metro.files._paths import MEBIBYTE, read_bytes, resolve
+from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE, TIME
+from metro.files._readers.base import Metadata, Reading
+from metro.files._readers.result_table import is_vendors
+from metro.files._table import MAX_ROWS, Row, find_table, table_text
 
-MAX_SHOTS = 100_000
-_HOTTEST = 5000.0  # K; no solid survives it.
-_KINDS = {"temperature": TEMPERATURE, "energy": ENERGY, "pulse_width": TIME}
-_COLUMNS = ("file", "specimen", *_KINDS, "gain", "use", "exclude", "keep", "note")
-_SYNONYMS = {
-    "filename": "file",
-    "file_name": "file",
-    "sample": "specimen",
-    "specimen_id": "specimen",
-    "temp": "temperature",
-    "pulse_energy": "energy",
-    "pulsewidth": "pulse_width",
-    "used": "use",
-    "include": "use",
-    "excluded": "exclude",
-    "notes": "note",
-    "reason": "note",
-    "comment": "note",
-    "remark": "note",
-}
+_COLUMNS: tuple[str, ...] = (
+    "file",
+    "shot",
+    "specimen",
+    "temperature",
+    "energy",
+    "pulse_width",
+    "gain",
+    "use",
+    "exclude",
+    "keep",
+    "note",
+)
+_COLUMNS += ("diffusivity", "half_time", "amplitude", "std_dev", "thickness")
 _YES = ("yes", "y", "true", "1", "x")
 _NO = ("no", "n", "false", "0")
 # What each column's words say: True keeps the shot, False excludes it, None leaves it to the record.
@@ -43,117 +38,111 @@ _VERDICTS: dict[str, dict[str, bool | None]] = {
 }
 
 
-def read_shots(path: Path, specimens: Sequence[Specimen]) -> list[tuple[int, ShotEntry]]:
-    """Each entry with its line."""
+@dataclass(frozen=True)
+class ShotRow:
+    """A row as it is written. What it leaves out may come from the file that it names.
+
+    `shot` picks one shot from a result table. `reading` is the row's own result, if it has one and no file.
+    """
+
+    line: int
+    file: str
+    path: Path
+    specimen: str
+    stated: Metadata
+    shot: str | None = None
+    reading: Reading | None = None
+    use: bool | None = None
+    note: str | None = None
+
+
+def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
+    """A vendor's result table counts as a shots table with one row, which names it."""
     with located(path):
-        table = find_table(decode(read_bytes(path, 64 * MEBIBYTE)).content, _header_score, MAX_SHOTS)
+        text = table_text(read_bytes(path, 64 * MEBIBYTE))
+        if is_vendors(text):
+            if len(specimens) > 1:
+                raise InputError(
+                    "a vendor's result table is of one specimen; for several, write a shots table with the "
+                    "columns file and specimen, and a row for each result table"
+                )
+            return [ShotRow(1, path.name, path, specimens[0], Metadata())]
+        table = find_table(text, _header_score, MAX_ROWS)
         if table is None:
             raise InputError("no row of titles is found; start the table with: file,specimen,temperature/K")
         with located(f"line {table.header.line}"):
-            reader = _Reader(path, table, specimens)
-        entries = []
+            reader = _Reader(path, Cells(table, {}), specimens)
+        rows = []
         for row in table.rows:
-            if not (row[0].startswith("#") and len(row.cells) == 1) and row.cells != table.header.cells:
+            if row[0].startswith("#"):
+                if len(row.cells) > 1:
+                    _warn(f"{path}: line {row.line} starts with #, and is passed over")
+            elif row.cells != table.header.cells:
                 with located(f"line {row.line}"):
-                    entries += [(row.line, entry)] if (entry := reader.entry(row)) else []
-        if not entries:
+                    rows.append(reader.read(row))
+        if not rows:
             raise InputError("the table lists no shots; add a row for each, below the titles")
-        return entries
+        return rows
 
 
-def _title(text: str) -> Title:
-    title = parse_title(text, lambda word: any(kind.usual(word) for kind in _KINDS.values()))
-    return Title(_SYNONYMS.get(title.name, title.name), title.unit, text)
+def _warn(message: str) -> None:
+    warnings.warn(message, MetroWarning, stacklevel=3)
 
 
 def _header_score(cells: list[str]) -> float:
     """More known titles count for a line, and other words against it: prose may mention them too."""
-    names = {_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
-    return len(names) ** 2 / len(cells) if "file" in names and len(names) > 1 else 0
+    names = {column_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
+    return len(names) ** 2 / len(cells) if names & {"file", "diffusivity"} and len(names) > 1 else 0
 
 
 class _Reader:
-    def __init__(self, path: Path, table: Table, specimens: Sequence[Specimen]) -> None:
-        self.path, self.table = path, table
-        self.specimens = {specimen.id.casefold(): specimen for specimen in specimens}
-        self.titles = [_title(cell) for cell in table.header.cells]
-        self.columns: dict[str, int] = {}
-        for at, title in enumerate(self.titles):
-            if title.name in self.columns and title.name != "note":
-                raise InputError(f"there are two columns for {title.name}; keep one")
-            if title.name in _COLUMNS:
-                self.columns.setdefault(title.name, at)
-            elif near := get_close_matches(title.name, _COLUMNS, n=1, cutoff=0.75):
+    def __init__(self, path: Path, cells: Cells, specimens: Sequence[str]) -> None:
+        self.path, self.cells = path, cells
+        self.specimens = {specimen.casefold(): specimen for specimen in specimens}
+        for title in cells.titles:
+            if title.name in _COLUMNS or not title.text:
+                continue
+            if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=0.8):
                 raise InputError(f"unknown column {quoted(title.text)}; did you mean '{near[0]}'?")
-            elif title.text:
-                message = f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}"
-                warnings.warn(message, MetroWarning, stacklevel=2)
-        for name in ("temperature", *(["specimen"] if len(specimens) > 1 else [])):
-            if name not in self.columns:
-                raise InputError(f"there is no column for the {name}; add one")
+            _warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}")
+        if len(specimens) > 1 and "specimen" not in cells.columns:
+            raise InputError("there is no column for the specimen; add one")
 
-    def entry(self, row: Row) -> ShotEntry | None:
-        file = row[self.columns["file"]]
-        if file.startswith("#"):
-            warnings.warn(f"{self.path}: line {row.line} starts with #, and is passed over", MetroWarning, stacklevel=2)
-            return None
-        if len(row.cells) > len(self.titles):
-            raise InputError(
-                f"the row has {len(row.cells)} cells under {len(self.titles)} titles; put text or numbers that hold "
-                "the delimiter in quotes"
-            )
-        if not file:
-            raise InputError("the file name is missing")
-        specimen, temperature = self._specimen(row), self._number(row, "temperature", TEMPERATURE)
-        if temperature is None or temperature > _HOTTEST:
-            raise InputError(f"the temperature is missing or above {_HOTTEST:g} K")
-        if (
-            "gain" in self.columns
-            and not row[self.columns["gain"]]
-            and any(each[self.columns["gain"]] for each in self.table.rows)
-        ):
-            raise InputError("the gain is missing, and other rows have one; fill it in")
-        return ShotEntry(
-            file=file,
-            specimen=specimen,
-            temperature=temperature,
-            energy=self._number(row, "energy", ENERGY),
-            pulse_width=self._number(row, "pulse_width", TIME),
-            gain=self._number(row, "gain", None) or 1.0,
-            use=self._verdict(row),
-            note=row[self.columns.get("note")] or None,
+    def read(self, row: Row) -> ShotRow:
+        cells = self.cells
+        cells.require_width(row)
+        file, shot, reported = cells.text(row, "file"), cells.text(row, "shot") or None, cells.reported(row)
+        if not (file or reported):
+            raise InputError("the row has neither a file name nor a diffusivity")
+        path = resolve(self.path.parent, file) if file else self.path
+        stated = Metadata(
+            temperature=cells.number(row, "temperature", TEMPERATURE),
+            energy=cells.number(row, "energy", ENERGY),
+            pulse_width=cells.number(row, "pulse_width", TIME, or_zero=True),
+            gain=cells.number(row, "gain"),
+            thickness=cells.number(row, "thickness", LENGTH),
         )
+        reading = None
+        if reported and not (file and path.is_file()):
+            path, shot = self.path, None
+            reading = Reading(reported, Metadata(thickness=stated.thickness), f"line {row.line}")
+        note = cells.text(row, "note") or None
+        return ShotRow(row.line, file, path, self._specimen(row), stated, shot, reading, self._verdict(row), note)
 
-    def _specimen(self, row: Row) -> Specimen:
-        name = row[self.columns.get("specimen")]
+    def _specimen(self, row: Row) -> str:
+        name = self.cells.text(row, "specimen")
         if not name and len(self.specimens) == 1:
             return next(iter(self.specimens.values()))
         if name.casefold() not in self.specimens:
-            known = ", ".join(specimen.id for specimen in self.specimens.values())
-            raise InputError(f"unknown specimen {quoted(name)}; the campaign file has {known}")
+            raise InputError(
+                f"unknown specimen {quoted(name)}; the campaign file has {', '.join(self.specimens.values())}"
+            )
         return self.specimens[name.casefold()]
-
-    def _number(self, row: Row, name: str, kind: Kind | None) -> float | None:
-        if not (cell := row[self.columns.get(name)]):
-            return None
-        title = self.titles[self.columns[name]]
-        with located(f"column {quoted(title.text)}"):
-            if kind and not is_number(cell) and cell[0] in "+-.0123456789":
-                value = kind.parse(cell)
-            else:
-                value = self.table.numbers.parse(cell)
-                if kind and not title.unit:
-                    raise InputError(f"the unit is missing; title the column like {name}/{kind.example}")
-                scale, offset = kind.require(title.unit) if kind else (1.0, 0.0)
-                value = value * scale + offset
-            if value < 0 or (value == 0 and kind is not TIME):
-                raise InputError(f"{quoted(cell)} is not above {'absolute ' if kind is TEMPERATURE else ''}zero")
-        return value
 
     def _verdict(self, row: Row) -> bool | None:
         verdicts = set()
         for name, words in _VERDICTS.items():
-            if word := row[self.columns.get(name)].casefold():
+            if word := self.cells.text(row, name).casefold():
                 if word not in words:
                     raise InputError(f"column '{name}': {quoted(word)} is not understood; {suggest(word, words)}")
                 verdicts.add(words[word])

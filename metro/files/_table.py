@@ -9,17 +9,20 @@ from itertools import islice
 from metro._errors import InputError
 from metro._units import normalise
 from metro.files._numbers import Numbers
+from metro.files._text import decode
+from metro.files._workbook import is_workbook, workbook_text
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 500  # The titles stand within so many lines that are not empty.
 MAX_LINE = 100_000
+MAX_ROWS = 100_000  # Of a table of shots.
 _LINE = re.compile(r"[^\n]*\n|[^\n]+")
 # Between spaces, a unit in brackets or behind a slash stays with its title.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[/]*(?: ?[(\[][^)\]]{0,30}[)\]]| / \S+| in \S+)(?!\S)|\S+')
 _TITLES = (
     re.compile(r"([^(\[/]*?)[ _]*(?:/ *)?[(\[](.*)[)\]]"),
+    re.compile(r"([^/]*)(?:[ _]in[ _]|, ?)(.*)", re.IGNORECASE),
     re.compile(r"([^/]*)/(.*)"),
-    re.compile(r"(.*)(?:[ _]in[ _]|, ?)(.*)", re.IGNORECASE),
 )
 
 
@@ -37,6 +40,12 @@ class Title:
     name: str
     unit: str
     text: str
+
+
+def table_text(content: bytes) -> str:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or password-protected Excel file; save it as xlsx or CSV")
+    return workbook_text(content) if is_workbook(content) else decode(content).content
 
 
 def lines(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from metro.flash._arrays import Array
 from metro.flash._modes import QUIET_FOURIER, Model
 from metro.flash._pulse import Pulse
-from metro.flash._records import Array
 
 _DEAD = 25.0  # A mode is dropped once it has decayed by exp(−25).
 _BLOCK = 1 << 18  # Modes × samples evaluated at a time, which bounds the memory.

@@ -1,12 +1,26 @@
 """Judge a fitted shot."""
 
+from metro.flash import _conditions, _misfit, _range
 from metro.flash._fit import Fit
-from metro.flash._misfit import gross_misfit
-from metro.flash._range import clipping, saturation
+from metro.flash._hum import mains_hum
 from metro.flash._records import Flag
 
-_CHECKS = (saturation, clipping, gross_misfit)
+_CHECKS = (
+    _conditions.flash_spike,
+    _conditions.outliers,
+    mains_hum,
+    _conditions.short_record,
+    _conditions.low_signal_to_noise,
+    _conditions.coarse_quantisation,
+    _conditions.slow_pulse,
+    _conditions.slow_detector,
+    _misfit.structured_residuals,
+)
 
 
 def diagnose(fit: Fit) -> tuple[Flag, ...]:
-    return tuple(flag for check in _CHECKS if (flag := check(fit)))
+    """A fault that excludes the shot also spoils its residuals, so the finer checks are then not made."""
+    flags = [_range.saturation(fit), _range.clipping(fit)]
+    if not any(flags):
+        flags = [_misfit.gross_misfit(fit), *(check(fit) for check in _CHECKS), *_misfit.freed_parameters(fit)]
+    return tuple(filter(None, [*flags, _conditions.inverted_polarity(fit)]))

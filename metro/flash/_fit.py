@@ -2,9 +2,11 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from metro._tabular import Tabular
-from metro.flash._records import Array, Flag, Mask
+from metro.flash._arrays import Array, Mask
+from metro.flash._records import Flag
 
 PARKER_CONSTANT = 0.138785
 
@@ -24,6 +26,18 @@ class Window:
     peak: float
     peak_time: float
     quantum: float
+    lag: float
+
+    @cached_property
+    def scatter(self) -> float:
+        """The RMS residual of the kept samples."""
+        residuals = self.residuals[self.kept]
+        return math.sqrt(residuals @ residuals / len(residuals))
+
+    def samples_within(self, duration: float) -> int:
+        """How many samples so long a time after the pulse holds."""
+        first, last = self.time.searchsorted([self.centroid, self.centroid + duration])
+        return int(last - first)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +74,11 @@ class Fit(Tabular):
     def _parker(self) -> float:
         """Parker's half-time value, α = 0.138785 L²/t½, which ignores heat loss."""
         return PARKER_CONSTANT * self.thickness**2 / self.half_time
+
+    @property
+    def _length(self) -> float:
+        """The half times from the pulse's centroid to the last fitted sample."""
+        return float(self._window.time[-1] - self._window.centroid) / self.half_time
 
     def _span(self, start: float, stop: float) -> slice:
         """The window's samples between so many half times after the pulse's centroid."""

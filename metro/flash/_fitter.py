@@ -6,17 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
+from metro.flash._arrays import Array, Mask
 from metro.flash._curve import Curve
 from metro.flash._diagnostics import diagnose
 from metro.flash._fit import Fit, Window
-from metro.flash._least_squares import State, minimise
+from metro.flash._least_squares import State, inverted, minimise
 from metro.flash._misfit import misfit_and_noise
 from metro.flash._models import build_model
 from metro.flash._modes import Model
-from metro.flash._noise import quantum
+from metro.flash._noise import quantum, slow_variance
 from metro.flash._outliers import screen
 from metro.flash._pulse import Pulse, RectangularPulse
-from metro.flash._records import MIN_SAMPLES, Array, Mask, Setup, Thermogram, UnusableRecord
+from metro.flash._records import MIN_SAMPLES, Setup, Thermogram, UnusableRecord
 from metro.flash._refusals import no_rise, require_a_record, require_a_result
 from metro.flash._start import Start, find_starts
 
@@ -27,8 +28,8 @@ _QUIET = 0.3  # Half times after the pulse's centroid, by which the rear face ha
 
 def fit_record(record: Thermogram, setup: Setup, model: str | None = None) -> Fit:
     """The fit with its flags. Raises UnusableRecord where there is no diffusivity to be had."""
-    heat_flow, pulse = build_model(model, setup), RectangularPulse(setup.pulse_width)
-    require_a_record(record, setup)
+    heat_flow, pulse = build_model(model, setup), record.pulse or RectangularPulse(setup.pulse_width)
+    require_a_record(record, pulse.width + setup.detector_lag)
     attempts = []
     for start in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
         with suppress(UnusableRecord):
@@ -45,7 +46,9 @@ def _badness(fit: Fit) -> float:
     """A tail taken for the rise is noisy for its height; a spike taken for it misfits for its noise."""
     misfit, noise = misfit_and_noise(fit)
     falling = 1.5 if fit.amplitude < 0 else 1.0  # The rarer thing must fit clearly better.
-    return falling * max(misfit, noise) ** 2 / noise
+    window = fit._window
+    seen = float(np.ptp((window.signal - window.residuals)[window.kept])) / window.peak  # Of the rise.
+    return falling * max(misfit, noise) ** 2 / noise / max(seen, 1e-9)
 
 
 class _Search:
@@ -126,6 +129,7 @@ class _Search:
             jacobian=State(np.array([*values[:-2], 1.0, 0.0]), self.state.curve, self.state.rows).jacobian(),
             delay_response=self.state.rows[-1],
             centroid=self.pulse.centroid,
+            lag=self.setup.detector_lag,
             peak=peak,
             peak_time=peak_time,
             quantum=self.quantum / abs(values[-2]),
@@ -146,16 +150,15 @@ class _Search:
             amplitude=amplitude,
             baseline=baseline,
             half_time=half_time,
-            covariance=_covariance(window) * np.outer(units, units),
+            covariance=_covariance(window, half_time) * np.outer(units, units),
             residuals=residuals,
             kept=kept,
             _window=window,
         )
 
 
-def _covariance(window: Window) -> Array:
-    """s² (JᵀJ)⁻¹ over the kept samples."""
-    jacobian, residuals = window.jacobian * window.kept, window.residuals * window.kept
-    normal = jacobian @ jacobian.T
-    variance = residuals @ residuals / max(int(window.kept.sum()) - len(normal), 1)
-    return variance * np.linalg.inv(normal + np.diag(normal.diagonal() * 1e-13 + 1e-100))
+def _covariance(window: Window, half_time: float) -> Array:
+    """s² (JᵀJ)⁻¹ over the kept samples, with s² raised for correlation up to a half time."""
+    jacobian = window.jacobian * window.kept
+    variance = slow_variance(window.residuals[window.kept], window.samples_within(half_time), len(jacobian))
+    return variance * inverted(jacobian @ jacobian.T)

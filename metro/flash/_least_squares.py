@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metro.flash._arrays import Array, Mask
 from metro.flash._curve import Curve
-from metro.flash._records import Array, Mask
 
 MAX_PARAMETER = 50.0
 _MOST_TRIALS = 100
@@ -78,3 +78,8 @@ def _step(normal: Array, gradient: Array, values: Array, damping: float) -> Arra
         step[:] = np.linalg.solve(matrix, target)
         step[held] = -values[held]
     return step
+
+
+def inverted(normal: Array) -> Array:
+    """The inverse of JᵀJ. A value that the record does not determine gets a huge variance, not an error."""
+    return np.asarray(np.linalg.inv(normal + np.diag(normal.diagonal() * 1e-13 + 1e-100)), float)

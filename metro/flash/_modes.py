@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from metro.flash._records import Array
+from metro.flash._arrays import Array
 
 # The rear face of an opaque specimen has risen by under 2e-10 at this Fourier number. Taking the rise as
 # zero before it lets a short series be exact everywhere, inside a long pulse too.

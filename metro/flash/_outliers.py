@@ -6,8 +6,8 @@ therefore kept, and shows in the residuals and the budget.
 
 import numpy as np
 
+from metro.flash._arrays import Array, Mask
 from metro.flash._noise import robust_deviation
-from metro.flash._records import Array, Mask
 
 _THRESHOLD = 4.5  # Standard deviations. Gaussian noise passes it 7 times in a million.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from metro.flash._fit import Fit
 from metro.flash._noise import sample_noise
-from metro.flash._records import Flag
+from metro.flash._records import Flag, per_cent
 
 _BLOCK = 40  # Samples over which noise is judged.
 _COLLAPSED = 0.3
@@ -24,8 +24,8 @@ def saturation(fit: Fit) -> Flag | None:
     entries = np.abs(np.diff(window.signal))[whole[1:] != whole[:-1]]
     share = float(at_limit.mean())
     if at_limit.sum() >= 5 and share > 0.03 and entries.mean() > 2.5 * max(window.quantum, 1e-4):
-        message = f"the top is cut off: {share:.0%} of its samples sit at one highest value; {advice}"
-        return Flag("saturated", message, share, excludes=True)
+        message = f"the top is cut off: {per_cent(share)} of its samples sit at one highest value"
+        return Flag("saturated", message, share, excludes=True, remedy=advice)
     onset, risen = np.searchsorted(window.time, [0.0, window.centroid + fit.half_time])
     lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
     # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
@@ -37,8 +37,8 @@ def saturation(fit: Fit) -> Flag | None:
         return None
     ratio = min(map(sample_noise, np.array_split(signal, min(len(signal) // _BLOCK, 6)))) / noise
     if ratio < _COLLAPSED:
-        message = f"the top is saturated: its noise falls to {ratio:.0%} of that on the rise; {advice}"
-        return Flag("saturated", message, ratio, excludes=True)
+        message = f"the top is saturated: its noise falls to {per_cent(round(ratio, 2))} of that on the rise"
+        return Flag("saturated", message, ratio, excludes=True, remedy=advice)
     return None
 
 
@@ -56,5 +56,5 @@ def clipping(fit: Fit) -> Flag | None:
     risen = window.residuals[quiet:][window.signal[quiet:] > baseline.min()]
     if sample_noise(risen) < max(1.5 * window.quantum, 2e-4):
         return None
-    message = f"the baseline is clipped: {share:.0%} of its samples sit at one lowest value; adjust the offset"
-    return Flag("clipped", message, share, excludes=True)
+    message = f"the baseline is clipped: {per_cent(share)} of its samples sit at one lowest value"
+    return Flag("clipped", message, share, excludes=True, remedy="adjust the offset")

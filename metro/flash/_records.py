@@ -4,12 +4,10 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from metro._errors import InputError
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
+from metro.flash._arrays import Array
+from metro.flash._pulse import Pulse
 
 MIN_SAMPLES = 20
 MAX_SAMPLES = 20_000_000
@@ -23,24 +21,37 @@ class Flag:
     message: str
     figure: float | None = None
     excludes: bool = False
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.message}; {self.remedy}" if self.remedy else self.message
+
+
+def per_cent(fraction: float) -> str:
+    """For a flag's message."""
+    return f"{100 * fraction:.0f} %" if abs(fraction) >= 0.0995 else f"{100 * fraction:.2g} %"
 
 
 class UnusableRecord(InputError):
     """A record from which no diffusivity can be had."""
 
-    def __init__(self, name: str, message: str, figure: float | None = None) -> None:
-        super().__init__(message)
-        self.flag = Flag(name, message, figure, excludes=True)
+    def __init__(self, name: str, message: str, remedy: str, figure: float | None = None) -> None:
+        self.flag = Flag(name, message, figure, excludes=True, remedy=remedy)
+        super().__init__(str(self.flag))
 
 
 @dataclass(frozen=True, eq=False)
 class Thermogram:
-    """The rear-face signal against seconds from the pulse's onset. `unit` is "V", "K" or unknown."""
+    """The rear-face signal against seconds from the pulse's onset. `unit` is "V", "K" or unknown.
+
+    `pulse` is the recorded one, if there is any.
+    """
 
     time: Array
     signal: Array
     unit: str = ""
     flags: tuple[Flag, ...] = ()
+    pulse: Pulse | None = None
 
     def __post_init__(self) -> None:
         if self.time.ndim != 1 or self.time.shape != self.signal.shape:

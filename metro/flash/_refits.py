@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from metro.flash._arrays import Array, Mask
 from metro.flash._fit import Fit
-from metro.flash._records import Array, Mask
 
 RAMP_HALF_TIMES = 20.0
 _RISE_PARTS = ((0.5, 1.5), (0.8, 1.2), (0.6, 1.3), (1.0, 2.0))

@@ -9,10 +9,10 @@ from functools import cache
 
 import numpy as np
 
+from metro.flash._arrays import Array
 from metro.flash._curve import Curve
 from metro.flash._models.slab import Slab
 from metro.flash._pulse import RectangularPulse
-from metro.flash._records import Array
 
 # Bins in time over the record's length, equal in the logarithm, so that any time scale is resolved.
 _EDGES = np.geomspace(1e-5, 1, 73)

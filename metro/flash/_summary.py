@@ -1,67 +1,63 @@
-"""What is kept of a fit once its record is let go. Its size does not depend on the record's."""
+"""What is kept of a shot once its record is let go. Its size does not depend on the record's."""
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
-from metro.flash._fit import Fit
-from metro.flash._records import Mask
+from metro.flash._fit import PARKER_CONSTANT, Fit
 from metro.flash._refits import Refits, refit
 
-_DRAWN = 400
-_DRAWN_OUTLIERS = 40
 
+@dataclass(frozen=True)
+class Reported:
+    """A diffusivity that other software evaluated. It may be the mean of `repeats` shots."""
 
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """Evenly picked samples, and the worst of those left out, for plots. In seconds and the signal's unit."""
-
-    time: NDArray[np.float32]
-    signal: NDArray[np.float32]
-    residuals: NDArray[np.float32]
-    kept: Mask
+    diffusivity: float
+    resolution: float  # The last printed digit.
+    half_time: float | None = None
+    amplitude: float | None = None
+    repeats: int = 1
+    deviation: float | None = None
 
 
 @dataclass(frozen=True)
 class Summary:
-    model: str
+    """A reported value has no model, and none of what only the curve can give."""
+
     diffusivity: float
     standard_error: float
-    biot: float
-    amplitude: float
-    unit: str
     half_time: float
-    parker: float
-    refits: Refits
-    trace: Trace
+    amplitude: float | None
+    unit: str = ""
+    model: str | None = None
+    biot: float | None = None
+    parker: float | None = None
+    refits: Refits | None = None
+    repeats: int = 1
+    deviation: float | None = None
 
 
 def summarise(fit: Fit, unit: str) -> Summary:
     return Summary(
-        fit.model,
         fit.diffusivity,
         fit.standard_error,
-        fit.biot,
+        fit.half_time,
         fit.amplitude,
         unit,
-        fit.half_time,
+        fit.model,
+        fit.biot,
         fit._parker,
         refit(fit),
-        _trace(fit),
     )
 
 
-def _trace(fit: Fit) -> Trace:
-    window = fit._window
-    first = int(np.searchsorted(window.time, -4 * fit.half_time))
-    even = np.linspace(first, len(window.time) - 1, _DRAWN).round().astype(np.intp)
-    left_out = first + np.flatnonzero(~window.kept[first:])
-    worst = left_out[np.argsort(-np.abs(window.residuals[left_out]))[:_DRAWN_OUTLIERS]]
-    picks = np.union1d(even, worst)
-    return Trace(
-        window.time[picks].astype(np.float32),
-        (fit.baseline + fit.amplitude * window.signal[picks]).astype(np.float32),
-        (fit.amplitude * window.residuals[picks]).astype(np.float32),
-        window.kept[picks],
+def summarise_reported(reported: Reported, thickness: float, evaluated_with: float | None) -> Summary:
+    """The value is referred to `thickness`, since α is proportional to the square of the one it was given."""
+    scale = (thickness / (evaluated_with or thickness)) ** 2
+    diffusivity = scale * reported.diffusivity
+    return Summary(
+        diffusivity,
+        scale * reported.resolution / 12**0.5,
+        reported.half_time or PARKER_CONSTANT * thickness**2 / diffusivity,
+        reported.amplitude,
+        repeats=reported.repeats,
+        deviation=reported.deviation and scale * reported.deviation,
     )

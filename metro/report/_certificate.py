@@ -11,14 +11,14 @@ from metro.certification._issuing import missing_items
 from metro.certification._results import Certification
 from metro.gum._rounding import tenths
 from metro.report._budget_table import budget_lines, overviews
+from metro.report._fit_plot import fit_svg
 from metro.report._function_text import describe_function
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
-from metro.report._plots import extrapolation_plot, fit_plot, temperature_plot
-from metro.report._tables import certified_table, specimen_rows
+from metro.report._plots import Figures
+from metro.report._tables import certified_table, kelvin_text, specimen_rows
 from metro.report._templates import data_url, render
 
-_PANELS_PER_FIGURE = 12
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
 _QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
 
@@ -31,8 +31,8 @@ class Style:
     template: str | None = None
 
 
-def certificate_pdf(result: Certification, style: Style) -> bytes:
-    context = {**_front(result), **_annexes(result), "logo": style.logo and _logo(style.logo)}
+def certificate_pdf(result: Certification, figures: Figures, style: Style) -> bytes:
+    context = {**_front(result), **_annexes(result, figures), "logo": style.logo and _logo(style.logo)}
     return render_pdf(render("certificate.html", context, style.template))
 
 
@@ -79,7 +79,9 @@ def _method(result: Certification) -> dict[str, Any]:
         "instrument": campaign.instrument.name,
         "shots": len(result.shots),
         "used": len(used),
-        "models": sorted({shot.fit.model for shot in used}),
+        "models": sorted({shot.fit.model for shot in used if shot.fit.model}),
+        "reported": sum(shot.fit.model is None for shot in used),
+        "means": any(shot.fit.repeats > 1 for shot in used),
         "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
         "lag": bool(campaign.instrument.response_time),
         "abscissa": campaign.analysis.abscissa,
@@ -118,15 +120,9 @@ def _standards(campaign: Campaign) -> list[list[str]]:
     ]
 
 
-def _annexes(result: Certification) -> dict[str, Any]:
+def _annexes(result: Certification, figures: Figures) -> dict[str, Any]:
     values, trend = result.certified, result._trend
     shown = min(values, key=lambda value: abs(value.temperature - _ROOM))
-    # The shot of median quality, so that the figure neither flatters nor alarms.
-    shots = sorted(
-        (shot for value in values for shot in value._combination.level.shots),
-        key=lambda shot: shot.fit.standard_error / shot.fit.diffusivity,
-    )
-    typical = shots[len(shots) // 2]
     pairs = list(zip(result._campaign.shots, result.shots, strict=True))
     return {
         "budget": {
@@ -138,27 +134,34 @@ def _annexes(result: Certification) -> dict[str, Any]:
         },
         "specimen_values": specimen_rows(result),
         "trend": trend and (f"{100 * trend.value:+.2f}".replace("-", "−"), percent(trend.standard_uncertainty)),
-        "figures": {
-            "extrapolation": [
-                data_url(extrapolation_plot(result, values[at : at + _PANELS_PER_FIGURE]))
-                for at in range(0, len(values), _PANELS_PER_FIGURE)
-            ],
-            "temperature": data_url(temperature_plot(result)) if len(values) > 1 else None,
-            "fit": data_url(fit_plot(typical.fit)),
-        },
-        "typical": {
-            "file": typical.entry.file,
-            "specimen": typical.entry.specimen.id,
-            "temperature": tenths(typical.entry.temperature),
-            "diffusivity": digits(typical.fit.diffusivity * MM2_S, 4),
-            "biot": f"{typical.fit.biot:.3f}",
-            "half_time": with_prefix(typical.fit.half_time, "s", 3),
-        },
+        "figures": figures,
+        "typical": _typical(result),
         "set_aside": [
-            [shot.file, entry.specimen.id, tenths(entry.temperature), _verdict(shot.used, shot.reason, entry.note)]
+            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot.used, shot.reason, entry.note)]
             for entry, shot in pairs
             if shot.reason
         ],
+    }
+
+
+def _typical(result: Certification) -> dict[str, str] | None:
+    """The shot of median precision, so that the figure neither flatters nor alarms."""
+    curves = [
+        (shot._fit.standard_error / shot._fit.diffusivity, entry, shot._fit, shot._trace)
+        for entry, shot in zip(result._campaign.shots, result.shots, strict=True)
+        if shot.used and shot._fit and shot._trace
+    ]
+    if not curves:
+        return None
+    _, entry, fit, trace = sorted(curves, key=lambda curve: curve[0])[len(curves) // 2]
+    return {
+        "figure": data_url(fit_svg(trace, fit.amplitude)),
+        "file": entry.file,
+        "specimen": entry.specimen.id,
+        "temperature": tenths(entry.temperature),
+        "diffusivity": digits(fit.diffusivity * MM2_S, 4),
+        "biot": f"{fit.biot:.3f}",
+        "half_time": with_prefix(fit.half_time, "s", 3),
     }
 
 

@@ -33,15 +33,18 @@ def results_json(result: Certification) -> bytes:
             "thickness_trend": _trend(result._trend),
             "warnings": result.warnings,
             "shots": [
-                {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": entry.temperature}
+                {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
                 for entry, shot in zip(campaign.shots, result.shots, strict=True)
             ],
         }
     ).encode()
 
 
-def shots_json(shots: Sequence[Shot]) -> str:
-    return dump({"shots": [_shot(shot) for shot in shots]})
+def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]]) -> str:
+    """Each shot with its temperature and thickness, where those are known."""
+    return dump(
+        {"shots": [_shot(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots]}
+    )
 
 
 def dump(content: _Object) -> str:
@@ -128,12 +131,12 @@ def _shot(shot: Shot) -> _Object:
         "file": shot.file,
         "used": shot.used,
         "flags": [flag.name for flag in shot.flags],
-        "flag_details": [{"flag": flag.name, "figure": flag.figure, "message": flag.message} for flag in shot.flags],
+        "flag_details": [{"flag": flag.name, "figure": flag.figure, "message": str(flag)} for flag in shot.flags],
         "diffusivity_m2_s": shot.diffusivity,
-        "standard_error_m2_s": fit and fit.standard_error,
+        "standard_error_m2_s": fit.standard_error if fit and fit.model else None,
         "model": fit and fit.model,
         "biot": fit and fit.biot,
-        "half_time_s": fit and fit.half_time,
+        "half_time_s": fit.half_time if fit and fit.model else None,
         "amplitude": fit and fit.amplitude,
-        "methods": {"parker": fit.parker} if fit else {},
+        "methods": {"parker": fit.parker} if fit and fit.parker else {},
     }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._shot import Shot
 from metro.gum._rounding import tenths
-from metro.report._numbers import aligned_rows, diffusivity_with, digits, factor, percent
+from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, factor, percent
 
 _Table = tuple[list[str], list[list[str]]]
 
@@ -34,18 +34,31 @@ def _limits(value: CertifiedValue) -> str:
     return "; ".join(limits)
 
 
-def shots_table(shots: Sequence[Shot]) -> _Table:
-    rows = []
-    for shot in shots:
-        numbers = ["–"] * 4
-        if shot._fit and shot.diffusivity:
-            fit = shot._fit
-            value = diffusivity_with(fit.diffusivity, max(fit.standard_error, 1e-6 * fit.diffusivity))
-            numbers = [*value, f"{fit.biot:.3f}", digits(fit.half_time * 1e3, 4)]
-        rows.append(
-            [shot.file, *numbers, ("" if shot.used else "not used: ") + ", ".join(flag.name for flag in shot.flags)]
-        )
-    return ["File", "α/(mm²/s)", "Fit error", "Biot", "t½/ms", "Flags"], aligned_rows(rows, range(1, 5))
+def shot_numbers(shot: Shot) -> list[str]:
+    """Diffusivity and its standard error in mm²/s, Biot number, and half time in ms."""
+    if not (shot.diffusivity and (fit := shot._fit)):
+        return ["–"] * 4
+    if fit.biot is None:
+        return [digits(fit.diffusivity * MM2_S, 4), "–", "–", "–"]
+    value = diffusivity_with(fit.diffusivity, max(fit.standard_error, 1e-6 * fit.diffusivity))
+    return [*value, f"{fit.biot:.3f}", digits(fit.half_time * 1e3, 4)]
+
+
+def kelvin_text(temperature: float | None) -> str:
+    return tenths(temperature) if temperature and temperature > 0 else "–"
+
+
+def shots_table(shots: Sequence[tuple[Shot, float | None, float | None]]) -> _Table:
+    rows = [
+        [
+            shot.file,
+            kelvin_text(kelvin),
+            *shot_numbers(shot),
+            ("" if shot.used else "not used: ") + ", ".join(flag.name for flag in shot.flags),
+        ]
+        for shot, kelvin, _ in shots
+    ]
+    return ["File", "T/K", "α/(mm²/s)", "Fit error", "Biot", "t½/ms", "Flags"], aligned_rows(rows, range(1, 6))
 
 
 def specimen_rows(result: Certification) -> list[list[list[str]]]:
@@ -62,7 +75,7 @@ def specimen_rows(result: Certification) -> list[list[list[str]]]:
                 [
                     "" if rows else tenths(level.temperature),
                     series.specimen_id,
-                    str(len(series.shots)),
+                    str(sum(shot.fit.repeats for shot in series.shots)),
                     *diffusivity_with(value.diffusivity, max(unshared, 1e-5) * value.diffusivity),
                     percent(value.expanded_uncertainty / value.diffusivity),
                     f"{weight:.2f}",
@@ -75,7 +88,9 @@ def specimen_rows(result: Certification) -> list[list[list[str]]]:
             chance = f"p = {agreement.p_value:.2f}" if agreement.p_value >= 0.01 else "p < 0.01"
             verdict = f"χ² = {agreement.chi_squared:.1f}, {chance}: {'agree' if agreement.consistent else 'differ'}"
             mean = diffusivity_with(combination.diffusivity, max(own, 1e-5 * combination.diffusivity))
-            rows.append(["", "Mean", str(len(combination.level.shots)), *mean, "", "", verdict])
+            rows.append(
+                ["", "Mean", str(sum(shot.fit.repeats for shot in combination.level.shots)), *mean, "", "", verdict]
+            )
         groups.append(rows)
     flat = iter(aligned_rows([row for rows in groups for row in rows], range(2, 7)))
     return [[next(flat) for _ in rows] for rows in groups]

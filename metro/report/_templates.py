@@ -5,11 +5,11 @@ import re
 import unicodedata
 from typing import Any
 
-from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError
+from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
-from metro._errors import InputError
+from metro._errors import InputError, suggest
 
 _OWN = "template"
 
@@ -21,14 +21,16 @@ def render(name: str, context: dict[str, Any], override: str | None = None) -> s
         loader=ChoiceLoader([packaged, DictLoader({} if override is None else {_OWN: override})]),
         autoescape=True,
         undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
     )
     environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces)
     if override is None:
         return environment.get_template(f"metro/{name}").render(context)
     try:
-        return environment.get_template(_OWN).render(context)
+        template = environment.get_template(_OWN)
+        known = environment.get_template(f"metro/{name}").blocks
+        if environment.parse(override).find(nodes.Extends) and (unknown := sorted(set(template.blocks) - set(known))):
+            raise LookupError(f"unknown block '{unknown[0]}'; {suggest(unknown[0], known)}")
+        return template.render(context)
     except Exception as error:  # A template's expressions can raise anything.
         line = f"line {error.lineno}: " if isinstance(error, TemplateSyntaxError) else ""
         raise InputError(f"certificate.template: {line}{type(error).__name__}: {error}") from None

@@ -63,8 +63,9 @@ def test_what_is_shared_does_not_average_down(tmp_path):
 def test_missing_evidence_is_not_zero(tmp_path, line, id_, key):
     path = campaign(tmp_path)
     edit(tmp_path / "instrument.toml", line, "")
-    with pytest.warns(metro.MetroWarning, match="not evaluated"):
+    with pytest.warns(metro.MetroWarning) as caught:
         result = metro.certify(path)
+    assert "not evaluated" in str(caught[0].message)
     assert result.certified[0].contributions[id_] is None
     assert key in result.warnings[0]
     edit(path, '"draft"', '"issued"')
@@ -144,3 +145,11 @@ def test_contributions_of_the_users_own(tmp_path, scope, least, most):
     assert found["glue"] is None
     with pytest.raises(metro.InputError, match="already a contribution"):
         certify(path, contributions=[metro.Contribution("drift", "Mine", lambda series: 0.0)])
+
+
+@pytest.mark.parametrize("returned", ["1 %", [0.01], -0.1, 2, float("nan"), np.ones(2) / 100])
+def test_a_contribution_must_return_a_fraction(tmp_path, returned):
+    with pytest.raises(metro.InputError, match="mine: its function must return a fraction"):
+        certify(
+            campaign(tmp_path, levels=[300]), contributions=[metro.Contribution("mine", "Mine", lambda _: returned)]
+        )

@@ -33,7 +33,7 @@ def test_specimens_that_disagree(tmp_path):
 def test_a_timing_error_shows_as_a_trend_and_in_the_windows(tmp_path):
     good = certify(campaign(tmp_path / "good", thicknesses=(1.4, 2.0, 4.0)))
     late = certify(campaign(tmp_path / "late", thicknesses=(1.4, 2.0, 4.0), delay=2e-4))
-    assert not good.warnings
+    assert not any("trend" in warning or "flagged" in warning for warning in good.warnings)
     assert "trend with thickness: the thickest disc reads" in " ".join(late.warnings)
     assert late.certified[0].contributions["fit_window"] > 3 * good.certified[0].contributions["fit_window"]
 
@@ -49,11 +49,11 @@ def test_a_timing_error_shows_as_a_trend_and_in_the_windows(tmp_path):
 )
 def test_each_form_is_recovered_and_carries_errors(name, law, coefficients):
     unshared = np.linspace(0.002, 0.005, 6)
-    function = fit_function(Analysis(temperature_function=name), KELVIN, law(KELVIN), unshared)
+    function = fit_function(Analysis(temperature_function=name), KELVIN, law(KELVIN), unshared, 9 * unshared)
     assert function.fitted.coefficients == approx(coefficients, rel=1e-4)
-    assert fit_function(Analysis(), KELVIN, law(KELVIN), unshared).form.name == name
+    assert fit_function(Analysis(), KELVIN, law(KELVIN), unshared, 9 * unshared).form.name == name
     nudged = fit_function(
-        Analysis(temperature_function=name), KELVIN, law(KELVIN) * (1 + 1e-3 * np.eye(6)[1]), unshared
+        Analysis(temperature_function=name), KELVIN, law(KELVIN) * (1 + 1e-3 * np.eye(6)[1]), unshared, 9 * unshared
     )
     assert function.influence(KELVIN)[:, 1] == approx((nudged(KELVIN) / function(KELVIN) - 1) / 1e-3, abs=0.005)
     assert function.influence(KELVIN).sum(axis=1) == approx(1)
@@ -82,6 +82,8 @@ def test_a_named_function_needs_enough_levels(tmp_path):
     ("file", "old", "new", "cause"),
     [
         ("instrument.toml", "2030-01-01", "2026-02-28", "gauge lapsed on 2026-02-28"),
+        ("campaign.toml", 'traceability = "Through the cited calibrations."', "", "traceability is missing"),
+        ("instrument.toml", '"instantaneous"', '"rectangular"', r"needs \[pulse\] width"),
         ("campaign.toml", 'storage = "Dry."', "", r"\[material\] storage is missing"),
         ("campaign.toml", "[certificate]", '[certificate]\nkind = "calibration"', "customer is missing"),
     ],
@@ -92,3 +94,47 @@ def test_issuing_is_refused(tmp_path, file, old, new, cause):
     edit(tmp_path / file, old, new)
     with pytest.raises(metro.InputError, match=cause):
         certify(path)
+
+
+def drop(folder, *starts):
+    rows = (folder / "shots.csv").read_text().splitlines()
+    (folder / "shots.csv").write_text("\n".join(row for row in rows if not row.startswith(starts)))
+
+
+def test_a_level_that_lacks_specimens_is_charged_their_spread(tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0, 2.5, 3.0))
+    edit(path, '"2.4990 mm", "2.5000 mm", "2.5010 mm"', '"2.574 mm", "2.575 mm", "2.576 mm"')
+    drop(tmp_path, "shots/A600", "shots/C600")
+    result = certify(path)
+    assert abs(result.certified[1].diffusivity - truth(600)) < result.certified[1].expanded_uncertainty
+    assert "Specimen A has no usable shot at 600.0 K." in result.warnings
+
+
+def test_a_specimen_that_is_not_extrapolated_is_not_called_different(tmp_path):
+    path = campaign(tmp_path, rises=(1, 3, 5, 7))
+    drop(tmp_path, "shots/A300_0")
+    result = certify(path)
+    assert not any("differ" in warning or "trend" in warning for warning in result.warnings)
+    assert result.certified[0].diffusivity == approx(truth(300), rel=0.003)
+
+
+@pytest.mark.parametrize("levels", [(300, 315, 330, 1500), (300, 350, 400, 1500), (300, 400, 500, 2000)])
+def test_the_band_holds_the_truth_across_a_wide_gap(tmp_path, levels):
+    def law(kelvin):
+        return 1e-6 / (-0.0073 + 5.85e-5 * kelvin - 4.5e-9 * kelvin**2)
+
+    result = certify(campaign(tmp_path, thicknesses=[2.0], levels=levels, law=law))
+    band = result._band
+    assert (np.abs(band.diffusivity - law(band.temperature)) < band.expanded_uncertainty).all()
+    assert all(value.expanded_uncertainty < 0.03 * value.diffusivity for value in result.certified)
+
+
+def test_a_stray_shot_or_reading_is_named_and_stays_in(tmp_path):
+    path = campaign(tmp_path, thicknesses=[2.0], rises=(1, 2, 3, 4, 5, 6))
+    (tmp_path / "shots/A300_2.csv").write_text((tmp_path / "shots/A600_2.csv").read_text())
+    edit(path, '"1.9990 mm"', '"1.9 mm"')
+    result = certify(path)
+    flagged = [shot for shot in result.shots if "outlying_shot" in [flag.name for flag in shot.flags]]
+    assert [(shot.file, shot.used) for shot in flagged] == [("shots/A300_2.csv", True)]
+    assert "standing apart from their level (1)" in " ".join(result.warnings)
+    assert "1.9 mm, lies far" in " ".join(result.warnings)

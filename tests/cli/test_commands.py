@@ -20,7 +20,6 @@ def test_demo(run, tmp_path):
 def test_init_gives_files_that_work_once_filled_in(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert run("init", "lab").status == 0
-    assert "specimens[1].thickness" in run("certify", "lab/campaign.toml").err
     edit(tmp_path / "lab/campaign.toml", "thickness = []", 'thickness = ["2 mm"]')
     assert "lists no shots" in run("certify", "lab/campaign.toml").err
     (tmp_path / "lab/a.csv").write_text(curve_text(*shot()))
@@ -58,7 +57,7 @@ def test_fit(run, tmp_path):
 def test_a_campaign_with_no_usable_shot(run, tmp_path):
     failed = run("certify", campaign(tmp_path, levels=[300], rises=[1], stop=1.5), "--out", tmp_path / "out")
     assert failed.status == 2
-    assert "A300_0.csv: the record ends before the peak" in failed.err
+    assert "A300_0.csv: the record is truncated" in failed.err
     assert not (tmp_path / "out").exists()
 
 

@@ -23,7 +23,7 @@ from metro.files._instrument import read_instrument
         ("campaign.toml", '"shots.csv"', '"lost.csv"', "shots: the file .*lost.csv is not found"),
         ("campaign.toml", '"T-1"', "“T-1”", "line 5.*straight quotes"),
         ("campaign.toml", "2031-04-01", "2021-04-01", "valid_until: 2021-04-01 is before issued"),
-        ("campaign.toml", "[analysis]", '[analysis]\nmodel = "disc"', "specimen A: the disc model needs"),
+        ("campaign.toml", "[analysis]", '[analysis]\nmodel = "disc"', r"specimens\[1\]: the disc model needs"),
         ("campaign.toml", "[analysis]", "x = " + "[" * 5000, "nested too deeply"),
         ("campaign.toml", "[analysis]", "a." * 5000 + "b = 1", "nested deeper"),
         ("instrument.toml", "half_width", "halfwidth", "time_base.clock.halfwidth: unknown key; did you mean"),
@@ -57,9 +57,9 @@ def test_files_as_windows_saves_them(tmp_path):
     text = path.read_text().replace('"shots.csv"', '"tables\\shots.csv"').replace("[material]", "[Material]")
     path.write_bytes(text.replace("2026-03-01", "1.3.2026").replace("\n", "\r\n").encode("utf-16"))
     saved = read_campaign(path)
-    assert [each.resolve() for each in saved.records] == [each.resolve() for each in clean.records]
+    assert [row.path.resolve() for row in saved.rows] == [row.path.resolve() for row in clean.rows]
     assert saved.campaign.details == clean.campaign.details
-    assert [(each.temperature, each.energy) for each in saved.campaign.shots] == [
+    assert [(row.stated.temperature, row.stated.energy) for row in saved.rows] == [
         approx((t, 0.5)) for t in (300, 600) * 2
     ]
 

@@ -4,7 +4,8 @@ from pytest import approx
 from support import curve_text, shot
 
 from metro import InputError
-from metro.files._thermogram import read_thermogram
+from metro.files._readers import read_file
+from metro.files._readers.base import Context
 
 TIME, SIGNAL = shot(points=60)
 CLEAN = curve_text(TIME, SIGNAL)
@@ -14,7 +15,7 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 
 def read(tmp_path, content, **options):
     (tmp_path / "shot").write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_thermogram(tmp_path / "shot", **options)
+    return read_file(tmp_path / "shot", Context(**options))[0].content
 
 
 SPELLINGS = {

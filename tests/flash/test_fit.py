@@ -160,7 +160,10 @@ def test_a_long_tail_is_not_taken_for_the_rise(biot, start, sign):
     assert metro.fit(time, sign * signal, thickness=2e-3).diffusivity == approx(1e-4, rel=0.02)
 
 
-def test_a_step_is_no_flash_response():
+def test_other_shapes_are_not_passed_as_a_flash_response():
     time, noise = shot(rise=0)
-    with pytest.warns(metro.MetroWarning, match="model misses"):
+    with pytest.raises(metro.InputError, match="not the response to a flash"):
         metro.fit(time, noise + (time > 0.01), thickness=2e-3)
+    time, signal = shot(points=2000)
+    with pytest.warns(metro.MetroWarning, match="model misses"):
+        metro.fit(time, signal + 0.35 * np.exp(-(((time - 0.06) / 0.01) ** 2)), thickness=2e-3)

@@ -99,6 +99,7 @@ def test_calibration_certificate_with_logo_and_own_template(tmp_path):
     ("template", "cause"),
     [
         ("{% if %}", "line 1"),
+        ('{% extends "metro/certificate.html" %}{% block remark %}{% endblock %}', "did you mean 'remarks'"),
         ("{{ nothing }}", "'nothing' is undefined"),
         ("{{ material.__class__.__mro__ }}", "SecurityError"),
         ('<img src="LOCAL">', "outside itself"),

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Missing, Term, computed
+from metro.certification._contribution import Contribution, Finding, Missing, Term, computed, needs_the_curves
 from metro.certification._series import Series
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
+    if not (refits := series.refits):
+        yield needs_the_curves("drift")
+        return
     statement, rises = series.campaign.instrument.drift, series.rises()
-    per_ramp = np.array([shot.fit.refits.per_ramp for shot in series.shots])
-    measured = [ramp for shot in series.shots if (ramp := shot.fit.refits.measured_ramp)]
+    per_ramp = np.array([each.per_ramp for each in refits])
+    measured = [each.measured_ramp for each in refits if each.measured_ramp]
     if statement and rises:
         yield Term("Drift over 20 half times", statement.uncertainty, series.carry(per_ramp / rises))
     elif len(measured) == len(series.shots):

@@ -1,12 +1,11 @@
 """The scatter about the zero-energy line; without a line, the shots' scatter and their self-heating."""
 
 from collections.abc import Iterator
-from statistics import fmean
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Missing, Remark, computed
-from metro.certification._series import EFFECTIVE_RISE, Series
+from metro.certification._contribution import Contribution, Finding, Gap, Missing, computed
+from metro.certification._series import Series
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
@@ -19,20 +18,24 @@ def _evaluate(series: Series) -> Iterator[Finding]:
         scatter = max(line.residual_deviation, line.intercept_error) / series.diffusivity
         yield computed("Scatter about the line", max(scatter, from_fits), type="A", dof=count - 2)
         return
-    if count > 1:
-        scatter = float(series.apparent.std(ddof=1)) / series.diffusivity
-        yield computed("Scatter of the shots", max(scatter, from_fits), type="A", dof=count - 1)
+    # A row of a table of means stands for its shots, with their own scatter.
+    repeats = np.array([shot.fit.repeats if shot.fit.deviation is not None else 1 for shot in series.shots])
+    if dof := int(repeats.sum()) - 1:
+        squares = repeats @ (series.apparent - series.diffusivity) ** 2
+        squares += (repeats - 1) @ np.array([shot.fit.deviation or 0.0 for shot in series.shots]) ** 2
+        scatter = float(squares / dof) ** 0.5 / series.diffusivity
+        yield computed("Scatter of the shots", max(scatter, from_fits), type="A", dof=dof)
     else:
         yield computed("Noise of a single shot", from_fits, type="A")
         yield Missing("a second usable shot of each specimen at each level")
-    rises = series.rises()
-    if rises and series.slope is not None:
+    if series.heating is not None:
         # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
-        yield computed("Heating by the pulse", series.slope * EFFECTIVE_RISE * fmean(rises), scope="all")
+        yield computed("Heating by the pulse", series.heating, scope="all")
     else:
-        lacking = "dα/dT" if rises else "the rise in kelvin"
-        yield Remark(
-            f"Where a value is not extrapolated, heating by the pulse is not in its budget: {lacking} is not known."
+        lacking = "dα/dT" if series.rises() else "the rise in kelvin ([detector] sensitivity)"
+        yield Gap(
+            f"Where a value is not extrapolated, heating by the pulse is not in its budget. That needs {lacking}, "
+            "or a statement for extrapolation under [contributions]."
         )
 
 

@@ -10,12 +10,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Missing, computed
+from metro.certification._contribution import Contribution, Finding, Missing, computed, needs_the_curves
 from metro.certification._series import Series
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
-    windows = [shot.fit.refits.windows for shot in series.shots if shot.fit.refits.windows]
+    if not (refits := series.refits):
+        yield needs_the_curves("fit_window")
+        return
+    windows = [each.windows for each in refits if each.windows]
     if not windows:
         yield Missing("records with at least five samples to a half time")
         return

@@ -2,21 +2,25 @@
 
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, Remark, Term
+from metro.certification._contribution import Contribution, Finding, Missing, Remark, Term, needs_the_curves
 from metro.certification._series import Series
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
     campaign = series.campaign
+    if not (refits := series.refits):
+        yield needs_the_curves("pulse_origin")
+        return
     if origin := campaign.instrument.origin:
-        per_second = series.carry(shot.fit.refits.per_second_of_origin for shot in series.shots)
+        per_second = series.carry(each.per_second_of_origin for each in refits)
         yield Term("Time zero", origin.uncertainty, per_second)
     else:
         yield Missing("[pulse] origin in the instrument file")
-    if campaign.instrument.pulse_shape != "instantaneous" and not all(
-        campaign.setup(shot.entry).pulse_width for shot in series.shots
-    ):
-        yield Remark("No pulse width is stated, so the pulse is taken as instantaneous at time zero.")
+    if not all(campaign.setup(shot.entry).pulse_width for shot in series.shots):
+        if campaign.instrument.pulse_shape == "rectangular":
+            yield Missing('[pulse] width in the instrument file or the shots table, or shape = "instantaneous"')
+        elif campaign.instrument.pulse_shape is None:
+            yield Remark("No pulse width is stated, so the pulse is taken as instantaneous at time zero.")
 
 
 CONTRIBUTION = Contribution("pulse_origin", "Pulse origin", _evaluate)

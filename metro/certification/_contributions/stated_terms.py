@@ -1,15 +1,40 @@
 """Contributions that a campaign file states under [contributions]."""
 
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
 from metro.certification._campaign import StatedTerm
-from metro.certification._contribution import Contribution, stated
+from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, Term, stated
+from metro.certification._series import Series
 
 
-def from_statement(term: StatedTerm) -> Contribution:
+def with_stated(built_in: Sequence[Contribution], terms: Sequence[StatedTerm]) -> list[Contribution]:
+    """A term with a built-in contribution's id stands in for its missing evidence. Any other is added."""
+    contributions = {contribution.id: contribution for contribution in built_in}
+    added = []
+    for term in terms:
+        if (id_ := term.statement.name.casefold()) in contributions:
+            contributions[id_] = _standing_in(contributions[id_], term)
+        else:
+            added.append(_of_its_own(term))
+    return [*contributions.values(), *added]
+
+
+def _of_its_own(term: StatedTerm) -> Contribution:
     statement = term.statement
-    return Contribution(
-        statement.name,
-        term.title or statement.title,
-        lambda series: [stated(statement, 1.0)],
-        type=statement.uncertainty.type,
-        scope=term.scope,
-    )
+    title, type_ = term.title or statement.title, statement.uncertainty.type
+    return Contribution(statement.name, title, lambda series: [stated(statement, 1.0)], type=type_, scope=term.scope)
+
+
+def _standing_in(contribution: Contribution, term: StatedTerm) -> Contribution:
+    def evaluate(series: Series) -> Iterator[Finding]:
+        findings = contribution._findings(series)
+        known = [finding for finding in findings if not isinstance(finding, Missing | Gap)]
+        yield from known
+        if len(known) < len(findings):
+            yield Term("As stated", term.statement.uncertainty, 1.0, term.scope)
+            yield Remark(f"{contribution.title}: the laboratory’s statement stands in for missing evidence.")
+        else:
+            yield Remark(f"Where the records give {contribution.title.lower()}, the stated value is not used.")
+
+    return replace(contribution, evaluate=evaluate)

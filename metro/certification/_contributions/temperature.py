@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, Term, computed, stated
+from metro.certification._contribution import Contribution, Finding, Missing, Term, bounded, computed, stated
 from metro.certification._series import Series
 from metro.certification._temperature_function import TemperatureFunction
 from metro.gum._source import Uncertainty
@@ -27,6 +27,11 @@ def function_scatter(function: TemperatureFunction, residual: float) -> Term:
     """The levels' standard deviation about the function, or this level's own residual if that is larger."""
     scatter = max(function.scatter, abs(residual))
     return computed("Scatter about the temperature function", scatter, type="A", dof=function.dof)
+
+
+def function_choice(ambiguity: float) -> Term:
+    """Between the levels, R(the distance to the farthest form that fits them as well)."""
+    return bounded("Choice of the temperature function", ambiguity)
 
 
 CONTRIBUTION = Contribution("temperature", "Specimen temperature", _evaluate)

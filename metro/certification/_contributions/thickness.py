@@ -1,10 +1,13 @@
 """α is proportional to L², so the thickness enters as 2u(L)/L."""
 
 from collections.abc import Iterator
+from statistics import median
 
 from metro.certification._contribution import Contribution, Finding, Missing, Remark, Term, stated
 from metro.certification._series import Series
 from metro.gum._type_a import uncertainty_of_mean
+
+_STRAY = 0.02
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
@@ -16,6 +19,12 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     if len(specimen.readings) > 1:
         scatter = uncertainty_of_mean(specimen.readings, "m")
         yield Term(f"Mean of the readings, specimen {specimen.id}", scatter, 2 / specimen.thickness, "specimen")
+        middle = median(specimen.readings)
+        stray = max(specimen.readings, key=lambda reading: abs(reading - middle))
+        if abs(stray / middle - 1) > _STRAY:
+            yield Remark(
+                f"A thickness reading of specimen {specimen.id}, {stray * 1e3:g} mm, lies far from the others."
+            )
     else:
         yield Remark(
             f"Specimen {specimen.id} has one thickness reading, so its variation across the face is not included."

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import j0, j1, jn_zeros
 
 from metro._errors import InputError
+from metro.flash._arrays import Array
 from metro.flash._models.slab import Slab
 from metro.flash._modes import LEAST_BIOT, QUIET_FOURIER, Modes
-from metro.flash._records import Array, Setup
+from metro.flash._records import Setup
 
 ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
 _THINNEST = 1e-3  # Thickness over radius. The number of radial modes grows as its inverse.

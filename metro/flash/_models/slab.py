@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from metro.flash._arrays import Array
 from metro.flash._modes import LEAST_BIOT, Modes
-from metro.flash._records import Array
 
 _ORDERS = np.arange(17)  # The next mode is below 1e-12 at the quiet Fourier number.
 _MULTIPLES_OF_PI = _ORDERS * math.pi

@@ -1,0 +1,112 @@
+"""A table with a row for each shot: its columns by name, and its cells in SI units."""
+
+import re
+from dataclasses import replace
+
+from metro._errors import InputError, located, quoted
+from metro.files._numbers import is_number, last_digit
+from metro.files._quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files._table import Row, Table, Title, parse_title
+from metro.flash._summary import Reported
+
+KINDS = {
+    "temperature": TEMPERATURE,
+    "energy": ENERGY,
+    "pulse_width": TIME,
+    "diffusivity": DIFFUSIVITY,
+    "half_time": TIME,
+    "thickness": LENGTH,
+}
+_SYNONYMS = {
+    synonym: name
+    for name, synonyms in {
+        "file": ("filename", "file_name"),
+        "shot": ("shot_number", "shot_no", "nr"),
+        "specimen": ("sample", "specimen_id"),
+        "temperature": ("temp",),
+        "energy": ("pulse_energy",),
+        "pulse_width": ("pulsewidth",),
+        "gain": ("ampl_gain",),
+        "diffusivity": ("thermal_diffusivity", "apparent_diffusivity", "th_diff", "alpha", "α"),
+        "amplitude": ("t_infin",),
+        "use": ("used", "include"),
+        "exclude": ("excluded",),
+        "note": ("notes", "reason", "comment", "remark"),
+    }.items()
+    for synonym in synonyms
+}
+_HOTTEST = 5000.0  # K; no solid survives it.
+_PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
+
+
+def column_title(text: str) -> Title:
+    title = parse_title(text, lambda word: any(kind.usual(word) for kind in KINDS.values()))
+    name = "temperature" if title.name == "t" and TEMPERATURE.usual(title.unit) else title.name
+    return replace(title, name=_SYNONYMS.get(name, name))
+
+
+class Cells:
+    def __init__(self, table: Table, implied_units: dict[str, str]) -> None:
+        self.table = table
+        titles = map(column_title, table.header.cells)
+        self.titles = [replace(title, unit=title.unit or implied_units.get(title.name, "")) for title in titles]
+        self.columns: dict[str, int] = {}
+        for at, title in enumerate(self.titles):
+            if self.columns.setdefault(title.name, at) != at and title.name in (*KINDS, "file", "gain", "specimen"):
+                raise InputError(f"there are two columns for {title.name}; keep one")
+
+    def require_units(self, *names: str) -> None:
+        for name in names:
+            with located(f"column {quoted(self.titles[self.columns[name]].text)}"):
+                KINDS[name].require(self.titles[self.columns[name]].unit)
+
+    def require_width(self, row: Row) -> None:
+        if len(row.cells) > len(self.titles):
+            raise InputError(
+                f"the row has {len(row.cells)} cells under {len(self.titles)} titles; put text or numbers that hold "
+                "the delimiter in quotes"
+            )
+
+    def text(self, row: Row, name: str) -> str:
+        cell = row[self.columns.get(name)]
+        return "" if cell == "---" else cell
+
+    def number(self, row: Row, name: str, kind: Kind | None = None, *, or_zero: bool = False) -> float | None:
+        """A positive number, in the unit of its title or its own; None for an empty cell."""
+        if not (cell := self.text(row, name)):
+            return None
+        title = self.titles[self.columns[name]]
+        with located(f"column {quoted(title.text)}"):
+            if kind and not is_number(cell) and cell[0] in "+-.0123456789":
+                value = kind.parse(cell)
+            else:
+                value = self.table.numbers.parse(cell)
+                if kind and not title.unit:
+                    raise InputError(f"the unit is missing; title the column like {name}/{kind.example}")
+                scale, offset = kind.require(title.unit) if kind else (1.0, 0.0)
+                value = value * scale + offset
+            if value < 0 or (value == 0 and not or_zero):
+                raise InputError(f"{quoted(cell)} is not above {'absolute ' if kind is TEMPERATURE else ''}zero")
+            if kind is TEMPERATURE and value > _HOTTEST:
+                raise InputError(f"{quoted(cell)} is above {_HOTTEST:g} K")
+            if value > 1e30 or 0 < value < 1e-30:
+                raise InputError(f"{quoted(cell)} is out of all range")
+        return value
+
+    def reported(self, row: Row) -> Reported | None:
+        """The row's own diffusivity. A shot number such as 1..2..3 marks a mean of those shots."""
+        if not (diffusivity := self.number(row, "diffusivity", DIFFUSIVITY)):
+            return None
+        if not _PLAUSIBLE_DIFFUSIVITY[0] < diffusivity < _PLAUSIBLE_DIFFUSIVITY[1]:
+            raise InputError(f"no solid has a diffusivity of {diffusivity:g} m²/s; check the column's unit")
+        shots = re.findall(r"\d+", self.text(row, "shot")) if ".." in self.text(row, "shot") else []
+        in_other_unit = "std_dev" in self.columns and not DIFFUSIVITY.usual(self.titles[self.columns["std_dev"]].unit)
+        deviation = None if in_other_unit else self.number(row, "std_dev", DIFFUSIVITY, or_zero=True)
+        return Reported(
+            diffusivity,
+            diffusivity * last_digit(self.text(row, "diffusivity")),
+            self.number(row, "half_time", TIME, or_zero=True),
+            self.number(row, "amplitude", or_zero=True),
+            max(len(shots), 1),
+            deviation if len(shots) > 1 else None,
+        )

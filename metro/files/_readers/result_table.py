@@ -1,0 +1,69 @@
+"""A table of apparent diffusivities: NETZSCH Proteus results, a Linseis master file, or a plain table."""
+
+import re
+from dataclasses import replace
+from itertools import takewhile
+
+from metro._errors import InputError, located
+from metro.files._cells import Cells, column_title
+from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE
+from metro.files._readers.base import Metadata, Reading, Source
+from metro.files._readers.header import header_metadata
+from metro.files._table import MAX_ROWS, Row, find_table, lines
+
+_MENTIONS = re.compile(r"diffusivity|th\.? ?diff|alpha|α", re.IGNORECASE)
+_SUMMARY_ROWS = ("mean", "std_dev", "average", "deviation")
+_IMPLIED_UNITS = {"half_time": "ms"}  # Proteus leaves it out.
+
+
+def is_vendors(text: str) -> bool:
+    return bool(re.search(r"##\s*results|th\.diff\. in", text[: 1 << 16], re.IGNORECASE))
+
+
+def read(source: Source) -> list[Reading] | None:
+    if not _MENTIONS.search(source.text, 0, 1 << 16) or not (table := find_table(source.text, _score, MAX_ROWS)):
+        return None
+    vendor = is_vendors(source.text)
+    above = takewhile(lambda line: line.number < table.header.line, lines(source.text))
+    common = header_metadata(above, vendor=vendor)
+    with located(f"line {table.header.line}"):
+        cells = Cells(table, _IMPLIED_UNITS if vendor else {})
+        cells.require_units("temperature", "diffusivity")
+    readings: dict[str, Reading] = {}
+    for row in table.rows:
+        names = {column_title(cell).name for cell in row.cells if any(map(str.isalpha, cell[:2]))}
+        if names.intersection(_SUMMARY_ROWS) or row.cells == table.header.cells or (len(row.cells) == 1 and names):
+            continue
+        number = cells.text(row, "file") or cells.text(row, "shot") or f"line {row.line}"
+        number += f" (line {row.line})" if number in readings else ""
+        try:
+            with located(f"line {row.line}"):
+                if not (vendor and "file" in cells.columns):  # Linseis has more cells than titles.
+                    cells.require_width(row)
+                readings[number] = _reading(cells, row, common, number)
+        except InputError as error:
+            readings[number] = Reading(str(error), common, number)
+    if not readings:
+        raise InputError("the result table has no rows")
+    return list(readings.values())
+
+
+def _score(cells: list[str]) -> float:
+    names = {column_title(cell).name for cell in cells[:100]}
+    return 1 / len(cells) + len(names & {"shot", "file"}) if {"temperature", "diffusivity"} <= names else 0
+
+
+def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
+    reported, temperature = cells.reported(row), cells.number(row, "temperature", TEMPERATURE)
+    if not (reported and temperature):
+        raise InputError("the row has no temperature or no diffusivity")
+    metadata = replace(
+        common,
+        temperature=temperature,
+        thickness=cells.number(row, "thickness", LENGTH) or common.thickness,
+        gain=cells.number(row, "gain"),
+        # The pulse's integral is in arbitrary units, which an extrapolation to zero does not mind.
+        energy=cells.number(row, "energy", ENERGY) or cells.number(row, "pulse_integr"),
+        specimen=cells.text(row, "specimen") or common.specimen,
+    )
+    return Reading(reported, metadata, number)

@@ -1,0 +1,45 @@
+"""What the user states about a shot, against what its file says."""
+
+from dataclasses import asdict
+
+from metro.files._readers.base import Metadata, Reading
+from metro.flash._records import Flag, Thermogram
+
+# Each quantity's unit for messages, its size in SI, and the relative difference that rounding explains.
+_COMPARED = {
+    "thickness": ("mm", 1e-3, 0.002),
+    "diameter": ("mm", 1e-3, 0.02),
+    "temperature": ("K", 1.0, 0.003),
+    "pulse_width": ("ms", 1e-3, 0.05),
+    "gain": ("", 1.0, 0.01),
+}
+_TRACE_TOLERANCE = 0.3  # A real pulse's width depends on where it is read.
+
+
+def reconcile(stated: Metadata, reading: Reading, usual_width: float | None = None) -> tuple[Metadata, list[Flag]]:
+    """The user's value wins, and the file fills the gaps. Two things yield to a shot's own file: the
+    instrument's `usual_width` of pulse, and any stated width where the pulse itself was recorded.
+    """
+    given, found = asdict(stated), asdict(reading.metadata)
+    merged = {name: found[name] if value is None else value for name, value in given.items()}
+    flags = [conflict(name, given[name], found[name], "the stated value") for name in _COMPARED]
+    if isinstance(reading.content, Thermogram) and (pulse := reading.content.pulse):
+        width = usual_width if stated.pulse_width is None else stated.pulse_width
+        flags[list(_COMPARED).index("pulse_width")] = conflict(
+            "pulse_width", width, 2 * pulse.centroid, "the recorded pulse", _TRACE_TOLERANCE
+        )
+        merged["pulse_width"] = 2 * pulse.centroid
+    elif stated.pulse_width is None:
+        flags.append(conflict("pulse_width", usual_width, found["pulse_width"], "the file's value"))
+    return Metadata(**merged), list(filter(None, flags))
+
+
+def conflict(
+    name: str, stated: float | None, found: float | None, used: str, tolerance: float | None = None
+) -> Flag | None:
+    unit, size, usual = _COMPARED[name]
+    if stated is None or not found or abs(stated / found - 1) <= (tolerance or usual):
+        return None
+    shown = [f"{value / size:.5g} {unit}".strip() for value in (stated, found)]
+    message = f"the {name.replace('_', ' ')} is stated as {shown[0]}, but the file has {shown[1]}; {used} is used"
+    return Flag("metadata_conflict", message, stated / found - 1)

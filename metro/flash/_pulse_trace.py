@@ -1,0 +1,50 @@
+"""The pulse and its onset, from a photodiode's trace."""
+
+import numpy as np
+
+from metro._errors import InputError
+from metro.flash._arrays import Array
+from metro.flash._noise import robust_deviation
+from metro.flash._pulse import LinearPulse
+
+_MOST_KNOTS = 48
+_LEAST_GAP = 20  # Samples. A laser's own spikes are nearer to each other than this; interference is not.
+
+
+def find_pulse(time: Array, trace: Array) -> tuple[float, LinearPulse]:
+    """The time of the onset, and the pulse from there on."""
+    if len(trace) < 5:
+        raise InputError("the pulse trace has fewer than five samples")
+    rest = trace[-max(len(trace) // 10, 2) :]
+    power = trace - np.median(rest)
+    noise = robust_deviation(rest - np.median(rest))
+    top = int(np.abs(power).argmax())
+    power *= np.sign(power[top])
+    if not power[top] > 10 * noise:
+        raise InputError("no pulse stands out from the noise of the pulse trace")
+    strong = np.flatnonzero(power > max(0.1 * power[top], 5 * noise))
+    bursts = np.split(strong, np.flatnonzero(np.diff(strong) > max(_LEAST_GAP, len(strong) // 2)) + 1)
+    burst = max(bursts, key=lambda each: float(power[each].sum()))
+    dark = np.flatnonzero(power <= max(0.002 * power[top], 3 * noise))
+    first = int(dark[dark < burst[0]].max(initial=0))
+    last = int(dark[dark > burst[-1]].min(initial=len(power) - 1))
+    time, power = time[first : last + 1], power[first : last + 1].clip(0)
+    if not np.trapezoid(power, time) > 0:
+        raise InputError("the pulse trace has no extent in time")
+    return float(time[0]), LinearPulse.through(*_thinned(time, power))
+
+
+def _thinned(time: Array, power: Array) -> tuple[Array, Array]:
+    """Fewer knots, each taking the energy near it, which keeps the area and the centroid."""
+    if len(time) <= _MOST_KNOTS:
+        return time, power
+    knots = np.linspace(time[0], time[-1], _MOST_KNOTS)
+    middles, energy = (time[1:] + time[:-1]) / 2, np.diff(time) * (power[1:] + power[:-1]) / 2
+    whole, part = np.divmod((middles - time[0]) / (knots[1] - knots[0]), 1)
+    index = whole.astype(np.intp)
+    shares = np.bincount(index, energy * (1 - part), _MOST_KNOTS + 1) + np.bincount(
+        index + 1, energy * part, _MOST_KNOTS + 1
+    )
+    thinned = np.asarray(shares[:_MOST_KNOTS], float)
+    thinned[[0, -1]] *= 2  # The end knots stand for half an interval.
+    return knots, thinned

@@ -1,0 +1,81 @@
+"""report.html: one file with no script and no link to anything outside it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from metro._version import __version__
+from metro.certification._results import Certification, CertifiedValue
+from metro.certification._shot import Shot
+from metro.gum._rounding import tenths
+from metro.report._numbers import percent
+from metro.report._plots import Figures
+from metro.report._sketch import sketch
+from metro.report._tables import certified_table, kelvin_text, shot_numbers
+from metro.report._templates import render
+
+
+def report_html(result: Certification, figures: Figures) -> bytes:
+    campaign = result._campaign
+    levels = {id(shot.entry): value for value in result.certified for shot in value._combination.level.shots}
+    groups: dict[str, list[dict[str, Any]]] = {"Excluded": []}
+    groups |= {f"{tenths(value.temperature)} K": [] for value in result.certified}
+    for entry, shot in zip(campaign.shots, result.shots, strict=True):
+        group = f"{tenths(levels[id(entry)].temperature)} K" if shot.used else "Excluded"
+        groups[group].append(_card(shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
+    longest = max(share.included for value in result.certified for share in value._shares)
+    context = {
+        "details": campaign.details,
+        "material": campaign.material.name,
+        "table": certified_table(result),
+        "warnings": result.warnings,
+        "budgets": [_chart(value, longest) for value in result.certified],
+        "figures": figures,
+    }
+    return _page(context, groups, result.shots)
+
+
+def shots_html(shots: Sequence[Shot]) -> bytes:
+    return _page({"details": None}, {"All": [_card(shot, "") for shot in shots]}, shots)
+
+
+def _page(context: dict[str, Any], groups: dict[str, list[dict[str, Any]]], shots: Sequence[Shot]) -> bytes:
+    context |= {
+        "groups": {title: cards for title, cards in groups.items() if cards},
+        "flags": Counter(
+            name for shot in shots for name in dict.fromkeys(flag.name for flag in shot.flags)
+        ).most_common(),
+        "count": len(shots),
+        "used": sum(shot.used for shot in shots),
+        "version": __version__,
+    }
+    return render("report.html", context).encode(errors="replace")
+
+
+def _card(shot: Shot, about: str) -> dict[str, Any]:
+    return {
+        "file": shot.file,
+        "about": about,
+        "used": shot.used,
+        "numbers": shot_numbers(shot) if shot.diffusivity else None,
+        "flags": shot.flags,
+        "unit": shot._trace.unit if shot._trace else "",
+        "sketch": shot._trace and sketch(shot._trace, shot._fit.amplitude if shot._fit else None),
+    }
+
+
+def _chart(value: CertifiedValue, longest: float) -> dict[str, Any]:
+    """All levels share one scale."""
+    return {
+        "temperature": tenths(value.temperature),
+        "combined": percent(value.standard_uncertainty / value.diffusivity),
+        "expanded": percent(value.expanded_uncertainty / value.diffusivity),
+        "bars": [
+            (
+                share.title,
+                f"{100 * share.included / longest:.1f}" if longest else "0",
+                None if share.relative is None else percent(share.relative),
+            )
+            for share in value._shares
+        ],
+    }
