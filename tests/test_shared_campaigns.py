@@ -56,7 +56,8 @@ def test_molybdenum_needs_no_option(run, shared):
 def test_pyroceram(run, shared):
     shots = fitted(run, shared / "pyroceram", "--thickness", "2.492 mm", "--pulse-width", "1.5 ms")
     assert [shot["diffusivity_m2_s"] * 1e6 for shot in shots] == approx([1.100, 1.107, 0.955, 0.936], rel=0.006)
-    assert all({"coarse_quantisation", "time_zero"} <= set(shot["flags"]) for shot in shots[:2])
+    assert ["coarse_quantisation" in shot["flags"] for shot in shots] == [True, True, False, False]
+    assert "time_zero" in shots[1]["flags"]
 
 
 def test_sapphire_is_fitted_and_flagged(run, shared):

@@ -87,7 +87,7 @@ class Contribution:
 
 
 def needs_the_curves(id_: str) -> Missing:
-    return Missing(f"the shots' curves, or a statement for {id_} under [contributions] in the campaign file")
+    return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
 
 
 def stated(statement: Statement, sensitivity: float, *, direct: bool = False) -> Term:

@@ -50,10 +50,20 @@ class Cells:
         self.table = table
         titles = map(column_title, table.header.cells)
         self.titles = [replace(title, unit=title.unit or implied_units.get(title.name, "")) for title in titles]
+        self.rows = table.rows
+        units = [cell.strip("()[]") for cell in self.rows[0].cells] if self.rows else []
+        if any(self._is_unit(title, unit) for title, unit in zip(self.titles, units, strict=False)):
+            self.rows = self.rows[1:]
+            for at, (title, unit) in enumerate(zip(self.titles, units, strict=False)):
+                self.titles[at] = replace(title, unit=title.unit or unit)
         self.columns: dict[str, int] = {}
         for at, title in enumerate(self.titles):
             if self.columns.setdefault(title.name, at) != at and title.name in (*KINDS, "file", "gain", "specimen"):
                 raise InputError(f"there are two columns for {title.name}; keep one")
+
+    @staticmethod
+    def _is_unit(title: Title, cell: str) -> bool:
+        return title.name in KINDS and KINDS[title.name].usual(cell) is not None
 
     def require_units(self, *names: str) -> None:
         for name in names:

@@ -99,7 +99,7 @@ def _find_data(head: list[Line]) -> _Data:
 def _find_titles(data: _Data) -> tuple[list[Title], Line | None]:
     """The titles nearest above the data, with the units from a row below them, and their last line."""
     fallback: tuple[list[Title], Line | None] = [], None
-    for at in reversed(range(max(len(data.above) - 2 * _RUN, 0), len(data.above))):
+    for at in reversed(range(len(data.above))):
         cells = split(data.above[at].text.lstrip("#% "), data.delimiter)
         if len(cells) < 2 or any(map(is_number, cells)):
             continue
@@ -110,7 +110,9 @@ def _find_titles(data: _Data) -> tuple[list[Title], Line | None]:
                 units += [""] * len(titles)
                 titles = [Title(old.name, old.unit or unit, old.text) for old, unit in zip(titles, units, strict=False)]
                 last = data.above[at + 1]
-        if any(title.name in _TIME_NAMES or TIME.usual(title.unit) for title in titles):
+        # Titles far above the data count too, so that rows between are refused and not skipped unseen.
+        near = at + 2 * _RUN >= len(data.above)
+        if any((any if near else all)((title.name in _TIME_NAMES, TIME.usual(title.unit))) for title in titles):
             return titles, last
         if at + 1 == len(data.above) and len(cells) == len(split(data.below[0].text, data.delimiter)):
             fallback = (

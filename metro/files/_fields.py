@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from metro._errors import InputError, quoted, suggest
-from metro._units import split_quantity
+from metro._units import normalise, split_quantity
 from metro.certification._campaign import RELATIVE, Statement
 from metro.files._dates import parse_date
 from metro.files._quantities import FRACTION, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
@@ -32,7 +32,7 @@ def one_of(*choices: str, **aliases: str) -> BeforeValidator:
     """A word from a list, in any letter case."""
 
     def parse(text: object) -> str:
-        word = "-".join(str(text).casefold().replace("_", " ").split())
+        word = "-".join(normalise(str(text)).casefold().replace("_", " ").split())
         for choice in choices:
             if aliases.get(word, word) == choice.casefold():
                 return choice

@@ -14,7 +14,10 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimals
 
 
 def _tidy(cell: str) -> str:
-    return (cell if cell.isascii() else normalise(cell).replace("–", "-")).strip().removeprefix("'")
+    cell = (cell if cell.isascii() else normalise(cell).replace("–", "-")).strip().removeprefix("'")
+    if cell[-1:] in ")-" and (negative := re.fullmatch(r"\(([\d.,]+)\)|([\d.,]+)-", cell)):  # As in accounts.
+        return "-" + (negative[1] or negative[2])
+    return cell
 
 
 def is_number(cell: str) -> bool:

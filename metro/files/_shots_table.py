@@ -73,7 +73,7 @@ def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
         with located(f"line {table.header.line}"):
             reader = _Reader(path, Cells(table, {}), specimens)
         rows = []
-        for row in table.rows:
+        for row in reader.cells.rows:
             if row[0].startswith("#"):
                 if len(row.cells) > 1:
                     _warn(f"{path}: line {row.line} starts with #, and is passed over")

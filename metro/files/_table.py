@@ -49,11 +49,11 @@ def table_text(content: bytes) -> str:
 
 
 def lines(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:
-    """The lines that hold more than delimiters."""
+    """The lines that hold more than delimiters, or the fence around pasted text."""
     for count, match in enumerate(_LINE.finditer(text, start), number):
         if len(line := match[0].rstrip("\n")) > MAX_LINE:
             raise InputError(f"line {count}: a line of over {MAX_LINE:,} characters is no row of a table")
-        if line.strip(' \t;,|"\xa0\u3000\ufeff'):
+        if line.strip(' \t;,|"\xa0\u3000\ufeff') and not line.startswith("```"):
             yield Line(count, line, match.end())
 
 

@@ -35,7 +35,7 @@ def decode(content: bytes) -> Text:
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        encoding = encoding or (guessed := _code_page(content))
+        encoding = encoding or (guessed := "utf-8" if _mostly_utf8(content) else _code_page(content))
         text = content.decode(encoding, errors="replace")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # Padding, and the end-of-file mark of DOS.
     if "\0" in text:
@@ -51,6 +51,13 @@ def _wide(head: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """A stray byte in UTF-8. Text in a code page makes far more invalid sequences than valid ones."""
+    text = content[: 1 << 20].decode(errors="replace")
+    invalid = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - invalid >= 3 * invalid > 0
 
 
 def _code_page(content: bytes) -> str:

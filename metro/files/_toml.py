@@ -24,6 +24,7 @@ _CAUSES = {
     "missing": "this key is required",
     "string_type": "this must be text in quotes",
     "string_too_short": "this must not be empty",
+    "too_short": "this must not be empty",
     "model_type": "this must be a table: a [section], or { key = value }",
     "dict_type": "this must be a table: a [section], or { key = value }",
     "list_type": "this must be a list: [a, b], or [[sections]] in double brackets",
@@ -66,7 +67,7 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
         content = _parse(text.content)
         if text.guessed and not repr(content).isascii():
             warnings.warn(
-                f"{path}: not UTF-8, so read as {text.guessed}; check the names in the output, or save as UTF-8",
+                f"{path}: not valid UTF-8; read as {text.guessed}; check the names in the output, or save as UTF-8",
                 MetroWarning,
                 stacklevel=2,
             )
@@ -78,6 +79,7 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    text = re.sub(r"(?m)^```.*", "", text)  # The fence around pasted text.
     # In "data\tungsten" a Windows user means a folder, not a tab.
     text = _PATH_VALUE.sub(lambda match: match[1] + re.sub(r"\\+(?!u[0-9a-fA-F]{4})", "/", match[2]), text)
     if re.search(rf"^[^=\n\"#]{{0,9}}(?:[\w \-]{{0,200}}\.){{{_MAX_DEPTH}}}[^\n]*[=\]]", text, re.M):

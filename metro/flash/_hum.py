@@ -7,8 +7,8 @@ from metro.flash._records import Flag, per_cent
 
 _MOST_SAMPLES = 1 << 16
 _LEAST_CYCLES = 4
-_HIGHEST = 400.0  # Hz. Faster interference averages out in a fit, as noise does.
-_PROMINENCE = 30.0  # Over the median power beside the line.
+_HIGHEST = 260.0  # Hz. Faster interference averages out in a fit, as noise does.
+_PROMINENCE = 40.0  # Over the median power beside the line.
 
 
 def mains_hum(fit: Fit) -> Flag | None:
@@ -36,7 +36,7 @@ def mains_hum(fit: Fit) -> Flag | None:
     # Misfit has a falling spectrum, so a line must also clear all that lies just below it.
     if spectrum[line] < max(_PROMINENCE**0.5 * float(np.median(np.concatenate([below, above]))), 1.5 * below.max()):
         return None
-    if amplitude < max(0.3 * window.scatter, 1e-3 * window.peak):
+    if amplitude < max(0.45 * window.scatter, 1e-3 * window.peak):
         return None
     if amplitude < 4 * window.scatter * (6 / count) ** 0.5:  # More than any peak of white noise.
         return None

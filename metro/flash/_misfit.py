@@ -36,16 +36,15 @@ def structured_residuals(fit: Fit) -> Flag | None:
     """An analysis of variance: means over half a half time, against the scatter of their four quarters."""
     window, span = fit._window, fit._span(0.0, math.inf)
     residuals = window.residuals[span][window.kept[span]]
-    quarter = max(int(len(residuals) / (8 * fit._length)), 1)
+    quarter = max(int(len(residuals) / (8 * fit._length)), 3)
     if (blocks := len(residuals) // (4 * quarter)) < 6:
         return None
     quarters = residuals[: blocks * 4 * quarter].reshape(blocks, 4, quarter).mean(axis=2)
     means = quarters.mean(axis=1)
     between = float(means @ means) / (blocks - 3)
-    # From second differences, so that the slope of a smooth misfit does not pass for noise.
-    within = float(np.mean(np.diff(quarters.ravel(), 2) ** 2)) / 6 / 4
+    within = float(quarters.var(axis=1, ddof=1).mean()) / 4
     size = math.sqrt(max(between - within, 0)) / window.peak
-    if between <= within * chance_limit(blocks - 3, 5.5) or size < 3e-4:
+    if between <= within * chance_limit(blocks - 3, 7.0) or size < 3e-4:
         return None
     message = f"the residuals have a structure of {per_cent(size)} of the rise, which the model does not explain"
     return Flag("structured_residuals", message, size)
@@ -96,4 +95,4 @@ def freed_parameters(fit: Fit) -> Iterator[Flag]:
 
 def _matters(fraction: float, sigmas: float) -> bool:
     """A large effect is worth a flag on weaker evidence than a small one."""
-    return (abs(fraction) > 0.005 and sigmas > _SIGMAS) or (abs(fraction) > 0.03 and sigmas > 3.3)
+    return (abs(fraction) > 0.005 and sigmas > _SIGMAS) or (abs(fraction) > 0.03 and sigmas > 3.5)

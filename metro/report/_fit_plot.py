@@ -45,7 +45,7 @@ def _captioned(shot: Shot, trace: Trace) -> Figure:
         result,
         *(line for flag in shot.flags for line in textwrap.wrap(f"{flag.name}: {flag.message}", 115)),
     ]
-    figure = _draw(trace, shot._fit.amplitude if shot._fit else None, 0.18 + 0.15 * len(caption))
+    figure = _draw(trace, shot._fit.amplitude if shot._fit else None, 0.18 + 0.19 * len(caption))
     figure.text(0.095, 1 - 0.1 / figure.get_figheight(), "\n".join(caption), va="top", parse_math=False)
     return figure
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -38,6 +40,8 @@ SPELLINGS = {
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16, no mark": CLEAN.encode("utf-16-be"),
     "Shift JIS": ("時間/ms,信号/V\n" + BODY).encode("cp932"),
+    "pasted": f"```csv\n{CLEAN}```\n",
+    "accounts": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "minus signs": CLEAN.replace("-", "−"),
     "index first": "\n".join(f"{at or 'index'},{line}" for at, line in enumerate(CLEAN.splitlines())),
     "signal first": "\n".join(",".join(line.split(",")[::-1]) for line in CLEAN.splitlines()),
@@ -87,6 +91,7 @@ def test_missing_samples_are_counted(tmp_path):
         (b"\x89PNG\0\0\x01", "not a text file"),
         (CLEAN + "1e3,oops\n", "line 62: 'oops' is not a number"),
         (CLEAN + "oops,1\n1e3,1\n", "line 62: 'oops' is not a number"),
+        (CLEAN.replace("\n", "\n" + "x,1\n" * 20, 1), "line 2: 'x' is not a number"),
         (CLEAN + BODY, "line 62: time runs backwards"),
         (CLEAN.replace(".", ","), "line 2: the row has 4 cells"),
         (CLEAN + "1,200.5,0.3\n", "line 62: the row has 3 cells"),

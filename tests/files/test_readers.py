@@ -24,7 +24,7 @@ RESULTS = (
     f"##Thermal_diffusivity\n\n{HEADER}\n##Results\n"
     "#Time/min,#Shot_number,#Temperature/℃,#Model,#Diffusivity/(mm^2/s),#Half_time,#T_Infin,#Ampl_gain\n"
     + "".join(f"1.5,{n},26.9,标准(l),{100 - n:.3f},5.6,{n * 10.0},10.0\n" for n in range(1, 5))
-    + "#Mean,,26.9,,97.500,,,\n#Std_Dev,,0.0,,1.291,,,\n"
+    + "#Mittelwert,,26.9,,97.500,,,\n#Std_Dev,,0.0,,1.291,,,\n"
     + "".join(f"9.5,{n},326.9,标准(l),{50 + n / 100:.3f},11.1,3.0,10.0\n" for n in range(5, 8))
 )
 MEANS = f"##Thermal_diffusivity_Avg\n{HEADER}##Results\n"
@@ -220,7 +220,7 @@ def test_a_table_of_means_brings_its_own_scatter(tmp_path):
 
 
 def test_a_plain_table_of_results_and_a_linseis_master(tmp_path):
-    table = "T (°C);Thermal diffusivity (cm²/s);use\n25;0,51;\n25;0,49;\n25;0,9;no\n"
+    table = "Temperature;Thermal diffusivity;use\n°C;[cm²/s];\n25;0,51;\n25;0,49;\n25;0,9;no\n"
     result = certify(table_campaign(tmp_path, table, 'thickness = "2 mm"'))
     assert result.certified[0].diffusivity == approx(50e-6)
     assert [shot.used for shot in result.shots] == [True, True, False]

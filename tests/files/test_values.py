@@ -89,3 +89,7 @@ def test_a_number_that_could_be_thousands_follows_its_table():
 )
 def test_code_pages(text, encoding):
     assert decode(text.encode(encoding)).content[-2:] == text[-2:]
+
+
+def test_a_stray_byte_does_not_change_the_encoding():
+    assert decode("Prüflabor Zürich, Köln ".encode() + b"\xe9").content.startswith("Prüflabor Zürich")

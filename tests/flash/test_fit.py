@@ -166,4 +166,4 @@ def test_other_shapes_are_not_passed_as_a_flash_response():
         metro.fit(time, noise + (time > 0.01), thickness=2e-3)
     time, signal = shot(points=2000)
     with pytest.warns(metro.MetroWarning, match="model misses"):
-        metro.fit(time, signal + 0.35 * np.exp(-(((time - 0.06) / 0.01) ** 2)), thickness=2e-3)
+        metro.fit(time, signal + 0.15 * np.sin(2 * np.pi * time / 0.003), thickness=2e-3)

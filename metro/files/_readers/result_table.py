@@ -6,13 +6,14 @@ from itertools import takewhile
 
 from metro._errors import InputError, located
 from metro.files._cells import Cells, column_title
+from metro.files._numbers import is_number
 from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE
 from metro.files._readers.base import Metadata, Reading, Source
 from metro.files._readers.header import header_metadata
 from metro.files._table import MAX_ROWS, Row, find_table, lines
 
 _MENTIONS = re.compile(r"diffusivity|th\.? ?diff|alpha|α", re.IGNORECASE)
-_SUMMARY_ROWS = ("mean", "std_dev", "average", "deviation")
+_SUMMARY_ROWS = ("mean", "std_dev", "average", "deviation", "total")
 _IMPLIED_UNITS = {"half_time": "ms"}  # Proteus leaves it out.
 
 
@@ -30,11 +31,14 @@ def read(source: Source) -> list[Reading] | None:
         cells = Cells(table, _IMPLIED_UNITS if vendor else {})
         cells.require_units("temperature", "diffusivity")
     readings: dict[str, Reading] = {}
-    for row in table.rows:
+    for row in cells.rows:
         names = {column_title(cell).name for cell in row.cells if any(map(str.isalpha, cell[:2]))}
         if names.intersection(_SUMMARY_ROWS) or row.cells == table.header.cells or (len(row.cells) == 1 and names):
             continue
-        number = cells.text(row, "file") or cells.text(row, "shot") or f"line {row.line}"
+        number = cells.text(row, "file") or cells.text(row, "shot")
+        if vendor and not number and row[0] and not is_number(row[0]):  # A summary row in another language.
+            continue
+        number = number or f"line {row.line}"
         number += f" (line {row.line})" if number in readings else ""
         try:
             with located(f"line {row.line}"):
