@@ -11,20 +11,39 @@ from metro._errors import InputError, MetroWarning
 from metro._version import __version__
 
 if TYPE_CHECKING:
+    from metro._api.budget import read_budgets, write_budgets
     from metro._api.certify import certify
     from metro._api.fit import fit
     from metro.certification._contribution import Contribution
     from metro.gum._budget import Budget
-    from metro.gum._type_a import type_a
+    from metro.gum._type_a import read_together, straight_line, type_a
     from metro.gum._type_b import type_b
 
-__all__ = ["Budget", "Contribution", "InputError", "MetroWarning", "__version__", "certify", "fit", "type_a", "type_b"]
+__all__ = [
+    "Budget",
+    "Contribution",
+    "InputError",
+    "MetroWarning",
+    "__version__",
+    "certify",
+    "fit",
+    "read_budgets",
+    "read_together",
+    "straight_line",
+    "type_a",
+    "type_b",
+    "write_budgets",
+]
 
 _HOMES = {
     "Budget": "metro.gum._budget",
     "Contribution": "metro.certification._contribution",
     "certify": "metro._api.certify",
     "fit": "metro._api.fit",
+    "read_budgets": "metro._api.budget",
+    "write_budgets": "metro._api.budget",
+    "read_together": "metro.gum._type_a",
+    "straight_line": "metro.gum._type_a",
     "type_a": "metro.gum._type_a",
     "type_b": "metro.gum._type_b",
 }

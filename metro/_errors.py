@@ -27,8 +27,9 @@ def suggest(word: str, known: Iterable[str]) -> str:
     from difflib import get_close_matches
 
     choices = list(known)
-    nearest = get_close_matches(word[:80].casefold(), choices, n=1)
-    return f"did you mean '{nearest[0]}'?" if nearest else "use one of: " + ", ".join(choices)
+    folded = {choice.casefold(): choice for choice in choices}
+    nearest = get_close_matches(word[:80].casefold(), folded, n=1)
+    return f"did you mean '{folded[nearest[0]]}'?" if nearest else "use one of: " + ", ".join(choices[:50])
 
 
 def quoted(text: object) -> str:

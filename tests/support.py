@@ -124,3 +124,16 @@ def certify(path, out=None, **options):
 def pages(path):
     """Each page's text, with all white space made single spaces."""
     return [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(path.read_bytes())).pages]
+
+
+def budget_file(folder, model, inputs, unit=None):
+    """With one measurand, y."""
+    measurand = f'[measurands.y]\nmodel = "{model}"\n' + (f'unit = "{unit}"\n' if unit else "")
+    (folder / "budget.toml").write_text(f"format = 1\n{measurand}[inputs]\n{inputs}\n", encoding="utf-8")
+    return folder / "budget.toml"
+
+
+def read(path):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", metro.MetroWarning)
+        return metro.read_budgets(path)

@@ -3,7 +3,7 @@
 import json
 
 from pytest import approx
-from support import DATA, certify
+from support import DATA, certify, read
 
 from metro.report._json import results_json
 
@@ -27,3 +27,7 @@ def assert_contains(new, old):
 def test_format_1():
     result = certify(DATA / "format-1" / "campaign.toml")
     assert_contains(json.loads(results_json(result)), json.loads((DATA / "format-1" / "results.json").read_text()))
+
+
+def test_budget_format_1():
+    assert read(DATA / "format-1" / "budget.toml")["R"].standard_uncertainty == approx(0.07107, abs=5e-6)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from metro._api.shots import Progress, judge_campaign
 from metro._errors import MetroWarning, located
-from metro.certification._certify import certify_shots
+from metro.certification._certify import Sampling, certify_shots
 from metro.certification._contribution import Contribution
 from metro.certification._results import Certification
 from metro.files._campaign import CampaignFiles, read_campaign
@@ -23,13 +23,17 @@ def certify(
     out: str | os.PathLike[str] | None = None,
     *,
     contributions: Iterable[Contribution] = (),
+    monte_carlo: bool = False,
+    trials: int | None = None,
+    seed: int | None = None,
 ) -> Certification:
     """Certify the campaign that a TOML file describes, and write the documents to `out` if it is given.
 
-    `contributions` are added to the ten. Unusable input raises InputError.
+    `contributions` are added to the ten. `monte_carlo`, or a number of `trials`, also propagates the
+    distributions to the certified values. Unusable input raises InputError.
     """
     files = read_campaign(Path(path))
-    result = evaluate(files, list(contributions))
+    result = evaluate(files, list(contributions), Sampling(trials, seed) if monte_carlo or trials is not None else None)
     if out is not None:
         write_documents(files, result, Path(out))
     if excluded := sum(not shot.used for shot in result.shots):
@@ -40,15 +44,19 @@ def certify(
 
 
 def evaluate(
-    files: CampaignFiles, contributions: Sequence[Contribution] = (), progress: Progress | None = None
+    files: CampaignFiles,
+    contributions: Sequence[Contribution],
+    sampling: Sampling | None,
+    progress: Progress | None = None,
 ) -> Certification:
     campaign, shots = judge_campaign(files, progress)
     with located(files.path):
-        return certify_shots(campaign, shots, contributions)
+        return certify_shots(campaign, shots, contributions, sampling)
 
 
 def write_documents(files: CampaignFiles, result: Certification, out: Path) -> list[Path]:
     """Everything is rendered before anything is written."""
+    from metro.report._campaign_workbook import campaign_workbook
     from metro.report._certificate import Style, certificate_pdf
     from metro.report._html_report import report_html
     from metro.report._plots import draw_figures
@@ -66,6 +74,7 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path) -> l
             "certificate.pdf": certificate_pdf(result, figures, Style(logo, template)),
             "report.html": report_html(result, figures),
             "results.json": results_json(result),
+            "budget.xlsx": campaign_workbook(result),
             "budget-levels.csv": level_budgets(result),
             "budget-specimens.csv": specimen_budgets(result),
         }

@@ -58,7 +58,12 @@ def judge_files(
                     raise InputError('the file holds no thickness; give it, such as --thickness "2 mm"')
                 thickness = 1e-3 if about.thickness is None else about.thickness  # A table's values need none.
                 setup = Setup(thickness, about.diameter, about.pulse_width or 0.0, **settings)
-                yield _judge(_label(str(path), reading), reading, setup, model, flags), about
+                yield (
+                    _judge(_label(str(path), reading), reading, setup, model, flags)._overruled(
+                        reading.use, reading.note
+                    ),
+                    about,
+                )
     if not anything:
         raise InputError(companion or f"{paths[0]}: the folder holds no files")
 
@@ -72,13 +77,14 @@ def judge_campaign(files: CampaignFiles, progress: Progress | None) -> tuple[Cam
         with located(f"{files.shots}: line {row.line}"):
             for reading in tables.readings(row):
                 entry, flags = _entry(files, row, reading)
+                use = reading.use if row.use is None else row.use
                 key = os.path.realpath(row.path), reading.number
-                if row.use is not False and (first := first_lines.setdefault(key, row.line)) != row.line:
+                if use is not False and (first := first_lines.setdefault(key, row.line)) != row.line:
                     shot = failed_shot(entry.file, "duplicate", f"line {first} of the shots table names the same file")
                 else:
                     shot = _judge(entry.file, reading, campaign.setup(entry), campaign.analysis.model, flags)
                 entries.append(entry)
-                shots.append(shot._overruled(row.use, row.note))
+                shots.append(shot._overruled(use, row.note or reading.note))
         if progress:
             progress(done, len(files.rows))
     return replace(campaign, shots=tuple(entries)), shots

@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Literal
 
 from metro.flash._records import Setup
+from metro.gum._budget import Budget
 from metro.gum._source import Uncertainty
 
 # What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
@@ -23,6 +24,7 @@ class Statement:
     certificate: str | None = None
     valid_until: date | None = None
     note: str | None = None
+    cited: Budget | None = None  # The budget file's result, where the statement cites one.
 
     @property
     def title(self) -> str:
@@ -150,6 +152,7 @@ class Campaign:
     shots: tuple[ShotEntry, ...]
     expansion: Expansion | None = None
     stated_terms: tuple[StatedTerm, ...] = ()
+    cited_warnings: tuple[str, ...] = ()
 
     @property
     def statements(self) -> tuple[Statement, ...]:

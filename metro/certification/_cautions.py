@@ -29,6 +29,8 @@ _MOST_CONFLICTS = 5
 def cautions(result: Certification) -> Iterator[str]:
     yield from not_evaluated(result)
     yield from lapsed_calibrations(result._campaign)
+    yield from result._campaign.cited_warnings
+    yield from _monte_carlo(result)
     if zero := [each.title for each in result._campaign.statements if each.uncertainty.stated == 0]:
         yield f"An uncertainty of zero is stated for: {', '.join(zero)}."
     yield from _not_extrapolated(result)
@@ -136,3 +138,15 @@ def _flags(result: Certification) -> Iterator[str]:
         yield f"There are {len(conflicts) - _MOST_CONFLICTS} further conflicts between the campaign and the files."
     if counts["vendor_result"] and result._campaign.expansion:
         yield "Values from result tables are corrected for thermal expansion here; they must not have been already."
+
+
+def _monte_carlo(result: Certification) -> Iterator[str]:
+    """An interval that is narrower than U needs no caution: the annex shows it."""
+    wider = [
+        value
+        for value in result.certified
+        if (run := value.monte_carlo)
+        and max(abs(end - value.diffusivity) for end in run.interval) > value.expanded_uncertainty + run.tolerance
+    ]
+    if wider:
+        yield f"The Monte Carlo interval reaches beyond U {at_levels(wider)}. See Annex A."

@@ -19,13 +19,24 @@ from metro.certification._series import extrapolate
 from metro.certification._shot import Shot
 from metro.certification._temperature_function import TemperatureFunction, fit_function, slopes_without_function
 from metro.certification._thickness_set import Combination, combine_levels, overall_trend
+from metro.gum._monte_carlo import monte_carlo
 from metro.gum._quantity import weighted_sum
 
 MAX_LEVELS = 200
 _BAND_POINTS = 41
 
 
-def certify_shots(campaign: Campaign, shots: Sequence[Shot], extra: Sequence[Contribution] = ()) -> Certification:
+@dataclass(frozen=True)
+class Sampling:
+    """A request for Monte Carlo."""
+
+    trials: int | None = None
+    seed: int | None = None
+
+
+def certify_shots(
+    campaign: Campaign, shots: Sequence[Shot], extra: Sequence[Contribution] = (), sampling: Sampling | None = None
+) -> Certification:
     """`shots` are in the order of the campaign's entries."""
     pairs = zip(campaign.shots, shots, strict=True)
     levels = group_levels(UsedShot(entry, shot._fit) for entry, shot in pairs if shot.used and shot._fit)
@@ -60,6 +71,10 @@ def certify_shots(campaign: Campaign, shots: Sequence[Shot], extra: Sequence[Con
         _trend=overall_trend(final.combinations),
     )
     check_issue(result)
+    if sampling:
+        runs = monte_carlo([value.budget for value in result.certified], sampling.trials, sampling.seed)
+        values = (replace(value, monte_carlo=run) for value, run in zip(result.certified, runs, strict=True))
+        result = replace(result, certified=tuple(values))
     return replace(result, warnings=tuple(cautions(result)))
 
 

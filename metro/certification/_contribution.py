@@ -10,6 +10,7 @@ import numpy as np
 from metro._errors import InputError, suggest
 from metro.certification._campaign import Scope, Statement
 from metro.certification._series import Series
+from metro.gum._budget import Budget
 from metro.gum._source import Uncertainty, half_width_divisor
 
 
@@ -28,6 +29,7 @@ class Term:
     scope: Scope | None = None  # None: the contribution's.
     variant: int | None = None
     direct: bool = False
+    cited: Budget | None = None  # Then the error is that budget's, with all its sources.
 
 
 @dataclass(frozen=True)
@@ -90,8 +92,8 @@ def needs_the_curves(id_: str) -> Missing:
     return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
 
 
-def stated(statement: Statement, sensitivity: float, *, direct: bool = False) -> Term:
-    return Term(statement.title, statement.uncertainty, sensitivity, direct=direct)
+def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
+    return Term(name or statement.title, statement.uncertainty, sensitivity, direct=direct, cited=statement.cited)
 
 
 def computed(
@@ -105,7 +107,14 @@ def computed(
     direct: bool = False,
 ) -> Term:
     """A relative standard uncertainty that comes from the data. Its sign matters where it is shared."""
-    return Term(name, Uncertainty(1.0, type=type, dof=dof), relative, scope, variant, direct)
+    return Term(
+        name,
+        Uncertainty(1.0, 1.0, "", "t" if dof < math.inf else "normal", type, dof),
+        relative,
+        scope,
+        variant,
+        direct,
+    )
 
 
 def bounded(name: str, half_width: float) -> Term:

@@ -9,7 +9,7 @@ from metro.certification._contribution import Contribution, Missing, Remark, Ter
 from metro.certification._levels import Level
 from metro.certification._series import Series
 from metro.gum._budget import Budget
-from metro.gum._quantity import Quantity, error_of, weighted_sum
+from metro.gum._quantity import Nest, Quantity, error_of, weighted_sum
 from metro.gum._source import Source
 
 MEASUREMENT = "Diffusivity measurement"
@@ -62,8 +62,12 @@ class Ledger:
         key = (contribution.id, term.name, term.uncertainty, owner)
         if (key, term.variant) not in self._errors:
             group = () if contribution.id in _OUTSIDE_MEASUREMENT else (MEASUREMENT,)
-            source = Source((*group, contribution.title, term.name), term.uncertainty, ensemble=key)
-            self._errors[key, term.variant], self._scopes[source] = error_of(source), scope
+            path = (*group, contribution.title, term.name)
+            if term.cited:
+                self._errors[key, term.variant] = _cited_error(term.cited, path)
+            else:
+                source = Source(path, term.uncertainty, ensemble=key)
+                self._errors[key, term.variant], self._scopes[source] = error_of(source), scope
         return self._errors[key, term.variant] * term.sensitivity
 
     def evaluate(self, series: Series) -> Errors:
@@ -81,7 +85,7 @@ class Ledger:
 
     def part(self, error: Quantity, *scopes: Scope) -> Quantity:
         """What sources of these scopes make of an error."""
-        return error._restricted(lambda source: self._scopes[source] in scopes)
+        return error._restricted(lambda source: self._scopes.get(source, "all") in scopes)
 
     def uncertainty(self, error: Quantity, *scopes: Scope) -> float:
         return max(Budget(self.part(error, *scopes)).standard_uncertainty, _LEAST_UNCERTAINTY)
@@ -100,6 +104,12 @@ class Ledger:
                     Share(contribution.id, contribution.title, row.type if row else contribution.type, included, needs)
                 )
         return budget, tuple(shares)
+
+
+def _cited_error(budget: Budget, path: tuple[str, ...]) -> Quantity:
+    """The budget's own sources, so that two statements that rest on one standard stay correlated."""
+    nest = Nest({source: path + inner for source, inner in budget._paths.items()}, budget._correlations)
+    return Quantity(0.0, (), budget.result._error, (nest,))
 
 
 def weighted_errors(weights: Sequence[float], errors: Sequence[Errors]) -> Errors:

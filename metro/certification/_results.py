@@ -11,6 +11,7 @@ from metro.certification._temperature_function import TemperatureFunction
 from metro.certification._thickness_set import Combination
 from metro.flash._arrays import Array
 from metro.gum._budget import Budget
+from metro.gum._monte_carlo import MonteCarlo
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class SpecimenValue(Value):
 class CertifiedValue(Value):
     _combination: Combination = field(repr=False)
     _specimens: tuple[SpecimenValue, ...] = field(repr=False)
+    monte_carlo: MonteCarlo | None = None
 
     @property
     def extrapolated(self) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from metro._errors import located
+from metro.cli._options import Json
 from metro.cli._terminal import show_table, warn
 
 
@@ -33,7 +34,7 @@ def fit(
             metavar="[PATH]", help="Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."
         ),
     ] = None,
-    json: Annotated[bool, typer.Option("--json", help="Print only JSON, in SI units.")] = False,
+    json: Json = False,
 ) -> None:
     """Fit single shots for their apparent diffusivity.
 

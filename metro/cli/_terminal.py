@@ -30,11 +30,16 @@ def show_table(titles: Sequence[str], rows: Sequence[Sequence[str]], align: str)
     from rich.text import Text
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for title, side in zip(titles, align, strict=True):
-        table.add_column(Text(title), justify="left" if side == "l" else "right", overflow="fold", no_wrap=side == "r")
+    for at, (title, side) in enumerate(zip(titles, align, strict=True)):
+        table.add_column(
+            Text(title),
+            justify="left" if side == "l" else "right",
+            overflow="fold",
+            min_width=max(map(len, [*title.split(), *(row[at] for row in rows)]), default=0) if side == "r" else None,
+        )
     for row in rows:
         table.add_row(*(Text(cell.replace("\u2007", " ").replace("\u2008", " ")) for cell in row))
     console = Console()
     if not console.is_terminal:
         console.width = 400
-    console.print(table)
+    console.print(table, crop=False)

@@ -11,6 +11,7 @@ from pydantic import Field
 from metro._errors import InputError, located
 from metro.certification._campaign import Analysis, Campaign, Details, Expansion, Material, Scope, Specimen, StatedTerm
 from metro.certification._forms import CHOICES
+from metro.files._budget_file import Library
 from metro.files._fields import Date, Length, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
 from metro.files._instrument import read_instrument
 from metro.files._paths import resolve
@@ -18,6 +19,7 @@ from metro.files._quantities import FRACTION, PER_KELVIN, TIME
 from metro.files._readers import read_file
 from metro.files._readers.base import Context
 from metro.files._shots_table import ShotRow, read_shots
+from metro.files._statements import Statements
 from metro.files._toml import File, Section, read_toml
 from metro.flash._models import MODELS, build_model
 from metro.flash._records import Setup
@@ -105,25 +107,36 @@ class CampaignFiles:
     context: Context
     logo: Path | None
     template: Path | None
+    budgets: tuple[Path, ...]
 
     @property
     def inputs(self) -> list[Path]:
         records = (row.path for row in self.rows)
-        return [self.path, self.instrument, self.shots, *records, *filter(None, (self.logo, self.template))]
+        return [
+            self.path,
+            self.instrument,
+            self.shots,
+            *records,
+            *self.budgets,
+            *filter(None, (self.logo, self.template)),
+        ]
 
 
 def read_campaign(path: Path) -> CampaignFiles:
-    file = read_toml(path, _CampaignFile)
+    file, library = read_toml(path, _CampaignFile), Library()
+    reader = Statements(path.parent, library)
     with located(path):
         _check_specimens(file.specimens)
         details = _details(file.certificate)
-        expansion = _expansion(file.material.expansion)
+        expansion = _expansion(file.material.expansion, reader)
         terms = tuple(
-            StatedTerm(term.statement("contributions", name, FRACTION), cast("Scope", term.scope), term.title)
+            StatedTerm(reader.read(term, "contributions", name, FRACTION), cast("Scope", term.scope), term.title)
             for name, term in file.contributions.items()
         )
         for term in terms:
-            if term.statement.name.casefold() in ("homogeneity", "stability") and term.scope != "all":
+            if (
+                term.statement.cited or term.statement.name.casefold() in ("homogeneity", "stability")
+            ) and term.scope != "all":
                 raise InputError(
                     f"contributions.{term.statement.name}.scope: it bears on every disc in full; remove it"
                 )
@@ -136,7 +149,7 @@ def read_campaign(path: Path) -> CampaignFiles:
             _named_file(path.parent, f"certificate.{key}", name) if name else None
             for key, name in (("logo", file.certificate.logo), ("template", file.certificate.template))
         )
-    record, context = read_instrument(instrument), Context(file.analysis.time_unit)
+    record, context = read_instrument(instrument, library), Context(file.analysis.time_unit)
     rows = tuple(read_shots(shots, [specimen.id for specimen in file.specimens]))
     specimens = []
     for number, stated in enumerate(file.specimens, start=1):
@@ -152,8 +165,9 @@ def read_campaign(path: Path) -> CampaignFiles:
         (),
         expansion,
         terms,
+        tuple(f"{cited.name}: {text}" for cited, each in library.files.items() for text in each.warnings),
     )
-    return CampaignFiles(campaign, path, instrument, shots, rows, context, logo, template)
+    return CampaignFiles(campaign, path, instrument, shots, rows, context, logo, template, tuple(library.files))
 
 
 def _named_file(folder: Path, key: str, name: str) -> Path:
@@ -196,9 +210,11 @@ def _details(certificate: _Certificate) -> Details:
     return Details(**certificate.model_dump(exclude={"logo", "template"}))
 
 
-def _expansion(table: _Expansion | None) -> Expansion | None:
+def _expansion(table: _Expansion | None, reader: Statements) -> Expansion | None:
     if table is None:
         return None
     if abs(table.coefficient) > 1e-3:
         raise InputError('material.expansion.coefficient: no solid expands so much; write it like "4.5e-6 1/K"')
-    return Expansion(table.coefficient, table.reference, table.statement("material", "expansion", PER_KELVIN, FRACTION))
+    return Expansion(
+        table.coefficient, table.reference, reader.read(table, "material", "expansion", PER_KELVIN, FRACTION)
+    )

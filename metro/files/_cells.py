@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from metro._errors import InputError, located, quoted
+from metro._errors import InputError, located, quoted, suggest
 from metro.files._numbers import is_number, last_digit
 from metro.files._quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files._table import Row, Table, Title, parse_title
@@ -23,11 +23,20 @@ _SYNONYMS = {
         "file": ("filename", "file_name"),
         "shot": ("shot_number", "shot_no", "nr"),
         "specimen": ("sample", "specimen_id"),
-        "temperature": ("temp",),
+        "temperature": ("temp", "sample_temperature", "specimen_temperature", "temperatur", "温度"),
         "energy": ("pulse_energy",),
         "pulse_width": ("pulsewidth",),
         "gain": ("ampl_gain",),
-        "diffusivity": ("thermal_diffusivity", "apparent_diffusivity", "th_diff", "alpha", "α"),
+        "diffusivity": (
+            "thermal_diffusivity",
+            "apparent_diffusivity",
+            "th_diff",
+            "alpha",
+            "α",
+            "temperaturleitfähigkeit",
+            "熱拡散率",
+            "热扩散系数",
+        ),
         "amplitude": ("t_infin",),
         "use": ("used", "include"),
         "exclude": ("excluded",),
@@ -35,13 +44,22 @@ _SYNONYMS = {
     }.items()
     for synonym in synonyms
 }
+_YES = ("yes", "y", "true", "1", "x")
+_NO = ("no", "n", "false", "0")
+# What each column's words say: True keeps the shot, False excludes it, None leaves it to the record.
+_VERDICTS: dict[str, dict[str, bool | None]] = {
+    "use": {**dict.fromkeys(("keep", *_YES[:-1]), True), **dict.fromkeys(("exclude", *_NO), False), "auto": None},
+    "keep": {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)},
+    "exclude": {**dict.fromkeys(_YES, False), **dict.fromkeys(_NO, None)},
+}
 _HOTTEST = 5000.0  # K; no solid survives it.
 _PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
 
 
 def column_title(text: str) -> Title:
     title = parse_title(text, lambda word: any(kind.usual(word) for kind in KINDS.values()))
-    name = "temperature" if title.name == "t" and TEMPERATURE.usual(title.unit) else title.name
+    symbols = {"t": "temperature", "a": "diffusivity", "d": "diffusivity"}  # Only with the right unit.
+    name = symbols[title.name] if title.name in symbols and KINDS[symbols[title.name]].usual(title.unit) else title.name
     return replace(title, name=_SYNONYMS.get(name, name))
 
 
@@ -50,7 +68,7 @@ class Cells:
         self.table = table
         titles = map(column_title, table.header.cells)
         self.titles = [replace(title, unit=title.unit or implied_units.get(title.name, "")) for title in titles]
-        self.rows = table.rows
+        self.rows = [row for row in table.rows if any(cell.strip("-–:()[]") for cell in row.cells)]
         units = [cell.strip("()[]") for cell in self.rows[0].cells] if self.rows else []
         if any(self._is_unit(title, unit) for title, unit in zip(self.titles, units, strict=False)):
             self.rows = self.rows[1:]
@@ -120,3 +138,14 @@ class Cells:
             max(len(shots), 1),
             deviation if len(shots) > 1 else None,
         )
+
+    def verdict(self, row: Row) -> bool | None:
+        verdicts = set()
+        for name, words in _VERDICTS.items():
+            if word := self.text(row, name).casefold():
+                if word not in words:
+                    raise InputError(f"column '{name}': {quoted(word)} is not understood; {suggest(word, words)}")
+                verdicts.add(words[word])
+        if {True, False} <= verdicts:
+            raise InputError("the shot is marked both to keep and to exclude")
+        return next(iter(verdicts - {None}), None)

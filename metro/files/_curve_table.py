@@ -1,5 +1,6 @@
 """Finding the time and signal columns in a text, and their units."""
 
+import re
 from dataclasses import dataclass
 from itertools import islice
 
@@ -25,8 +26,20 @@ _TIME_NAMES = {
     "время",
 }
 # Words that mark the signal's title, the surest first.
-_SIGNAL_WORDS = ("signal", "detector", "rise", "response", "δt", "dt", "voltage", "amplitude", "temperature")
-_OTHER_WORDS = {"pulse", "laser", "lamp", "fit", "fitted", "model", "modell", "index", "no", "furnace", "residual"}
+_SIGNAL_WORDS = (
+    "measured",
+    "signal",
+    "detector",
+    "rise",
+    "response",
+    "δt",
+    "dt",
+    "voltage",
+    "amplitude",
+    "temperature",
+)
+_OTHER_WORDS = {"pulse", "laser", "lamp", "index", "no", "furnace", "residual", "reference", "ref", "baseline"}
+_OTHER_WORDS |= {"fit", "fitted", "model", "modell", "theory", "theoretical", "calculated", "calc", "smoothed"}
 _RUN = 3  # So many rows of numbers in a row are the data.
 
 
@@ -48,6 +61,8 @@ def read_curve(text: str, time_unit: str | None = None) -> Thermogram:
     width = len(titles) or None
     time = _time_column(titles) if titles else 0
     signal, flags = _signal_column(titles, time, split(data.below[0].text, data.delimiter))
+    # Where each curve has its own time column, that stands to its left.
+    time = next((at for at in range(min(signal, len(titles) - 1), time, -1) if _is_time(titles[at])), time)
     with located(f"line {(after or data.below[0]).number}"):
         time_scale = _time_scale(titles[time] if titles else None, time_unit)
     if not titles and data.delimiter == "," and not any("." in line.text for line in data.below):
@@ -68,6 +83,30 @@ def signal_unit(text: str) -> tuple[float, str]:
         if found := kind.usual(text):
             return found[0], kind.si
     return 1.0, ""
+
+
+def _is_time(title: Title) -> bool:
+    return bool(TIME.usual(title.unit)) and not _TIME_NAMES.isdisjoint(title.name.split("_"))
+
+
+def has_curve_titles(cells: list[str]) -> bool:
+    return len(cells) > 1 and any(
+        _is_time(title) and title.name in _TIME_NAMES for title in (parse_title(cell, _is_unit) for cell in cells[:20])
+    )
+
+
+def _title_cells(line: Line, data: _Data) -> list[str]:
+    """Between spaces, titles of several words are told apart by wider gaps or by their units."""
+    text, columns = line.text.lstrip("#% "), len(split(data.below[0].text, data.delimiter))
+    cells = split(text, data.delimiter)
+    if data.delimiter != " " or len(cells) <= columns:
+        return cells
+    for gap in (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"(?<=/[A-Za-z])\s+|(?<=/[mµμun][sV])\s+"):
+        if len(wider := re.split(gap, text.strip())) == columns:
+            return wider
+    if columns > 2 and has_curve_titles(cells):
+        raise InputError(f"line {line.number}: {len(cells)} titles stand over {columns} columns; separate them by tabs")
+    return cells
 
 
 def _is_unit(word: str) -> bool:
@@ -100,7 +139,7 @@ def _find_titles(data: _Data) -> tuple[list[Title], Line | None]:
     """The titles nearest above the data, with the units from a row below them, and their last line."""
     fallback: tuple[list[Title], Line | None] = [], None
     for at in reversed(range(len(data.above))):
-        cells = split(data.above[at].text.lstrip("#% "), data.delimiter)
+        cells = _title_cells(data.above[at], data)
         if len(cells) < 2 or any(map(is_number, cells)):
             continue
         titles, last = [parse_title(cell, _is_unit) for cell in cells], data.above[at]
@@ -152,6 +191,7 @@ def _time_scale(title: Title | None, time_unit: str | None) -> float:
 
 def _signal_column(titles: list[Title], time: int, first_row: list[str]) -> tuple[int, tuple[Flag, ...]]:
     columns = [at for at, cell in enumerate(first_row) if at != time and is_number(cell)]
+    columns = [at for at in columns if not (at < len(titles) and _is_time(titles[at]))] or columns
     words = {at: set(titles[at].name.split("_")) if at < len(titles) else set() for at in columns}
     likely = [at for at in columns if not words[at] & _OTHER_WORDS] or columns
     for word in _SIGNAL_WORDS:

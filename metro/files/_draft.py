@@ -87,16 +87,18 @@ def _find_shots(source: Path, draft: Draft) -> list[_Shot]:
     context, without_unit = Context(), 0
     for path in walk(source) if source.is_dir() else [source]:
         try:
-            for reading in read_file(path, context):
+            try:
+                readings = read_file(path, context)
+            except NoTimeUnit:  # Any unit will do to learn the rest.
+                readings = read_file(path, Context("s"))
+                without_unit += 1
+            for reading in readings:
                 if isinstance(reading.content, Thermogram):
                     curves.append(_Shot(path, reading.metadata, None, reading.content.pulse is not None))
                 else:
                     results.append(_Shot(path, reading.metadata, reading.number))
         except Companion:
             continue
-        except NoTimeUnit:
-            curves.append(_Shot(path, Metadata()))
-            without_unit += 1
         except InputError as error:
             draft.skipped.append(f"{path}: {error}")
     if without_unit:

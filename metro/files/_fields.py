@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
 from metro._errors import InputError, quoted, suggest
-from metro._units import normalise, split_quantity
-from metro.certification._campaign import RELATIVE, Statement
+from metro._units import normalise
 from metro.files._dates import parse_date
-from metro.files._quantities import FRACTION, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
+from metro.files._quantities import LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
 from metro.files._toml import Section
 from metro.gum._source import DISTRIBUTIONS, Uncertainty
-from metro.gum._type_a import uncertainty_of_mean
-from metro.gum._type_b import stated_uncertainty, the_one_form
+from metro.gum._type_b import Stated, the_one_form
 
 
 def positive(kind: Kind, *, or_zero: bool = False) -> Callable[[object], float]:
@@ -62,6 +61,9 @@ Sensitivity = Annotated[float, BeforeValidator(positive(SENSITIVITY))]
 PerKelvin = Annotated[float, BeforeValidator(PER_KELVIN.parse)]
 
 
+_DISTRIBUTION_NAMES = {"uniform": "rectangular", "gaussian": "normal", "student": "t", "u-shaped": "arcsine"}
+
+
 class StatementTable(Section):
     """An uncertainty, stated the same way everywhere."""
 
@@ -70,38 +72,26 @@ class StatementTable(Section):
     k: float | None = None
     half_width: Any = None
     readings: list[Any] | None = Field(None, max_length=10_000)
-    distribution: Annotated[str, one_of(*DISTRIBUTIONS, uniform="rectangular", gaussian="normal")] | None = None
+    distribution: Annotated[str, one_of(*DISTRIBUTIONS, **_DISTRIBUTION_NAMES)] | None = None
+    beta: float | None = None
     dof: float | None = None
     type: Annotated[str, one_of("A", "B")] | None = None
+    budget: Name | None = None
+    measurand: Name | None = None
     certificate: Name | None = None
     valid_until: Date | None = None
     note: Text | None = None
 
-    def statement(self, table: str, name: str, *kinds: Kind) -> Statement:
-        """The amount may be of any of `kinds`."""
-        try:
-            found = self._uncertainty(kinds)
-            dof = found.dof if self.dof is None else self.dof
-            uncertainty = Uncertainty(
-                found.stated, found.divisor, found.unit, found.distribution, self.type or found.type, dof
-            )
-        except InputError as error:
-            raise InputError(f"{table}.{name}: {error}") from None
-        return Statement(table, name, uncertainty, self.certificate, self.valid_until, self.note)
-
-    def _uncertainty(self, kinds: tuple[Kind, ...]) -> Uncertainty:
+    def form(self) -> str:
         form = the_one_form(
             standard=self.standard, expanded=self.expanded, half_width=self.half_width, readings=self.readings
         )
-        first = getattr(self, form) if self.readings is None else next(iter(self.readings), "")
-        unit = split_quantity(first)[1] if isinstance(first, str) and first else ""
-        kind = next((kind for kind in kinds if kind.usual(unit)), None)
-        kind = kind or next((kind for kind in kinds if kind.conversion(unit)), kinds[0])
-        symbol = RELATIVE if kind is FRACTION else kind.si
-        if self.readings is None:
-            return stated_uncertainty(
-                form, kind.parse(first, difference=True), symbol, self.k, self.distribution, math.inf
-            )
-        if self.k is not None or self.distribution is not None:
+        if form == "readings" and self.model_fields_set & {"k", "distribution", "beta"}:
             raise InputError("`readings` take no `k` and no `distribution`")
-        return uncertainty_of_mean([kind.parse(reading) for reading in self.readings], symbol)
+        return form
+
+    def stated(self) -> Stated:
+        return Stated(self.form(), self.k, self.distribution, math.inf if self.dof is None else self.dof, self.beta)
+
+    def amended(self, found: Uncertainty) -> Uncertainty:
+        return replace(found, type=self.type or found.type, dof=found.dof if self.dof is None else self.dof)

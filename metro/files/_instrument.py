@@ -7,8 +7,10 @@ from pydantic import Field
 
 from metro._errors import InputError, located
 from metro.certification._campaign import Instrument, Statement
+from metro.files._budget_file import Library
 from metro.files._fields import Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
 from metro.files._quantities import FRACTION, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files._statements import Statements
 from metro.files._toml import File, Section, read_toml
 
 
@@ -44,7 +46,8 @@ class _InstrumentFile(File):
     furnace: _Furnace = _Furnace()
 
 
-def read_instrument(path: Path) -> Instrument:
+def read_instrument(path: Path, library: Library) -> Instrument:
+    reader = Statements(path.parent, library)
     file = read_toml(path, _InstrumentFile)
     detector, pulse, beam, drift = file.detector, file.pulse, file.beam, file.furnace.drift
     with located(path):
@@ -52,25 +55,25 @@ def read_instrument(path: Path) -> Instrument:
             raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
         return Instrument(
             name=file.name,
-            thickness=_statements("thickness", file.thickness, LENGTH, FRACTION),
-            time_base=_statements("time_base", file.time_base, TIME, FRACTION),
-            temperature=_statements("temperature", file.temperature, TEMPERATURE),
+            thickness=_statements(reader, "thickness", file.thickness, LENGTH, FRACTION),
+            time_base=_statements(reader, "time_base", file.time_base, TIME, FRACTION),
+            temperature=_statements(reader, "temperature", file.temperature, TEMPERATURE),
             response_time=detector.response_time,
             spot_diameter=detector.spot_diameter,
             sensitivity=detector.sensitivity,
             pulse_shape=pulse.shape,
             pulse_width=pulse.width,
-            origin=pulse.origin.statement("pulse", "origin", TIME) if pulse.origin else None,
+            origin=reader.optional(pulse.origin, "pulse", "origin", TIME),
             beam_diameter=beam.diameter,
-            non_uniformity=beam.non_uniformity.statement("beam", "non_uniformity", FRACTION)
-            if beam.non_uniformity
-            else None,
-            drift=drift.statement("furnace", "drift", TEMPERATURE) if drift else None,
+            non_uniformity=reader.optional(beam.non_uniformity, "beam", "non_uniformity", FRACTION),
+            drift=reader.optional(drift, "furnace", "drift", TEMPERATURE),
         )
 
 
-def _statements(table: str, entries: dict[str, StatementTable], *kinds: Kind) -> tuple[Statement, ...]:
-    statements = tuple(entry.statement(table, name, *kinds) for name, entry in entries.items())
+def _statements(
+    reader: Statements, table: str, entries: dict[str, StatementTable], *kinds: Kind
+) -> tuple[Statement, ...]:
+    statements = tuple(reader.read(entry, table, name, *kinds) for name, entry in entries.items())
     if len({statement.title for statement in statements}) < len(statements):
         raise InputError(f"{table}: two statements have the same name but for its spelling; rename one")
     return statements

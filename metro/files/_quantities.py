@@ -1,5 +1,6 @@
 """The kinds of quantity that files hold, and their units in any usual spelling."""
 
+import re
 from dataclasses import dataclass
 
 from metro._errors import InputError, quoted
@@ -28,9 +29,12 @@ class Kind:
     def usual(self, unit: str) -> tuple[float, float] | None:
         key = normalise(unit.casefold()).replace(" ", "").casefold()
         key = key[1:-1] if key[:1] == "(" and key[-1:] == ")" else key
-        if key not in self.spellings:
+        power = re.match(r"[x×*]?(?:10\^|1e)(-\d\d?)\*?", key) if self is DIFFUSIVITY else None  # As in 10⁻⁶ m²/s.
+        if (key := key[power.end() :] if power else key) not in self.spellings:
             return None
-        return self.spellings[key], _OFFSETS.get(key, 0.0) if self is TEMPERATURE else 0.0
+        return self.spellings[key] * 10.0 ** int(power[1] if power else 0), _OFFSETS.get(
+            key, 0.0
+        ) if self is TEMPERATURE else 0.0
 
     def require(self, unit: str) -> tuple[float, float]:
         if not unit:
@@ -84,5 +88,10 @@ DIFFUSIVITY = Kind(
     "diffusivity",
     "m^2/s",
     "mm^2/s",
-    {f"{name}{square}/s": _LENGTHS[name] ** 2 for name in ("m", "cm", "mm") for square in ("^2", "2")},
+    {
+        name + square + per_second: _LENGTHS[name] ** 2
+        for name in ("m", "cm", "mm")
+        for square in ("^2", "2")
+        for per_second in ("/s", "s^-1", "*s^-1", "s-1")
+    },
 )

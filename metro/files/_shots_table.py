@@ -2,16 +2,16 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from metro._errors import InputError, MetroWarning, located, quoted, suggest
+from metro._errors import InputError, MetroWarning, located, quoted
 from metro.files._cells import Cells, column_title
 from metro.files._paths import MEBIBYTE, read_bytes, resolve
 from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE, TIME
 from metro.files._readers.base import Metadata, Reading
-from metro.files._readers.result_table import is_vendors
+from metro.files._readers.result_table import is_vendors, metadata_above
 from metro.files._table import MAX_ROWS, Row, find_table, table_text
 
 _COLUMNS: tuple[str, ...] = (
@@ -28,14 +28,6 @@ _COLUMNS: tuple[str, ...] = (
     "note",
 )
 _COLUMNS += ("diffusivity", "half_time", "amplitude", "std_dev", "thickness")
-_YES = ("yes", "y", "true", "1", "x")
-_NO = ("no", "n", "false", "0")
-# What each column's words say: True keeps the shot, False excludes it, None leaves it to the record.
-_VERDICTS: dict[str, dict[str, bool | None]] = {
-    "use": {**dict.fromkeys(("keep", *_YES[:-1]), True), **dict.fromkeys(("exclude", *_NO), False), "auto": None},
-    "keep": {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)},
-    "exclude": {**dict.fromkeys(_YES, False), **dict.fromkeys(_NO, None)},
-}
 
 
 @dataclass(frozen=True)
@@ -71,7 +63,7 @@ def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
         if table is None:
             raise InputError("no row of titles is found; start the table with: file,specimen,temperature/K")
         with located(f"line {table.header.line}"):
-            reader = _Reader(path, Cells(table, {}), specimens)
+            reader = _Reader(path, Cells(table, {}), specimens, metadata_above(table, text, path, vendor=False))
         rows = []
         for row in reader.cells.rows:
             if row[0].startswith("#"):
@@ -96,8 +88,8 @@ def _header_score(cells: list[str]) -> float:
 
 
 class _Reader:
-    def __init__(self, path: Path, cells: Cells, specimens: Sequence[str]) -> None:
-        self.path, self.cells = path, cells
+    def __init__(self, path: Path, cells: Cells, specimens: Sequence[str], common: Metadata) -> None:
+        self.path, self.cells, self.common = path, cells, common
         self.specimens = {specimen.casefold(): specimen for specimen in specimens}
         for title in cells.titles:
             if title.name in _COLUMNS or not title.text:
@@ -125,9 +117,11 @@ class _Reader:
         reading = None
         if reported and not (file and path.is_file()):
             path, shot = self.path, None
-            reading = Reading(reported, Metadata(thickness=stated.thickness), f"line {row.line}")
+            reading = Reading(
+                reported, replace(self.common, thickness=stated.thickness or self.common.thickness), f"line {row.line}"
+            )
         note = cells.text(row, "note") or None
-        return ShotRow(row.line, file, path, self._specimen(row), stated, shot, reading, self._verdict(row), note)
+        return ShotRow(row.line, file, path, self._specimen(row), stated, shot, reading, cells.verdict(row), note)
 
     def _specimen(self, row: Row) -> str:
         name = self.cells.text(row, "specimen")
@@ -138,14 +132,3 @@ class _Reader:
                 f"unknown specimen {quoted(name)}; the campaign file has {', '.join(self.specimens.values())}"
             )
         return self.specimens[name.casefold()]
-
-    def _verdict(self, row: Row) -> bool | None:
-        verdicts = set()
-        for name, words in _VERDICTS.items():
-            if word := self.cells.text(row, name).casefold():
-                if word not in words:
-                    raise InputError(f"column '{name}': {quoted(word)} is not understood; {suggest(word, words)}")
-                verdicts.add(words[word])
-        if {True, False} <= verdicts:
-            raise InputError("the shot is marked both to keep and to exclude")
-        return next(iter(verdicts - {None}), None)

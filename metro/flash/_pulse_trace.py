@@ -22,6 +22,9 @@ def find_pulse(time: Array, trace: Array) -> tuple[float, LinearPulse]:
     power *= np.sign(power[top])
     if not power[top] > 10 * noise:
         raise InputError("no pulse stands out from the noise of the pulse trace")
+    # A trace that ends with the pulse still on looks like an inverted pulse that was on from the start.
+    if power[0] > 0.5 * power[top] and trace[top] < trace[-1]:
+        raise InputError("the pulse trace ends before the pulse does")
     strong = np.flatnonzero(power > max(0.1 * power[top], 5 * noise))
     bursts = np.split(strong, np.flatnonzero(np.diff(strong) > max(_LEAST_GAP, len(strong) // 2)) + 1)
     burst = max(bursts, key=lambda each: float(power[each].sum()))

@@ -19,20 +19,11 @@ def saturation(fit: Fit) -> Flag | None:
         return None
     signal = window.signal[max(top[0] - 1, 0) : top[-1] + 1]
     at_limit = signal == signal.max()
-    # A curve that levels off by itself reaches its highest value by the digitiser's smallest step.
-    whole = window.signal == signal.max()
-    entries = np.abs(np.diff(window.signal))[whole[1:] != whole[:-1]]
     share = float(at_limit.mean())
-    if at_limit.sum() >= 5 and share > 0.03 and entries.mean() > 2.5 * max(window.quantum, 1e-4):
+    if at_limit.sum() >= 5 and share > 0.03 and _hits_a_ceiling(fit, signal.max()):
         message = f"the top is cut off: {per_cent(share)} of its samples sit at one highest value"
         return Flag("saturated", message, share, excludes=True, remedy=advice)
-    onset, risen = np.searchsorted(window.time, [0.0, window.centroid + fit.half_time])
-    lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
-    # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
-    kept = window.kept[lower]
-    noise = min(sample_noise(window.signal[lower][kept]), sample_noise(window.residuals[lower][kept]))
-    if kept.sum() < _BLOCK // 2:
-        return None
+    noise = _noise_on_the_rise(fit)
     if noise < max(1.5 * window.quantum, 5e-4) or len(signal) < _BLOCK:
         return None
     ratio = min(map(sample_noise, np.array_split(signal, min(len(signal) // _BLOCK, 6)))) / noise
@@ -42,8 +33,29 @@ def saturation(fit: Fit) -> Flag | None:
     return None
 
 
+def _hits_a_ceiling(fit: Fit, ceiling: float) -> bool:
+    """A curve that levels off by itself creeps up to its highest value, by the digitiser's smallest steps."""
+    window = fit._window
+    there = window.signal == ceiling
+    if np.abs(np.diff(window.signal))[there[1:] != there[:-1]].mean() > 2.5 * max(window.quantum, 1e-4):
+        return True
+    arrival = window.time[(there & (window.time > window.centroid + 0.3 * fit.half_time)).argmax()]
+    before = np.interp(arrival - fit.half_time * np.linspace(0.15, 0.3, 9), window.time, window.signal)
+    return bool(ceiling - np.median(before) > 3 * (window.quantum + _noise_on_the_rise(fit)) + 0.003 * window.peak)
+
+
+def _noise_on_the_rise(fit: Fit) -> float:
+    window = fit._window
+    onset, risen = np.searchsorted(window.time, [0.0, window.centroid + fit.half_time])
+    lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
+    if (kept := window.kept[lower]).sum() < _BLOCK // 2:
+        return 0.0
+    # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
+    return min(sample_noise(window.signal[lower][kept]), sample_noise(window.residuals[lower][kept]))
+
+
 def clipping(fit: Fit) -> Flag | None:
-    """The baseline sits at one lowest value, although the rest of the record is noisy."""
+    """The baseline sits at one lowest value, although the record is noisy or leaves it with a kink."""
     window = fit._window
     quiet = int(np.searchsorted(window.time, window.centroid + 0.25 * fit.half_time))
     baseline = window.signal[:quiet][~window.spike[:quiet]]
@@ -53,8 +65,18 @@ def clipping(fit: Fit) -> Flag | None:
     share = float(at_limit.mean())
     if at_limit.sum() < 5 or share < 0.3:
         return None
-    risen = window.residuals[quiet:][window.signal[quiet:] > baseline.min()]
-    if sample_noise(risen) < max(1.5 * window.quantum, 2e-4):
+    noise = sample_noise(window.residuals[quiet:][window.signal[quiet:] > baseline.min()])
+    if noise < max(1.5 * window.quantum, 2e-4) and not _leaves_with_a_kink(fit, baseline.min()):
         return None
     message = f"the baseline is clipped: {per_cent(share)} of its samples sit at one lowest value"
     return Flag("clipped", message, share, excludes=True, remedy="adjust the offset")
+
+
+def _leaves_with_a_kink(fit: Fit, floor: float) -> bool:
+    """Heat reaches the rear face gradually: from one step of the digitiser to three takes 0.04 half times."""
+    window, early = fit._window, fit._span(0.15, 1.0)
+    time, signal = window.time[early], window.signal[early]
+    if not len(there := np.flatnonzero(signal == floor)):
+        return False
+    after = signal[there[-1] + 1 : time.searchsorted(time[there[-1]] + 0.05 * fit.half_time)]
+    return len(after) > 0 and bool(after[-1] - floor > 6 * window.quantum + 0.004 * window.peak)

@@ -1,32 +1,35 @@
 """Effective degrees of freedom and the coverage factor (GUM annex G)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 from scipy.special import ndtr, ndtri, stdtrit
 
-from metro.gum._correlation import combined, linked_groups
+from metro.gum._correlation import Components, linked_groups, normalised, variance_parts
 from metro.gum._quantity import Correlations
 from metro.gum._source import Source
 
 FEW_DEGREES_OF_FREEDOM = 20
+TWO_SIGMA = float(2 * ndtr(2.0) - 1)
 
 
-def effective_dof(components: Mapping[Source, float], correlations: Correlations) -> float:
-    """Welch-Satterthwaite, GUM eq. G.2b.
+def dof_groups(sources: Iterable[Source], correlations: Correlations) -> list[list[Source]]:
+    """Sources whose uncertainties come from the same observations. Correlated ones of equal dof are taken to."""
+    return linked_groups(sources, correlations, lambda a, b: a.uncertainty.dof == b.uncertainty.dof)
 
-    The formula holds for independent terms, so linked sources enter as one, with the fewest degrees of
-    freedom among them.
-    """
-    total = combined(components, correlations)
-    if total == 0:
+
+def effective_dof(components: Components, correlations: Correlations) -> float:
+    """Welch-Satterthwaite, GUM eq. G.2b, with each term's covariances in it, and each group as one term."""
+    scaled = normalised(components)[1]
+    parts = variance_parts(scaled, scaled, correlations)
+    if (variance := math.fsum(parts.values())) <= 1e-15:
         return math.inf
+    finite = (source for source in parts if source.uncertainty.dof < math.inf)
     inverse = math.fsum(
-        (combined({source: components[source] for source in group}, correlations) / total) ** 4
-        / min(source.uncertainty.dof for source in group)
-        for group in linked_groups((source for source in components if components[source]), correlations)
+        (math.fsum(parts[source] for source in group) / variance) ** 2 / min(source.uncertainty.dof for source in group)
+        for group in dof_groups(finite, correlations)
     )
-    return 1 / inverse if inverse else math.inf
+    return max(1 / inverse, 1.0) if inverse > 1e-300 else math.inf
 
 
 def coverage_factor(dof: float, probability: float | None = None) -> float:
@@ -34,8 +37,16 @@ def coverage_factor(dof: float, probability: float | None = None) -> float:
 
     With no probability asked for it is 2, or t at the same 95.45 % below 20 degrees of freedom.
     """
-    whole = dof if math.isinf(dof) else max(math.floor(dof + 1e-9), 1)
+    whole = math.inf if dof > 1e9 else max(math.floor(dof + 1e-9), 1)
     if probability is None and whole >= FEW_DEGREES_OF_FREEDOM:
         return 2.0
-    quantile = ndtr(2.0) if probability is None else (1 + probability) / 2
+    quantile = (1 + (probability or TWO_SIGMA)) / 2
     return float(ndtri(quantile) if math.isinf(whole) else stdtrit(whole, quantile))
+
+
+def dominant_rectangle(components: Components, total: float) -> Source | None:
+    """EA-4/02 S9.14: a rectangular term beside which the rest is at most 0.3 of it."""
+    largest = max(components, key=lambda source: abs(components[source]), default=None)
+    if largest is None or not components[largest] or largest.uncertainty.distribution != "rectangular":
+        return None
+    return largest if 1 - 1e-9 <= total / abs(components[largest]) <= math.hypot(1, 0.3) else None

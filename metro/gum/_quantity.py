@@ -1,18 +1,24 @@
-"""A value that remembers its sources of uncertainty and its dimension."""
+"""A value that remembers its sources of uncertainty, its dimension, and how it was computed."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from uncertainties import UFloat, nominal_value, ufloat
+import numpy as np
+from uncertainties import UFloat, ufloat
 
 from metro._errors import InputError
 from metro._units import Dimension, parse_unit, si_symbol, split_quantity
+from metro.gum._operations import ADD, BY_UFUNC, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
 from metro.gum._source import Source
 
-Correlations = dict[frozenset[Source], float]
+Correlations = dict[Source, dict[Source, float]]  # Each pair stands both ways round.
+_MOST_UNEXPANDED = 200  # The package expands a shared term once per use, which can take exponential time.
+_CELSIUS_NOTE = (
+    "A temperature in °C is multiplied or passed to a function, where it counts from absolute zero. "
+    "If it is a difference, write it in K."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,111 +29,174 @@ class Nest:
     correlations: Correlations
 
 
+@dataclass(frozen=True, eq=False, repr=False)
 class Quantity:
-    """An uncertain value in SI units. Arithmetic propagates sensitivities and checks dimensions."""
+    """An uncertain value in SI units. Arithmetic and NumPy's functions propagate it, and check dimensions."""
 
-    __array_ufunc__ = None  # NumPy scalars defer to the reflected operators below.
-
-    def __init__(self, linear: Any, dimension: Dimension = (), nests: tuple[Nest, ...] = ()) -> None:
-        self._linear = linear
-        self._dimension = dimension
-        self._nests = nests
-
-    @property
-    def value(self) -> float:
-        return float(nominal_value(self._linear))
+    value: float
+    _dimension: Dimension = ()
+    _error: Any = None  # Its first-order error, of value zero; None if it is exact.
+    _nests: tuple[Nest, ...] = ()
+    # The last step of a model that is not linear. Without it, the sensitivities are the whole model.
+    _step: tuple[Operation, tuple["Quantity", ...]] | None = None
+    _celsius: float | None = None  # How many times the zero of the Celsius scale is in it.
+    _notes: frozenset[str] = frozenset()
+    _unexpanded: int = 1
 
     def _sensitivities(self) -> dict[Source, float]:
-        if not isinstance(self._linear, UFloat):
+        if not isinstance(self._error, UFloat):
             return {}
-        return {variable.tag: float(slope) for variable, slope in self._linear.derivatives.items()}
+        return {variable.tag: float(slope) for variable, slope in self._error.derivatives.items()}
 
     def _restricted(self, keep: Callable[[Source], bool]) -> "Quantity":
-        """The same value, with only some of its sources."""
-        slopes = self._linear.derivatives if isinstance(self._linear, UFloat) else {}
-        kept = (slope * variable for variable, slope in slopes.items() if keep(variable.tag))
-        return Quantity(sum(kept, self.value), self._dimension, self._nests)
+        """The same value, linear in only some of its sources."""
+        slopes = self._error.derivatives if isinstance(self._error, UFloat) else {}
+        kept = [slope * variable for variable, slope in slopes.items() if keep(variable.tag)]
+        return Quantity(self.value, self._dimension, sum(kept) if kept else None, self._nests)
+
+    def _nested(self, nest: Nest) -> "Quantity":
+        return replace(self, _nests=(nest,))
 
     def __repr__(self) -> str:
         return f"<Quantity {self.value:g} {si_symbol(self._dimension)}".rstrip() + ">"
 
-    def _joined(self, other: "Quantity", linear: Any, dimension: Dimension) -> "Quantity":
-        return Quantity(linear, dimension, tuple(dict.fromkeys(self._nests + other._nests)))
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if method != "__call__" or options or ufunc not in BY_UFUNC or any(np.ndim(each) for each in operands):
+            return NotImplemented
+        return apply(BY_UFUNC[ufunc], *operands)
 
     def __add__(self, other: "Operand") -> "Quantity":
-        other = as_quantity(other)
-        # A bare zero has every dimension, so that sum() works.
-        if isinstance(other._linear, float) and other._linear == 0:
-            return self
-        if other._dimension != self._dimension:
-            units = (si_symbol(each._dimension) or "a pure number" for each in (self, other))
-            raise InputError("cannot add or subtract {} and {}".format(*units))
-        return self._joined(other, self._linear + other._linear, self._dimension)
+        return apply(ADD, self, other)
 
-    def __mul__(self, other: "Operand") -> "Quantity":
-        other = as_quantity(other)
-        powers = dict(self._dimension)
-        for base, power in other._dimension:
-            powers[base] = powers.get(base, 0) + power
-        return self._joined(other, self._linear * other._linear, _dimension(powers.items()))
-
-    def __pow__(self, other: "Operand") -> "Quantity":
-        other = as_quantity(other)
-        if other._dimension or (self._dimension and other._sensitivities()):
-            raise InputError("an exponent must be a pure number, and exact if the base has a unit")
-        if (self.value < 0 and not other.value.is_integer()) or (self.value == 0 and other.value < 0):
-            raise InputError(f"{self.value:g} to the power {other.value:g} has no finite real value")
-        dimension = _dimension((base, power * other.value) for base, power in self._dimension)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # A singular derivative is refused, by name, in the budget.
-            return self._joined(other, self._linear**other._linear, dimension)
-
-    def __neg__(self) -> "Quantity":
-        return self * -1.0
+    def __radd__(self, other: "Operand") -> "Quantity":
+        return self if other == 0 else apply(ADD, other, self)  # A bare zero starts sum().
 
     def __sub__(self, other: "Operand") -> "Quantity":
-        return self + -as_quantity(other)
+        return apply(SUBTRACT, self, other)
 
     def __rsub__(self, other: "Operand") -> "Quantity":
-        return -self + other
+        return apply(SUBTRACT, other, self)
+
+    def __mul__(self, other: "Operand") -> "Quantity":
+        return apply(MULTIPLY, self, other)
+
+    __rmul__ = __mul__
 
     def __truediv__(self, other: "Operand") -> "Quantity":
-        return self * as_quantity(other) ** -1.0
+        return apply(DIVIDE, self, other)
 
     def __rtruediv__(self, other: "Operand") -> "Quantity":
-        return as_quantity(other) / self
+        return apply(DIVIDE, other, self)
+
+    def __pow__(self, other: "Operand") -> "Quantity":
+        return apply(POWER, self, other)
 
     def __rpow__(self, other: "Operand") -> "Quantity":
-        return as_quantity(other) ** self
+        return apply(POWER, other, self)
 
-    __radd__ = __add__
-    __rmul__ = __mul__
+    def __neg__(self) -> "Quantity":
+        return apply(NEGATE, self)
+
+    def __abs__(self) -> "Quantity":
+        return apply(BY_UFUNC[np.absolute], self)
 
 
 Operand = Quantity | float | str
 
 
-def _dimension(powers: Iterable[tuple[str, float]]) -> Dimension:
-    return tuple(sorted((base, round(power, 9)) for base, power in powers if round(power, 9)))
+def apply(operation: Operation, *given: Operand) -> Quantity:
+    """GUM eq. 11b, one operation at a time."""
+    operands = tuple(map(as_quantity, given))
+    values = [np.float64(each.value) for each in operands]
+    uncertain = [each._error is not None for each in operands]
+    if operation is POWER and uncertain[1] and operands[0]._dimension:
+        raise InputError("an exponent must be exact if its base has a unit")
+    dimension = operation.dimension([each._dimension for each in operands], [each.value for each in operands])
+    with np.errstate(all="ignore"):
+        value = operation.function(*values)
+        slopes = [float(slope) for slope in operation.slopes(*values, value)]
+    if not math.isfinite(value):
+        raise InputError(f"{_spelled(operation, operands)} has no finite real value")
+    error = None
+    for operand, slope in zip(operands, slopes, strict=True):
+        if operand._error is not None:
+            if not math.isfinite(slope):
+                _refuse_singular(operation, operands, operand)
+            term = operand._error if slope == 1 else operand._error * (slope if math.isfinite(slope) else 0.0)
+            error = term if error is None else error + term
+    unexpanded = sum(each._unexpanded for each in operands)
+    if unexpanded > _MOST_UNEXPANDED and error is not None:
+        unexpanded = min(len(error.derivatives), 1)
+    straight = (
+        operation in (ADD, SUBTRACT, NEGATE)
+        or (operation is MULTIPLY and not all(uncertain))
+        or (operation is DIVIDE and not uncertain[1])
+    )
+    curved = any(uncertain) and (not straight or any(each._step for each in operands))
+    celsius, notes = _celsius(operation, operands, slopes, straight)
+    nests = operands[0]._nests + tuple(
+        nest for each in operands[1:] for nest in each._nests if nest not in operands[0]._nests
+    )
+    return Quantity(
+        float(value), dimension, error, nests, (operation, operands) if curved else None, celsius, notes, unexpanded
+    )
+
+
+def _celsius(
+    operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], straight: bool
+) -> tuple[float | None, frozenset[str]]:
+    """Sums and means of Celsius temperatures keep count of the scale's zero; anything else gets a note."""
+    notes = frozenset[str]().union(*(each._notes for each in operands))
+    counts = [slope * each._celsius for each, slope in zip(operands, slopes, strict=True) if each._celsius is not None]
+    if not counts:
+        return None, notes
+    others = [each for each in operands if each._celsius is None]
+    scaled = straight and len(others) == 1 and others[0]._error is None and not others[0]._dimension
+    if operation in (ADD, SUBTRACT, NEGATE) or (scaled and (operation is MULTIPLY or others[0] is operands[1])):
+        return math.fsum(counts), notes
+    return None, notes | {_CELSIUS_NOTE} if any(abs(each._celsius or 0) > 1e-9 for each in operands) else notes
+
+
+def _spelled(operation: Operation, operands: tuple[Quantity, ...]) -> str:
+    numbers = [f"{each.value:g}" for each in operands]
+    return (
+        f"{operation.name}({', '.join(numbers)})" if operation.name.isalnum() else f" {operation.name} ".join(numbers)
+    )
+
+
+def _refuse_singular(operation: Operation, operands: tuple[Quantity, ...], operand: Quantity) -> None:
+    if names := [f"'{source.path[0]}'" for source in operand._sensitivities() if source.uncertainty.standard]:
+        raise InputError(
+            f"{_spelled(operation, operands)} has no finite derivative with respect to "
+            f"{', '.join(dict.fromkeys(names[:10]))}; no first-order budget exists at this estimate"
+        )
 
 
 def as_quantity(value: Operand) -> Quantity:
     """A number, or a string such as "25 °C", as an exact quantity."""
     if isinstance(value, Quantity):
         return value
+    number, text = number_and_unit(value)
+    unit = parse_unit(text)
+    return Quantity(number * unit.scale + unit.offset, unit.dimension, _celsius=1.0 if unit.offset else None)
+
+
+def number_and_unit(value: object) -> tuple[float, str]:
     if isinstance(value, str):
-        number, text = split_quantity(value)
-        unit = parse_unit(text)
-        return Quantity(number * unit.scale + unit.offset, unit.dimension)
-    if not math.isfinite(value):
-        raise InputError(f"a value must be finite, and this is {value}")
-    return Quantity(float(value))
+        return split_quantity(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int | float | np.integer | np.floating)
+        or not -1e300 < value < 1e300
+    ):
+        raise InputError(f'a value must be a finite number, or a string such as "2 mm"; this is {str(value)[:40]}')
+    return float(value), ""
 
 
 def error_of(source: Source, dimension: Dimension = ()) -> Quantity:
     """The source's error: zero, with a sensitivity of one. Call it once per source."""
-    # The package only differentiates; budgets apply the real uncertainties and correlations.
-    return Quantity(ufloat(0.0, 1.0, tag=source), dimension)
+    # The package only carries derivatives; budgets apply the real uncertainties and correlations.
+    return Quantity(0.0, dimension, ufloat(0.0, 1.0, tag=source))
 
 
 def weighted_sum(weights: Iterable[float], quantities: Iterable[Quantity]) -> Quantity:

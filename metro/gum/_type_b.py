@@ -1,10 +1,11 @@
 """Type B evaluation: from a certificate, a tolerance or experience (GUM 4.3)."""
 
 import math
+from dataclasses import dataclass, replace
 
 from metro._errors import InputError, located, quoted
-from metro._units import parse_unit, si_symbol, split_quantity
-from metro.gum._quantity import Quantity, as_quantity, error_of
+from metro._units import parse_unit, si_symbol
+from metro.gum._quantity import Quantity, as_quantity, error_of, number_and_unit
 from metro.gum._source import Source, Uncertainty, half_width_divisor, known_distribution
 
 _RELATIVE_UNITS = ("%", "‰", "ppm", "percent")
@@ -18,19 +19,52 @@ def the_one_form(**forms: object) -> str:
     return given[0]
 
 
-def stated_uncertainty(
-    form: str, amount: float, unit: str, k: float | None, distribution: str | None, dof: float
-) -> Uncertainty:
-    """GUM 4.3.3 to 4.3.9, for a `form` of "standard", "expanded" or "half_width"."""
-    if (form == "expanded") != (k is not None):
-        raise InputError("`expanded` and its coverage factor `k` go together; give both or neither")
-    if form == "half_width":
-        distribution = distribution or "rectangular"
-        divisor = half_width_divisor(distribution)
-    else:
-        distribution = known_distribution(distribution or "normal")
-        divisor = 1.0 if k is None else k
-    return Uncertainty(amount, divisor, unit, distribution, dof=dof)
+@dataclass(frozen=True)
+class Stated:
+    """How an amount is to be read. `form` is "standard", "expanded" or "half_width"."""
+
+    form: str
+    k: float | None = None
+    distribution: str | None = None
+    dof: float = math.inf
+    beta: float | None = None
+
+    def uncertainty(self, amount: float, unit: str) -> Uncertainty:
+        """GUM 4.3.3 to 4.3.9, for an amount in the SI `unit`."""
+        if (self.form == "expanded") != (self.k is not None):
+            raise InputError("`expanded` and its coverage factor `k` go together; give both or neither")
+        distribution = known_distribution(
+            self.distribution or ("rectangular" if self.form == "half_width" else "normal")
+        )
+        if (distribution == "trapezoidal") != (self.beta is not None) or not 0 <= (self.beta or 0) <= 1:
+            raise InputError(
+                "a trapezoidal distribution, and no other, takes `beta`: its top over its base, from 0 to 1"
+            )
+        if distribution == "t" and math.isinf(self.dof):
+            raise InputError("a t distribution needs `dof`")
+        divisor = half_width_divisor(distribution, self.beta) if self.form == "half_width" else self.k
+        return Uncertainty(amount, 1.0 if divisor is None else divisor, unit, distribution, "B", self.dof, self.beta)
+
+    def of(self, amount: object, exact: Quantity, value_unit: str) -> Uncertainty:
+        """For an amount as it was written. One in % or ppm is relative to the value."""
+        number, text = number_and_unit(amount)
+        unit = parse_unit(text)
+        if text in _RELATIVE_UNITS:
+            if (
+                value_unit in _RELATIVE_UNITS
+                or parse_unit(value_unit).offset
+                or (exact.value == 0 and exact._dimension)
+            ):
+                raise InputError(f"{quoted(amount)} of this value is ambiguous; state an absolute uncertainty")
+            if exact.value:  # Of a pure number that is zero, a relative correction, it can only be absolute.
+                shown = value_unit, parse_unit(value_unit).scale
+                return replace(
+                    self.uncertainty(number * unit.scale * abs(exact.value), si_symbol(exact._dimension)), shown=shown
+                )
+        # Pint counts an angle or a percentage as a pure number, but a bare 2 beside "30°" is no 2 radians.
+        if unit.dimension != exact._dimension or (not text and number and parse_unit(value_unit).scale != 1):
+            raise InputError(f"the uncertainty {quoted(amount)} needs a unit of the same dimension as the value")
+        return replace(self.uncertainty(number * unit.scale, si_symbol(unit.dimension)), shown=(text, unit.scale))
 
 
 def type_b(
@@ -43,6 +77,7 @@ def type_b(
     half_width: float | str | None = None,
     distribution: str | None = None,
     dof: float = math.inf,
+    beta: float | None = None,
 ) -> Quantity:
     """A value with one stated uncertainty: `standard`, `expanded` with `k`, or `half_width`.
 
@@ -50,21 +85,6 @@ def type_b(
     """
     forms = {"standard": standard, "expanded": expanded, "half_width": half_width}
     with located(name):
-        exact = as_quantity(value)
-        form = the_one_form(**forms)
-        amount = _absolute(forms[form] or 0.0, value, exact)
-        uncertainty = stated_uncertainty(form, amount, si_symbol(exact._dimension), k, distribution, dof)
-    return error_of(Source((name,), uncertainty), exact._dimension) + exact
-
-
-def _absolute(amount: float | str, value: float | str, exact: Quantity) -> float:
-    number, text = split_quantity(amount) if isinstance(amount, str) else (amount, "")
-    unit = parse_unit(text)
-    if text in _RELATIVE_UNITS:
-        value_unit = split_quantity(value)[1] if isinstance(value, str) else ""
-        if value_unit in _RELATIVE_UNITS or exact.value == 0 or parse_unit(value_unit).offset:
-            raise InputError(f"{quoted(amount)} of {quoted(value)} is ambiguous; state an absolute uncertainty")
-        return number * unit.scale * abs(exact.value)
-    if unit.dimension != exact._dimension:
-        raise InputError(f"the uncertainty {quoted(amount)} does not have the dimension of {quoted(value)}")
-    return number * unit.scale
+        exact, estimate, form = as_quantity(value), number_and_unit(value), the_one_form(**forms)
+        uncertainty = Stated(form, k, distribution, dof, beta).of(forms[form], exact, estimate[1])
+    return exact + error_of(Source((name,), uncertainty, estimate=estimate), exact._dimension)

@@ -66,6 +66,10 @@ def _contribution(share: Share, row: Row | None, alpha: float, top: bool) -> Ite
 
 def _source(row: Row, alpha: float) -> BudgetLine:
     uncertainty, relative = row.sources[0].uncertainty, row.contribution / alpha
+    if row.rows:
+        return BudgetLine(
+            "source", row.name, row.type, "", "own budget", f"{percent(relative)}\u00a0%", percent(relative)
+        )
     if uncertainty.unit and len(row.sources) == 1:
         scale, unit = (100, "%") if uncertainty.unit == RELATIVE else (1, uncertainty.unit.replace("1/K", "K⁻¹"))
         value, standard = (
@@ -74,7 +78,7 @@ def _source(row: Row, alpha: float) -> BudgetLine:
         )
     else:
         value, standard = (f"{percent(relative * each)}\u00a0%" for each in (uncertainty.divisor, 1))
-    if uncertainty.type == "A" and uncertainty.distribution == "normal":
+    if uncertainty.distribution == "t" and uncertainty.type == "A":
         value = standard
     expanded = uncertainty.distribution == "normal" and value != standard and uncertainty.divisor != 1
     distribution = f"normal, k = {uncertainty.divisor:.3g}" if expanded else uncertainty.distribution

@@ -1,5 +1,6 @@
 """The certificate: what its template is given, and its PDF."""
 
+import re
 from dataclasses import asdict, dataclass
 from datetime import date
 from typing import Any
@@ -9,6 +10,7 @@ from metro._version import __version__
 from metro.certification._campaign import Campaign
 from metro.certification._issuing import missing_items
 from metro.certification._results import Certification
+from metro.certification._shot import Shot
 from metro.gum._rounding import tenths
 from metro.report._budget_table import budget_lines, overviews
 from metro.report._fit_plot import fit_svg
@@ -16,7 +18,7 @@ from metro.report._function_text import describe_function
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
 from metro.report._plots import Figures
-from metro.report._tables import certified_table, kelvin_text, specimen_rows
+from metro.report._tables import certified_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
 
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
@@ -132,12 +134,14 @@ def _annexes(result: Certification, figures: Figures) -> dict[str, Any]:
             "overviews": overviews(values) if len(values) > 1 else [],
             "notes": [(each.title, each.note) for each in result._campaign.statements if each.note],
         },
+        "monte_carlo": (sampled := monte_carlo_table(result))
+        and {"titles": sampled[0], "rows": sampled[1], "run": values[0].monte_carlo},
         "specimen_values": specimen_rows(result),
         "trend": trend and (f"{100 * trend.value:+.2f}".replace("-", "−"), percent(trend.standard_uncertainty)),
         "figures": figures,
         "typical": _typical(result),
         "set_aside": [
-            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot.used, shot.reason, entry.note)]
+            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.note)]
             for entry, shot in pairs
             if shot.reason
         ],
@@ -165,7 +169,10 @@ def _typical(result: Certification) -> dict[str, str] | None:
     }
 
 
-def _verdict(used: bool, reason: str, note: str | None) -> str:
-    if used:
+def _verdict(shot: Shot, note: str | None) -> str:
+    reason = shot.reason
+    if shot.flags[0].name == "unreadable":  # What it quotes from a damaged file must not need a font.
+        reason = re.sub(r"[^ -~\xa1-\xff]", "?", shot.flags[0].message)
+    if shot.used:
         return f"Kept by the user{f' ({note})' if note else ''}, although {reason}"
     return reason[:1].upper() + reason[1:]

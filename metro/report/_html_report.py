@@ -74,7 +74,8 @@ def _chart(value: CertifiedValue, longest: float) -> dict[str, Any]:
             (
                 share.title,
                 f"{100 * share.included / longest:.1f}" if longest else "0",
-                None if share.relative is None else percent(share.relative),
+                percent(share.included) if share.included or not share.needs else "",
+                bool(share.needs),
             )
             for share in value._shares
         ],

@@ -1,10 +1,7 @@
 """results.json and the output of `metro fit --json`: SI, unrounded, and never NaN or Infinity."""
 
-import json
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import date
 from typing import Any
 
 from metro._version import __version__
@@ -12,6 +9,7 @@ from metro.certification._ledger import Share
 from metro.certification._results import Certification, CertifiedValue, SpecimenValue, Value
 from metro.certification._shot import Shot
 from metro.gum._budget import Budget
+from metro.report._sheet_json import dump, finite, monte_carlo_json
 
 FORMAT = 1
 _Object = dict[str, Any]
@@ -47,14 +45,6 @@ def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]]) -> str:
     )
 
 
-def dump(content: _Object) -> str:
-    return json.dumps(content, indent=2, allow_nan=False, default=date.isoformat) + "\n"
-
-
-def finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None
-
-
 def _value(value: Value) -> _Object:
     return {
         "diffusivity_m2_s": value.diffusivity,
@@ -77,6 +67,7 @@ def _certified(value: CertifiedValue) -> _Object:
     return {
         "temperature_K": value.temperature,
         **_value(value),
+        **({"monte_carlo": monte_carlo_json(value.monte_carlo)} if value.monte_carlo else {}),
         "extrapolated": value.extrapolated,
         "measured_diffusivity_m2_s": combination.diffusivity,
         "consistency": {

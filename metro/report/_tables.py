@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._shot import Shot
-from metro.gum._rounding import tenths
-from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, factor, percent
+from metro.gum._rounding import round_like, significant, tenths
+from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, factor, percent, plain
 
 _Table = tuple[list[str], list[list[str]]]
 
@@ -23,6 +23,41 @@ def certified_table(result: Certification) -> _Table:
         for value in result.certified
     ]
     return ["T/K", "t/°C", "α/(mm²/s)", "U/(mm²/s)", "U/%", "k", ""], aligned_rows(rows, range(6))
+
+
+def monte_carlo_table(result: Certification) -> _Table | None:
+    rows = []
+    for value in result.certified:
+        if run := value.monte_carlo:
+            last = significant(value.standard_uncertainty * MM2_S, 3)
+            spread = "–" if any("no standard deviation" in text for text in run.warnings) else None
+            mean, deviation, *ends = (
+                plain(round_like(each * MM2_S, last))
+                for each in (run.mean, run.standard_uncertainty, *run.interval, *run.linear_interval)
+            )
+            narrower = run._covered
+            verdict = {True: "confirmed", None: "undecided", False: "wider than needed" if narrower else "too narrow"}[
+                run.validated
+            ]
+            rows.append(
+                [
+                    tenths(value.temperature),
+                    spread or mean,
+                    spread or deviation,
+                    "{} to {}".format(*ends[:2]),
+                    "{} to {}".format(*ends[2:]),
+                    verdict,
+                ]
+            )
+    titles = [
+        "T/K",
+        "Mean",
+        "Standard uncertainty",
+        "Monte Carlo 95 % interval",
+        "Linear 95 % interval",
+        "The linear one is",
+    ]
+    return (titles, aligned_rows(rows, range(3))) if rows else None
 
 
 def _limits(value: CertifiedValue) -> str:

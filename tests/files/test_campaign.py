@@ -3,6 +3,7 @@ from pytest import approx
 from support import ROOT, campaign, certify, edit
 
 from metro import InputError, MetroWarning
+from metro.files._budget_file import Library
 from metro.files._campaign import read_campaign
 from metro.files._instrument import read_instrument
 
@@ -103,6 +104,6 @@ def test_bad_shots_do_not_sink_a_campaign_and_the_user_has_the_last_word(tmp_pat
 
 
 def test_the_instrument_record_in_the_repository_is_valid():
-    assert read_instrument(ROOT / "calibration" / "nmij-instrument.toml").non_uniformity.uncertainty.stated == approx(
-        0.018
-    )
+    assert read_instrument(
+        ROOT / "calibration" / "nmij-instrument.toml", Library()
+    ).non_uniformity.uncertainty.stated == approx(0.018)

@@ -40,6 +40,11 @@ SPELLINGS = {
     "UTF-16": CLEAN.encode("utf-16"),
     "UTF-16, no mark": CLEAN.encode("utf-16-be"),
     "Shift JIS": ("時間/ms,信号/V\n" + BODY).encode("cp932"),
+    "titles of several words": "Time (ms)  Raw signal (V)  Model (V)\n" + BODY.replace(",", " ").replace("\n", " 7\n"),
+    "two time columns": "Time (ms),Pulse (V),Time (ms),Detector (V)\n"
+    + "".join(f"{at},0,{line}\n" for at, line in enumerate(BODY.splitlines())),
+    "beside a theory": "t/ms,Measured (V),Theoretical signal (V)\n" + BODY.replace("\n", ",7\n"),
+    "heading on diffusivity": "# Thermal diffusivity at room temperature\n" + CLEAN,
     "pasted": f"```csv\n{CLEAN}```\n",
     "accounts": re.sub(r"-([\d.]+)", r"(\1)", CLEAN),
     "minus signs": CLEAN.replace("-", "−"),

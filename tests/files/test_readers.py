@@ -63,7 +63,11 @@ def layouts():
     fine = np.linspace(0, 5e-3, 100)
     german = netzsch("Detector", TIME + 2e-3, SIGNAL).replace(",", ";").replace(".", ",")
     return {
-        "plain": {"a.csv": ("# Thickness: 2 mm\nTemperature/°C,25.5\n" + curve_text(TIME, SIGNAL)).encode()},
+        "plain": {
+            "a.csv": (
+                "2026-11-30\n-----\n# Thickness: 2,000 mm\nTemperature/°C,25.5\n" + curve_text(TIME, SIGNAL)
+            ).encode()
+        },
         "xlsx": {
             "a.bin": workbook(
                 [["Thickness (mm)", 2], ["Time (ms)", "Signal (V)"], *np.column_stack([TIME * 1e3, SIGNAL]).round(3)]
@@ -136,6 +140,8 @@ def test_a_conflict_with_the_file_is_said(run, tmp_path):
         ({"b.csv": LAYOUTS["netzsch"]["b.csv"]}, "pulse export"),
         ({"a.xlsx": LAYOUTS["xlsx"]["a.bin"][:-200]}, "damaged"),
         ({"a.xlsx": workbook([[1, 2]], far="XFD1048576")}, "limit of 20,000,000 cells"),
+        ({"a.csv": RESULTS.encode() * 2}, "a second table starts here"),
+        ({"a.csv": b"T/K,a/(mm2/s)\n300,1\nT/K,a/(cm2/s)\n400,1\n"}, "line 3: a second table"),
         ({"a.csv": b"1" * 200_000}, "100,000 characters"),
         ({"a.csv": b"t/s,signal\n" + b"1,1\n" * 20_001_000}, "limit of 20,000,000 samples"),
     ],
@@ -250,3 +256,17 @@ def test_init_from_a_result_table_lets_single_shots_be_excluded(run, tmp_path):
     assert "heat_loss" in run("init", tmp_path / "lab", "--from", raw).out
     edit(tmp_path / "lab/shots.csv", "600.05,,,10,,", "600.05,,,10,exclude,")
     assert [shot.used for shot in certify(tmp_path / "lab/campaign.toml").shots] == [*[True] * 4, False, True, True]
+
+
+def test_a_plain_result_table_keeps_its_thickness_and_verdicts_on_either_route(run, tmp_path):
+    table = "Thickness: 2.2 mm\nSample temperature (°C),Diffusivity (10⁻⁶ m² s⁻¹),use,comment\n"
+    table += "25,10.0,,average\n25,20.0,exclude,\n25,10.2,,\n"
+    direct = certify(table_campaign(tmp_path, table, 'thickness = "2 mm"'))
+    assert direct.certified[0].diffusivity == approx(10.1e-6 / 1.1**2)
+    assert run("init", tmp_path / "lab", "--from", tmp_path / "shots.csv").status == 0
+    assert certify(tmp_path / "lab/campaign.toml").certified[0].diffusivity == approx(10.1e-6)
+
+
+def test_a_result_table_that_is_cut_in_a_number(tmp_path):
+    shots = certify(table_campaign(tmp_path, RESULTS[: RESULTS.rindex("50.070") + 4])).shots
+    assert "cut short" in shots[-1].reason

@@ -167,3 +167,13 @@ def test_other_shapes_are_not_passed_as_a_flash_response():
     time, signal = shot(points=2000)
     with pytest.warns(metro.MetroWarning, match="model misses"):
         metro.fit(time, signal + 0.15 * np.sin(2 * np.pi * time / 0.003), thickness=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("limits", "name"), [((None, 0.7), "saturated"), ((None, 0.83), "saturated"), ((0.1, None), "clipped")]
+)
+@pytest.mark.parametrize("points", [1000, 10_000])
+def test_range_faults_in_a_quiet_record(limits, name, points):
+    time, signal = shot(noise=0.001, points=points)
+    with pytest.warns(metro.MetroWarning):
+        assert metro.fit(time, signal.clip(*limits).round(3), thickness=2e-3).flags[0].name == name

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Missing, Term, computed, needs_the_curves
+from metro.certification._contribution import Contribution, Finding, Missing, computed, needs_the_curves, stated
 from metro.certification._series import Series
 
 
@@ -16,7 +16,7 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     per_ramp = np.array([each.per_ramp for each in refits])
     measured = [each.measured_ramp for each in refits if each.measured_ramp]
     if statement and rises:
-        yield Term("Drift over 20 half times", statement.uncertainty, series.carry(per_ramp / rises))
+        yield stated(statement, series.carry(per_ramp / rises), name="Drift over 20 half times")
     elif len(measured) == len(series.shots):
         ramps, errors = np.array(measured).T
         # One signed variable: through the later steps it adds up to the bias that the slopes imply.

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, Term
+from metro.certification._contribution import Contribution, Finding, Missing, stated
 from metro.certification._series import Series
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
     if statement := series.campaign.instrument.non_uniformity:
-        yield Term("Beam profile", statement.uncertainty, 1.0)
+        yield stated(statement, 1.0, name="Beam profile")
     else:
         yield Missing("[beam] non_uniformity in the instrument file")
 

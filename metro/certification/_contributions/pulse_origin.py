@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, Remark, Term, needs_the_curves
+from metro.certification._contribution import Contribution, Finding, Missing, Remark, needs_the_curves, stated
 from metro.certification._series import Series
 
 
@@ -13,7 +13,7 @@ def _evaluate(series: Series) -> Iterator[Finding]:
         return
     if origin := campaign.instrument.origin:
         per_second = series.carry(each.per_second_of_origin for each in refits)
-        yield Term("Time zero", origin.uncertainty, per_second)
+        yield stated(origin, per_second, name="Time zero")
     else:
         yield Missing("[pulse] origin in the instrument file")
     if not all(campaign.setup(shot.entry).pulse_width for shot in series.shots):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from metro.certification._campaign import StatedTerm
-from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, Term, stated
+from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, stated
 from metro.certification._series import Series
 
 
@@ -32,7 +32,7 @@ def _standing_in(contribution: Contribution, term: StatedTerm) -> Contribution:
         known = [finding for finding in findings if not isinstance(finding, Missing | Gap)]
         yield from known
         if len(known) < len(findings):
-            yield Term("As stated", term.statement.uncertainty, 1.0, term.scope)
+            yield replace(stated(term.statement, 1.0, name="As stated"), scope=term.scope)
             yield Remark(f"{contribution.title}: the laboratory’s statement stands in for missing evidence.")
         else:
             yield Remark(f"Where the records give {contribution.title.lower()}, the stated value is not used.")

@@ -19,7 +19,7 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     for statement in statements:
         yield stated(statement, series.slope, direct=True)
     if len(temperatures) > 1:
-        fluctuation = Uncertainty(statistics.stdev(temperatures), unit="K", type="A", dof=len(temperatures) - 1)
+        fluctuation = Uncertainty(statistics.stdev(temperatures), 1.0, "K", "t", "A", len(temperatures) - 1)
         yield Term("Fluctuation within the level", fluctuation, series.slope, "level", direct=True)
 
 

@@ -37,6 +37,8 @@ class Reading:
     content: Thermogram | Reported | str
     metadata: Metadata = Metadata()
     number: str | None = None  # Which shot of a table.
+    use: bool | None = None  # That table's own verdict and note.
+    note: str | None = None
 
 
 class Companion(InputError):

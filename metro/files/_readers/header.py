@@ -1,10 +1,12 @@
 """Metadata in the lines above a table: "#Thickness_RT/mm,2.15", or "Thickness: 2.15 mm"."""
 
 import re
+import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from metro._errors import InputError, located, quoted
+from metro._errors import InputError, MetroWarning, located, quoted
 from metro.files._numbers import Numbers, is_number
 from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files._readers.base import Metadata
@@ -24,11 +26,11 @@ _KEY_AND_VALUE = re.compile(r'"?([^,;\t:=|"]{1,80})"?\s*([,;\t:=|])(.{0,200})')
 def header_pairs(lines: Iterable[Line]) -> Iterable[tuple[Line, str, str, str]]:
     """Each line with its key, separator and value."""
     for line in lines:
-        if match := _KEY_AND_VALUE.match(line.text.strip()):
+        if line.text[:1] not in "-0123456789" and (match := _KEY_AND_VALUE.match(line.text.strip())):
             yield line, match[1], match[2], match[3].strip(' \t,;|"\xa0')
 
 
-def header_metadata(lines: Iterable[Line], *, vendor: bool) -> Metadata:
+def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metadata:
     """A vendor's header must make sense, and has pulse widths in ms. In a plain table, prose is passed over."""
     found: dict[str, Any] = {}
     for line, key, separator, value in header_pairs(lines):
@@ -42,9 +44,11 @@ def header_metadata(lines: Iterable[Line], *, vendor: bool) -> Metadata:
             try:
                 with located(f"line {line.number}"):
                     number = _number(value, separator, title.unit or ("ms" if vendor and kind is TIME else ""), kind)
-            except InputError:
+            except InputError as error:
                 if vendor:
                     raise
+                if value[0].isdigit():
+                    warnings.warn(f"{path}: {error}. This {title.name} is not used", MetroWarning, stacklevel=2)
             else:
                 found.setdefault(name, number or None)
     return Metadata(**found)
@@ -52,7 +56,7 @@ def header_metadata(lines: Iterable[Line], *, vendor: bool) -> Metadata:
 
 def _number(value: str, separator: str, unit: str, kind: Kind | None) -> float:
     if kind and not is_number(value):
-        number = kind.parse(value)
+        number = kind.parse(re.sub(r",(?=\d+ ?(?:mm|cm|ms)$)", ".", value))  # Never thousands of those.
     else:
         scale, offset = kind.require(unit) if kind else (1.0, 0.0)
         # No thickness, pulse width or gain is written with a thousands separator.

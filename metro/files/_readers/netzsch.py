@@ -29,7 +29,7 @@ def read(source: Source) -> list[Reading] | None:
         raise InputError("the title line #Time/ms,#Detector/V is not found; the export is cut short")
     if titles[1].casefold() == "pulse":
         raise Companion("this is a pulse export; name the detector's export of the same shot")
-    metadata = header_metadata(_above(source.text, titles.start()), vendor=True)
+    metadata = header_metadata(_above(source.text, titles.start()), source.path, vendor=True)
     record = read_curve(source.text)
     candidates = source.context.once(_pulse_exports, source.path.parent).get(shot[1] and int(shot[1]), [])
     matching = [path for path, other in candidates if _may_be_one_shot(metadata, other)]
@@ -40,6 +40,8 @@ def read(source: Source) -> list[Reading] | None:
         record = _with_pulse(record, matching[0])
     elif matching:
         record = _without_pulse(record, f"{matching[0].name} and {matching[1].name} both have this shot's number")
+    elif candidates:
+        record = _without_pulse(record, f"{candidates[0][0].name} has this shot's number, but another header")
     return [Reading(record, metadata)]
 
 
@@ -49,8 +51,9 @@ def _above(text: str, titles: int) -> list[Line]:
 
 def _may_be_one_shot(first: Metadata, second: Metadata) -> bool:
     """Shot numbers start again with each measurement."""
-    pairs = ((getattr(first, name), getattr(second, name)) for name in ("specimen", "thickness", "temperature"))
-    return all(a is None or b is None or a == b for a, b in pairs)
+    pairs = ((first.thickness, second.thickness), (first.temperature, second.temperature))
+    same_name = not (first.specimen and second.specimen) or first.specimen == second.specimen
+    return same_name and all(not (a and b) or abs(a / b - 1) < 0.003 for a, b in pairs)
 
 
 def _with_pulse(record: Thermogram, path: Path) -> Thermogram:
@@ -75,6 +78,6 @@ def _pulse_exports(folder: Path) -> dict[object, list[tuple[Path, Metadata]]]:
             text = decode(content).content
             shot, titles = _SHOT.search(text, 0, 500), _TITLES.search(text)
             if shot and shot[1] and titles and titles[1].casefold() == "pulse":
-                metadata = header_metadata(_above(text, titles.start()), vendor=False)
+                metadata = header_metadata(_above(text, titles.start()), path, vendor=False)
                 found.setdefault(int(shot[1]), []).append((path, metadata))
     return found
