@@ -9,7 +9,7 @@ import numpy as np
 
 from metro._errors import InputError
 from metro._tabular import Tabular
-from metro.gum._correlation import gather
+from metro.gum._correlation import components_of, gather
 from metro.gum._coverage import coverage_factor
 from metro.gum._program import Program
 from metro.gum._quantity import Quantity
@@ -128,9 +128,14 @@ class _Run:
         self.budget, self.probability = budget, budget._coverage or 0.95
         self.tally = Tally(self.probability)
         self.reach = coverage_factor(budget.dof, self.probability) * budget.standard_uncertainty
-        sources = (source for source in budget.result._sensitivities() if source.uncertainty.standard)
+        # With 2 degrees of freedom or fewer, t has no variance; a million samples scatter by about 4u or 1000u.
         self.wild = [
-            each.path[-1] for each in sources if each.uncertainty.distribution == "t" and each.uncertainty.dof <= 2
+            source.path[-1]
+            for source, part in components_of(budget.result).items()
+            if source.uncertainty.distribution == "t"
+            and source.uncertainty.dof <= 2
+            and abs(part) * (4 if source.uncertainty.dof == 2 else 1000)
+            > 0.2 * budget.standard_uncertainty * budget._scale
         ]
 
     def add(self, departures: np.ndarray) -> None:

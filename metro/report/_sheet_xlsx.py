@@ -3,8 +3,9 @@
 import io
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
+from functools import cache
 from typing import Any
 
 import xlsxwriter
@@ -34,6 +35,12 @@ _COLUMNS = {
     "group": ("dof group", 7),
     "inverse": ("Variance term for dof", 13),
 }
+_STYLES: dict[str, dict[str, Any]] = {
+    "bold": {"bold": True},
+    "title": {"bold": True, "text_wrap": True, "bottom": 1},
+    "input": {"font_color": "#1f4e9c"},
+    "tenths": {"num_format": "0.0"},
+}
 _COMBINED = "Combined standard uncertainty"
 
 
@@ -41,14 +48,12 @@ def workbook(title: str, sheets: Sequence[Sheet], layout: str) -> bytes:
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True, "nan_inf_to_errors": True}) as book:
         book.set_properties({"title": title[:200], "created": datetime(2000, 1, 1)})  # The same input, the same bytes.
-        styles = {
-            "bold": book.add_format({"bold": True}),
-            "title": book.add_format({"bold": True, "text_wrap": True, "bottom": 1, "valign": "bottom"}),
-            "input": book.add_format({"font_color": "#1f4e9c"}),
-            "tenths": book.add_format({"num_format": "0.0"}),
-            **{f"indent {depth}": book.add_format({"indent": depth}) for depth in range(10)},
-            **{f"bold {depth}": book.add_format({"indent": depth, "bold": True}) for depth in range(10)},
-        }
+
+        @cache
+        def styles(name: str, digits: str) -> Any:
+            kind, _, depth = name.partition(" ")
+            return book.add_format({"num_format": digits, "indent": int(depth or 0), **_STYLES.get(kind, {})})
+
         names: list[str] = []
         for number, sheet in enumerate(sheets, start=1):
             name = re.sub(r"[^\w .=+%-]", "", sheet.name)[:24].strip()
@@ -59,8 +64,17 @@ def workbook(title: str, sheets: Sequence[Sheet], layout: str) -> bytes:
     return stream.getvalue()
 
 
+def _digits(value: str | float) -> str:
+    """Four significant digits are shown. The cell keeps them all."""
+    if isinstance(value, str) or (
+        abs(value) < 1e6 and value == float(f"{value:.4g}") and (value == 0 or abs(value) >= 1e-3)
+    ):
+        return "General"
+    return "0." + "0" * max(3 - math.floor(math.log10(abs(value))), 1) if 1e-3 <= abs(value) < 1e6 else "0.000E+00"
+
+
 class _Writer:
-    def __init__(self, page: Any, styles: dict[str, Any], sheet: Sheet, layout: str) -> None:
+    def __init__(self, page: Any, styles: Callable[[str, str], Any], sheet: Sheet, layout: str) -> None:
         self.page, self.styles, self.sheet, self.layout = page, styles, sheet, layout
         left_out = {"estimate"} if layout == "nmij" else set()
         left_out |= set() if layout == "nmij" and sheet.has_relative else {"relative"}
@@ -79,7 +93,10 @@ class _Writer:
         """Text is written as a string, whatever it looks like."""
         if key not in self.columns:
             return
-        place, look = (row - 1, self.columns[key]), self.styles.get(style or "")
+        place, look = (
+            (row - 1, self.columns[key]),
+            self.styles(style or "", _digits(value) if row > _FIRST - 1 else "General"),
+        )
         if formula:
             self.page.write_formula(*place, "=" + formula, look, value)
         elif isinstance(value, str):
@@ -142,14 +159,14 @@ class _Writer:
             return self.cell(key, row)
 
         self.put("name", row, line.name, style=f"{'indent' if term else 'bold'} {min(line.depth, 9)}")
-        self.put("parent", row, _COMBINED if line.parent is None else sheet.lines[line.parent].name)
+        self.put("parent", row, _COMBINED if line.parent is None else sheet.lines[line.parent].name, style="indent 1")
         if line.estimate:
             self.put("estimate", row, f"{line.estimate[0]:.12g} {pretty(line.estimate[1])}".strip())
         if not term:
             self.amount(row, line.contribution, self.root_sum(at), "bold")
             return
         for key, text in (("type", line.type), ("unit", pretty(term.unit)), ("distribution", term.distribution)):
-            self.put(key, row, text)
+            self.put(key, row, text, style="indent 1" if key == "unit" else None)
         self.put("stated", row, term.stated, style="input")
         self.put("sensitivity", row, term.sensitivity, style="input")
         self.put("dof", row, "∞" if math.isinf(line.dof) else line.dof, style="input")
@@ -209,7 +226,9 @@ class _Writer:
             self.put("unit", row, second)
             self.put("sensitivity", row, link.r, style="input")
             self.put("group", row, self.total if link.parent is None else _FIRST + link.parent)
-            product = f"{self.cell('sensitivity', row)}*{self.cell('contribution', first)}*{self.cell('contribution', second)}"
+            product = "*".join(
+                [self.cell("sensitivity", row), *(self.cell("contribution", at) for at in (first, second))]
+            )
             self.put(
                 "variance", row, link.r * lines[link.first].contribution * lines[link.second].contribution, product
             )
