@@ -161,9 +161,9 @@ class _Reader:
 
 def _contribution_factors(unit: str, sensitivity: Printed | None, contribution: Printed | None) -> tuple[float, ...]:
     """A sensitivity with no unit may be per printed unit, or per SI unit; either reading passes."""
-    if not contribution or not (contribution.unit and unit):
+    if not (contribution and contribution.unit):
         return (1.0,)
     if sensitivity and sensitivity.unit:
-        return (unit_factor(f"({unit})*({sensitivity.unit})", contribution.unit) or 1.0,)
+        return (unit_factor(f"({unit})*({sensitivity.unit})" if unit else sensitivity.unit, contribution.unit) or 1.0,)
     factor = unit_factor(unit, contribution.unit) or (0.01 if unit == "%" else 1.0)
     return (factor,) if not sensitivity or abs(sensitivity.value) == 1 else tuple(dict.fromkeys((factor, 1.0)))
