@@ -37,6 +37,10 @@ class Unit:
     dimension: Dimension
 
 
+# The decibel is a dimension of its own, so that it adds only to itself.
+_OWN_UNITS = {"dB": Unit(1.0, 0.0, (("dB", 1.0),)), "ppb": Unit(1e-9, 0.0, ())}
+
+
 def normalise(text: str) -> str:
     """One spelling for ℃ and °C, µ and μ, ² and ^2, full-width forms and the minus sign."""
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text.replace("º", "°").replace("˚", "°"))
@@ -73,19 +77,26 @@ def parse_unit(text: str) -> Unit:
     spelled = normalise(text)
     if not spelled:
         return Unit(1.0, 0.0, ())
+    if spelled in _OWN_UNITS:
+        return _OWN_UNITS[spelled]
+    if re.search(r"\b(rpm|rps|revolution|turn|cycle)s?\b", spelled):
+        raise InputError(f"{quoted(text)} may or may not hold a factor of 2π; write 1/min, Hz or rad/s")
     unknown = InputError(f"{quoted(text)} is not a known unit; write it like mm, ms, °C, % or mm^2/s")
     if len(spelled) > 60 or not _UNIT_SYNTAX.fullmatch(spelled):
         raise unknown
     try:
         units = _registry().parse_units("1" + spelled if spelled.startswith("/") else spelled)
         zero, one = (_registry().Quantity(number, units) for number in (0.0, 1.0))
-        return Unit(
+        unit = Unit(
             scale=float((one - zero).to_base_units().magnitude),
             offset=float(zero.to_base_units().magnitude),
             dimension=tuple(sorted((_BASE_UNITS[base], float(n)) for base, n in units.dimensionality.items())),
         )
     except Exception:  # Pint's tokeniser and parser raise many unrelated types.
         raise unknown from None
+    if unit.offset and unit.dimension != (("K", 1.0),):
+        raise InputError(f"{quoted(text)} is a logarithmic unit; use dB for a ratio, or a linear unit")
+    return unit
 
 
 def si_symbol(dimension: Dimension) -> str:

@@ -13,6 +13,7 @@ from metro.gum._audit import Printed
 _ROLES = (
     ("part_of", r"^(part of|parent|belongs to|subtotal of)"),
     ("measurand", r"^measurand$"),
+    ("type", r"^(evaluation )?type( of evaluation| a/b| \(a/b\))?$"),
     (
         "other",
         r"share|index|percent(age)? |degrees|\bdof\b|^[νv]_?i?$|estimate|variance|squared|"
@@ -64,12 +65,17 @@ def column_roles(titles: list[str]) -> dict[str, tuple[int, str]]:
 def printed_number(cell: str, numbers: Numbers, *, exact: bool) -> Printed | None:
     """With `exact`, a round factor such as k = 2 or a sensitivity of 1 is not taken as rounded."""
     text = normalise(cell[:100]).replace("+/-", "±").removeprefix("'")
+    text = re.sub(r"(?<=\d) (?=\d{1,3}\b)|\(\s*k\s*=[^)]*\)", "", text).strip()  # Digit groups, and a note of k.
     if text.casefold() in _NOTHING:
         return None
+    if ratio := re.fullmatch(r"([+-]?\d{1,6}) ?/ ?(√?)([1-9]\d{0,5})", text):
+        return Printed(cell, int(ratio[1]) / int(ratio[3]) ** (0.5 if ratio[2] else 1), 0.0)
     if root := _ROOT.fullmatch(text):
         return Printed(cell, int(root[1] or 1) * math.sqrt(int(root[2])), 0.0)
     if not (match := _NUMBER.fullmatch(text.replace("–", "-").removeprefix("k").lstrip("= "))):
         raise InputError(f"{quoted(cell)} is not a number")
+    if re.match(r"[\d.,+*-]|/ ?\d", match[4]) and not match[4].startswith("1/"):
+        raise InputError(f"{quoted(cell)} is not one number")
     exponent = int(match[2] or match[3] or 0)
     digits = numbers.parse(match[1])
     decimals = re.search(r"[.,](\d*)$", match[1])

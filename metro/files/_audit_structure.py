@@ -1,10 +1,46 @@
 """Which rows of a printed budget add up to which."""
 
+import re
+
 from metro._errors import InputError, quoted
 from metro.files._audit_cells import unit_factor
 from metro.gum._audit import Entry
 
 _MAX_DEPTH = 20
+_KINDS = (
+    ("aside", r"^(sum of (the )?squares|(combined |total )?variance)"),
+    ("expanded", r"expanded|erweitert|élargie|拡張|扩展|^(?-i:U)(?![a-z-])"),
+    (
+        "skip",
+        r"degrees? of freedom|^[νv]_? ?eff|^dof\b|coverage probability|confidence|^(result|estimate|notes?|remarks?)\b",
+    ),
+    ("factor", r"^coverage factor|^k\b(?!-)|erweiterungsfaktor|包含"),
+    ("correlation", r"^(correlation|covariance)"),
+    ("subtotal", r"sub-? ?total|zwischensumme|小計"),
+    ("sum", r"combined|^u_?c\b|^u\(y\)|^rss\b|root.sum|^(total|overall)\W*($|.*uncert)|kombiniert|composée|合成"),
+)
+
+
+def kinds_of(names: list[str], inputs: list[bool]) -> list[str]:
+    """By name and by place: a source may well speak of an expanded uncertainty or of degrees of freedom.
+
+    `inputs` marks the rows whose cells are those of a source.
+    """
+    kinds = [
+        next((kind for kind, words in _KINDS if re.search(words, name, re.IGNORECASE)), "source") for name in names
+    ]
+    kinds = [
+        "source" if is_input and kind != "expanded" else kind for kind, is_input in zip(kinds, inputs, strict=True)
+    ]
+    closing = False  # Whether only totals have come since the last sum.
+    for at, kind in enumerate(kinds):
+        later = kinds[at + 1 :]
+        if kind in ("expanded", "skip", "factor") and not closing and "sum" in later:
+            kinds[at] = "source"
+        elif kind == "sum" and "sum" in later and "expanded" not in later[: later.index("sum")]:
+            kinds[at] = "subtotal"
+        closing = kinds[at] == "sum" or (closing and kinds[at] != "source")
+    return ["skip" if kind == "aside" else kind for kind in kinds]
 
 
 def link(entries: list[Entry], parents: dict[Entry, str], notes: list[str]) -> None:
@@ -58,8 +94,14 @@ def _find_unnamed_total(entries: list[Entry], notes: list[str]) -> None:
     if len(rows) < 3 or any(entry.kind == "sum" for entry in rows):
         return
     last = rows[-1]
-    others_have_more = all(entry.distribution or entry.sensitivity for entry in rows[:-1] if entry.kind == "source")
-    if last.kind == "source" and others_have_more and not (last.distribution or last.sensitivity or last.divisor):
+    bare = not (last.sensitivity or last.divisor or (last.contribution and (last.standard or last.value)))
+    fuller = all(each.sensitivity or each.divisor or each.distribution for each in rows[:-1] if each.kind == "source")
+    if (
+        last.kind == "source"
+        and bare
+        and fuller
+        and (not last.distribution or all(each.sensitivity for each in rows[:-1]))
+    ):
         last.kind, last.contribution = "sum", last.contribution or last.standard
         notes.append(f"The last row, {last.name}, is read as the combined standard uncertainty.")
 
@@ -75,7 +117,9 @@ def _link_by_order(entries: list[Entry]) -> None:
             entry.parts = entry.parts or sums[-1:] or [Entry("", entry.line, "sum", parts=loose + recent)]
             continue
         if entry.kind == "subtotal" and not entry.parts:
-            entry.kind, entry.parts, recent = "sum", recent, []
+            letter = re.search(r"type[ -]?([AB])\b", entry.name, re.IGNORECASE)
+            own = [each for each in recent if letter and each.type == letter[1].upper()] or recent
+            entry.kind, entry.parts, recent = "sum", own, [each for each in recent if each not in own]
         elif entry.kind == "sum" and not entry.parts:
             entry.parts, loose, recent = loose + recent, [], []
         if entry not in taken:

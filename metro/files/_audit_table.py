@@ -2,30 +2,21 @@
 
 import re
 from collections import defaultdict
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
 from metro._errors import InputError, located
 from metro.files._audit_cells import column_roles, distribution_in, printed_number, unit_factor
-from metro.files._audit_structure import link
+from metro.files._audit_structure import kinds_of, link
 from metro.files._paths import MEBIBYTE, read_bytes
 from metro.files._table import Row, Table, find_table, table_text
+from metro.files._workbook import is_workbook, sheet_texts
 from metro.gum._audit import DISAGREES, Entry, Printed, judge
 
 MAX_ROWS = 2000
 _NUMBERS = ("value", "standard", "contribution", "combined")
 _FACTOR = re.compile(r"\bk\w{0,2}\s*=\s*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
-_KINDS = (
-    (
-        "skip",
-        r"degrees? of freedom|^[νv]_? ?eff|^dof\b|coverage probability|confidence|^(result|estimate|notes?|remarks?)\b",
-    ),
-    ("expanded", r"expanded|erweitert|élargie|拡張|扩展|^(?-i:U)(?![a-z])"),
-    ("factor", r"^coverage factor|^k\b|erweiterungsfaktor|包含"),
-    ("correlation", r"^(correlation|covariance)"),
-    ("subtotal", r"sub-? ?total|zwischensumme|小計"),
-    ("sum", r"combined|^u_?c\b|^u\(y\)|^rss\b|root.sum|^total\b|kombiniert|composée|合成"),
-)
 
 
 def read_audit_table(path: Path) -> tuple[list[Entry], list[Entry], list[str]]:
@@ -33,27 +24,30 @@ def read_audit_table(path: Path) -> tuple[list[Entry], list[Entry], list[str]]:
 
     Spreadsheets drop the zero of 1.0. The first reading puts it back, and the second takes 1 as it stands.
     """
+    entries: list[Entry] = []
+    literally: list[Entry] = []
+    notes: list[str] = []
     with located(path):
-        table = find_table(table_text(read_bytes(path, 16 * MEBIBYTE)), _score, MAX_ROWS)
-        if table is None:
+        content = read_bytes(path, 16 * MEBIBYTE)
+        sheets = sheet_texts(content, formatted=True) if is_workbook(content) else {"": table_text(content)}
+        for name, text in sheets.items():
+            with located(f"sheet '{name}'") if len(sheets) > 1 else nullcontext():
+                if table := find_table(text, _score, MAX_ROWS):
+                    entries += _Reader(table, notes, pad=True).entries()
+                    literally += _Reader(table, [], pad=False).entries()
+                elif text.strip() and len(sheets) > 1:
+                    notes.append(f"The sheet '{name}' has no titles of a budget, and is not audited.")
+        if not entries:
             raise InputError(
-                "no row of titles is found; a budget needs a column for the source, and one for its value, "
-                "standard uncertainty or contribution"
+                "no row of titles is found, or no rows below it; a budget needs a column for the source, and one "
+                "for its value, standard uncertainty or contribution"
             )
-        reader, literal = _Reader(table), _Reader(table)
-        literal.decimal_columns = set()
-        measurands: dict[str, list[Row]] = defaultdict(list)
-        for row in table.rows:
-            if row.cells != table.header.cells:
-                measurands[reader.text(row, "measurand")].append(row)
-        entries, literally = (
-            [entry for rows in measurands.values() for entry in each.budget(rows)] for each in (reader, literal)
-        )
-        if not any(judge(entry).checked for entry in entries):
-            raise InputError(
-                "the table has nothing to recompute: no row gives a result together with what it comes from"
-            )
-        return entries, literally, list(dict.fromkeys(reader.notes))
+        checked = {entry.kind for entry in entries if judge(entry).checked}
+        if not checked:
+            raise InputError("the table has nothing to recompute: no row gives a result with what it comes from")
+    if not checked & {"sum", "expanded"}:
+        notes.append("No total is checked. Name its row 'Combined standard uncertainty'.")
+    return entries, literally, list(dict.fromkeys(notes))
 
 
 def _score(cells: list[str]) -> float:
@@ -62,8 +56,8 @@ def _score(cells: list[str]) -> float:
 
 
 class _Reader:
-    def __init__(self, table: Table) -> None:
-        self.table, self.columns, self.notes = table, column_roles(table.header.cells), list[str]()
+    def __init__(self, table: Table, notes: list[str], *, pad: bool) -> None:
+        self.table, self.columns, self.notes = table, column_roles(table.header.cells), notes
         if "source" not in self.columns:
             taken = {at for at, _ in self.columns.values()}
             self.columns["source"] = next(at for at in range(len(taken) + 1) if at not in taken), ""
@@ -71,7 +65,7 @@ class _Reader:
         if unused := [title for at, title in enumerate(table.header.cells) if title and at not in used]:
             self.notes.append(f"These columns are not used: {', '.join(unused)}.")
         self.decimal_columns = {
-            role for role in _NUMBERS if any(re.search(r"\d[.,]\d", self.text(row, role)) for row in table.rows)
+            role for role in _NUMBERS if pad and any(re.search(r"\d[.,]\d", self.text(row, role)) for row in table.rows)
         }
 
     def title(self, role: str) -> str:
@@ -90,20 +84,33 @@ class _Reader:
             printed = replace(printed, step=0.1)
         return printed and replace(printed, unit=printed.unit or title_unit or default_unit)
 
-    def budget(self, rows: list[Row]) -> list[Entry]:
+    def entries(self) -> list[Entry]:
+        measurands: dict[str, list[Row]] = defaultdict(list)
+        for row in self.table.rows:
+            if row.cells != self.table.header.cells:
+                measurands[self.text(row, "measurand")].append(row)
+        return [entry for rows in measurands.values() for entry in self._budget(rows)]
+
+    def _budget(self, rows: list[Row]) -> list[Entry]:
         entries: list[Entry] = []
         parents: dict[Entry, str] = {}
         factor = None
-        for row in rows:
-            name = self.text(row, "source") or next((cell for cell in row.cells if re.match(r"[^\W\d]", cell)), "")
-            kind = next((kind for kind, pattern in _KINDS if re.search(pattern, name, re.IGNORECASE)), "source")
-            if kind != "source" and (self.text(row, "distribution") and self.text(row, "sensitivity")):
-                kind = "source"  # Such as an input named U or k, or "Combined errors of the meter".
+        names = [
+            self.text(row, "source") or next((cell for cell in row.cells if re.match(r"[^\W\d]", cell)), "")
+            for row in rows
+        ]
+        inputs = [
+            bool(self.text(row, "sensitivity") or (self.text(row, "value") and self.text(row, "contribution")))
+            for row in rows
+        ]
+        for row, name, kind in zip(rows, names, kinds_of(names, inputs), strict=True):
             if kind == "factor":
                 factor = self._factor(row, name) or self._any_number(row)
             elif kind != "skip" and (entry := self._entry(row, name, kind)):
                 entries.append(entry)
                 parents[entry] = self.text(row, "part_of")
+                entry.type = self.text(row, "type").upper().removeprefix("TYPE").strip()
+        self._settle_share_column(entries)
         self._settle_value_column(entries)
         link(entries, parents, self.notes)
         for entry in entries:
@@ -126,11 +133,14 @@ class _Reader:
     def _entry(self, row: Row, name: str, kind: str) -> Entry | None:
         unit = self.text(row, "unit")
         if not any(re.search(r"\d", self.text(row, role)) for role in _NUMBERS):
+            if name and sum(map(bool, row.cells)) > 1:
+                self.notes.append(f"Line {row.line}, {name[:60]}, has no number, and is not counted.")
             return Entry(name, row.line, "heading") if name and kind == "source" else None
         value, standard = self.number(row, "value", unit), self.number(row, "standard", unit)
         contribution, combined = self.number(row, "contribution"), self.number(row, "combined")
         if kind != "source":
-            total = combined or contribution or standard or value
+            hundred = contribution and contribution.value == 100 and standard  # The sum of a column of shares.
+            total = combined or (None if hundred else contribution) or standard or value
             return Entry(name, row.line, kind, divisor=self._factor(row, name), contribution=total)
         with located(f"line {row.line}"):
             distribution = distribution_in(self.text(row, "distribution"))
@@ -138,12 +148,26 @@ class _Reader:
             if divisor and divisor.span.low <= 0:
                 raise InputError("the divisor is zero")
         sensitivity, contribution = self.number(row, "sensitivity"), contribution or combined
+        named_k = _FACTOR.search(self.text(row, "distribution"))
         entry = Entry(name, row.line, kind, value, distribution, divisor, standard, sensitivity, contribution)
+        entry.named_divisor = printed_number(named_k[1], self.table.numbers, exact=True) if named_k else None
+        entry.half_width = "value" in self.columns and bool(re.search("half|semi|±", self.title("value").casefold()))
         if value and standard:
             entry.to_standard = unit_factor(value.unit, standard.unit) or 1.0
         if own := standard or value:
             entry.to_contribution = _contribution_factors(own.unit, sensitivity, contribution)
         return entry
+
+    def _settle_share_column(self, entries: list[Entry]) -> None:
+        """A column "Contribution (%)" may hold the shares of the variance."""
+        sources = [entry for entry in entries if entry.kind == "source"]
+        shares = [
+            entry.contribution.value for entry in sources if entry.contribution and entry.contribution.unit == "%"
+        ]
+        if len(shares) == len(sources) > 1 and abs(sum(shares) - 100) < 2 and all(entry.standard for entry in sources):
+            self.notes.append("The contributions sum to 100 %, so they are read as shares, and are not checked.")
+            for entry in sources:
+                entry.contribution, entry.to_contribution = None, (1.0,)
 
     def _settle_value_column(self, entries: list[Entry]) -> None:
         """In EA-4/02's layout a column titled "value" holds the estimates, which are no uncertainties."""
@@ -160,10 +184,11 @@ class _Reader:
 
 
 def _contribution_factors(unit: str, sensitivity: Printed | None, contribution: Printed | None) -> tuple[float, ...]:
-    """A sensitivity with no unit may be per printed unit, or per SI unit; either reading passes."""
+    """A sensitivity with no unit, to an input in %, may be per percent or per unit; either reading passes."""
     if not (contribution and contribution.unit):
         return (1.0,)
     if sensitivity and sensitivity.unit:
         return (unit_factor(f"({unit})*({sensitivity.unit})" if unit else sensitivity.unit, contribution.unit) or 1.0,)
-    factor = unit_factor(unit, contribution.unit) or (0.01 if unit == "%" else 1.0)
-    return (factor,) if not sensitivity or abs(sensitivity.value) == 1 else tuple(dict.fromkeys((factor, 1.0)))
+    if factor := unit_factor(unit, contribution.unit):
+        return (factor,)
+    return (0.01, 1.0) if unit == "%" else (1.0,)

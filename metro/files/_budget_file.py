@@ -156,6 +156,10 @@ class _Builder:
         warnings = [f"{name}: {text}" for name in file.measurands for text in budgets[name].warnings]
         if unused := [name for name in (*file.inputs, *file.intermediates) if canonical(name) not in used]:
             warnings.append(f"No model uses {', '.join(unused[:10])}, so that uncertainty is in no result.")
+        if zeros := [
+            name for name in file.inputs if (each := self.known[canonical(name)])._celsius and each.value == 273.15
+        ]:
+            warnings.append(f"0 °C is taken as 273.15 K for {', '.join(zeros[:10])}. Write a correction in K.")
         title = file.title or self.path.stem
         return BudgetFile(title, {name: budgets[name] for name in file.measurands}, self.known, warnings)
 
@@ -275,6 +279,8 @@ class _Builder:
                 result = expressions[key].evaluate(self.known, self.lines)
             options = entry.model_dump(include={"unit", "coverage", "k", "distribution"}, exclude_none=True)
             with located(place):
+                if {"k", "coverage"} <= options.keys():
+                    raise InputError("give `k` or `coverage`, not both")
                 budgets[name] = Budget(
                     result, name=name, **{"coverage": self.file.coverage, **options}, _announce=False
                 )

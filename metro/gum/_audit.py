@@ -68,6 +68,9 @@ class Entry:
     to_standard: float = 1.0
     to_contribution: tuple[float, ...] = (1.0,)
     to_total: float = 1.0
+    type: str = ""
+    named_divisor: Printed | None = None  # The k in "normal, k = 2".
+    half_width: bool = False  # Whether the value is known to be one.
     parts: list["Entry"] = field(default_factory=list)
 
 
@@ -140,6 +143,8 @@ def _checks(entry: Entry) -> Iterator[_Check]:
 
 
 def _proper_divisor(entry: Entry) -> Span | None:
+    if entry.named_divisor:
+        return entry.named_divisor.span
     if entry.distribution in (None, "trapezoidal", *UNBOUNDED):
         return None
     assert entry.distribution
@@ -161,7 +166,8 @@ def _standard(entry: Entry) -> Span | None:
 def _source_checks(entry: Entry) -> Iterator[_Check]:
     proper = _proper_divisor(entry)
     # Twice the divisor is right for a full width, such as a display's resolution.
-    if proper and entry.divisor and not (entry.divisor.span.meets(proper) or entry.divisor.span.meets(proper * 2)):
+    widths = (1,) if entry.half_width or entry.named_divisor else (1, 2)
+    if proper and entry.divisor and not any(entry.divisor.span.meets(proper * each) for each in widths):
         yield (
             Printed(entry.divisor.text, entry.divisor.value, 0),
             proper,
@@ -186,7 +192,11 @@ def _wrong_divisor(entry: Entry, used: str) -> str:
         (name for name, number in _DIVISORS.items() if divisor.meets(Span(number, number))), f"{divisor.low:.3g}"
     )
     if used == "1":
-        return f"the division by {name} is missing" if proper else f"k is forgotten: the value is not divided by {name}"
+        return (
+            f"the division by {name} is missing"
+            if proper and not entry.named_divisor
+            else f"k is forgotten: the value is not divided by {name}"
+        )
     return f"it is divided by {used}, not by {name}"
 
 

@@ -91,6 +91,22 @@ class Budget(Tabular):
     def warnings(self) -> tuple[str, ...]:
         """Reasons not to rely on this first-order result."""
         found = sorted(self._quantity._notes)
+        kelvin, count = self._quantity.value, self._quantity._celsius
+        # Only a sum that holds one Celsius temperature is surely a temperature, and not a difference.
+        if self._offset and (
+            kelvin < 50 or (count is None and (kelvin < 200 or self._quantity._step)) or abs((count or 1) - 1) > 1e-9
+        ):
+            found.append(
+                f"The result, {kelvin:.6g} K, is reported as a temperature. If it is a difference, report it in K."
+            )
+        if same := [
+            each.path[0]
+            for each in self._paths
+            if each.uncertainty.type == "A" and not each.uncertainty.stated and each.estimate
+        ]:
+            found.append(
+                f"The readings of {', '.join(same[:5])} are all the same; see that their resolution is in the budget."
+            )
         if cause := nonlinearity(self._quantity, self._correlations, self.standard_uncertainty * self._scale):
             found.append(f"First-order (linear) propagation fails here: {cause}. Use Monte Carlo.")
         if self._fixed_factor and not self._rectangular and self.coverage_factor == 2 and self.dof < 10:

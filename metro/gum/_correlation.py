@@ -32,6 +32,8 @@ def correlated(quantities: Sequence[Quantity], stated: Sequence[Pair]) -> list[Q
 
 def gather(stated: Sequence[Pair], nests: Iterable[Nest]) -> Correlations:
     """All coefficients in force, refused unless real errors could have them."""
+    if not all(isinstance(first, Quantity) and isinstance(second, Quantity) for first, second, _ in stated):
+        raise InputError("a correlation is (input, input, r), with the inputs themselves and not their names")
     nests = [*nests, *(nest for first, second, _ in stated for nest in first._nests + second._nests)]
     inherited = list({id(nest.correlations): nest.correlations for nest in nests if nest.correlations}.values())
     if not stated and len(inherited) <= 1:

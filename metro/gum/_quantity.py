@@ -57,10 +57,15 @@ class Quantity:
     def _nested(self, nest: Nest) -> "Quantity":
         return replace(self, _nests=(nest,))
 
+    def __deepcopy__(self, memo: object) -> "Quantity":
+        return self  # It cannot change, and a copy must keep the same errors.
+
     def __repr__(self) -> str:
         return f"<Quantity {self.value:g} {si_symbol(self._dimension)}".rstrip() + ">"
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if ufunc is np.square:
+            return self**2
         if method != "__call__" or options or ufunc not in BY_UFUNC or any(np.ndim(each) for each in operands):
             return NotImplemented
         return apply(BY_UFUNC[ufunc], *operands)

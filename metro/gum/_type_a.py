@@ -35,7 +35,7 @@ class Observed:
 
     @classmethod
     def of(cls, readings: Readings) -> "Observed":
-        if isinstance(readings, str) or not (pairs := [number_and_unit(reading) for reading in readings]):
+        if isinstance(readings, str | Mapping) or not (pairs := [number_and_unit(reading) for reading in readings]):
             raise InputError("give the readings as a list of at least two")
         units = [parse_unit(text) for _, text in pairs]
         if len({unit.dimension for unit in units}) > 1:
@@ -92,9 +92,14 @@ class StraightLine:
     intercept: Quantity
     slope: Quantity
     _origin: Quantity
+    _range: tuple[float, float]
 
     def __call__(self, x: Operand) -> Quantity:
-        return self.intercept + self.slope * (as_quantity(x) - self._origin)
+        x, (low, high) = as_quantity(x), self._range
+        y = self.intercept + self.slope * (x - self._origin)
+        if abs(x.value - (low + high) / 2) > 1.5 * (high - low):
+            return replace(y, _notes=y._notes | {"A calibration line is used far outside the range of its points."})
+        return y
 
 
 def straight_line(name: str, x: Readings, y: Readings, *, origin: float | str | None = None) -> StraightLine:
@@ -125,4 +130,4 @@ def straight_line(name: str, x: Readings, y: Readings, *, origin: float | str | 
     slope = parameter("slope", Quantity(line.slope, per), line.slope_error, slope_unit, line.slope / slope_unit[1])
     r = -float(offsets.sum()) / math.sqrt(len(offsets)) / math.hypot(*offsets)  # GUM eq. H.13e
     intercept, slope = correlated([intercept, slope], [(intercept, slope, max(min(r, 1.0), -1.0))])
-    return StraightLine(intercept, slope, start)
+    return StraightLine(intercept, slope, start, (min(along.values), max(along.values)))

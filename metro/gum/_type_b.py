@@ -8,7 +8,7 @@ from metro._units import parse_unit, si_symbol
 from metro.gum._quantity import Quantity, as_quantity, error_of, number_and_unit
 from metro.gum._source import Source, Uncertainty, half_width_divisor, known_distribution
 
-_RELATIVE_UNITS = ("%", "‰", "ppm", "percent")
+_RELATIVE_UNITS = ("%", "‰", "ppm", "ppb", "percent")
 
 
 def the_one_form(**forms: object) -> str:
@@ -49,18 +49,13 @@ class Stated:
         """For an amount as it was written. One in % or ppm is relative to the value."""
         number, text = number_and_unit(amount)
         unit = parse_unit(text)
-        if text in _RELATIVE_UNITS:
-            if (
-                value_unit in _RELATIVE_UNITS
-                or parse_unit(value_unit).offset
-                or (exact.value == 0 and exact._dimension)
-            ):
-                raise InputError(f"{quoted(amount)} of this value is ambiguous; state an absolute uncertainty")
-            if exact.value:  # Of a pure number that is zero, a relative correction, it can only be absolute.
-                shown = value_unit, parse_unit(value_unit).scale
-                return replace(
-                    self.uncertainty(number * unit.scale * abs(exact.value), si_symbol(exact._dimension)), shown=shown
-                )
+        # Of a percentage, or of a pure number that is zero, an amount in % can only sensibly be absolute.
+        relative = text in _RELATIVE_UNITS or (text and exact._dimension and not unit.dimension)
+        if relative and value_unit not in _RELATIVE_UNITS and (exact.value or exact._dimension):
+            if parse_unit(value_unit).offset or not exact.value:
+                raise InputError(f"{quoted(amount)} of this value is ambiguous; state the uncertainty in {value_unit}")
+            found = self.uncertainty(number * unit.scale * abs(exact.value), si_symbol(exact._dimension))
+            return replace(found, shown=(value_unit, parse_unit(value_unit).scale))
         # Pint counts an angle or a percentage as a pure number, but a bare 2 beside "30°" is no 2 radians.
         if unit.dimension != exact._dimension or (not text and number and parse_unit(value_unit).scale != 1):
             raise InputError(f"the uncertainty {quoted(amount)} needs a unit of the same dimension as the value")

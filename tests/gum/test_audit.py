@@ -114,3 +114,52 @@ def test_any_damage_gives_an_audit_or_a_clear_error(tmp_path_factory, text, at, 
         assert audit(tmp_path_factory.mktemp("any"), text[:at] + new + text[at + length :]).rows
     except InputError as error:
         assert "table.csv: " in str(error)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "Repeatability (9 degrees of freedom)",
+        "K-type thermocouple",
+        "U-tube",
+        "Total immersion",
+        "Expanded uncertainty of the meter",
+    ],
+)
+def test_a_source_is_one_whatever_its_name(tmp_path, name):
+    table = f"Source,Standard uncertainty\na,3.0\n{name},4.0\nSum of squares,25.0\nOverall uncertainty,5.0\n"
+    rows = audit(tmp_path, table + "Expanded uncertainty (k = 2; 95 % confidence),5.0\n").rows
+    assert [(row.verdict, row.checked) for row in rows[2:]] == [("agrees", True), ("disagrees", True)]
+
+
+def test_subtotals_by_type(tmp_path):
+    table = "Source,Type,u\na,A,3.0\nb,B,12.0\nc,A,4.0\n"
+    table += "Combined Type A,,5.0\nCombined Type B,,12.0\nCombined uncertainty,,13.0\n"
+    assert [(row.verdict, row.checked) for row in audit(tmp_path, table).rows[3:]] == [("agrees", True)] * 3
+
+
+@pytest.mark.parametrize(
+    ("row", "verdict"),
+    [
+        ("0.050 0 V,rectangular,,1/2,0.014 4 V", "agrees"),
+        ("0.050 0 V,rectangular,,1/2,0.014 9 V", "disagrees"),
+        ("0.20 mm,normal,2,2,0.20 um", "disagrees"),
+        ("0.20,normal (k=2),1,1,0.20", "disagrees"),
+        ("0.20,rectangular,3.464,1,0.058", "disagrees"),
+    ],
+)
+def test_cells_are_read_strictly(tmp_path, row, verdict):
+    result = audit(tmp_path, f"Source,Half-width,Distribution,Divisor,ci,ui(y)\nx,{row}\n")
+    assert result.rows[0].verdict == verdict
+    assert "No total is checked" in result.notes[0]
+
+
+def test_every_sheet_is_audited_with_the_decimals_that_it_shows(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "table.xlsx") as book:
+        for total in (0.173, 0.1):
+            sheet, shown = book.add_worksheet(), book.add_format({"num_format": "0.000"})
+            sheet.write_row(0, 0, ["Source", "Value", "Distribution", "Divisor", "Contribution"])
+            for row in (1, 2, 3):
+                sheet.write_row(row, 0, ["x", 0.173, "rectangular", 1.732, 0.1], shown)
+            sheet.write_row(4, 0, ["Combined", "", "", "", total], shown)
+    assert [row.verdict for row in audit_table(tmp_path / "table.xlsx").rows] == ["agrees"] * 7 + ["disagrees"]

@@ -1,5 +1,6 @@
 """Cases that other tools get wrong, as budget files, by both linear propagation and Monte Carlo."""
 
+import copy
 import json
 import math
 import subprocess
@@ -81,6 +82,9 @@ def r(first, second, value):
         ),
         ("sqrt(c) + x", "c = { value = 0 }\nx = { value = 1, standard = 0.1 }", None, 1, 0.1, 0.1),
         ("sqrt(c) + x", "c = { value = 0, standard = 0 }\nx = { value = 1, standard = 0.1 }", None, 1, 0.1, 0.1),
+        ("a + a", 'a = { value = "10 dB", standard = "0.1 dB" }', "dB", 20, 0.2, 0.2),
+        ("a", 'a = { value = 45, unit = "%", standard = 1 }', "%", 45, 1, 1),
+        ("a", 'a = { value = "10 V", standard = "5 uV/V" }', "uV", 1e7, 50, 50),
         ("10**x", "x = { value = 2, standard = 0.01 }", None, 100, 2.3026, 2.3026),
         ("-x² + 2^-1^2 × 2", "x = { value = 3, standard = 0.01 }", None, -8, 0.06, 0.06),
     ],
@@ -114,6 +118,8 @@ def test_linear_and_monte_carlo(tmp_path, model, inputs, unit, value, linear, sa
         ("a", 'a = { value = "30°", standard = 2 }', "needs a unit"),
         ("a", "a = { value = 1, k = 2 }", "no uncertainty for it"),
         ("a", 'a = { value = 1, half_width = 1, distribution = "trapezoidal" }', "beta"),
+        ("a", 'a = { value = "20 dBm" }', "logarithmic"),
+        ("a", 'a = { value = "60 rpm" }', "factor of 2π"),
         ("2 a", f"a = {ONE}", "an operator, such as"),
         ("__import__('os').getcwd()", "", "is expected"),
         ("a.real", f"a = {ONE}", "is expected"),
@@ -253,3 +259,17 @@ def test_memory_does_not_grow_with_the_trials():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.2 * peaks[0]
+
+
+@pytest.mark.parametrize(
+    ("model", "first", "second"),
+    [("a - b", "293.25 K", "293.15 K"), ("a - b", "20.1 °C", "293.15 K"), ("a / b", "4100 uV", "41 uV/K")],
+)
+def test_a_difference_reported_in_celsius_warns(tmp_path, model, first, second):
+    path = budget_file(tmp_path, model, f'a.value = "{first}"\nb.value = "{second}"', "°C")
+    assert "If it is a difference" in read(path)["y"].warnings[0]
+
+
+def test_a_copy_keeps_its_errors():
+    a = type_b("a", 0, standard=1)
+    assert Budget(copy.deepcopy(a) + a).standard_uncertainty == 2
