@@ -13,7 +13,7 @@ from metro._version import __version__
 if TYPE_CHECKING:
     from metro._api.budget import read_budgets, write_budgets
     from metro._api.certify import certify
-    from metro._api.fit import fit
+    from metro._api.fit import fit, point_methods
     from metro.certification._contribution import Contribution
     from metro.gum._budget import Budget
     from metro.gum._type_a import read_together, straight_line, type_a
@@ -27,6 +27,7 @@ __all__ = [
     "__version__",
     "certify",
     "fit",
+    "point_methods",
     "read_budgets",
     "read_together",
     "straight_line",
@@ -40,6 +41,7 @@ _HOMES = {
     "Contribution": "metro.certification._contribution",
     "certify": "metro._api.certify",
     "fit": "metro._api.fit",
+    "point_methods": "metro._api.fit",
     "read_budgets": "metro._api.budget",
     "write_budgets": "metro._api.budget",
     "read_together": "metro.gum._type_a",

@@ -10,6 +10,9 @@ from pypdf import PdfReader
 from scipy.optimize import brentq
 
 import metro
+from metro.flash._curve import Curve
+from metro.flash._models.sphere import Sphere
+from metro.flash._pulse import RectangularPulse
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"
@@ -137,3 +140,11 @@ def read(path):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", metro.MetroWarning)
         return metro.read_budgets(path)
+
+
+def sphere_shot(biot, seed=0, rise=1.0):
+    """Times and the records at 90° and 180° of a 6 mm sphere at 10 mm²/s, from the model that test_models checks."""
+    time, noise = np.linspace(-0.3, 3, 1500), np.random.default_rng(seed).normal(0, 0.002, (2, 1500))
+    models = (Sphere(np.radians(15), np.radians(angle)) for angle in (90, 180))
+    curves = [Curve(model, 1e-5 / 9e-6, np.array([biot]), RectangularPulse(0.0), 0.0)(time)[0] for model in models]
+    return time, *(rise * np.array(curves) + noise)

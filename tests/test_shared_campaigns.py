@@ -81,3 +81,9 @@ def test_netzsch_results(run, shared, tmp_path, name, shots, levels, thickness):
     result = certify(tmp_path / "campaign.toml")
     assert (sum(shot.used for shot in result.shots), len(result.certified)) == (shots, levels)
     assert result._campaign.specimens[0].thickness == approx(thickness)
+
+
+def test_point_methods_match_the_vendors_on_molybdenum(run, shared):
+    (shot,) = fitted(run, shared / "molybdenum")
+    found = [shot["methods"][name] * 1e6 for name in ("parker", "cowan_10", "clark_taylor")]
+    assert found == approx([45.193, 44.917, 42.97], rel=0.02)

@@ -1,16 +1,20 @@
 """What a laboratory states about its measurement, in SI units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from statistics import fmean
 from typing import Literal
 
+import numpy as np
+
+from metro.flash._pulse import Pulse
 from metro.flash._records import Setup
 from metro.gum._budget import Budget
 from metro.gum._source import Uncertainty
 
 # What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
 Scope = Literal["all", "specimen", "level", "series"]
+_REACH = 3.0  # K beyond its first and last temperature, over which a stated value is taken to hold.
 RELATIVE = "1"  # The unit of a statement in % or ppm.
 
 
@@ -51,13 +55,48 @@ class Instrument:
     beam_diameter: float | None = None
     non_uniformity: Statement | None = None
     drift: Statement | None = None
+    diameter: tuple[Statement, ...] = ()
+    pulse_rise: float | None = None
+    pulse_fall: float | None = None
+    trace: tuple[float, Pulse] | None = None  # A recorded pulse for all shots, with its onset.
+    beam_half_angle: float | None = None
+    beam_profile: str = "uniform"
+    polar_angles: tuple[float, ...] = Setup.polar_angles
+
+
+@dataclass(frozen=True)
+class StatedValue:
+    """A value with its uncertainty. With `temperatures`, it is linear between them."""
+
+    temperatures: tuple[float, ...]
+    values: tuple[float, ...]
+    statement: Statement
+
+    def covers(self, kelvin: float) -> bool:
+        return self.temperatures[0] - _REACH <= kelvin <= self.temperatures[-1] + _REACH
+
+    def at(self, kelvin: float | None) -> float:
+        return self.values[0] if kelvin is None else float(np.interp(kelvin, self.temperatures, self.values))
+
+
+@dataclass(frozen=True)
+class Properties:
+    heat_transfer: StatedValue | None = None
+    absorption: Statement | None = None
 
 
 @dataclass(frozen=True)
 class Specimen:
     id: str
     readings: tuple[float, ...]
-    diameter: float | None = None
+    diameters: tuple[float, ...] = ()
+    mass: StatedValue | None = None
+    density: StatedValue | None = None
+    heat_capacity: StatedValue | None = None  # Only the reference for heat capacity has one.
+
+    @property
+    def diameter(self) -> float | None:
+        return fmean(self.diameters) if self.diameters else None
 
     @property
     def thickness(self) -> float:
@@ -105,6 +144,8 @@ class Analysis:
     temperature_function: str = "auto"
     polynomial_degree: int = 2
     temperature_coefficient: float | None = None
+    method: str = "fit"
+    free: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -153,6 +194,8 @@ class Campaign:
     expansion: Expansion | None = None
     stated_terms: tuple[StatedTerm, ...] = ()
     cited_warnings: tuple[str, ...] = ()
+    properties: Properties = field(default_factory=Properties)
+    reference: Specimen | None = None  # It is measured for heat capacity, and is not one of the `specimens`.
 
     @property
     def statements(self) -> tuple[Statement, ...]:
@@ -160,6 +203,7 @@ class Campaign:
         single = (instrument.origin, instrument.non_uniformity, instrument.drift)
         return (
             *instrument.thickness,
+            *instrument.diameter,
             *instrument.time_base,
             *instrument.temperature,
             *(statement for statement in single if statement),
@@ -178,4 +222,11 @@ class Campaign:
             detector_lag=instrument.response_time or 0.0,
             beam_diameter=instrument.beam_diameter,
             spot_diameter=instrument.spot_diameter,
+            pulse_shape=None if instrument.pulse_shape == "instantaneous" else instrument.pulse_shape,
+            pulse_rise=instrument.pulse_rise,
+            pulse_fall=instrument.pulse_fall,
+            free=self.analysis.free,
+            beam_half_angle=instrument.beam_half_angle,
+            beam_profile=instrument.beam_profile,
+            polar_angles=instrument.polar_angles,
         )

@@ -21,6 +21,8 @@ _NOTABLE = {
     "slow_pulse": "a long pulse",
     "slow_detector": "a slow detector",
     "column_assumed": "an assumed signal column",
+    "records_disagree": "two records that disagree",
+    "pulse_misfit": "a pulse that is no lamp’s",
     "pulse_not_read": "an unreadable pulse trace",
 }
 _MOST_CONFLICTS = 5
@@ -111,6 +113,7 @@ def _shots(result: Certification) -> Iterator[str]:
         round(entry.temperature, -1)
         for entry, _ in pairs
         if entry.temperature > 0
+        and entry.specimen is not campaign.reference
         and not any(span[0] - LEVEL_GAP <= entry.temperature <= span[-1] + LEVEL_GAP for span in spans)
     }
     if lost:

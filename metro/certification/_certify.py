@@ -14,6 +14,7 @@ from metro.certification._issuing import check_issue
 from metro.certification._ledger import Errors, Ledger
 from metro.certification._levels import Level, UsedShot, group_levels
 from metro.certification._outlying import outlying_shots
+from metro.certification._properties import indicative_values
 from metro.certification._results import Band, Certification, CertifiedValue, SpecimenValue
 from metro.certification._series import extrapolate
 from metro.certification._shot import Shot
@@ -39,7 +40,8 @@ def certify_shots(
 ) -> Certification:
     """`shots` are in the order of the campaign's entries."""
     pairs = zip(campaign.shots, shots, strict=True)
-    levels = group_levels(UsedShot(entry, shot._fit) for entry, shot in pairs if shot.used and shot._fit)
+    used = [UsedShot(entry, shot._fit) for entry, shot in pairs if shot.used and shot._fit]
+    levels = group_levels(shot for shot in used if shot.entry.specimen is not campaign.reference)
     if not levels:
         listed = "".join(f"\n  {shot.file}: {shot._advice}" for shot in shots[:10])
         raise InputError(f"no shot can be used, so there is nothing to certify:{listed}")
@@ -75,7 +77,9 @@ def certify_shots(
         runs = monte_carlo([value.budget for value in result.certified], sampling.trials, sampling.seed)
         values = (replace(value, monte_carlo=run) for value, run in zip(result.certified, runs, strict=True))
         result = replace(result, certified=tuple(values))
-    return replace(result, warnings=tuple(cautions(result)))
+    references = [shot for shot in used if shot.entry.specimen is campaign.reference]
+    indicative, notes = indicative_values(final.ledger, final.combinations, references)
+    return replace(result, warnings=(*cautions(result), *notes), indicative=tuple(indicative))
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,11 @@ class Ledger:
         owner = {"all": None, "specimen": specimen, "level": level, "series": (level, specimen)}[scope]
         key = (contribution.id, term.name, term.uncertainty, owner)
         if (key, term.variant) not in self._errors:
-            group = () if contribution.id in _OUTSIDE_MEASUREMENT else (MEASUREMENT,)
+            group = (
+                ()
+                if contribution.id.startswith("property: ") or contribution.id in _OUTSIDE_MEASUREMENT
+                else (MEASUREMENT,)
+            )
             path = (*group, contribution.title, term.name)
             if term.cited:
                 self._errors[key, term.variant] = _cited_error(term.cited, path)

@@ -65,6 +65,16 @@ class CertifiedValue(Value):
         return all(series.line for series in self._combination.series)
 
 
+@dataclass(frozen=True)
+class IndicativeValue:
+    """A property besides the diffusivity. Its value and uncertainty are those of its `budget`, in SI units."""
+
+    property: str
+    temperature: float
+    budget: Budget
+    complete: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Band:
     """The temperature function and its expanded uncertainty across the measured range."""
@@ -85,6 +95,7 @@ class Certification(Tabular):
     _function: TemperatureFunction | None = field(repr=False)
     _band: Band | None = field(repr=False)
     _trend: Budget | None = field(repr=False)
+    indicative: tuple[IndicativeValue, ...] = ()
 
     def _table(self) -> list[dict[str, object]]:
         return [

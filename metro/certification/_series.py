@@ -94,11 +94,11 @@ class Series:
         for shot in self.shots:
             if (sensitivity := per_kelvin.get(shot.fit.unit)) is None:
                 return None
-            rises.append(_height(shot) / sensitivity)
+            rises.append(height(shot) / sensitivity)
         return rises
 
 
-def _height(shot: UsedShot) -> float:
+def height(shot: UsedShot) -> float:
     # A signal that is already in kelvin has had the gain taken out.
     return abs(shot.fit.amplitude or 0.0) / (1.0 if shot.fit.unit == "K" else shot.entry.gain or 1.0)
 
@@ -127,7 +127,7 @@ def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
     if campaign.analysis.abscissa == "energy":
         values = [shot.entry.energy or 0.0 for shot in shots]
     else:
-        values = [_height(shot) for shot in shots]
+        values = [height(shot) for shot in shots]
         no_gain = [shot.entry for shot in shots if shot.entry.gain is None]
         if 0 < len(no_gain) < len(shots):
             raise InputError(

@@ -1,11 +1,14 @@
 """Step 1: fit a shot, and decide whether it is used."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from metro.flash._fitter import fit_record
+from metro.flash._comparison import Comparison, compare, compare_sphere
+from metro.flash._point_methods import METHODS, apply_methods
 from metro.flash._records import Flag, Setup, Thermogram, UnusableRecord
-from metro.flash._summary import Summary, summarise
+from metro.flash._summary import Summary, by_method, summarise
 from metro.flash._trace import Trace, trace_of_fit, trace_of_record
+from metro.flash._two_records import fit_records, joint_fit, joint_summary, two_point
 
 _BY_USER = "excluded_by_user"
 
@@ -19,6 +22,7 @@ class Shot:
     flags: tuple[Flag, ...]
     _fit: Summary | None = None
     _trace: Trace | None = None
+    _comparison: Comparison | None = None
 
     @property
     def diffusivity(self) -> float | None:
@@ -45,15 +49,31 @@ class Shot:
             flag = Flag("kept_by_user", "kept by the user" + why)
         else:
             return self
-        return Shot(self.file, use, (*self.flags, flag), self._fit, self._trace)
+        return replace(self, used=use, flags=(*self.flags, flag))
 
 
-def fitted_shot(file: str, record: Thermogram, setup: Setup, model: str | None) -> Shot:
+def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: str | None, method: str = "fit") -> Shot:
+    """`method` is "fit", a point method to use instead, "all" to list them too, or "compare"."""
+    record = records[-1]
     try:
-        fit = fit_record(record, setup, model)
+        fits = fit_records(records, setup, model)
+        fit = fits[0] if len(fits) == 1 else joint_fit(fits)
+        summary = summarise(fit, record.unit) if len(fits) == 1 else joint_summary(fits, fit, record.unit)
+        if method in METHODS:
+            summary = by_method(summary, fit, method)
     except UnusableRecord as error:
         return Shot(file, False, (error.flag, *record.flags), None, trace_of_record(record))
-    return Shot(file, fit.usable, fit.flags, summarise(fit, record.unit), trace_of_fit(fit, record.unit))
+    if method in ("all", "compare"):
+        summary = replace(
+            summary, methods=apply_methods(fit, METHODS) if len(fits) == 1 else {"two_point": two_point(fits, setup)}
+        )
+    damaged = any(flag.excludes and flag.name != "misfit" for flag in fit.flags)  # Another model may mend a misfit.
+    comparison = None
+    if method == "compare" and not damaged:
+        comparison = (
+            compare(record, setup, fit) if len(fits) == 1 else compare_sphere(fits, fit, summary.methods["two_point"])
+        )
+    return Shot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit), comparison)
 
 
 def reported_shot(file: str, summary: Summary) -> Shot:

@@ -8,8 +8,8 @@ import numpy as np
 
 from metro.certification._series import EFFECTIVE_RISE
 from metro.flash._curve import Curve
-from metro.flash._fit import PARKER_CONSTANT
 from metro.flash._models import build_model
+from metro.flash._modes import PARKER_CONSTANT
 from metro.flash._pulse import RectangularPulse
 from metro.flash._records import Setup, Thermogram
 

@@ -13,9 +13,10 @@ from metro.cli._budget import audit, budget, selftest
 from metro.cli._certify import certify, demo
 from metro.cli._fit import fit, with_plot_path
 from metro.cli._init import init
+from metro.cli._plan import plan
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (demo, init, certify, fit, budget, audit, selftest):
+for _command in (demo, init, certify, fit, plan, budget, audit, selftest):
     app.command()(_command)
 
 

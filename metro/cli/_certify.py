@@ -26,7 +26,7 @@ def certify(
     from metro._api.certify import evaluate, write_documents
     from metro.certification._certify import Sampling
     from metro.files._campaign import read_campaign
-    from metro.report._tables import certified_table, monte_carlo_table
+    from metro.report._tables import certified_table, indicative_table, monte_carlo_table
 
     files = read_campaign(campaign / "campaign.toml" if campaign.is_dir() else campaign)
     with progress_bar("Fitting shots") as progress:
@@ -39,6 +39,8 @@ def certify(
     for warning in result.warnings:
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")
+    if indicative := indicative_table(result):
+        show_table(*indicative, align="lrrrrl")
     if sampled := monte_carlo_table(result):
         show_table(*sampled, align="rrrrrl")
     typer.echo(f"{sum(shot.used for shot in result.shots)} of {len(result.shots)} shots used.")

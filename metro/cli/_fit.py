@@ -1,75 +1,83 @@
 """metro fit"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from metro._errors import located
-from metro.cli._options import Json
+from metro.cli._options import Json, quantities, quantity
 from metro.cli._terminal import show_table, warn
 
 
 def fit(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Records, result tables, or folders of them.")],
-    thickness: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help='Such as "2 mm". Default: from the file.')
-    ] = None,
-    diameter: Annotated[str | None, typer.Option(metavar="LENGTH", help="The specimen's diameter.")] = None,
-    pulse_width: Annotated[
-        str | None, typer.Option(metavar="TIME", help='Such as "1 ms". Default: from the file.')
-    ] = None,
-    detector_lag: Annotated[str | None, typer.Option(metavar="TIME", help="The detector's response time.")] = None,
-    beam_diameter: Annotated[str | None, typer.Option(metavar="LENGTH", help="Default: the whole face.")] = None,
-    spot_diameter: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help="What the detector sees. Default: half the diameter.")
-    ] = None,
+    thickness: Annotated[str | None, quantity("LENGTH", 'Such as "2 mm". Default: from the file.')] = None,
+    diameter: Annotated[str | None, quantity("LENGTH", "The disc's or the sphere's.")] = None,
     model: Annotated[
-        str | None, typer.Option(metavar="NAME", help="slab or disc. Default: disc if there is a diameter.")
+        str | None, quantity("NAME", "slab, disc, transparent or sphere. Default: disc if there is a diameter.")
     ] = None,
-    time_unit: Annotated[str | None, typer.Option(metavar="UNIT", help="For a file that states none.")] = None,
+    pulse_width: Annotated[str | None, quantity("TIME", 'Such as "1 ms". Default: from the file.')] = None,
+    pulse_shape: Annotated[
+        str | None, quantity("NAME", "rectangular, triangular, trapezoidal, centroid, trace or lamp.")
+    ] = None,
+    pulse_rise: Annotated[str | None, quantity("TIME", "To a triangle's peak or a trapezoid's top.")] = None,
+    pulse_fall: Annotated[str | None, quantity("TIME", "Of a trapezoid. Default: its rise.")] = None,
+    pulse_trace: Annotated[Path | None, quantity("FILE", "The recorded pulse, on the records' time axis.")] = None,
+    detector_lag: Annotated[str | None, quantity("TIME", "The detector's response time.")] = None,
+    beam_diameter: Annotated[str | None, quantity("LENGTH", "Default: the whole face.")] = None,
+    spot_diameter: Annotated[
+        str | None, quantity("LENGTH", "What the detector sees. Default: half the diameter.")
+    ] = None,
+    beam_half_angle: Annotated[str | None, quantity("ANGLE", "Of the cap that is lit on a sphere.")] = None,
+    beam_profile: Annotated[str, quantity("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
+    polar_angle: Annotated[
+        list[str] | None, quantity("ANGLE", "Where a sphere is watched; twice. Default: 90° and 180°.")
+    ] = None,
+    free: Annotated[
+        list[str] | None, quantity("NAME", "Also fit time_zero, baseline_slope or radial_biot. May be repeated.")
+    ] = None,
+    time_unit: Annotated[str | None, quantity("UNIT", "For a file that states none.")] = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Set all models and methods side by side.")] = False,
     plot: Annotated[
         Path | None,
-        typer.Option(
-            metavar="[PATH]", help="Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."
-        ),
+        quantity("[PATH]", "Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."),
     ] = None,
     json: Json = False,
 ) -> None:
     """Fit single shots for their apparent diffusivity.
 
-    Example: metro fit shot.csv --thickness "2 mm" --diameter "10 mm" --pulse-width "1 ms"
+    Example: metro fit shot.csv --thickness "2 mm" --diameter "10 mm" --pulse-width "1 ms" --compare
     """
-    from metro._api.shots import judge_files
-    from metro.files._quantities import LENGTH, TIME
+    from metro._api.single_shots import Options, judge_files
+    from metro.files._quantities import ANGLE, LENGTH, TIME
     from metro.files._readers.base import Metadata
     from metro.report._json import shots_json
-    from metro.report._tables import shots_table
+    from metro.report._tables import comparison_table, shots_table
 
-    stated: dict[str, float] = {}
-    for name, text, kind in (
-        ("thickness", thickness, LENGTH),
-        ("diameter", diameter, LENGTH),
-        ("pulse_width", pulse_width, TIME),
-        ("detector_lag", detector_lag, TIME),
-        ("beam_diameter", beam_diameter, LENGTH),
-        ("spot_diameter", spot_diameter, LENGTH),
-    ):
-        if text is not None:
-            with located("--" + name.replace("_", "-")):
-                stated[name] = kind.parse(text)
-    settings: dict[str, float] = {
-        name: stated.pop(name) for name in ("detector_lag", "beam_diameter", "spot_diameter") if name in stated
+    about = quantities(LENGTH, thickness=thickness, diameter=diameter) | quantities(TIME, pulse_width=pulse_width)
+    settings: dict[str, Any] = {
+        "pulse_shape": pulse_shape,
+        "free": tuple(each.replace("-", "_") for each in free or ()),
+        "beam_profile": beam_profile,
     }
-    about = Metadata(stated.get("thickness"), stated.get("diameter"), pulse_width=stated.get("pulse_width"))
-    shots = [
-        (shot, found.temperature, found.thickness)
-        for shot, found in judge_files(files, about, settings, model, time_unit)
-    ]
+    settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
+    settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)
+    settings |= quantities(ANGLE, beam_half_angle=beam_half_angle)
+    if polar_angle:
+        with located("--polar-angle"):
+            settings["polar_angles"] = tuple(map(ANGLE.parse, polar_angle))
+    stated = Metadata(about.get("thickness"), about.get("diameter"), pulse_width=about.get("pulse_width"))
+    options = Options(stated, settings, model, time_unit, pulse_trace, compare)
+    shots = [(shot, found.temperature, found.thickness) for shot, found in judge_files(files, options)]
     if json:
         typer.echo(shots_json(shots), nl=False)
     else:
         show_table(*shots_table(shots), align="lrrrrrl")
+        for shot in (shot for shot, _, _ in shots if shot._comparison):
+            typer.echo(shot.file)
+            show_table(*comparison_table(shot), align="lrrrrrrl")
+            typer.echo("\n".join(shot._comparison.advice if shot._comparison else ()))
     flags = [(shot.file, flag) for shot, _, _ in shots for flag in shot.flags]
     for file, flag in flags:
         if flag.name != "vendor_result":

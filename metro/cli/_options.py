@@ -1,8 +1,13 @@
 """Options that several commands share."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from metro._errors import located
+
+if TYPE_CHECKING:
+    from metro.files._quantities import Kind
 
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 MonteCarlo = Annotated[
@@ -11,4 +16,18 @@ MonteCarlo = Annotated[
 Trials = Annotated[
     int | None, typer.Option(metavar="N", help="Monte Carlo with so many trials. Default: until stable.")
 ]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the Monte Carlo trials. Default: 1.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers. Default: 1.")]
+
+
+def quantity(metavar: str, help_: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_)
+
+
+def quantities(kind: "Kind", **options: str | None) -> dict[str, float]:
+    """The options that were given, in SI units."""
+    parsed = {}
+    for name, text in options.items():
+        if text is not None:
+            with located("--" + name.replace("_", "-")):
+                parsed[name] = kind.parse(text)
+    return parsed

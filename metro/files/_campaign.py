@@ -1,5 +1,6 @@
 """campaign.toml, with the files that it names."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise
@@ -9,20 +10,33 @@ from typing import Annotated, cast, get_args
 from pydantic import Field
 
 from metro._errors import InputError, located
-from metro.certification._campaign import Analysis, Campaign, Details, Expansion, Material, Scope, Specimen, StatedTerm
+from metro.certification._campaign import (
+    Analysis,
+    Campaign,
+    Details,
+    Expansion,
+    Material,
+    Properties,
+    Scope,
+    ShotEntry,
+    Specimen,
+    StatedTerm,
+)
 from metro.certification._forms import CHOICES
 from metro.files._budget_file import Library
-from metro.files._fields import Date, Length, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
+from metro.files._fields import Date, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
 from metro.files._instrument import read_instrument
 from metro.files._paths import resolve
-from metro.files._quantities import FRACTION, PER_KELVIN, TIME
+from metro.files._properties import PropertiesTable, ValueTable, properties, stated_value
+from metro.files._quantities import DENSITY, FRACTION, HEAT_CAPACITY, MASS, PER_KELVIN, TIME
 from metro.files._readers import read_file
 from metro.files._readers.base import Context
 from metro.files._shots_table import ShotRow, read_shots
 from metro.files._statements import Statements
 from metro.files._toml import File, Section, read_toml
 from metro.flash._models import MODELS, build_model
-from metro.flash._records import Setup
+from metro.flash._point_methods import METHODS
+from metro.flash._records import FREE
 
 
 class _Certificate(Section):
@@ -72,12 +86,17 @@ class _Analysis(Section):
     polynomial_degree: int = Field(default=2, ge=1, le=5)
     temperature_coefficient: PerKelvin | None = None
     time_unit: Name | None = None
+    method: Annotated[str, one_of("fit", *METHODS)] = "fit"
+    free: tuple[Annotated[str, one_of(*FREE)], ...] = ()
 
 
 class _Specimen(Section):
     id: Name
     thickness: Lengths = Field(default_factory=list)
-    diameter: Length | None = None
+    diameter: Lengths = Field(default_factory=list)
+    mass: ValueTable | None = None
+    density: ValueTable | None = None
+    heat_capacity: ValueTable | None = None
 
 
 class _StatedTerm(StatementTable):
@@ -92,6 +111,7 @@ class _CampaignFile(File):
     material: _Material
     analysis: _Analysis = _Analysis()
     specimens: list[_Specimen] = Field(min_length=1, max_length=200)
+    properties: PropertiesTable = PropertiesTable()
     contributions: dict[str, _StatedTerm] = Field({}, max_length=100)
 
 
@@ -151,22 +171,29 @@ def read_campaign(path: Path) -> CampaignFiles:
         )
     record, context = read_instrument(instrument, library), Context(file.analysis.time_unit)
     rows = tuple(read_shots(shots, [specimen.id for specimen in file.specimens]))
-    specimens = []
+    analysis, specimens = Analysis(**file.analysis.model_dump(exclude={"time_unit"})), []
     for number, stated in enumerate(file.specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
-            specimens.append(specimen := _specimen(stated, rows, context))
-            build_model(file.analysis.model, Setup(specimen.thickness, specimen.diameter))
+            specimens.append(_specimen(stated, rows, context, reader, analysis.model))
+    with located(path):
+        wanted = properties(file.properties, reader)
+        reference = _reference(specimens, wanted)
     campaign = Campaign(
         details,
         Material(**file.material.model_dump(exclude={"expansion"})),
-        Analysis(**file.analysis.model_dump(exclude={"time_unit"})),
+        analysis,
         record,
-        tuple(specimens),
+        tuple(specimen for specimen in specimens if specimen is not reference),
         (),
         expansion,
         terms,
         tuple(f"{cited.name}: {text}" for cited, each in library.files.items() for text in each.warnings),
+        wanted,
+        reference,
     )
+    for number, specimen in enumerate(specimens, start=1):
+        with located(f"{path}: specimens[{number}]"):
+            build_model(analysis.model, campaign.setup(ShotEntry("", 0, specimen, math.nan)))
     return CampaignFiles(campaign, path, instrument, shots, rows, context, logo, template, tuple(library.files))
 
 
@@ -189,17 +216,48 @@ def _check_specimens(specimens: list[_Specimen]) -> None:
         seen.add(specimen.id.casefold())
 
 
-def _specimen(stated: _Specimen, rows: tuple[ShotRow, ...], context: Context) -> Specimen:
+def _specimen(
+    stated: _Specimen, rows: tuple[ShotRow, ...], context: Context, reader: Statements, model: str | None
+) -> Specimen:
     """A thickness or diameter that the campaign leaves out comes from the specimen's first readable file."""
-    readings, diameter = tuple(stated.thickness), stated.diameter
-    for row in (row for row in rows if row.specimen == stated.id and not (readings and diameter)):
+    readings, diameters = tuple(stated.thickness), tuple(stated.diameter)
+    for row in (row for row in rows if row.specimen == stated.id and not (readings and diameters)):
         with suppress(InputError):
             found = (row.reading or read_file(row.path, context)[0]).metadata
-            readings, diameter = readings or tuple(filter(None, [found.thickness])), diameter or found.diameter
+            readings, diameters = (
+                readings or tuple(filter(None, [found.thickness])),
+                diameters or tuple(filter(None, [found.diameter])),
+            )
             break
+    if model == "sphere":
+        readings = diameters or readings
+        if stated.mass or stated.density or stated.heat_capacity:
+            raise InputError("density and heat capacity are evaluated for discs only")
     if not readings:
         raise InputError('thickness: it is not stated, and the files hold none; list the readings: ["2.001 mm"]')
-    return Specimen(stated.id, readings, diameter)
+    if stated.mass and (stated.density or not diameters):
+        raise InputError("mass: it needs a diameter, and takes the place of a density")
+    mass, density, capacity = (
+        stated_value(getattr(stated, name), reader, "specimens", name, kind, by_temperature=kind is HEAT_CAPACITY)
+        for name, kind in (("mass", MASS), ("density", DENSITY), ("heat_capacity", HEAT_CAPACITY))
+    )
+    return Specimen(stated.id, readings, diameters, mass, density, capacity)
+
+
+def _reference(specimens: list[Specimen], wanted: Properties) -> Specimen | None:
+    references = [specimen for specimen in specimens if specimen.heat_capacity]
+    if not references:
+        return None
+    if len(references) > 1 or len(specimens) == 1:
+        raise InputError("specimens: exactly one, the reference, may state a heat_capacity, and another must not")
+    if lacking := [specimen.id for specimen in specimens if not (specimen.mass or specimen.density)]:
+        raise InputError(f"specimens: heat capacity needs the mass or the density of {', '.join(lacking)}")
+    if not wanted.absorption:
+        raise InputError(
+            "properties.absorption: state how alike the reference and the specimens absorb and emit, "
+            'such as { half_width = "2 %" }'
+        )
+    return references[0]
 
 
 def _details(certificate: _Certificate) -> Details:

@@ -54,13 +54,13 @@ class _Data:
     below: list[Line]
 
 
-def read_curve(text: str, time_unit: str | None = None) -> Thermogram:
-    """The curve in a plain table. `time_unit` serves where the table states none."""
+def read_curve(text: str, time_unit: str | None = None, channel: int = 0) -> Thermogram:
+    """The curve in a plain table. `time_unit` serves where it states none; `channel` counts its signal columns."""
     data = _find_data(list(islice(lines(text), HEADER_LINES + 100)))
     titles, after = _find_titles(data)
     width = len(titles) or None
     time = _time_column(titles) if titles else 0
-    signal, flags = _signal_column(titles, time, split(data.below[0].text, data.delimiter))
+    signal, flags = _signal_column(titles, time, split(data.below[0].text, data.delimiter), channel)
     # Where each curve has its own time column, that stands to its left.
     time = next((at for at in range(min(signal, len(titles) - 1), time, -1) if _is_time(titles[at])), time)
     with located(f"line {(after or data.below[0]).number}"):
@@ -189,7 +189,7 @@ def _time_scale(title: Title | None, time_unit: str | None) -> float:
     return given
 
 
-def _signal_column(titles: list[Title], time: int, first_row: list[str]) -> tuple[int, tuple[Flag, ...]]:
+def _signal_column(titles: list[Title], time: int, first_row: list[str], channel: int) -> tuple[int, tuple[Flag, ...]]:
     columns = [at for at, cell in enumerate(first_row) if at != time and is_number(cell)]
     columns = [at for at in columns if not (at < len(titles) and _is_time(titles[at]))] or columns
     words = {at: set(titles[at].name.split("_")) if at < len(titles) else set() for at in columns}
@@ -198,7 +198,9 @@ def _signal_column(titles: list[Title], time: int, first_row: list[str]) -> tupl
         if named := [at for at in likely if word in words[at]]:
             likely = named
             break
-    signal = next((at for at in likely if at > time), likely[0])
+    if channel >= len(likely):
+        raise InputError("the table has no second signal")
+    signal = sorted(likely, key=lambda at: at < time)[channel]
     if len(likely) == 1:
         return signal, ()
     message = f"several columns could be the signal, and column {signal + 1} is read; title the right one 'signal'"

@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, Field
 from metro._errors import InputError, quoted, suggest
 from metro._units import normalise
 from metro.files._dates import parse_date
-from metro.files._quantities import LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
+from metro.files._quantities import ANGLE, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
 from metro.files._toml import Section
 from metro.gum._source import DISTRIBUTIONS, Uncertainty
 from metro.gum._type_b import Stated, the_one_form
@@ -33,7 +33,7 @@ def one_of(*choices: str, **aliases: str) -> BeforeValidator:
     def parse(text: object) -> str:
         word = "-".join(normalise(str(text)).casefold().replace("_", " ").split())
         for choice in choices:
-            if aliases.get(word, word) == choice.casefold():
+            if aliases.get(word, word) == choice.casefold().replace("_", "-"):
                 return choice
         raise InputError(f"{quoted(text)} is not known; {suggest(word, choices)}")
 
@@ -58,6 +58,7 @@ Spot = Annotated[float, BeforeValidator(positive(LENGTH, or_zero=True))]
 Duration = Annotated[float, BeforeValidator(positive(TIME, or_zero=True))]
 Temperature = Annotated[float, BeforeValidator(positive(TEMPERATURE))]
 Sensitivity = Annotated[float, BeforeValidator(positive(SENSITIVITY))]
+Angle = Annotated[float, BeforeValidator(positive(ANGLE))]
 PerKelvin = Annotated[float, BeforeValidator(PER_KELVIN.parse)]
 
 

@@ -8,20 +8,30 @@ from pydantic import Field
 from metro._errors import InputError, located
 from metro.certification._campaign import Instrument, Statement
 from metro.files._budget_file import Library
-from metro.files._fields import Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
+from metro.files._fields import Angle, Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
+from metro.files._paths import resolve
+from metro.files._pulse_file import read_pulse
 from metro.files._quantities import FRACTION, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files._statements import Statements
 from metro.files._toml import File, Section, read_toml
+from metro.flash._records import BEAM_PROFILES, PULSE_SHAPES, Setup
 
 
 class _Detector(Section):
     response_time: Duration | None = None
     spot_diameter: Spot | None = None
     sensitivity: Sensitivity | None = None
+    polar_angles: list[Angle] = Field(default=list(Setup.polar_angles), min_length=2, max_length=2)
 
 
 class _Pulse(Section):
-    shape: Annotated[str, one_of("rectangular", "instantaneous", rectangle="rectangular")] | None = None
+    shape: (
+        Annotated[str, one_of(*PULSE_SHAPES, rectangle="rectangular", triangle="triangular", trapezoid="trapezoidal")]
+        | None
+    ) = None
+    rise: Duration | None = None
+    fall: Duration | None = None
+    trace: Name | None = None
     width: Duration | None = None
     origin: StatementTable | None = None
 
@@ -29,6 +39,8 @@ class _Pulse(Section):
 class _Beam(Section):
     diameter: Length | None = None
     non_uniformity: StatementTable | None = None
+    half_angle: Angle | None = None
+    profile: Annotated[str, one_of(*BEAM_PROFILES)] = "uniform"
 
 
 class _Furnace(Section):
@@ -38,6 +50,7 @@ class _Furnace(Section):
 class _InstrumentFile(File):
     name: Name | None = None
     thickness: dict[str, StatementTable] = Field({}, max_length=100)
+    diameter: dict[str, StatementTable] = Field({}, max_length=100)
     time_base: dict[str, StatementTable] = Field({}, max_length=100)
     temperature: dict[str, StatementTable] = Field({}, max_length=100)
     detector: _Detector = _Detector()
@@ -67,6 +80,13 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             beam_diameter=beam.diameter,
             non_uniformity=reader.optional(beam.non_uniformity, "beam", "non_uniformity", FRACTION),
             drift=reader.optional(drift, "furnace", "drift", TEMPERATURE),
+            diameter=_statements(reader, "diameter", file.diameter, LENGTH, FRACTION),
+            pulse_rise=pulse.rise,
+            pulse_fall=pulse.fall,
+            trace=read_pulse(resolve(path.parent, pulse.trace)) if pulse.trace else None,
+            beam_half_angle=beam.half_angle,
+            beam_profile=beam.profile,
+            polar_angles=tuple(detector.polar_angles),
         )
 
 

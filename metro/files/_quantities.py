@@ -1,5 +1,6 @@
 """The kinds of quantity that files hold, and their units in any usual spelling."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class Kind:
         try:
             parsed = parse_unit(unit)
         except InputError:
+            return None
+        if self is ANGLE:  # Pint would take a percentage for one.
             return None
         return (parsed.scale, parsed.offset) if unit and parsed.dimension == parse_unit(self.si).dimension else None
 
@@ -94,4 +97,22 @@ DIFFUSIVITY = Kind(
         for square in ("^2", "2")
         for per_second in ("/s", "s^-1", "*s^-1", "s-1")
     },
+)
+ANGLE = Kind("angle", "rad", "°", {"°": math.pi / 180, "deg": math.pi / 180, "rad": 1.0})
+MASS = Kind("mass", "kg", "g", {"kg": 1.0, "g": 1e-3, "mg": 1e-6})
+DENSITY = Kind(
+    "density",
+    "kg/m^3",
+    "g/cm^3",
+    {f"{name}{cube}": scale for name, scale in (("kg/m", 1.0), ("g/cm", 1e3)) for cube in ("3", "^3")},
+)
+HEAT_CAPACITY = Kind(
+    "specific heat capacity", "J/(kg*K)", "J/(kg K)", {"j/(kgk)": 1.0, "j/kgk": 1.0, "j/(gk)": 1e3, "j/gk": 1e3}
+)
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", {"w/(mk)": 1.0, "w/mk": 1.0})
+HEAT_TRANSFER = Kind(
+    "heat-transfer coefficient",
+    "W/(m^2*K)",
+    "W/(m2 K)",
+    {f"w/{area}": 1.0 for area in ("(m2k)", "(m^2k)", "m2k", "m^2k")},
 )

@@ -27,7 +27,7 @@ _COLUMNS: tuple[str, ...] = (
     "keep",
     "note",
 )
-_COLUMNS += ("diffusivity", "half_time", "amplitude", "std_dev", "thickness")
+_COLUMNS += ("second_file", "pulse_trace", "diffusivity", "half_time", "amplitude", "std_dev", "thickness")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class ShotRow:
     reading: Reading | None = None
     use: bool | None = None
     note: str | None = None
+    second: Path | None = None
+    trace: Path | None = None
 
 
 def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
@@ -121,7 +123,13 @@ class _Reader:
                 reported, replace(self.common, thickness=stated.thickness or self.common.thickness), f"line {row.line}"
             )
         note = cells.text(row, "note") or None
-        return ShotRow(row.line, file, path, self._specimen(row), stated, shot, reading, cells.verdict(row), note)
+        second, trace = (
+            resolve(self.path.parent, name) if (name := cells.text(row, key)) else None
+            for key in ("second_file", "pulse_trace")
+        )
+        return ShotRow(
+            row.line, file, path, self._specimen(row), stated, shot, reading, cells.verdict(row), note, second, trace
+        )
 
     def _specimen(self, row: Row) -> str:
         name = self.cells.text(row, "specimen")

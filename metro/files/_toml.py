@@ -17,7 +17,7 @@ FORMAT = 1
 _MAX_BYTES = MEBIBYTE
 _MAX_DEPTH = 20
 _PATH_VALUE = re.compile(
-    r'((?:^|[{,])[ \t]*(?:instrument|shots|logo|template|budget)[ \t]*=[ \t]*")([^"\n]*)', re.I | re.M
+    r'((?:^|[{,])[ \t]*(?:instrument|shots|logo|template|budget|trace|profile)[ \t]*=[ \t]*")([^"\n]*)', re.I | re.M
 )
 _BARE_DATE = re.compile(
     r"(\b(?:measured|issued|valid_until)[ \t]*=[ \t]*)(\d{1,4}[./-]\d\d?[./-]\d{1,4})(?=[ \t]*(?:[,}#]|$))", re.I | re.M

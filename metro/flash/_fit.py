@@ -6,9 +6,8 @@ from functools import cached_property
 
 from metro._tabular import Tabular
 from metro.flash._arrays import Array, Mask
+from metro.flash._modes import Model
 from metro.flash._records import Flag
-
-PARKER_CONSTANT = 0.138785
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,8 @@ class Window:
 class Fit(Tabular):
     """One shot's apparent diffusivity, in SI units; amplitude and baseline are in the signal's unit.
 
-    `covariance` is of (diffusivity, biot, amplitude, baseline). `residuals` and `kept` have one entry per
+    `parameters` holds what else was fitted. `covariance` is of diffusivity, biot, those, amplitude and baseline.
+    `residuals` and `kept` have one entry per
     sample of the record. `half_time` is that of the fitted curve, from the pulse's centroid.
     """
 
@@ -58,7 +58,9 @@ class Fit(Tabular):
     covariance: Array = field(repr=False)
     residuals: Array = field(repr=False)
     kept: Mask = field(repr=False)
+    parameters: dict[str, float]
     _window: Window = field(repr=False)
+    _model: Model = field(repr=False)
     flags: tuple[Flag, ...] = ()
 
     @property
@@ -72,8 +74,8 @@ class Fit(Tabular):
 
     @property
     def _parker(self) -> float:
-        """Parker's half-time value, α = 0.138785 L²/t½, which ignores heat loss."""
-        return PARKER_CONSTANT * self.thickness**2 / self.half_time
+        """The half-time value, which ignores heat loss: for a slab, Parker's α = 0.138785 L²/t½."""
+        return self._model.half_fourier * (self._model.length * self.thickness) ** 2 / self.half_time
 
     @property
     def _length(self) -> float:
@@ -95,6 +97,7 @@ class Fit(Tabular):
                 "half_time_s": self.half_time,
                 "amplitude": self.amplitude,
                 "baseline": self.baseline,
+                **self.parameters,
                 "flags": ", ".join(flag.name for flag in self.flags),
             }
         ]

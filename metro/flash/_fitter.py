@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from metro.flash._arrays import Array, Mask
-from metro.flash._curve import Curve
 from metro.flash._diagnostics import diagnose
 from metro.flash._fit import Fit, Window
-from metro.flash._least_squares import State, inverted, minimise
+from metro.flash._least_squares import Problem, inverted, minimise
 from metro.flash._misfit import misfit_and_noise
 from metro.flash._models import build_model
 from metro.flash._modes import Model
 from metro.flash._noise import quantum, slow_variance
 from metro.flash._outliers import screen
-from metro.flash._pulse import Pulse, RectangularPulse
+from metro.flash._pulse import Pulse
+from metro.flash._pulse_shapes import with_pulse
 from metro.flash._records import MIN_SAMPLES, Setup, Thermogram, UnusableRecord
 from metro.flash._refusals import no_rise, require_a_record, require_a_result
 from metro.flash._start import Start, find_starts
@@ -28,7 +28,7 @@ _QUIET = 0.3  # Half times after the pulse's centroid, by which the rear face ha
 
 def fit_record(record: Thermogram, setup: Setup, model: str | None = None) -> Fit:
     """The fit with its flags. Raises UnusableRecord where there is no diffusivity to be had."""
-    heat_flow, pulse = build_model(model, setup), record.pulse or RectangularPulse(setup.pulse_width)
+    heat_flow, (record, pulse) = build_model(model, setup), with_pulse(record, setup)
     require_a_record(record, pulse.width + setup.detector_lag)
     attempts = []
     for start in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
@@ -57,7 +57,9 @@ class _Search:
     def __init__(self, record: Thermogram, setup: Setup, model: Model, pulse: Pulse, start: Start) -> None:
         self.record, self.setup, self.model, self.pulse, self.start = record, setup, model, pulse, start
         self.half_time = start.half_time + setup.detector_lag
-        self._open(np.array([math.log(start.rate), *model.start(start.biot), 1.0, 0.0]))
+        self.extras = tuple(name for name in ("time_zero", "baseline_slope") if name in setup.free)
+        rate, *parameters = model.start(start.rate, start.biot)
+        self._open(np.array([math.log(rate), *parameters, *[0.0] * len(self.extras), 1.0, 0.0]))
 
     def _reach(self) -> slice:
         limits = [-REACH * self.half_time, self.pulse.width + REACH * self.half_time]
@@ -70,16 +72,15 @@ class _Search:
             raise no_rise()
         self.signal = (self.record.signal[self.reach] - self.start.baseline) / self.start.amplitude
         self.quantum = quantum(self.signal)
-        self.state = self._evaluate(values)
-
-    def _evaluate(self, values: Array) -> State:
-        curve = Curve(self.model, math.exp(values[0]), values[1:-2], self.pulse, self.setup.detector_lag)
-        return State(values, curve, curve(self.time))
+        self.problem = Problem(
+            self.model, self.pulse, self.setup.detector_lag, self.time, self.extras, self.start.half_time
+        )
+        self.state = self.problem.evaluate(values)
 
     def _screen(self) -> tuple[Mask, Mask]:
         outliers, spike = screen(
             self.time,
-            self.signal - self.state.fitted(),
+            self.signal - self.state.fitted,
             self.half_time,
             self.pulse.centroid + _QUIET * self.half_time,
             floor=max(self.quantum / 2, 2e-4),
@@ -90,7 +91,7 @@ class _Search:
         return kept, spike
 
     def _descend(self, tolerance: float) -> bool:
-        self.state, converged = minimise(self._evaluate, self.state, self.signal, self.kept, tolerance)
+        self.state, converged = minimise(self.problem, self.state, self.signal, self.kept, tolerance)
         return converged
 
     def run(self) -> bool:
@@ -119,14 +120,18 @@ class _Search:
         if not (abs(values[-2]) > 1e-9 and half_time > 0) or (len(before) >= 4 and before.mean() < 0.5):
             raise no_rise()
         amplitude, baseline = float(values[-2] * scale), float(values[-1] * scale + self.start.baseline)
-        rise = (self.signal - values[-1]) / values[-2]
+        problem, misses = self.problem, (self.signal - self.state.fitted) / values[-2]
+        delay = problem.extra(values, "time_zero") * problem.time_scale
+        slope = problem.extra(values, "baseline_slope") * scale / problem.time_scale
+        jacobian = self.state.jacobian.copy()
+        jacobian[: problem.shape.stop + ("time_zero" in self.extras)] /= values[-2]
         window = Window(
-            time=self.time,
-            signal=rise,
-            residuals=rise - self.state.rows[0],
+            time=self.time - delay,
+            signal=self.state.rows[0] + misses if slope else (self.signal - values[-1]) / values[-2],
+            residuals=misses,
             kept=self.kept,
             spike=self.spike,
-            jacobian=State(np.array([*values[:-2], 1.0, 0.0]), self.state.curve, self.state.rows).jacobian(),
+            jacobian=jacobian,
             delay_response=self.state.rows[-1],
             centroid=self.pulse.centroid,
             lag=self.setup.detector_lag,
@@ -134,12 +139,21 @@ class _Search:
             peak_time=peak_time,
             quantum=self.quantum / abs(values[-2]),
         )
-        diffusivity = math.exp(values[0]) * self.setup.thickness**2
-        units = np.array([diffusivity, *np.ones(len(values) - 3), amplitude, amplitude])
-        residuals = self.record.signal - baseline
+        diffusivity = math.exp(values[0]) * (self.model.length * self.setup.thickness) ** 2
+        extras = {"time_zero": (delay, problem.time_scale), "baseline_slope": (slope, amplitude / problem.time_scale)}
+        units = np.array(
+            [
+                diffusivity,
+                *np.ones(len(self.model.parameters)),
+                *(extras[name][1] for name in self.extras),
+                amplitude,
+                amplitude,
+            ]
+        )
+        residuals = self.record.signal - baseline - slope * self.record.time
         residuals[self.reach] = window.residuals * amplitude
         if len(tail := self.record.time[self.reach.stop :]):
-            residuals[self.reach.stop :] -= amplitude * self.state.curve(tail)[0]
+            residuals[self.reach.stop :] -= amplitude * self.state.curve(tail - delay)[0]
         kept = np.zeros(len(residuals), dtype=bool)
         kept[self.reach] = self.kept
         return Fit(
@@ -153,7 +167,10 @@ class _Search:
             covariance=_covariance(window, half_time) * np.outer(units, units),
             residuals=residuals,
             kept=kept,
+            parameters=dict(zip(self.model.parameters[1:], values[2 : problem.shape.stop].tolist(), strict=True))
+            | {name: extras[name][0] for name in self.extras},
             _window=window,
+            _model=self.model,
         )
 
 

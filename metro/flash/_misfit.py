@@ -67,6 +67,7 @@ def freed_parameters(fit: Fit) -> Iterator[Flag]:
         return step, np.abs(step) / np.sqrt(np.abs(inverse.diagonal()) * variance + 1e-100)
 
     steps, scores = np.array([[part[-1] for part in freed(extra)] for extra in (0, 1)]).T
+    scores *= ["time_zero" not in fit.parameters, "baseline_slope" not in fit.parameters]
     found = [_matters(step, score) for step, score in zip(steps, scores, strict=True)]
     if all(found):  # Either can mimic the other. Freed together, one of them may not be needed.
         together, joint_scores = (part[-2:] for part in freed(0, 1))

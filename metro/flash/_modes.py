@@ -10,16 +10,22 @@ from metro.flash._arrays import Array
 QUIET_FOURIER = 0.01
 # A Biot number of zero is computed as this, where the formulas are still well conditioned.
 LEAST_BIOT = 1e-9
+PARKER_CONSTANT = 0.138785
 
 
 @dataclass(frozen=True)
 class Modes:
-    """θ = Σ weights · exp(−rates · Fo), rates ascending. The slopes have a row per model parameter."""
+    """θ = Σ weights · exp(−rates · Fo) after `quiet`, and zero before it; plus any `prompt` part.
+
+    Rates ascend. The slopes have a row per model parameter.
+    """
 
     rates: Array
     weights: Array
     rate_slopes: Array
     weight_slopes: Array
+    quiet: float = QUIET_FOURIER
+    prompt: "Modes | None" = None  # What reaches the detector without being conducted.
 
 
 class Model(Protocol):
@@ -28,7 +34,18 @@ class Model(Protocol):
     @property
     def name(self) -> str: ...
 
-    def start(self, biot: float) -> tuple[float, ...]:
-        """Start values for the parameters, given the Biot number of a slab that looks like the record."""
+    @property
+    def parameters(self) -> tuple[str, ...]: ...
+
+    @property
+    def length(self) -> float:
+        """The length in the Fourier number, over the specimen's thickness."""
+
+    @property
+    def half_fourier(self) -> float:
+        """The constant of the half-time formula, which ignores heat loss."""
+
+    def start(self, rate: float, biot: float) -> tuple[float, ...]:
+        """The rate α/length² and the parameters to start from, given those of a slab that looks like the record."""
 
     def modes(self, parameters: Array) -> Modes: ...

@@ -48,9 +48,9 @@ class LinearPulse:
     knots: Array
     power: Array
 
-    @classmethod
-    def through(cls, time: Array, power: Array) -> "LinearPulse":
-        return cls(time - time[0], power / np.trapezoid(power, time))
+    @staticmethod
+    def through(time: Array, power: Array) -> "LinearPulse":
+        return LinearPulse(time - time[0], power / np.trapezoid(power, time))
 
     @property
     def width(self) -> float:

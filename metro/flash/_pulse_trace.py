@@ -1,5 +1,7 @@
 """The pulse and its onset, from a photodiode's trace."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from metro._errors import InputError
@@ -11,7 +13,12 @@ _MOST_KNOTS = 48
 _LEAST_GAP = 20  # Samples. A laser's own spikes are nearer to each other than this; interference is not.
 
 
-def find_pulse(time: Array, trace: Array) -> tuple[float, LinearPulse]:
+@dataclass(frozen=True, eq=False)
+class RecordedPulse(LinearPulse):
+    trace: tuple[Array, Array]  # The samples around it, with time from its onset.
+
+
+def find_pulse(time: Array, trace: Array) -> tuple[float, RecordedPulse]:
     """The time of the onset, and the pulse from there on."""
     if len(trace) < 5:
         raise InputError("the pulse trace has fewer than five samples")
@@ -31,10 +38,13 @@ def find_pulse(time: Array, trace: Array) -> tuple[float, LinearPulse]:
     dark = np.flatnonzero(power <= max(0.002 * power[top], 3 * noise))
     first = int(dark[dark < burst[0]].max(initial=0))
     last = int(dark[dark > burst[-1]].min(initial=len(power) - 1))
+    around = slice(max(first - (last - first) // 2, 0), 2 * last - first, (last - first) // 1000 + 1)
+    samples = time[around] - time[first], power[around].copy()
     time, power = time[first : last + 1], power[first : last + 1].clip(0)
     if not np.trapezoid(power, time) > 0:
         raise InputError("the pulse trace has no extent in time")
-    return float(time[0]), LinearPulse.through(*_thinned(time, power))
+    pulse = LinearPulse.through(*_thinned(time, power))
+    return float(time[0]), RecordedPulse(pulse.knots, pulse.power, samples)
 
 
 def _thinned(time: Array, power: Array) -> tuple[Array, Array]:

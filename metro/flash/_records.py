@@ -5,10 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro._errors import InputError
+from metro._errors import InputError, suggest
 from metro.flash._arrays import Array
 from metro.flash._pulse import Pulse
 
+FREE = ("time_zero", "baseline_slope", "radial_biot")
+PULSE_SHAPES = ("instantaneous", "centroid", "rectangular", "triangular", "trapezoidal", "trace", "lamp")
+BEAM_PROFILES = ("uniform", "gaussian")
 MIN_SAMPLES = 20
 MAX_SAMPLES = 20_000_000
 
@@ -73,7 +76,10 @@ class Thermogram:
 
 @dataclass(frozen=True)
 class Setup:
-    """Specimen, pulse and detector, in SI units. No beam diameter means that the whole face is lit."""
+    """Specimen, pulse and detector, in SI units. No beam diameter means that the whole face is lit.
+
+    `free` names what else is fitted. A sphere's thickness is its diameter, and its angles are in radians.
+    """
 
     thickness: float
     diameter: float | None = None
@@ -81,8 +87,27 @@ class Setup:
     detector_lag: float = 0.0
     beam_diameter: float | None = None
     spot_diameter: float | None = None
+    pulse_shape: str | None = None
+    pulse_rise: float | None = None
+    pulse_fall: float | None = None
+    free: tuple[str, ...] = ()
+    beam_half_angle: float | None = None
+    beam_profile: str = "uniform"
+    polar_angles: tuple[float, ...] = (math.pi / 2, math.pi)
 
     def __post_init__(self) -> None:
+        words: list[tuple[str, str, tuple[str, ...]]] = [("parameter to free", each, FREE) for each in self.free]
+        words += [
+            ("pulse shape", self.pulse_shape or "rectangular", PULSE_SHAPES),
+            ("beam profile", self.beam_profile, BEAM_PROFILES),
+        ]
+        for what, word, known in words:
+            if word not in known:
+                raise InputError(f"unknown {what} '{word}'; {suggest(word, known)}")
+        if min(self.pulse_rise or 0, self.pulse_fall or 0) < 0:
+            raise InputError("the pulse's rise and fall must not be negative")
+        if self.pulse_shape not in ("triangular", "trapezoidal") and (self.pulse_rise, self.pulse_fall) != (None, None):
+            raise InputError("a pulse's rise and fall need the shape triangular or trapezoidal")
         for name in ("thickness", "diameter", "beam_diameter", "pulse_width", "detector_lag", "spot_diameter"):
             value = getattr(self, name)
             may_be_zero = name in ("pulse_width", "detector_lag", "spot_diameter")

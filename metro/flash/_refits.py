@@ -3,6 +3,7 @@
 Each refit is one Gauss-Newton step from the finished fit, which is exact to first order in the change.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ _LEAST_BASELINE = 8
 
 @dataclass(frozen=True)
 class Refits:
-    """Relative changes of α. A ramp is a drift over 20 half times, as a fraction of the amplitude."""
+    """Changes of one fitted value. A ramp is a drift over 20 half times, as a fraction of the amplitude."""
 
     per_second_of_origin: float
     per_ramp: float
@@ -26,17 +27,30 @@ class Refits:
     measured_ramp: tuple[float, float] | None  # From before the pulse, with its standard error.
 
 
-def refit(fit: Fit) -> Refits:
-    window = fit._window
+def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
+    """For α, the Biot number and the amplitude. The Biot number's changes are absolute, the others' relative."""
+    window, rows = fit._window, [0, 1, -2]
     jacobian = window.jacobian * window.kept
-    influence = np.linalg.pinv(jacobian @ jacobian.T, hermitian=True)[0] @ jacobian
     ramp = window.time / (RAMP_HALF_TIMES * fit.half_time)
+    inverse = np.linalg.pinv(jacobian @ jacobian.T, hermitian=True)[rows]
+    origins, ramps = (inverse @ (jacobian @ change) for change in (-window.delay_response, ramp))
     before = window.kept & (window.time < 0)
+    windows, measured = _windows(fit, before), _slope(ramp[before], window.residuals[before])
+    first, second, third = (
+        Refits(float(origin), float(per_ramp), None if windows is None else tuple(windows[:, row].tolist()), measured)
+        for origin, per_ramp, row in zip(origins, ramps, rows, strict=True)
+    )
+    return first, second, third
+
+
+def blended(parts: Sequence[tuple[float, Refits]]) -> Refits:
+    """Of a weighted sum of fitted values."""
+    weights, windows = np.array([weight for weight, _ in parts]), [each.windows for _, each in parts if each.windows]
     return Refits(
-        per_second_of_origin=-float(influence @ window.delay_response),
-        per_ramp=float(influence @ ramp),
-        windows=_windows(fit, before),
-        measured_ramp=_slope(ramp[before], window.residuals[before]),
+        float(weights @ [each.per_second_of_origin for _, each in parts]),
+        float(weights @ [each.per_ramp for _, each in parts]),
+        tuple((weights @ windows).tolist()) if len(windows) == len(parts) else None,
+        parts[-1][1].measured_ramp,
     )
 
 
@@ -48,7 +62,7 @@ def _slope(x: Array, y: Array) -> tuple[float, float] | None:
     return float(slope), float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x)))
 
 
-def _windows(fit: Fit, before: Mask) -> tuple[float, ...] | None:
+def _windows(fit: Fit, before: Mask) -> Array | None:
     """NMIJ's choices: the baseline, one part of the rise and one of the decay."""
     window = fit._window
     age = (window.time - window.centroid) / fit.half_time
@@ -69,4 +83,4 @@ def _windows(fit: Fit, before: Mask) -> tuple[float, ...] | None:
 
     parts = sums(baseline) + np.array([*map(sums, rises)])[:, None] + np.array([*map(sums, decays)])
     steps = np.linalg.pinv(parts[..., :-1], hermitian=True) @ parts[..., -1:]
-    return tuple(steps[..., 0, 0].ravel().tolist())
+    return steps.reshape(-1, len(window.jacobian))

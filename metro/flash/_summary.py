@@ -1,9 +1,12 @@
 """What is kept of a shot once its record is let go. Its size does not depend on the record's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
-from metro.flash._fit import PARKER_CONSTANT, Fit
-from metro.flash._refits import Refits, refit
+from metro.flash._fit import Fit
+from metro.flash._modes import PARKER_CONSTANT
+from metro.flash._point_methods import METHODS, apply_methods
+from metro.flash._records import UnusableRecord
+from metro.flash._refits import RAMP_HALF_TIMES, Refits, refit
 
 
 @dataclass(frozen=True)
@@ -31,22 +34,45 @@ class Summary:
     biot: float | None = None
     parker: float | None = None
     refits: Refits | None = None
+    biot_refits: Refits | None = None
+    amplitude_refits: Refits | None = None
+    biot_error: float = 0.0
+    amplitude_error: float = 0.0  # Relative.
+    parameters: dict[str, float] = field(default_factory=dict)
+    length: float = 1.0  # The length in the Biot number, over the thickness.
+    methods: dict[str, float | str] = field(default_factory=dict)  # A value, or why there is none.
     repeats: int = 1
     deviation: float | None = None
 
 
 def summarise(fit: Fit, unit: str) -> Summary:
+    biot_error, amplitude_error = (float(fit.covariance[at, at]) ** 0.5 for at in (1, -2))
     return Summary(
-        fit.diffusivity,
-        fit.standard_error,
-        fit.half_time,
-        fit.amplitude,
-        unit,
-        fit.model,
-        fit.biot,
-        fit._parker,
-        refit(fit),
+        *(fit.diffusivity, fit.standard_error, fit.half_time, fit.amplitude, unit, fit.model, fit.biot, fit._parker),
+        *refit(fit),
+        biot_error,
+        amplitude_error / abs(fit.amplitude),
+        fit.parameters,
+        fit._model.length,
     )
+
+
+def by_method(summary: Summary, fit: Fit, method: str) -> Summary:
+    """With a point method's value in place of the fit's. The method's bias joins the windows' spread."""
+    ramp, delay = fit._window.time / (RAMP_HALF_TIMES * fit.half_time), 1e-3 * fit.half_time
+    found = [
+        apply_methods(fit, {method: METHODS[method]}, *change)[method]
+        for change in ((0, 0), (delay, 0), (0, 1e-3 * ramp))
+    ]
+    if reason := next((each for each in found if isinstance(each, str)), None):
+        raise UnusableRecord("method_not_applicable", f"{method} does not apply: {reason}", "choose another method")
+    value, delayed, ramped = map(float, found)
+    assert summary.refits
+    windows = summary.refits.windows and tuple(
+        (1 + each) * fit.diffusivity / value - 1 for each in summary.refits.windows
+    )
+    refits = Refits((delayed / value - 1) / delay, (ramped / value - 1) / 1e-3, windows, summary.refits.measured_ramp)
+    return replace(summary, diffusivity=value, refits=refits)
 
 
 def summarise_reported(reported: Reported, thickness: float, evaluated_with: float | None) -> Summary:

@@ -22,5 +22,11 @@ def campaign_workbook(result: Certification) -> bytes:
         )
         for value in result.certified
     ]
+    for each in result.indicative:
+        short = each.property.replace("conductivity_from_biot", "k from Biot").replace("_", " ")
+        name = f"{short} {tenths(each.temperature)} K"
+        sheets.append(
+            sheet_of(each.budget, name=name, notes=() if each.complete else ("INCOMPLETE: see the certificate.",))
+        )
     details = result._campaign.details
     return workbook(f"Thermal diffusivity of {result._campaign.material.name} ({details.status})", sheets, "nmij")

@@ -18,7 +18,7 @@ from metro.report._function_text import describe_function
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
 from metro.report._plots import Figures
-from metro.report._tables import certified_table, kelvin_text, monte_carlo_table, specimen_rows
+from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
 
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
@@ -63,6 +63,8 @@ def _front(result: Certification) -> dict[str, Any]:
         ],
         "complete": all(value._complete for value in result.certified),
         "function": describe_function(result._function, result._band) if result._function and result._band else None,
+        "indicative": (table := indicative_table(result)) and table[1],
+        "indicative_kinds": {value.property for value in result.indicative},
         "warnings": result.warnings,
         "missing_items": missing_items(campaign),
         "method": _method(result),
@@ -80,13 +82,15 @@ def _method(result: Certification) -> dict[str, Any]:
     return {
         "instrument": campaign.instrument.name,
         "shots": len(result.shots),
-        "used": len(used),
+        "used": sum(shot.used for shot in result.shots),
         "models": sorted({shot.fit.model for shot in used if shot.fit.model}),
         "reported": sum(shot.fit.model is None for shot in used),
         "means": any(shot.fit.repeats > 1 for shot in used),
         "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
         "lag": bool(campaign.instrument.response_time),
         "abscissa": campaign.analysis.abscissa,
+        "point_method": campaign.analysis.method != "fit" and campaign.analysis.method.replace("_", " ").title(),
+        "free": [name.replace("_", " ") for name in campaign.analysis.free],
         "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",
         "combined": any(len(value._specimens) > 1 for value in result.certified),
         "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),

@@ -19,9 +19,10 @@ def report_html(result: Certification, figures: Figures) -> bytes:
     campaign = result._campaign
     levels = {id(shot.entry): value for value in result.certified for shot in value._combination.level.shots}
     groups: dict[str, list[dict[str, Any]]] = {"Excluded": []}
-    groups |= {f"{tenths(value.temperature)} K": [] for value in result.certified}
+    groups |= {f"{tenths(value.temperature)} K": [] for value in result.certified} | {"Reference specimen": []}
     for entry, shot in zip(campaign.shots, result.shots, strict=True):
-        group = f"{tenths(levels[id(entry)].temperature)} K" if shot.used else "Excluded"
+        level = levels.get(id(entry))
+        group = f"{tenths(level.temperature)} K" if level else "Reference specimen" if shot.used else "Excluded"
         groups[group].append(_card(shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
     longest = max(share.included for value in result.certified for share in value._shares)
     context = {

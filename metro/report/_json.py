@@ -6,10 +6,12 @@ from typing import Any
 
 from metro._version import __version__
 from metro.certification._ledger import Share
-from metro.certification._results import Certification, CertifiedValue, SpecimenValue, Value
+from metro.certification._results import Certification, CertifiedValue, IndicativeValue, SpecimenValue, Value
 from metro.certification._shot import Shot
+from metro.flash._comparison import Comparison
 from metro.gum._budget import Budget
-from metro.report._sheet_json import dump, finite, monte_carlo_json
+from metro.report._sheet import sheet_of
+from metro.report._sheet_json import dump, finite, monte_carlo_json, result_json
 
 FORMAT = 1
 _Object = dict[str, Any]
@@ -27,6 +29,7 @@ def results_json(result: Certification) -> bytes:
             "abscissa": campaign.analysis.abscissa,
             "expansion_corrected": campaign.expansion is not None,
             "certified": [_certified(value) for value in result.certified],
+            "indicative": [_indicative(value) for value in result.indicative],
             "temperature_function": _function(result),
             "thickness_trend": _trend(result._trend),
             "warnings": result.warnings,
@@ -118,6 +121,7 @@ def _trend(trend: Budget | None) -> _Object | None:
 
 def _shot(shot: Shot) -> _Object:
     fit = None if shot.diffusivity is None else shot._fit
+    methods = fit.methods or {"parker": fit.parker} if fit and fit.parker else {}
     return {
         "file": shot.file,
         "used": shot.used,
@@ -129,5 +133,19 @@ def _shot(shot: Shot) -> _Object:
         "biot": fit and fit.biot,
         "half_time_s": fit.half_time if fit and fit.model else None,
         "amplitude": fit and fit.amplitude,
-        "methods": {"parker": fit.parker} if fit and fit.parker else {},
+        "parameters": fit.parameters if fit else {},
+        "methods": {name: None if isinstance(value, str) else value for name, value in methods.items()},
+        "methods_not_applied": {name: why for name, why in methods.items() if isinstance(why, str)},
+        **({"comparison": _comparison(shot._comparison)} if shot._comparison else {}),
     }
+
+
+def _comparison(comparison: Comparison) -> _Object:
+    names = {"diffusivity": "diffusivity_m2_s", "standard_error": "standard_error_m2_s", "criterion": "delta_bic"}
+    candidates = [{names.get(key, key): value for key, value in asdict(each).items()} for each in comparison.candidates]
+    return {"preferred": comparison.preferred, "advice": comparison.advice, "candidates": candidates}
+
+
+def _indicative(value: IndicativeValue) -> _Object:
+    result = result_json(sheet_of(value.budget))
+    return {"property": value.property, "temperature_K": value.temperature, "complete": value.complete, **result}

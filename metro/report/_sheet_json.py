@@ -30,11 +30,11 @@ def budgets_json(title: str, sheets: Sequence[Sheet], warnings: Sequence[str]) -
     pairs = combinations([sheet.budget for sheet in sheets[:_MOST_CORRELATED]], 2)
     correlations = [{"between": [a.name, b.name], "r": a.correlation(b)} for a, b in pairs]
     return dump(
-        {"title": title, "results": list(map(_result, sheets)), "correlations": correlations, "warnings": warnings}
+        {"title": title, "results": list(map(result_json, sheets)), "correlations": correlations, "warnings": warnings}
     )
 
 
-def _result(sheet: Sheet) -> dict[str, Any]:
+def result_json(sheet: Sheet) -> dict[str, Any]:
     budget = sheet.budget
     rows = [
         {

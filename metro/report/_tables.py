@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._shot import Shot
-from metro.gum._rounding import round_like, significant, tenths
+from metro.gum._rounding import round_like, round_result, significant, tenths
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, factor, percent, plain
+from metro.report._sheet_rows import pretty
 
 _Table = tuple[list[str], list[list[str]]]
 
@@ -94,6 +95,42 @@ def shots_table(shots: Sequence[tuple[Shot, float | None, float | None]]) -> _Ta
         for shot, kelvin, _ in shots
     ]
     return ["File", "T/K", "α/(mm²/s)", "Fit error", "Biot", "t½/ms", "Flags"], aligned_rows(rows, range(1, 6))
+
+
+def comparison_table(shot: Shot) -> _Table:
+    assert shot._comparison
+    candidates = shot._comparison.candidates
+    best = next(each.diffusivity for each in candidates if each.name == shot._comparison.preferred) or 1.0
+
+    def cell(number: float | None, form: str, scale: float = 1.0) -> str:
+        return "" if number is None else format(number * scale, form)
+
+    rows = [
+        [
+            each.name,
+            digits(each.diffusivity * MM2_S, 4) if each.diffusivity else "–",
+            digits(each.standard_error * MM2_S) if each.standard_error else "",
+            cell(each.diffusivity and each.diffusivity / best - 1, "+.1f", 100),
+            cell(each.rms, ".3f", 100),
+            cell(each.autocorrelation, ".2f"),
+            cell(each.criterion, ".0f"),
+            each.reason or ", ".join(f"{name} {value:.3g}" for name, value in (each.parameters or {}).items()),
+        ]
+        for each in candidates
+    ]
+    return ["Model or method", "α/(mm²/s)", "Fit error", "Off by/%", "Residual/%", "Lag-1 r", "ΔBIC", ""], aligned_rows(
+        rows, range(1, 3)
+    )
+
+
+def indicative_table(result: Certification) -> _Table | None:
+    rows = []
+    for value in result.indicative:
+        budget = value.budget
+        numbers = map(plain, round_result(budget.value, budget.expanded_uncertainty))
+        unit = pretty(budget.unit) + ("" if value.complete else " (budget incomplete)")
+        rows.append([budget.name, tenths(value.temperature), *numbers, factor(budget.coverage_factor), unit])
+    return (["Property", "T/K", "Value", "U", "k", "Unit"], aligned_rows(rows, range(1, 5))) if rows else None
 
 
 def specimen_rows(result: Certification) -> list[list[list[str]]]:

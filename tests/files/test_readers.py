@@ -14,7 +14,7 @@ from pytest import approx
 from support import CAMPAIGN, INSTRUMENT, certify, curve_text, edit, pages, shot
 
 from metro import InputError
-from metro._api.shots import judge_files
+from metro._api.single_shots import Options, judge_files
 from metro.files._readers import read_file
 from metro.files._readers.base import Metadata
 
@@ -186,7 +186,7 @@ def test_any_bytes_give_a_shot_or_a_clear_error(tmp_path_factory, name, edits, w
         files[victim] = edited(content, edits) if anything is None else anything
     path = write(tmp_path_factory.mktemp("any"), files)
     with suppress(InputError):
-        for judged, _ in judge_files([path], Metadata(thickness=2e-3), {}, None, None):
+        for judged, _ in judge_files([path], Options(Metadata(thickness=2e-3))):
             assert 0 < judged.diffusivity < np.inf if judged.used else judged.reason
 
 

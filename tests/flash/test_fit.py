@@ -139,13 +139,16 @@ def test_refusals(change, cause):
 def test_linearised_refits_match_real_ones():
     time, signal = shot(noise=0.002)
     fit = metro.fit(time, signal, thickness=2e-3)
-    refits = refit(fit)
+    refits, of_biot, of_amplitude = refit(fit)
 
     def change(time, signal):
         return metro.fit(time, signal, thickness=2e-3).diffusivity / fit.diffusivity - 1
 
     assert change(time - 2e-5, signal) == approx(refits.per_second_of_origin * 2e-5, rel=0.02)
     assert change(time, signal + 0.002 * time / (20 * fit.half_time)) == approx(refits.per_ramp * 0.002, rel=0.05)
+    ramped = metro.fit(time, signal + 0.002 * time / (20 * fit.half_time), thickness=2e-3)
+    assert ramped.biot - fit.biot == approx(of_biot.per_ramp * 0.002, rel=0.05)
+    assert ramped.amplitude / fit.amplitude - 1 == approx(of_amplitude.per_ramp * 0.002, rel=0.05)
     age = time / fit.half_time
     window = (age < 0) | ((age >= 0.5) & (age <= 1.5)) | ((age >= 6) & (age <= 8))
     real = least_squares(lambda p: (p[2] * slab_rise(time * p[0] * 25, p[1]) + p[3] - signal)[window], [1, 0.1, 1, 0])

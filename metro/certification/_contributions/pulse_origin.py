@@ -17,7 +17,7 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     else:
         yield Missing("[pulse] origin in the instrument file")
     if not all(campaign.setup(shot.entry).pulse_width for shot in series.shots):
-        if campaign.instrument.pulse_shape == "rectangular":
+        if campaign.instrument.pulse_shape not in (None, "instantaneous"):
             yield Missing('[pulse] width in the instrument file or the shots table, or shape = "instantaneous"')
         elif campaign.instrument.pulse_shape is None:
             yield Remark("No pulse width is stated, so the pulse is taken as instantaneous at time zero.")

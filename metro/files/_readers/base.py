@@ -39,6 +39,7 @@ class Reading:
     number: str | None = None  # Which shot of a table.
     use: bool | None = None  # That table's own verdict and note.
     note: str | None = None
+    second: Thermogram | None = None  # A sphere's other record.
 
 
 class Companion(InputError):

@@ -7,13 +7,13 @@ from difflib import SequenceMatcher
 from itertools import takewhile
 from pathlib import Path
 
-from metro._errors import InputError, located
+from metro._errors import InputError
 from metro.files._curve_table import read_curve
+from metro.files._pulse_file import read_pulse, under_pulse
 from metro.files._readers.base import Companion, Metadata, Reading, Source, files_in
 from metro.files._readers.header import header_metadata
 from metro.files._table import Line, lines
 from metro.files._text import decode
-from metro.flash._pulse_trace import find_pulse
 from metro.flash._records import Flag, Thermogram
 
 _SHOT = re.compile(r"##(?:shot|(?:laser_)?pulse)_data[^\d\n]{0,9}(\d{1,9})?", re.IGNORECASE)
@@ -58,12 +58,9 @@ def _may_be_one_shot(first: Metadata, second: Metadata) -> bool:
 
 def _with_pulse(record: Thermogram, path: Path) -> Thermogram:
     try:
-        with located(path.name):
-            trace = read_curve(Source(path).text)
-            onset, pulse = find_pulse(trace.time, trace.signal)
+        return under_pulse(record, read_pulse(path))
     except InputError as error:
         return _without_pulse(record, str(error))
-    return replace(record, time=record.time - onset, pulse=pulse)
 
 
 def _without_pulse(record: Thermogram, why: str) -> Thermogram:

@@ -10,7 +10,7 @@ from scipy.special import j0, j1, jn_zeros
 from metro._errors import InputError
 from metro.flash._arrays import Array
 from metro.flash._models.slab import Slab
-from metro.flash._modes import LEAST_BIOT, QUIET_FOURIER, Modes
+from metro.flash._modes import LEAST_BIOT, PARKER_CONSTANT, QUIET_FOURIER, Modes
 from metro.flash._records import Setup
 
 ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
@@ -46,13 +46,19 @@ def _circle_mean(roots: Array, radius: float) -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Disc:
-    """`aspect` is L/R; `beam` and `spot` are radii over R; the radial Biot number is `rim` × Y·R/L."""
+    """`aspect` is L/R; `beam` and `spot` are radii over R; the radial Biot number is Y·R/L unless it is free."""
 
     aspect: float
     beam: float = 1.0
     spot: float = ASSUMED_SPOT
-    rim: float = 1.0
+    free_rim: bool = False
     name = "disc"
+    length = 1.0
+    half_fourier = PARKER_CONSTANT
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("biot", "radial_biot") if self.free_rim else ("biot",)
 
     @classmethod
     def of(cls, setup: Setup) -> "Disc":
@@ -66,36 +72,38 @@ class Disc:
             )
         beam = 1.0 if setup.beam_diameter is None else setup.beam_diameter / setup.diameter
         spot = ASSUMED_SPOT if setup.spot_diameter is None else setup.spot_diameter / setup.diameter
-        return cls(aspect, min(beam, 1.0), min(spot, 1.0))
+        return cls(aspect, min(beam, 1.0), min(spot, 1.0), "radial_biot" in setup.free)
 
-    def start(self, biot: float) -> tuple[float, ...]:
-        return (biot / (1 + self.aspect),)
+    def start(self, rate: float, biot: float) -> tuple[float, ...]:
+        biot /= 1 + self.aspect
+        return (rate, biot, biot / self.aspect) if self.free_rim else (rate, biot)
 
     def modes(self, parameters: Array) -> Modes:
         """The slab's θ times Σ [2J₁(zb)/(zb)] [2J₁(zs)/(zs)] / (J₀² + J₁²) · exp(−z² Fo L²/R²)."""
-        axial, radial = Slab().modes(parameters), self._radial(float(parameters[0]))
+        # How the faces' and the rim's Biot numbers change with each parameter.
+        faces, rim = np.eye(2)[..., None] if self.free_rim else (np.ones((1, 1)), np.full((1, 1), 1 / self.aspect))
+        axial, radial = Slab().modes(parameters), self._radial(float(parameters @ rim[:, 0]))
         rates = np.add.outer(radial.rates, axial.rates).ravel()
         order = np.argsort(rates)[: np.count_nonzero(rates < 27 / QUIET_FOURIER)]
         i, m = np.divmod(order, len(axial.rates))
         return Modes(
             rates[order],
             radial.weights[i] * axial.weights[m],
-            radial.rate_slopes[:, i] + axial.rate_slopes[:, m],
-            radial.weight_slopes[:, i] * axial.weights[m] + radial.weights[i] * axial.weight_slopes[:, m],
+            rim * radial.rate_slopes[:, i] + faces * axial.rate_slopes[:, m],
+            rim * radial.weight_slopes[:, i] * axial.weights[m] + faces * radial.weights[i] * axial.weight_slopes[:, m],
         )
 
     def _radial(self, biot: float) -> Modes:
-        tie = self.rim / self.aspect
-        radial_biot = max(tie * biot, LEAST_BIOT)
+        radial_biot = max(biot, LEAST_BIOT)
         # Through the slab's early silence a radial mode reaches the rear face damped by exp(−zL/R).
         roots = radial_roots(radial_biot, 2 + math.ceil(22 / (math.pi * self.aspect)))
-        root_slopes = tie * roots / (roots**2 + radial_biot**2)
+        root_slopes = roots / (roots**2 + radial_biot**2)
         (beam, beam_slopes), (spot, spot_slopes) = (_circle_mean(roots, self.beam), _circle_mean(roots, self.spot))
         squared = j1(roots) ** 2
         norm = j0(roots) ** 2 + squared
         weights = beam * spot / norm
         slopes = (beam_slopes * spot + beam * spot_slopes + 2 * weights * squared / roots) / norm * root_slopes
-        matters = (np.abs(weights) + np.abs(slopes)) * np.exp(-roots * self.aspect) > 1e-10
+        matters = (np.abs(weights) + np.abs(slopes) / self.aspect) * np.exp(-roots * self.aspect) > 1e-10
         matters[0] = True
         return Modes(
             (roots[matters] * self.aspect) ** 2,

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from metro.flash._arrays import Array
-from metro.flash._modes import LEAST_BIOT, Modes
+from metro.flash._modes import LEAST_BIOT, PARKER_CONSTANT, Modes
 
 _ORDERS = np.arange(17)  # The next mode is below 1e-12 at the quiet Fourier number.
 _MULTIPLES_OF_PI = _ORDERS * math.pi
@@ -27,9 +27,12 @@ def axial_roots(biot: float) -> Array:
 
 class Slab:
     name = "slab"
+    parameters = ("biot",)
+    length = 1.0
+    half_fourier = PARKER_CONSTANT
 
-    def start(self, biot: float) -> tuple[float, ...]:
-        return (biot,)
+    def start(self, rate: float, biot: float) -> tuple[float, ...]:
+        return rate, biot
 
     def modes(self, parameters: Array) -> Modes:
         """θ = Σ (−1)ᵐ 2X²/(X² + Y² + 2Y) · exp(−X² Fo)."""

@@ -1,0 +1,78 @@
+"""metro plan"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metro._errors import InputError
+from metro.cli._options import Json, Seed, quantities, quantity
+from metro.cli._terminal import show_table
+
+
+def plan(
+    instrument: Annotated[Path, typer.Argument(metavar="INSTRUMENT.toml", help="The instrument record.")],
+    diffusivity: Annotated[str, quantity("VALUE", 'Roughly, such as "100 mm2/s".')],
+    density: Annotated[str | None, quantity("VALUE", 'Such as "1.76 g/cm3". With --heat-capacity.')] = None,
+    heat_capacity: Annotated[str | None, quantity("VALUE", 'Such as "710 J/(kg K)".')] = None,
+    conductivity: Annotated[str | None, quantity("VALUE", "In place of density and heat capacity.")] = None,
+    temperature: Annotated[str, quantity("VALUE", "Of the measurement.")] = "25 °C",
+    diameter: Annotated[str, quantity("LENGTH", "The disc's.")] = "10 mm",
+    thickness: Annotated[str | None, quantity("LENGTH", "To study. Default: the one with the smallest U.")] = None,
+    energy: Annotated[str, quantity("VALUE", "What the disc absorbs of the strongest pulse.")] = "1 J",
+    noise: Annotated[str, quantity("VALUE", "Of one sample, as a temperature.")] = "0.01 K",
+    emissivity: Annotated[float, typer.Option(min=0, max=1, help="Of the disc's surface.")] = 0.9,
+    convection: Annotated[str, quantity("VALUE", "Heat transfer besides radiation.")] = "10 W/(m2 K)",
+    temperature_coefficient: Annotated[str | None, quantity("VALUE", "d ln α/dT. Default: −1/T.")] = None,
+    seed: Seed = None,
+    out: Annotated[Path, quantity("DIR", "The output folder.")] = Path("reports"),
+    json: Json = False,
+) -> None:
+    """Find the usable thicknesses, and predict the record and its budget.
+
+    Example: metro plan instrument.toml --diffusivity "100 mm2/s" --conductivity "125 W/(m K)"
+    """
+    from metro.certification import _plan
+    from metro.files import _quantities as kinds
+    from metro.files._budget_file import Library
+    from metro.files._instrument import read_instrument
+    from metro.files._output import publish
+    from metro.report._plan import plan_json, plan_pdf, plan_summary, plan_table
+
+    given = quantities(kinds.DIFFUSIVITY, diffusivity=diffusivity) | quantities(kinds.DENSITY, density=density)
+    given |= quantities(kinds.HEAT_CAPACITY, heat_capacity=heat_capacity) | quantities(
+        kinds.CONDUCTIVITY, conductivity=conductivity
+    )
+    given |= quantities(kinds.TEMPERATURE, temperature=temperature) | quantities(kinds.ENERGY, energy=energy)
+    given |= quantities(kinds.LENGTH, diameter=diameter, thickness=thickness)
+    given["noise"] = kinds.TEMPERATURE.parse(noise, difference=True)
+    transfer = quantities(kinds.HEAT_TRANSFER, convection=convection)["convection"]
+    for name, value in (given | {"convection": transfer + 1e-12}).items():
+        if not 1e-13 < value < 1e7:
+            raise InputError(f"--{name.replace('_', '-')}: this must be positive, and of a real material's size")
+    if (conductivity is None) == (density is None or heat_capacity is None):
+        raise InputError("give either --conductivity, or --density and --heat-capacity")
+    slope = quantities(kinds.PER_KELVIN, temperature_coefficient=temperature_coefficient)
+    request = _plan.Request(
+        given["diffusivity"],
+        given["conductivity"] / given["diffusivity"] if conductivity else given["density"] * given["heat_capacity"],
+        given["temperature"],
+        given["diameter"],
+        given["energy"],
+        given["noise"],
+        emissivity,
+        transfer,
+        slope.get("temperature_coefficient", -1 / given["temperature"]),
+        read_instrument(instrument, Library()),
+        given.get("thickness"),
+        1 if seed is None else abs(seed),
+    )
+    result = _plan.plan(request)
+    paths = publish(out, {"plan.pdf": plan_pdf(result), "plan.json": plan_json(result).encode()}, [instrument])
+    if json:
+        typer.echo(plan_json(result), nl=False)
+    else:
+        show_table(*plan_table(result), align="rrrrrrl")
+        typer.echo("\n".join(plan_summary(result)))
+    for path in paths:
+        typer.echo(f"Wrote {path}", err=json)
