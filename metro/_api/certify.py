@@ -3,19 +3,26 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from metro._api.shots import Progress, judge_campaign
+from metro._api.parallel import Progress
+from metro._api.shots import judge_campaign
 from metro._errors import MetroWarning, located
-from metro.certification._certify import Sampling, certify_shots
+from metro.certification._certify import Sampling, certified_values, certify_shots
 from metro.certification._contribution import Contribution
-from metro.certification._results import Certification
+from metro.certification._results import Certification, CertifiedValue
 from metro.files._campaign import CampaignFiles, read_campaign
 from metro.files._output import publish
 from metro.files._paths import MEBIBYTE, read_bytes
 from metro.files._text import decode
 from metro.report._budget_csv import level_budgets, specimen_budgets
 from metro.report._json import results_json
+
+if TYPE_CHECKING:
+    from metro.simulation._coverage import Validation
 
 
 def certify(
@@ -32,10 +39,10 @@ def certify(
     `contributions` are added to the ten. `monte_carlo`, or a number of `trials`, also propagates the
     distributions to the certified values. Unusable input raises InputError.
     """
-    files = read_campaign(Path(path))
-    result = evaluate(files, list(contributions), Sampling(trials, seed) if monte_carlo or trials is not None else None)
+    files, contributions = read_campaign(Path(path)), list(contributions)
+    result = evaluate(files, contributions, Sampling(trials, seed) if monte_carlo or trials is not None else None)
     if out is not None:
-        write_documents(files, result, Path(out))
+        write_documents(files, result, Path(out), contributions)
     if excluded := sum(not shot.used for shot in result.shots):
         warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
     for warning in result.warnings:
@@ -45,16 +52,33 @@ def certify(
 
 def evaluate(
     files: CampaignFiles,
-    contributions: Sequence[Contribution],
-    sampling: Sampling | None,
+    contributions: Sequence[Contribution] = (),
+    sampling: Sampling | None = None,
     progress: Progress | None = None,
+    executor: Executor | None = None,
 ) -> Certification:
     campaign, shots = judge_campaign(files, progress)
     with located(files.path):
         return certify_shots(campaign, shots, contributions, sampling)
 
 
-def write_documents(files: CampaignFiles, result: Certification, out: Path) -> list[Path]:
+def other_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
+    """The values under each set of rules, the campaign's own first."""
+    campaign = result._campaign
+    own, other = campaign.analysis.rules, "nmij" if campaign.analysis.rules == "measured" else "measured"
+    values = certified_values(
+        replace(campaign, analysis=replace(campaign.analysis, rules=other)), result.shots, contributions
+    )
+    return {own: result.certified, other: values}
+
+
+def write_documents(
+    files: CampaignFiles,
+    result: Certification,
+    out: Path,
+    contributions: Sequence[Contribution] = (),
+    validation: "Validation | None" = None,
+) -> list[Path]:
     """Everything is rendered before anything is written."""
     from metro.report._campaign_workbook import campaign_workbook
     from metro.report._certificate import Style, certificate_pdf
@@ -71,9 +95,9 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path) -> l
     figures = draw_figures(result)
     with located(files.path):
         documents = {
-            "certificate.pdf": certificate_pdf(result, figures, Style(logo, template)),
-            "report.html": report_html(result, figures),
-            "results.json": results_json(result),
+            "certificate.pdf": certificate_pdf(result, figures, Style(logo, template), validation),
+            "report.html": report_html(result, figures, other_rules(result, contributions)),
+            "results.json": results_json(result, validation),
             "budget.xlsx": campaign_workbook(result),
             "budget-levels.csv": level_budgets(result),
             "budget-specimens.csv": specimen_budgets(result),

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from metro._api.parallel import Progress
 from metro._errors import InputError, located, quoted
 from metro.certification._campaign import Campaign, ShotEntry
 from metro.certification._shot import Shot, failed_shot, fitted_shot, reported_shot
@@ -20,8 +21,6 @@ from metro.flash._models import record_count
 from metro.flash._pulse import Pulse
 from metro.flash._records import Flag, Setup, Thermogram
 from metro.flash._summary import summarise_reported
-
-Progress = Callable[[int, int], None]
 
 
 def judge_reading(

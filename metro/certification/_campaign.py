@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from metro.flash._pulse import Pulse
-from metro.flash._records import Setup
+from metro.flash._records import BeamProfile, Setup
 from metro.gum._budget import Budget
 from metro.gum._source import Uncertainty
 
@@ -62,6 +62,30 @@ class Instrument:
     beam_half_angle: float | None = None
     beam_profile: str = "uniform"
     polar_angles: tuple[float, ...] = Setup.polar_angles
+    beam: BeamProfile | None = None
+    profile_uncertainty: Statement | None = None
+    response_uncertainty: Statement | None = None
+    rim_loss: Statement | None = None
+    nonlinearity: Statement | None = None
+
+    @property
+    def lag_statement(self) -> Statement | None:
+        """Without one of its own, the response time may be wrong by all of itself."""
+        if self.response_uncertainty or self.response_time is None:
+            return self.response_uncertainty
+        return _assumed("response_time", self.response_time, "s")
+
+    @property
+    def tilt_statement(self) -> Statement:
+        return self.profile_uncertainty or _assumed("profile_uncertainty", 0.05, RELATIVE)
+
+    @property
+    def rim_statement(self) -> Statement:
+        return self.rim_loss or _assumed("rim_loss", 0.5, RELATIVE)
+
+
+def _assumed(name: str, half_width: float, unit: str) -> Statement:
+    return Statement("assumed", name, Uncertainty(half_width, 3**0.5, unit, "rectangular"))
 
 
 @dataclass(frozen=True)
@@ -200,7 +224,8 @@ class Campaign:
     @property
     def statements(self) -> tuple[Statement, ...]:
         instrument = self.instrument
-        single = (instrument.origin, instrument.non_uniformity, instrument.drift)
+        single = [instrument.origin, instrument.non_uniformity, instrument.drift, instrument.profile_uncertainty]
+        single += [instrument.response_uncertainty, instrument.rim_loss, instrument.nonlinearity]
         return (
             *instrument.thickness,
             *instrument.diameter,
@@ -229,4 +254,5 @@ class Campaign:
             beam_half_angle=instrument.beam_half_angle,
             beam_profile=instrument.beam_profile,
             polar_angles=instrument.polar_angles,
+            beam=instrument.beam,
         )

@@ -63,7 +63,12 @@ def _agreement(result: Certification) -> Iterator[str]:
             f"The specimens differ by more than their own uncertainties {at_levels(disagreeing)}. "
             "The excess spread is in the budget."
         )
-    if (trend := result._trend) and abs(trend.value) > trend.expanded_uncertainty:
+    if (timing := result._timing) and timing.detected:
+        yield (
+            f"The thicknesses show a timing offset of {timing.seconds * 1e6:.3g} µs, more than the instrument record "
+            "allows. It is corrected, and the correction is in the budget. Find its cause."
+        )
+    if (trend := result._trend) and not result._timing and abs(trend.value) > trend.expanded_uncertainty:
         yield (
             f"The diffusivity shows a trend with thickness: the thickest disc reads {abs(trend.value) * 100:.2g} % "
             f"{'higher' if trend.value > 0 else 'lower'} than the thinnest. "

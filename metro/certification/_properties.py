@@ -12,18 +12,18 @@ from statistics import fmean
 import numpy as np
 
 from metro._errors import InputError
-from metro._units import parse_unit
 from metro.certification._campaign import Specimen, Statement
 from metro.certification._contribution import Contribution, Missing, Term, computed, stated
 from metro.certification._contributions import drift, fit_window, pulse_origin, thickness
 from metro.certification._ledger import Errors, Ledger
 from metro.certification._levels import LEVEL_GAP, UsedShot
+from metro.certification._measured_drift import height
 from metro.certification._results import IndicativeValue
-from metro.certification._series import Series, height
+from metro.certification._series import Series
 from metro.certification._thickness_set import Combination
 from metro.gum._budget import Budget
 from metro.gum._consensus import consensus
-from metro.gum._quantity import Quantity, weighted_sum
+from metro.gum._quantity import Quantity, as_quantity, weighted_sum
 from metro.gum._type_a import uncertainty_of_mean
 
 _PROPERTIES = {
@@ -73,7 +73,7 @@ def _combined(ledger: Ledger, combination: Combination, name: str, estimates: li
     if agreement.excess:
         term = computed(title, agreement.excess / mean, type="A", dof=len(values) - 1, scope="level")
         error += ledger.error(_part("Spread between specimens"), term, combination.level)
-    budget = Budget((1 + error) * Quantity(mean, parse_unit(unit).dimension), name=title, unit=unit)
+    budget = Budget((1 + error) * as_quantity(f"1 {unit}") * mean, name=title, unit=unit)
     return IndicativeValue(name, combination.level.temperature, budget, all(each.complete for each in estimates))
 
 

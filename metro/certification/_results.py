@@ -9,6 +9,7 @@ from metro.certification._series import Series
 from metro.certification._shot import Shot
 from metro.certification._temperature_function import TemperatureFunction
 from metro.certification._thickness_set import Combination
+from metro.certification._timing import TimingOffset
 from metro.flash._arrays import Array
 from metro.gum._budget import Budget
 from metro.gum._monte_carlo import MonteCarlo
@@ -95,6 +96,7 @@ class Certification(Tabular):
     _function: TemperatureFunction | None = field(repr=False)
     _band: Band | None = field(repr=False)
     _trend: Budget | None = field(repr=False)
+    _timing: TimingOffset | None = field(repr=False)
     indicative: tuple[IndicativeValue, ...] = ()
 
     def _table(self) -> list[dict[str, object]]:

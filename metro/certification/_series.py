@@ -1,7 +1,8 @@
 """Step 3: one specimen at one level, extrapolated to zero pulse energy."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from statistics import fmean
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from metro._errors import InputError
 from metro.certification._campaign import Campaign, Specimen
 from metro.certification._levels import Level, UsedShot
+from metro.certification._measured_drift import Drift, height, kelvin_rise, level_drift
 from metro.flash._arrays import Array
 from metro.flash._refits import Refits
 from metro.gum._line import Line, fit_line
@@ -36,6 +38,7 @@ class Series:
     apparent: Array  # Referred to the level's temperature.
     line: Line | None
     not_extrapolated: str | None  # The reason.
+    drift: Drift | None = None  # Under the measured rules, what the shots are corrected for.
 
     @property
     def diffusivity(self) -> float:
@@ -89,18 +92,33 @@ class Series:
 
     def rises(self) -> list[float] | None:
         """Each shot's adiabatic rise in kelvin, where the signal or the detector's sensitivity gives it."""
-        per_kelvin = {"K": 1.0, "V": self.campaign.instrument.sensitivity}
-        rises = []
-        for shot in self.shots:
-            if (sensitivity := per_kelvin.get(shot.fit.unit)) is None:
-                return None
-            rises.append(height(shot) / sensitivity)
-        return rises
+        rises = [rise for shot in self.shots if (rise := kelvin_rise(self.campaign, shot))]
+        return rises if len(rises) == len(self.shots) else None
+
+    @property
+    def measured(self) -> bool:
+        """Whether the rules are those that evaluate each contribution from evidence."""
+        return self.campaign.analysis.rules == "measured"
+
+    @cached_property
+    def per_second(self) -> float:
+        """The relative change of the value per second by which time zero is taken later."""
+        return self.carry(each.per_second_of_origin for each in self.refits or ())
+
+    def scaled(self, factor: float) -> "Series":
+        line = self.line and replace(self.line, intercept=factor * self.line.intercept, slope=factor * self.line.slope)
+        return replace(self, apparent=factor * self.apparent, line=line)
 
 
-def height(shot: UsedShot) -> float:
-    # A signal that is already in kelvin has had the gain taken out.
-    return abs(shot.fit.amplitude or 0.0) / (1.0 if shot.fit.unit == "K" else shot.entry.gain or 1.0)
+def per_drift(campaign: Campaign, shots: Sequence[UsedShot], drift: Drift) -> Array:
+    """Each shot's relative change per unit of the level's drift."""
+    rises = [kelvin_rise(campaign, shot) if drift.in_kelvin else height(shot) for shot in shots]
+    return np.array(
+        [
+            shot.fit.refits.per_ramp / rise if shot.fit.refits and rise else 0.0
+            for shot, rise in zip(shots, rises, strict=True)
+        ]
+    )
 
 
 def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: float | None) -> Series:
@@ -108,7 +126,11 @@ def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: flo
     shots = tuple(shot for shot in level.shots if shot.entry.specimen is specimen)
     offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
     apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
-    abscissa = _abscissa(campaign, shots)
+    abscissa, drift, errors = _abscissa(campaign, shots), None, None
+    if campaign.analysis.rules == "measured":
+        errors = np.array([max(shot.fit.standard_error, 1e-7 * shot.fit.diffusivity) for shot in shots])
+        if drift := level_drift(campaign, level):
+            apparent *= 1 - drift.value * per_drift(campaign, shots, drift)
     line = reason = None
     if any(shot.fit.repeats > 1 for shot in shots):
         reason = "the table gives only means of shots"
@@ -118,9 +140,9 @@ def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: flo
         reason = f"no {campaign.analysis.abscissa} is recorded"
     elif abscissa.max() < LEAST_SPAN * abscissa.min() * (1 - 1e-12):
         reason = f"the {campaign.analysis.abscissa} varies by less than a factor of {LEAST_SPAN}"
-    elif (line := fit_line(abscissa, apparent)).intercept <= 0:
+    elif (line := fit_line(abscissa, apparent, errors)).intercept <= 0:
         line, reason = None, "the line gives no positive intercept"
-    return Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason)
+    return Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason, drift)
 
 
 def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:

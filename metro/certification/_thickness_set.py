@@ -14,6 +14,7 @@ from metro.certification._series import Series
 from metro.flash._arrays import Array
 from metro.gum._budget import Budget
 from metro.gum._consensus import Consensus, consensus
+from metro.gum._correlation import components_of, gather, variance_parts
 from metro.gum._quantity import Quantity, weighted_sum
 
 _LEAST_THICKNESS_RATIO = 1.2  # Discs nearer in thickness than this show no trend.
@@ -33,13 +34,13 @@ class Combination:
     excess: float = 0.0  # The relative spread between specimens that is charged.
 
 
-def combine_levels(ledger: Ledger, levels: Sequence[Sequence[Series]]) -> list[Combination]:
+def combine_levels(ledger: Ledger, levels: Sequence[Sequence[tuple[Series, Errors]]]) -> list[Combination]:
     """Each level's combination, with the spread between specimens.
 
     A level that lacks some specimens cannot show their spread, so it is charged at least that of the others.
     """
-    combinations = [_combine(ledger, series) for series in levels]
-    specimens = len({one.specimen_id for series in levels for one in series})
+    combinations = [_combine(ledger, *zip(*pairs, strict=True)) for pairs in levels]
+    specimens = len({one.specimen_id for pairs in levels for one, _ in pairs})
     most = max(map(len, levels))
     pooled = math.sqrt(fmean(each.excess**2 for each in combinations if len(each.series) == most))
     for at, each in enumerate(combinations):
@@ -51,15 +52,16 @@ def combine_levels(ledger: Ledger, levels: Sequence[Sequence[Series]]) -> list[C
     return combinations
 
 
-def _combine(ledger: Ledger, series: Sequence[Series]) -> Combination:
+def _combine(ledger: Ledger, series: Sequence[Series], each: Sequence[Errors]) -> Combination:
     """The mean, weighted by what the specimens do not share. Shared errors pass through it whole."""
-    each = [ledger.evaluate(one) for one in series]
     values = np.array([one.diffusivity for one in series])
     unshared = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for errors in each])
     heating = np.array([one.heating or 0.0 for one in series])
     if any(one.line for one in series):  # Then a specimen that is not extrapolated has its heating to itself.
         unshared = np.hypot(unshared, heating)
-    agreement = consensus(values, unshared * values.mean())
+    agreement = consensus(
+        values, unshared * values.mean(), _covariance(each) * values.mean() ** 2 if series[0].measured else None
+    )
     mean = float(agreement.weights @ values)
     errors = weighted_errors((agreement.weights * values / mean).tolist(), each)
     deviations = [
@@ -69,6 +71,12 @@ def _combine(ledger: Ledger, series: Sequence[Series]) -> Combination:
     trend = _trend(np.array([one.thickness for one in series]), deviations, unshared**-2)
     excess = agreement.excess / mean
     return Combination(series[0].level, tuple(series), tuple(each), unshared, agreement, mean, errors, trend, excess)
+
+
+def _covariance(each: Sequence[Errors]) -> Array:
+    parts = [components_of(errors.carried) for errors in each]
+    correlations = gather((), (nest for errors in each for nest in errors.carried._nests))
+    return np.array([[math.fsum(variance_parts(a, b, correlations).values()) for a in parts] for b in parts])
 
 
 def _trend(thickness: Array, deviations: list[Quantity], weights: Array) -> Quantity | None:

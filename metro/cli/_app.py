@@ -1,6 +1,7 @@
 """The `metro` command. Each subcommand imports what it needs when it runs, so that --help is quick."""
 
 import io
+import os
 import sys
 import warnings
 from typing import Annotated
@@ -10,13 +11,14 @@ import typer
 from metro._errors import InputError, MetroWarning
 from metro._version import __version__
 from metro.cli._budget import audit, budget, selftest
-from metro.cli._certify import certify, demo
+from metro.cli._certify import certify
 from metro.cli._fit import fit, with_plot_path
 from metro.cli._init import init
 from metro.cli._plan import plan
+from metro.cli._simulate import demo, simulate, validate
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (demo, init, certify, fit, plan, budget, audit, selftest):
+for _command in (demo, init, certify, fit, plan, simulate, validate, budget, audit, selftest):
     app.command()(_command)
 
 
@@ -39,6 +41,8 @@ def _metro(
 
 
 def main() -> None:
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # The matrices are small; processes share the cores.
+        os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A narrow code page must not lose a result.

@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -9,6 +10,8 @@ from metro._errors import located
 if TYPE_CHECKING:
     from metro.files._quantities import Kind
 
+Campaign = Annotated[Path, typer.Argument(metavar="CAMPAIGN.toml", help="The campaign file.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 MonteCarlo = Annotated[
     bool, typer.Option("--monte-carlo", help="Also propagate the distributions, and validate the linear result.")
@@ -16,7 +19,7 @@ MonteCarlo = Annotated[
 Trials = Annotated[
     int | None, typer.Option(metavar="N", help="Monte Carlo with so many trials. Default: until stable.")
 ]
-Seed = Annotated[int | None, typer.Option(metavar="N", help="The seed of the random numbers. Default: 1.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="The seed of the random numbers. Default: 1.")]
 
 
 def quantity(metavar: str, help_: str) -> Any:

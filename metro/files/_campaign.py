@@ -79,7 +79,7 @@ class _Material(Section):
 
 
 class _Analysis(Section):
-    rules: Annotated[str, one_of("nmij")] = "nmij"
+    rules: Annotated[str, one_of("nmij", "measured")] = "nmij"
     model: Annotated[str, one_of(*MODELS)] | None = None
     abscissa: Annotated[str, one_of("amplitude", "energy")] = "amplitude"
     temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"
@@ -143,6 +143,7 @@ class CampaignFiles:
 
 
 def read_campaign(path: Path) -> CampaignFiles:
+    path = path / "campaign.toml" if path.is_dir() else path
     file, library = read_toml(path, _CampaignFile), Library()
     reader = Statements(path.parent, library)
     with located(path):

@@ -7,11 +7,12 @@ from pydantic import Field
 
 from metro._errors import InputError, located
 from metro.certification._campaign import Instrument, Statement
+from metro.files._beam_file import read_beam
 from metro.files._budget_file import Library
 from metro.files._fields import Angle, Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
 from metro.files._paths import resolve
 from metro.files._pulse_file import read_pulse
-from metro.files._quantities import FRACTION, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files._quantities import FRACTION, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
 from metro.files._statements import Statements
 from metro.files._toml import File, Section, read_toml
 from metro.flash._records import BEAM_PROFILES, PULSE_SHAPES, Setup
@@ -21,6 +22,8 @@ class _Detector(Section):
     response_time: Duration | None = None
     spot_diameter: Spot | None = None
     sensitivity: Sensitivity | None = None
+    response_uncertainty: StatementTable | None = None
+    nonlinearity: StatementTable | None = None
     polar_angles: list[Angle] = Field(default=list(Setup.polar_angles), min_length=2, max_length=2)
 
 
@@ -40,11 +43,14 @@ class _Beam(Section):
     diameter: Length | None = None
     non_uniformity: StatementTable | None = None
     half_angle: Angle | None = None
-    profile: Annotated[str, one_of(*BEAM_PROFILES)] = "uniform"
+    profile: Name = "uniform"
+    pixel_size: Length | None = None
+    profile_uncertainty: StatementTable | None = None
 
 
 class _Furnace(Section):
     drift: StatementTable | None = None
+    rim_loss: StatementTable | None = None
 
 
 class _InstrumentFile(File):
@@ -63,6 +69,7 @@ def read_instrument(path: Path, library: Library) -> Instrument:
     reader = Statements(path.parent, library)
     file = read_toml(path, _InstrumentFile)
     detector, pulse, beam, drift = file.detector, file.pulse, file.beam, file.furnace.drift
+    named = beam.profile.casefold() in BEAM_PROFILES
     with located(path):
         if pulse.shape == "instantaneous" and pulse.width:
             raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
@@ -85,7 +92,14 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             pulse_fall=pulse.fall,
             trace=read_pulse(resolve(path.parent, pulse.trace)) if pulse.trace else None,
             beam_half_angle=beam.half_angle,
-            beam_profile=beam.profile,
+            beam_profile=beam.profile.casefold() if named else "uniform",
+            beam=None if named else read_beam(resolve(path.parent, beam.profile), beam.pixel_size),
+            profile_uncertainty=reader.optional(beam.profile_uncertainty, "beam", "profile_uncertainty", FRACTION),
+            response_uncertainty=reader.optional(
+                detector.response_uncertainty, "detector", "response_uncertainty", TIME
+            ),
+            nonlinearity=reader.optional(detector.nonlinearity, "detector", "nonlinearity", PER_KELVIN),
+            rim_loss=reader.optional(file.furnace.rim_loss, "furnace", "rim_loss", FRACTION),
             polar_angles=tuple(detector.polar_angles),
         )
 

@@ -75,6 +75,14 @@ class Thermogram:
 
 
 @dataclass(frozen=True)
+class BeamProfile:
+    """The flux against the radius in metres: linear between the points, and zero beyond them."""
+
+    radii: tuple[float, ...]
+    flux: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Setup:
     """Specimen, pulse and detector, in SI units. No beam diameter means that the whole face is lit.
 
@@ -94,6 +102,9 @@ class Setup:
     beam_half_angle: float | None = None
     beam_profile: str = "uniform"
     polar_angles: tuple[float, ...] = (math.pi / 2, math.pi)
+    beam: BeamProfile | None = None  # It takes the place of the beam's diameter.
+    beam_tilt: float = 0.0  # The flux is multiplied by 1 + tilt × (r/R)².
+    rim_ratio: float = 1.0  # The rim's heat-transfer coefficient over the faces'.
 
     def __post_init__(self) -> None:
         words: list[tuple[str, str, tuple[str, ...]]] = [("parameter to free", each, FREE) for each in self.free]

@@ -4,7 +4,7 @@ Each refit is one Gauss-Newton step from the finished fit, which is exact to fir
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from metro.flash._fit import Fit
 RAMP_HALF_TIMES = 20.0
 _RISE_PARTS = ((0.5, 1.5), (0.8, 1.2), (0.6, 1.3), (1.0, 2.0))
 _DECAY_PARTS = ((6.0, 8.0), (7.0, 11.0), (9.0, 12.0))
+_LENGTHS = (5.0, 8.0, 12.0)
 _LEAST_BASELINE = 8
 
 
@@ -25,6 +26,9 @@ class Refits:
     per_ramp: float
     windows: tuple[float, ...] | None  # None where the record has too few samples for them.
     measured_ramp: tuple[float, float] | None  # From before the pulse, with its standard error.
+    # For α only: its changes over shorter records, and what noise alone gives the windows and then those.
+    lengths: tuple[float, ...] = ()
+    noise: tuple[float, ...] = ()
 
 
 def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
@@ -35,11 +39,18 @@ def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
     inverse = np.linalg.pinv(jacobian @ jacobian.T, hermitian=True)[rows]
     origins, ramps = (inverse @ (jacobian @ change) for change in (-window.delay_response, ramp))
     before = window.kept & (window.time < 0)
-    windows, measured = _windows(fit, before), _slope(ramp[before], window.residuals[before])
+    found, measured = _windows(fit, before), _slope(ramp[before], window.residuals[before])
+    count = len(_RISE_PARTS) * len(_DECAY_PARTS)
     first, second, third = (
-        Refits(float(origin), float(per_ramp), None if windows is None else tuple(windows[:, row].tolist()), measured)
+        Refits(
+            float(origin), float(per_ramp), None if found is None else tuple(found[0][:count, row].tolist()), measured
+        )
         for origin, per_ramp, row in zip(origins, ramps, rows, strict=True)
     )
+    if found is not None:
+        # A part's estimate differs from the whole's by the root of the difference of their variances.
+        noise = fit.standard_error / fit.diffusivity * np.sqrt((found[1] / inverse[0, 0] - 1).clip(0))
+        first = replace(first, lengths=tuple(found[0][count:, 0].tolist()), noise=tuple(noise.tolist()))
     return first, second, third
 
 
@@ -62,8 +73,11 @@ def _slope(x: Array, y: Array) -> tuple[float, float] | None:
     return float(slope), float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x)))
 
 
-def _windows(fit: Fit, before: Mask) -> Array | None:
-    """NMIJ's choices: the baseline, one part of the rise and one of the decay."""
+def _windows(fit: Fit, before: Mask) -> tuple[Array, Array] | None:
+    """The steps, and α's entry of (JᵀJ)⁻¹, for NMIJ's choices and then for shorter records.
+
+    NMIJ take the baseline, one part of the rise and one of the decay.
+    """
     window = fit._window
     age = (window.time - window.centroid) / fit.half_time
     # In a short record the decay parts move up in proportion, but stay behind the rise parts.
@@ -82,5 +96,7 @@ def _windows(fit: Fit, before: Mask) -> Array | None:
         return np.column_stack([jacobian @ jacobian.T, jacobian @ window.residuals[part]])
 
     parts = sums(baseline) + np.array([*map(sums, rises)])[:, None] + np.array([*map(sums, decays)])
-    steps = np.linalg.pinv(parts[..., :-1], hermitian=True) @ parts[..., -1:]
-    return steps.reshape(-1, len(window.jacobian))
+    shorter = [sums(window.kept & (age <= min(length, max(age[-1] * length / 15, 3)))) for length in _LENGTHS]
+    parts = np.concatenate([parts.reshape(-1, *parts.shape[2:]), shorter])
+    inverses = np.linalg.pinv(parts[..., :-1], hermitian=True)
+    return (inverses @ parts[..., -1:])[..., 0], inverses[:, 0, 0]

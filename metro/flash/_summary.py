@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
+from metro.flash._acquisition import Acquisition, acquisition_of
 from metro.flash._fit import Fit
 from metro.flash._modes import PARKER_CONSTANT
 from metro.flash._point_methods import METHODS, apply_methods
@@ -40,6 +41,7 @@ class Summary:
     amplitude_error: float = 0.0  # Relative.
     parameters: dict[str, float] = field(default_factory=dict)
     length: float = 1.0  # The length in the Biot number, over the thickness.
+    sampling: Acquisition | None = None
     methods: dict[str, float | str] = field(default_factory=dict)  # A value, or why there is none.
     repeats: int = 1
     deviation: float | None = None
@@ -54,6 +56,7 @@ def summarise(fit: Fit, unit: str) -> Summary:
         amplitude_error / abs(fit.amplitude),
         fit.parameters,
         fit._model.length,
+        acquisition_of(fit),
     )
 
 

@@ -21,7 +21,7 @@ class Consensus:
 
     @property
     def consistent(self) -> bool:
-        return self.p_value >= SIGNIFICANCE
+        return not self.excess
 
 
 def _chi_squared(values: _Array, variances: _Array) -> float:
@@ -40,12 +40,22 @@ def paule_mandel(values: _Array, uncertainties: _Array) -> float:
     return low
 
 
-def consensus(values: _Array, uncertainties: _Array) -> Consensus:
-    """The weighted mean's weights, with Paule and Mandel's excess if the χ² test fails."""
+def consensus(values: _Array, uncertainties: _Array, covariance: _Array | None = None) -> Consensus:
+    """The weighted mean's weights, with Paule and Mandel's excess if the χ² test fails.
+
+    With the values' whole `covariance`, the test allows for shared errors that affect them unequally, and is at 1 %.
+    """
     if len(values) == 1:
         return Consensus(np.ones(1), 0.0, 1.0, 0.0)
-    chi_squared = _chi_squared(values, uncertainties**2)
+    chi_squared, significance = _chi_squared(values, uncertainties**2), SIGNIFICANCE
+    if covariance is not None:
+        steps = np.diff(np.eye(len(values)), axis=0)
+        differences = steps @ values
+        chi_squared, significance = (
+            min(float(differences @ np.linalg.pinv(steps @ covariance @ steps.T) @ differences), chi_squared),
+            0.01,
+        )
     p_value = float(chdtrc(len(values) - 1, chi_squared))
-    excess = paule_mandel(values, uncertainties) if p_value < SIGNIFICANCE else 0.0
+    excess = paule_mandel(values, uncertainties) if p_value < significance else 0.0
     weights = 1 / (uncertainties**2 + excess**2)
     return Consensus(weights / weights.sum(), chi_squared, p_value, excess)

@@ -11,29 +11,25 @@ _Array = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class Line:
-    """The intercept and slope are the ordinates' sums with these weights, which carry errors through."""
+    """The intercept is the ordinates' sum with `intercept_weights`, which carry errors through."""
 
     intercept: float
     slope: float
     intercept_weights: _Array
-    slope_weights: _Array
     residual_deviation: float
-
-    @property
-    def intercept_error(self) -> float:
-        return self.residual_deviation * float(np.linalg.norm(self.intercept_weights))
-
-    @property
-    def slope_error(self) -> float:
-        return self.residual_deviation * float(np.linalg.norm(self.slope_weights))
+    intercept_error: float
+    slope_error: float
 
 
-def fit_line(x: _Array, y: _Array) -> Line:
-    """GUM eq. H.13, for three or more points with at least two different x."""
-    centred = x - x.mean()
-    slope_weights = centred / (centred @ centred)
-    intercept_weights = 1 / len(x) - x.mean() * slope_weights
+def fit_line(x: _Array, y: _Array, errors: _Array | None = None) -> Line:
+    """GUM eq. H.13, for three or more points with at least two different x. `errors` set the relative weights."""
+    weights = np.ones(len(x)) if errors is None else (errors.mean() / errors) ** 2
+    mean = float(np.average(x, weights=weights))
+    slope_weights = weights * (x - mean) / (weights @ (x - mean) ** 2)
+    intercept_weights = weights / weights.sum() - mean * slope_weights
     intercept, slope = float(intercept_weights @ y), float(slope_weights @ y)
-    residuals = y - intercept - slope * x
-    deviation = math.sqrt(residuals @ residuals / (len(x) - 2))
-    return Line(intercept, slope, intercept_weights, slope_weights, deviation)
+    deviation = math.sqrt(weights @ (y - intercept - slope * x) ** 2 / (len(x) - 2))
+    intercept_error, slope_error = (
+        deviation * math.sqrt(each**2 @ (1 / weights)) for each in (intercept_weights, slope_weights)
+    )
+    return Line(intercept, slope, intercept_weights, deviation, intercept_error, slope_error)

@@ -21,6 +21,13 @@ class Operation:
     slopes: Callable[..., tuple[Any, ...]]
     dimension: _Rule
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _operation_of, (self.function,)  # Lambdas cannot be sent to another process.
+
+
+def _operation_of(function: np.ufunc) -> Operation:
+    return BY_UFUNC[function]
+
 
 def _tidy(powers: Iterable[tuple[str, float]]) -> Dimension:
     return tuple(sorted((base, round(power, 9)) for base, power in powers if round(power, 6)))

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, stdtrit
+from scipy.special import ndtr, ndtri, stdtrit
 
 from metro.gum._correlation import linked_groups, matrix_of
 from metro.gum._quantity import Correlations
@@ -107,13 +107,20 @@ class Sampler:
                     )
             self._groups.append((group, shapes, root, dof))
 
-    def draw(self, generator: np.random.Generator, count: int) -> dict[Source, _Array]:
+    def draw(self, generator: np.random.Generator, count: int, *, stratified: bool = False) -> dict[Source, _Array]:
+        """`stratified` takes a Latin hypercube."""
         errors = {}
         for group, shapes, root, dof in self._groups:
-            if root is None:
+            if root is None and not stratified:
                 rows = [_draw(shapes[0], generator, count)]
             else:
-                normals = root @ generator.standard_normal((len(group), count))
+                shape = len(group), count
+                normals = (
+                    ndtri((generator.random(shape).argsort() + generator.random(shape)) / count)
+                    if stratified
+                    else generator.standard_normal(shape)
+                )
+                normals = normals if root is None else root @ normals
                 if dof:
                     normals /= np.sqrt(generator.chisquare(dof, count) / dof)
                 rows = list(map(_from_normal, shapes, normals))

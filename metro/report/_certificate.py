@@ -3,7 +3,7 @@
 import re
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from metro._errors import InputError
 from metro._version import __version__
@@ -13,6 +13,7 @@ from metro.certification._results import Certification
 from metro.certification._shot import Shot
 from metro.gum._rounding import tenths
 from metro.report._budget_table import budget_lines, overviews
+from metro.report._coverage import coverage_table, coverage_verdict
 from metro.report._fit_plot import fit_svg
 from metro.report._function_text import describe_function
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
@@ -20,6 +21,9 @@ from metro.report._pdf import render_pdf
 from metro.report._plots import Figures
 from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
+
+if TYPE_CHECKING:
+    from metro.simulation._coverage import Validation
 
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
 _QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
@@ -33,8 +37,9 @@ class Style:
     template: str | None = None
 
 
-def certificate_pdf(result: Certification, figures: Figures, style: Style) -> bytes:
+def certificate_pdf(result: Certification, figures: Figures, style: Style, validation: "Validation | None") -> bytes:
     context = {**_front(result), **_annexes(result, figures), "logo": style.logo and _logo(style.logo)}
+    context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
     return render_pdf(render("certificate.html", context, style.template))
 
 
@@ -89,6 +94,9 @@ def _method(result: Certification) -> dict[str, Any]:
         "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
         "lag": bool(campaign.instrument.response_time),
         "abscissa": campaign.analysis.abscissa,
+        "measured": campaign.analysis.rules == "measured",
+        "beam": campaign.instrument.beam is not None,
+        "timing": result._timing and with_prefix(result._timing.seconds * result._timing.applied, "s", 2),
         "point_method": campaign.analysis.method != "fit" and campaign.analysis.method.replace("_", " ").title(),
         "free": [name.replace("_", " ") for name in campaign.analysis.free],
         "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",

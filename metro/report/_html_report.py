@@ -8,14 +8,14 @@ from metro._version import __version__
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._shot import Shot
 from metro.gum._rounding import tenths
-from metro.report._numbers import percent
+from metro.report._numbers import diffusivity_with, percent
 from metro.report._plots import Figures
 from metro.report._sketch import sketch
-from metro.report._tables import certified_table, kelvin_text, shot_numbers
+from metro.report._tables import certified_table, improvement_text, kelvin_text, shot_numbers
 from metro.report._templates import render
 
 
-def report_html(result: Certification, figures: Figures) -> bytes:
+def report_html(result: Certification, figures: Figures, by_rules: dict[str, Sequence[CertifiedValue]]) -> bytes:
     campaign = result._campaign
     levels = {id(shot.entry): value for value in result.certified for shot in value._combination.level.shots}
     groups: dict[str, list[dict[str, Any]]] = {"Excluded": []}
@@ -24,13 +24,17 @@ def report_html(result: Certification, figures: Figures) -> bytes:
         level = levels.get(id(entry))
         group = f"{tenths(level.temperature)} K" if level else "Reference specimen" if shot.used else "Excluded"
         groups[group].append(_card(shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
-    longest = max(share.included for value in result.certified for share in value._shares)
+    longest = max(share.included for values in by_rules.values() for value in values for share in value._shares)
     context = {
         "details": campaign.details,
         "material": campaign.material.name,
         "table": certified_table(result),
         "warnings": result.warnings,
-        "budgets": [_chart(value, longest) for value in result.certified],
+        "budgets": [
+            [_chart(value, longest) | {"rules": rules} for rules, value in zip(by_rules, values, strict=True)]
+            for values in zip(*by_rules.values(), strict=True)
+        ],
+        "improvements": {rules: improvement_text(values) for rules, values in by_rules.items()},
         "figures": figures,
     }
     return _page(context, groups, result.shots)
@@ -69,6 +73,7 @@ def _chart(value: CertifiedValue, longest: float) -> dict[str, Any]:
     """All levels share one scale."""
     return {
         "temperature": tenths(value.temperature),
+        "value": diffusivity_with(value.diffusivity, value.expanded_uncertainty)[0],
         "combined": percent(value.standard_uncertainty / value.diffusivity),
         "expanded": percent(value.expanded_uncertainty / value.diffusivity),
         "bars": [

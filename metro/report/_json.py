@@ -2,22 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from metro._version import __version__
+from metro.certification._improvement import best_improvement
 from metro.certification._ledger import Share
 from metro.certification._results import Certification, CertifiedValue, IndicativeValue, SpecimenValue, Value
 from metro.certification._shot import Shot
 from metro.flash._comparison import Comparison
 from metro.gum._budget import Budget
+from metro.report._coverage import coverage_json
 from metro.report._sheet import sheet_of
 from metro.report._sheet_json import dump, finite, monte_carlo_json, result_json
+
+if TYPE_CHECKING:
+    from metro.simulation._coverage import Validation
 
 FORMAT = 1
 _Object = dict[str, Any]
 
 
-def results_json(result: Certification) -> bytes:
+def results_json(result: Certification, validation: "Validation | None" = None) -> bytes:
     campaign = result._campaign
     return dump(
         {
@@ -32,6 +37,9 @@ def results_json(result: Certification) -> bytes:
             "indicative": [_indicative(value) for value in result.indicative],
             "temperature_function": _function(result),
             "thickness_trend": _trend(result._trend),
+            "timing_offset": asdict(result._timing) if result._timing else None,
+            "best_improvement": asdict(best_improvement(result.certified)),
+            **({"validation": coverage_json(validation)} if validation else {}),
             "warnings": result.warnings,
             "shots": [
                 {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from metro.certification._improvement import best_improvement
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._shot import Shot
 from metro.gum._rounding import round_like, round_result, significant, tenths
@@ -59,6 +60,14 @@ def monte_carlo_table(result: Certification) -> _Table | None:
         "The linear one is",
     ]
     return (titles, aligned_rows(rows, range(3))) if rows else None
+
+
+def improvement_text(values: Sequence[CertifiedValue]) -> str:
+    best = best_improvement(values)
+    return (
+        f"The best single improvement is to halve “{best.contribution}: {best.source}”. "
+        f"The mean U would go from {percent(best.before)} % to {percent(best.after)} %."
+    )
 
 
 def _limits(value: CertifiedValue) -> str:

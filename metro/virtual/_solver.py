@@ -26,6 +26,7 @@ class Disc:
     aspect: float  # Thickness over radius.
     radiation: float = 0.0  # The Biot number of 4εσT³, on every surface.
     convection: float = 0.0
+    rim: float = 1.0  # The rim's loss per area, over the faces'.
     heating: float = 1e-9  # The adiabatic rise over T.
     conductivity_exponent: float = 0.0
     capacity_exponent: float = 0.0
@@ -41,6 +42,7 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
         return np.array([getattr(disc, name) for disc in discs], dtype=float)
 
     aspect, heating, radiation, convection = map(column, ("aspect", "heating", "radiation", "convection"))
+    rim = 2 * aspect * column("rim")
     stored, conducted = (1 + column(name) + 1e-9 for name in ("capacity_exponent", "conductivity_exponent"))
     edges = np.concatenate([[0], (np.arange(rings) + 0.5) / rings, [1]])
     areas, depths = np.diff(edges**2), np.concatenate([[0.5], np.ones(cells - 1), [0.5]]) / cells
@@ -48,8 +50,7 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
     crowding = 2 + 4 * (aspect.max() * rings / cells) ** 2 + 4 * (radiation + convection).max() / cells
     step = min(_MESH_RATIO, 0.7 / crowding) / cells**2
     time = np.asarray(step * np.arange(math.ceil(duration / step) + 1), float)
-    # Energy that comes within half a step of a node's time is put in at that time.
-    doses = np.array([np.diff(disc.pulse(time + step / 2), prepend=0.0) for disc in discs]).T
+    doses = np.array([_doses(disc.pulse, time, step) for disc in discs]).T
     lit = np.array([_ring_means(disc.beam, edges) for disc in discs]).T
     lit = lit / (areas @ lit) / depths[0]
     seen = np.array([_spot_weights(disc.spot, rings) for disc in discs]).T
@@ -70,9 +71,15 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
         np.subtract(potential[:-1], potential[1:], out=axial[1:-1])
         axial[0], axial[-1] = loss(log_ratio[0]) / -cells, loss(log_ratio[-1]) / cells
         np.multiply(potential[:, :-1] - potential[:, 1:], rim_faces, out=radial[:, 1:-1])
-        radial[:, -1] = 2 * aspect * loss(log_ratio[:, -1])
+        radial[:, -1] = rim * loss(log_ratio[:, -1])
         heat += down * (axial[:-1] - axial[1:]) + across * (radial[:, :-1] - radial[:, 1:])
     return time, rear.T
+
+
+def _doses(pulse: Callable[[Array], Array], time: Array, step: float) -> Array:
+    """The energy put in at each time. What comes between two is shared so that the centroid is kept."""
+    delivered = pulse(time[:, None] + step * (np.arange(16) + 0.5) / 16).mean(axis=1)
+    return np.diff(delivered, prepend=0.0)
 
 
 def _ring_means(profile: Callable[[Array], Array], edges: Array) -> Array:

@@ -5,16 +5,18 @@ import sys
 from pytest import approx
 from support import campaign, curve_text, edit, shot
 
-from metro.certification._simulation import true_diffusivity
+from metro.simulation._materials import MATERIALS
 
 
 def test_demo(run, tmp_path):
     done = run("demo", "--out", tmp_path)
     assert done.status == 0
-    assert "560 of 560 shots used" in done.out
+    assert "400 of 400 shots used" in done.out
     assert (tmp_path / "certificate.pdf").read_bytes().startswith(b"%PDF")
     for level in json.loads((tmp_path / "results.json").read_text())["certified"]:
-        assert level["diffusivity_m2_s"] == approx(true_diffusivity(level["temperature_K"]), rel=0.006)
+        assert level["diffusivity_m2_s"] == approx(
+            1e-6 * MATERIALS["graphite"].diffusivity(level["temperature_K"]), rel=0.006
+        )
 
 
 def test_init_gives_files_that_work_once_filled_in(run, tmp_path, monkeypatch):

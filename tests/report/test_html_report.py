@@ -11,7 +11,7 @@ def test_every_shot_is_shown_and_nothing_comes_from_outside(tmp_path):
     certify(path, tmp_path / "out")
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert page.count("<article") == page.count("<svg") == 16
-    assert page.count('class="chart"') == 2
+    assert page.count('class="chart"') == 4
     assert "<b>no_signal</b>" in page
     assert "<script" not in page
     assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="([^"]*)', page))

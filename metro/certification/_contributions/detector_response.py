@@ -1,18 +1,23 @@
-"""The detector's lag: R(response time / half time), although the fit also models it."""
+"""The detector's lag, which the fit models.
+
+NMIJ: R(response time / half time). Measured: the response time's own uncertainty, which acts as a delay.
+"""
 
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, Term
+from metro.certification._contribution import Contribution, Finding, Missing, Term, stated
 from metro.certification._series import Series
 from metro.gum._source import Uncertainty, half_width_divisor
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
-    response_time = series.campaign.instrument.response_time
-    if response_time is None:
+    instrument = series.campaign.instrument
+    if instrument.response_time is None:
         yield Missing("[detector] response_time in the instrument file")
+    elif series.measured and series.refits and instrument.lag_statement:
+        yield stated(instrument.lag_statement, series.per_second, name="Response time")
     else:
-        bound = Uncertainty(response_time, half_width_divisor("rectangular"), "s", "rectangular")
+        bound = Uncertainty(instrument.response_time, half_width_divisor("rectangular"), "s", "rectangular")
         yield Term("Response time", bound, 1 / series.half_time)
 
 

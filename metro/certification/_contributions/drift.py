@@ -1,11 +1,14 @@
-"""The change of α when the specimen's temperature drifts, as a ramp over 20 half times."""
+"""The change of α when the specimen's temperature drifts, as a ramp over 20 half times.
+
+NMIJ: as stated. Measured: the shots are corrected for the level's drift, and its uncertainty is charged.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from metro.certification._contribution import Contribution, Finding, Missing, computed, needs_the_curves, stated
-from metro.certification._series import Series
+from metro.certification._series import Series, per_drift
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
@@ -15,7 +18,14 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     statement, rises = series.campaign.instrument.drift, series.rises()
     per_ramp = np.array([each.per_ramp for each in refits])
     measured = [each.measured_ramp for each in refits if each.measured_ramp]
-    if statement and rises:
+    if drift := series.drift:
+        change = drift.error * series.carry(per_drift(series.campaign, series.shots, drift))
+        yield computed(
+            "Drift, as stated and measured" if drift.by_statement else "Drift, as measured",
+            change,
+            scope="all" if drift.by_statement else "level",
+        )
+    elif statement and rises:
         yield stated(statement, series.carry(per_ramp / rises), name="Drift over 20 half times")
     elif len(measured) == len(series.shots):
         ramps, errors = np.array(measured).T

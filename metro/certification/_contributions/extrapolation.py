@@ -1,11 +1,17 @@
-"""The scatter about the zero-energy line; without a line, the shots' scatter and their self-heating."""
+"""The scatter about the zero-energy line; without a line, the shots' scatter and their self-heating.
+
+The measured rules take the standard error in place of the scatter, and test the line for curvature.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Gap, Missing, computed
+from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, computed
 from metro.certification._series import Series
+from metro.flash._arrays import Array
+
+_CURVED = 3.5  # Standard errors.
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
@@ -14,6 +20,16 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     # The shots' own standard errors guard against both.
     errors = np.array([shot.fit.standard_error / shot.fit.diffusivity for shot in series.shots])
     from_fits = float(np.linalg.norm(series.influence * errors))
+    if line and series.measured:
+        error = max(line.intercept_error / series.diffusivity, from_fits)
+        yield computed("Standard error of the intercept", error, type="A", dof=count - 2)
+        if bend := _curvature(series, errors):
+            yield computed("Curvature", bend, scope="all")
+            yield Remark(
+                "The apparent diffusivity is not linear in the energy. "
+                "What that does to the intercept is in the budget."
+            )
+        return
     if line:
         scatter = max(line.residual_deviation, line.intercept_error) / series.diffusivity
         yield computed("Scatter about the line", max(scatter, from_fits), type="A", dof=count - 2)
@@ -23,7 +39,7 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     if dof := int(repeats.sum()) - 1:
         squares = repeats @ (series.apparent - series.diffusivity) ** 2
         squares += (repeats - 1) @ np.array([shot.fit.deviation or 0.0 for shot in series.shots]) ** 2
-        scatter = float(squares / dof) ** 0.5 / series.diffusivity
+        scatter = float(squares / dof / (dof + 1 if series.measured else 1)) ** 0.5 / series.diffusivity
         yield computed("Scatter of the shots", max(scatter, from_fits), type="A", dof=dof)
     else:
         yield computed("Noise of a single shot", from_fits, type="A")
@@ -37,6 +53,20 @@ def _evaluate(series: Series) -> Iterator[Finding]:
             f"Where a value is not extrapolated, heating by the pulse is not in its budget. That needs {lacking}, "
             "or a statement for extrapolation under [contributions]."
         )
+
+
+def _curvature(series: Series, errors: Array) -> float:
+    """The line's intercept less a parabola's, if the parabola is significantly better; else zero."""
+    assert series.abscissa is not None
+    if len(series.shots) < 5 or len(np.unique(np.round(series.abscissa / series.abscissa.max(), 1))) < 3:
+        return 0.0
+    errors = np.maximum(errors, 1e-7)
+    design = np.vander(series.abscissa / series.abscissa.max(), 3) / errors[:, None]
+    inverse = np.linalg.pinv(design)
+    values = inverse @ (observed := series.apparent / series.diffusivity / errors)
+    # The shots' own errors set the scale, unless the scatter about the parabola is larger.
+    scale = max(float(np.sum((observed - design @ values) ** 2)) / (len(errors) - 3), 1.0) ** 0.5
+    return 1 - float(values[2]) if abs(values[0]) > _CURVED * scale * np.linalg.norm(inverse[0]) else 0.0
 
 
 CONTRIBUTION = Contribution("extrapolation", "Extrapolation", _evaluate, type="A", scope="series")

@@ -1,16 +1,30 @@
-"""As stated for the beam. It is one error in every shot, so no number of shots or specimens reduces it."""
+"""The beam. It is one error in every shot, so no number of shots or specimens reduces it.
+
+NMIJ: as stated. Measured: the fit models the beam's profile, and what is charged is the profile's own
+uncertainty, as a tilt of the flux from the centre to the rim.
+"""
 
 from collections.abc import Iterator
 
-from metro.certification._contribution import Contribution, Finding, Missing, stated
+from metro.certification._alternatives import change_under
+from metro.certification._contribution import Contribution, Finding, Missing, Remark, stated
 from metro.certification._series import Series
+
+_STEP = 0.02
 
 
 def _evaluate(series: Series) -> Iterator[Finding]:
-    if statement := series.campaign.instrument.non_uniformity:
-        yield stated(statement, 1.0, name="Beam profile")
+    instrument = series.campaign.instrument
+    if series.measured and instrument.beam and series.refits:
+        yield stated(
+            instrument.tilt_statement, change_under(series, "disc", beam_tilt=_STEP) / _STEP, name="Measured profile"
+        )
+        if not instrument.profile_uncertainty:
+            yield Remark("The beam’s profile is taken as known within 5 %: [beam] profile_uncertainty is not stated.")
+    elif instrument.non_uniformity:
+        yield stated(instrument.non_uniformity, 1.0, name="Beam profile")
     else:
-        yield Missing("[beam] non_uniformity in the instrument file")
+        yield Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
 
 
 CONTRIBUTION = Contribution("non_uniform_heating", "Non-uniform heating", _evaluate)

@@ -8,12 +8,11 @@ from metro.certification._series import Series
 
 def _evaluate(series: Series) -> Iterator[Finding]:
     campaign = series.campaign
-    if not (refits := series.refits):
+    if not series.refits:
         yield needs_the_curves("pulse_origin")
         return
     if origin := campaign.instrument.origin:
-        per_second = series.carry(each.per_second_of_origin for each in refits)
-        yield stated(origin, per_second, name="Time zero")
+        yield stated(origin, series.per_second, name="Time zero")
     else:
         yield Missing("[pulse] origin in the instrument file")
     if not all(campaign.setup(shot.entry).pulse_width for shot in series.shots):

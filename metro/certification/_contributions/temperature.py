@@ -19,7 +19,14 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     for statement in statements:
         yield stated(statement, series.slope, direct=True)
     if len(temperatures) > 1:
-        fluctuation = Uncertainty(statistics.stdev(temperatures), 1.0, "K", "t", "A", len(temperatures) - 1)
+        fluctuation = Uncertainty(
+            statistics.stdev(temperatures),
+            len(temperatures) ** 0.5 if series.measured else 1.0,
+            "K",
+            "t",
+            "A",
+            len(temperatures) - 1,
+        )
         yield Term("Fluctuation within the level", fluctuation, series.slope, "level", direct=True)
 
 
@@ -27,6 +34,12 @@ def function_scatter(function: TemperatureFunction, residual: float) -> Term:
     """The levels' standard deviation about the function, or this level's own residual if that is larger."""
     scatter = max(function.scatter, abs(residual))
     return computed("Scatter about the temperature function", scatter, type="A", dof=function.dof)
+
+
+def function_misfit(function: TemperatureFunction, residual: float, noise: float) -> Term:
+    """For the measured rules: the same, less the level's own noise, which the function has carried already."""
+    misfit = max(max(function.scatter, abs(residual)) ** 2 - noise**2, 0.0) ** 0.5
+    return computed("Misfit of the temperature function", misfit, type="B")
 
 
 def function_choice(ambiguity: float) -> Term:

@@ -23,6 +23,8 @@ def build_model(name: str | None, setup: Setup) -> Model:
     name = (name or ("slab" if setup.diameter is None else "disc")).casefold()
     if name not in MODELS:
         raise InputError(f"unknown model '{name}'; {suggest(name, MODELS)}")
+    if setup.beam and name != "disc":
+        raise InputError("a measured beam profile needs the disc model, and so the specimen's diameter")
     model = MODELS[name](setup)
     if "radial_biot" in setup.free and "radial_biot" not in model.parameters:
         raise InputError(f"the {name} model has no radial Biot number to free; use the disc model")

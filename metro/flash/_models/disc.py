@@ -11,9 +11,10 @@ from metro._errors import InputError
 from metro.flash._arrays import Array
 from metro.flash._models.slab import Slab
 from metro.flash._modes import LEAST_BIOT, PARKER_CONSTANT, QUIET_FOURIER, Modes
-from metro.flash._records import Setup
+from metro.flash._records import BeamProfile, Setup
 
 ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
+_RINGS = 24
 _THINNEST = 1e-3  # Thickness over radius. The number of radial modes grows as its inverse.
 
 
@@ -37,7 +38,19 @@ def radial_roots(biot: float, count: int) -> Array:
     return roots
 
 
-def _circle_mean(roots: Array, radius: float) -> tuple[Array, Array]:
+@lru_cache(maxsize=256)
+def _circles(profile: BeamProfile, radius: float, tilt: float) -> tuple[tuple[float, float], ...]:
+    """A profile, stepped in rings, as a stack of evenly lit circles: each one's radius and share of the energy."""
+    edges = np.linspace(0, min(profile.radii[-1] / radius, 1), _RINGS + 1)
+    inside = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(8) + 0.5) / 8
+    flux = np.interp(inside * radius, profile.radii, profile.flux) * (1 + tilt * inside**2)
+    shares = -np.diff((flux * inside).sum(axis=1) / inside.sum(axis=1), append=0) * edges[1:] ** 2
+    if not shares.sum() > 0:
+        raise InputError("the beam's profile puts no energy on the specimen; check its unit of length")
+    return tuple(zip(edges[1:].tolist(), (shares / shares.sum()).tolist(), strict=True))
+
+
+def _circle_mean(roots: Array, radius: float | Array) -> tuple[Array, Array]:
     """2J₁(zr)/(zr), a mode's mean over a central circle, and its derivative with respect to z."""
     x = np.maximum(roots * radius, 1e-100)
     mean = 2 * j1(x) / x
@@ -52,6 +65,8 @@ class Disc:
     beam: float = 1.0
     spot: float = ASSUMED_SPOT
     free_rim: bool = False
+    rim_ratio: float = 1.0
+    circles: tuple[tuple[float, float], ...] = ()  # A measured beam, in place of `beam`.
     name = "disc"
     length = 1.0
     half_fourier = PARKER_CONSTANT
@@ -72,7 +87,8 @@ class Disc:
             )
         beam = 1.0 if setup.beam_diameter is None else setup.beam_diameter / setup.diameter
         spot = ASSUMED_SPOT if setup.spot_diameter is None else setup.spot_diameter / setup.diameter
-        return cls(aspect, min(beam, 1.0), min(spot, 1.0), "radial_biot" in setup.free)
+        circles = _circles(setup.beam, setup.diameter / 2, setup.beam_tilt) if setup.beam else ()
+        return cls(aspect, min(beam, 1.0), min(spot, 1.0), "radial_biot" in setup.free, setup.rim_ratio, circles)
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         biot /= 1 + self.aspect
@@ -81,7 +97,9 @@ class Disc:
     def modes(self, parameters: Array) -> Modes:
         """The slab's θ times Σ [2J₁(zb)/(zb)] [2J₁(zs)/(zs)] / (J₀² + J₁²) · exp(−z² Fo L²/R²)."""
         # How the faces' and the rim's Biot numbers change with each parameter.
-        faces, rim = np.eye(2)[..., None] if self.free_rim else (np.ones((1, 1)), np.full((1, 1), 1 / self.aspect))
+        faces, rim = (
+            np.eye(2)[..., None] if self.free_rim else (np.ones((1, 1)), np.full((1, 1), self.rim_ratio / self.aspect))
+        )
         axial, radial = Slab().modes(parameters), self._radial(float(parameters @ rim[:, 0]))
         rates = np.add.outer(radial.rates, axial.rates).ravel()
         order = np.argsort(rates)[: np.count_nonzero(rates < 27 / QUIET_FOURIER)]
@@ -99,6 +117,9 @@ class Disc:
         roots = radial_roots(radial_biot, 2 + math.ceil(22 / (math.pi * self.aspect)))
         root_slopes = roots / (roots**2 + radial_biot**2)
         (beam, beam_slopes), (spot, spot_slopes) = (_circle_mean(roots, self.beam), _circle_mean(roots, self.spot))
+        if self.circles:
+            radii, shares = np.array(self.circles).T
+            beam, beam_slopes = (shares @ each for each in _circle_mean(roots, radii[:, None]))
         squared = j1(roots) ** 2
         norm = j0(roots) ** 2 + squared
         weights = beam * spot / norm

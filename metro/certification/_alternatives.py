@@ -1,0 +1,30 @@
+"""What a series' value would be if the specimen obeyed a slightly different model from the fitted one."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from metro.certification._series import Series
+from metro.flash._least_squares import Problem
+from metro.flash._models import build_model
+from metro.flash._pulse import RectangularPulse
+
+
+def change_under(series: Series, model: str, **changes: Any) -> float:
+    """The relative error of α if the truth is `model` with these changes to the setup, to first order."""
+    shot = series.shots[len(series.shots) // 2]
+    setup, sampling = series.campaign.setup(shot.entry), shot.fit.sampling
+    assert sampling
+    time, pulse = sampling.times(most=400), RectangularPulse(setup.pulse_width)
+    setup = replace(setup, free=tuple(name for name in setup.free if name != "radial_biot"))
+    extras = tuple(name for name in ("time_zero", "baseline_slope") if name in setup.free)
+    values = np.array(
+        [math.log(shot.fit.diffusivity / setup.thickness**2), series.biot or 0.0, *[0.0] * len(extras), 1, 0]
+    )
+    fitted, true = (
+        Problem(each, pulse, setup.detector_lag, time, extras, shot.fit.half_time).evaluate(values)
+        for each in (build_model(shot.fit.model, setup), build_model(model, replace(setup, **changes)))
+    )
+    return float(np.linalg.lstsq(fitted.jacobian.T, true.fitted - fitted.fitted)[0][0])
