@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from metro._errors import MetroWarning, located
 from metro.certification._certify import Sampling, certified_values, certify_shots
 from metro.certification._contribution import Contribution
 from metro.certification._results import Certification, CertifiedValue
+from metro.files._access import watched
 from metro.files._campaign import CampaignFiles, read_campaign
 from metro.files._output import publish
 from metro.files._paths import MEBIBYTE, read_bytes
@@ -22,6 +23,7 @@ from metro.report._budget_csv import level_budgets, specimen_budgets
 from metro.report._json import results_json
 
 if TYPE_CHECKING:
+    from metro.report._certificate import Style
     from metro.simulation._coverage import Validation
 
 
@@ -40,9 +42,10 @@ def certify(
     distributions to the certified values. Unusable input raises InputError.
     """
     files, contributions = read_campaign(Path(path)), list(contributions)
-    result = evaluate(files, contributions, Sampling(trials, seed) if monte_carlo or trials is not None else None)
+    sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
+    result = evaluate(files, contributions, sampling)
     if out is not None:
-        write_documents(files, result, Path(out), contributions)
+        write_documents(files, result, Path(out), contributions, sampling)
     if excluded := sum(not shot.used for shot in result.shots):
         warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
     for warning in result.warnings:
@@ -57,7 +60,8 @@ def evaluate(
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> Certification:
-    campaign, shots = judge_campaign(files, progress)
+    with watched(files.access):
+        campaign, shots = judge_campaign(files, progress)
     with located(files.path):
         return certify_shots(campaign, shots, contributions, sampling)
 
@@ -77,29 +81,64 @@ def write_documents(
     result: Certification,
     out: Path,
     contributions: Sequence[Contribution] = (),
+    sampling: Sampling | None = None,
     validation: "Validation | None" = None,
+    sign: Callable[[bytes], bytes] = bytes,
 ) -> list[Path]:
     """Everything is rendered before anything is written."""
+    from metro.files._evidence import gather_evidence
     from metro.report._campaign_workbook import campaign_workbook
-    from metro.report._certificate import Style, certificate_pdf
+    from metro.report._certificate import Enclosures, certificate_pdf
     from metro.report._html_report import report_html
     from metro.report._plots import draw_figures
 
-    logo = template = None
-    if files.logo:
-        with located(files.logo):
-            logo = read_bytes(files.logo, 10 * MEBIBYTE)
-    if files.template:
-        with located(files.template):
-            template = decode(read_bytes(files.template, MEBIBYTE)).content
-    figures = draw_figures(result)
+    style, figures = read_style(files), draw_figures(result)
+    evidence = gather_evidence(files, _options(result, contributions, sampling, validation))
     with located(files.path):
+        data = {"results.json": results_json(result, validation)}
+        enclosures = Enclosures(evidence.attachments | data, evidence.files, evidence.digest, files.raw_data)
         documents = {
-            "certificate.pdf": certificate_pdf(result, figures, Style(logo, template), validation),
+            "certificate.pdf": sign(certificate_pdf(result, figures, style, validation, enclosures)),
+            **data,
             "report.html": report_html(result, figures, other_rules(result, contributions)),
-            "results.json": results_json(result, validation),
             "budget.xlsx": campaign_workbook(result),
             "budget-levels.csv": level_budgets(result),
             "budget-specimens.csv": specimen_budgets(result),
         }
     return publish(out, documents, files.inputs)
+
+
+def read_style(files: CampaignFiles) -> "Style":
+    from metro.report._certificate import Style
+
+    logo = template = None
+    with watched(files.access):
+        if files.logo:
+            with located(files.logo):
+                logo = read_bytes(files.logo, 10 * MEBIBYTE)
+        if files.template:
+            with located(files.template):
+                template = decode(read_bytes(files.template, MEBIBYTE)).content
+    return Style(logo, template)
+
+
+def _options(
+    result: Certification,
+    contributions: Sequence[Contribution],
+    sampling: Sampling | None,
+    validation: "Validation | None",
+) -> dict[str, object]:
+    """What is needed, besides the files, to get the same results again."""
+    run = result.certified[0].monte_carlo
+    series = [each for value in result.certified for each in value._combination.series]
+    return {
+        "monte_carlo": sampling and run and (sampling.trials, run.seed),
+        "validation": validation and (validation.runs, validation.seed),
+        "contributions": [
+            {
+                **{key: getattr(own, key) for key in ("id", "title", "type", "scope")},
+                "values": [(each.specimen_id, each.level.temperature, own._relative(each)) for each in series],
+            }
+            for own in contributions
+        ],
+    }

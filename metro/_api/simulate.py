@@ -40,6 +40,11 @@ def simulate(out: Path, material: str, *, seed: int = 1, shots: int | None = Non
     return write_simulated(out, contents, design.campaign.shots, records, truths)
 
 
+def with_verdict(result: Certification, validation: Validation) -> Certification:
+    caution = "On simulated campaigns, U held the true value less often than stated. See Annex E."
+    return replace(result, warnings=(caution, *result.warnings)) if validation.results[0].under_covered else result
+
+
 def validate(
     result: Certification,
     runs: int,

@@ -10,10 +10,13 @@ import numpy as np
 from metro.flash._pulse import Pulse
 from metro.flash._records import BeamProfile, Setup
 from metro.gum._budget import Budget
+from metro.gum._homogeneity import Homogeneity
 from metro.gum._source import Uncertainty
+from metro.gum._stability import Stability
 
 # What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
 Scope = Literal["all", "specimen", "level", "series"]
+Cmc = tuple[tuple[float, float], ...]  # Up to each temperature, the least relative U.
 _REACH = 3.0  # K beyond its first and last temperature, over which a stated value is taken to hold.
 RELATIVE = "1"  # The unit of a statement in % or ppm.
 
@@ -205,6 +208,8 @@ class Details:
     measured: date | None = None
     issued: date | None = None
     valid_until: date | None = None
+    replaces: str | None = None
+    reissue_reason: str | None = None
 
 
 @dataclass(frozen=True)
@@ -220,6 +225,9 @@ class Campaign:
     cited_warnings: tuple[str, ...] = ()
     properties: Properties = field(default_factory=Properties)
     reference: Specimen | None = None  # It is measured for heat capacity, and is not one of the `specimens`.
+    homogeneity: Homogeneity | None = None
+    stability: Stability | None = None
+    cmc: Cmc = ()
 
     @property
     def statements(self) -> tuple[Statement, ...]:

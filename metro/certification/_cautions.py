@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from metro.certification._issuing import at_levels, lapsed_calibrations, not_evaluated
+from metro.certification._issuing import at_levels, lapsed_calibrations, not_evaluated, outlived_study
 from metro.certification._levels import LEVEL_GAP
 from metro.certification._results import Certification, CertifiedValue
 from metro.certification._temperature_function import LEAST_LEVELS_FOR_AUTO
@@ -31,6 +31,9 @@ _MOST_CONFLICTS = 5
 def cautions(result: Certification) -> Iterator[str]:
     yield from not_evaluated(result)
     yield from lapsed_calibrations(result._campaign)
+    yield from outlived_study(result._campaign)
+    if raised := [value for value in result.certified if value._floor]:
+        yield f"U is raised to the laboratory’s CMC {at_levels(raised)}. Annex A gives the evaluated uncertainty."
     yield from result._campaign.cited_warnings
     yield from _monte_carlo(result)
     if zero := [each.title for each in result._campaign.statements if each.uncertainty.stated == 0]:

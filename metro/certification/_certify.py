@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 from metro._errors import InputError
 from metro.certification._campaign import Campaign
 from metro.certification._cautions import cautions
+from metro.certification._cmc import floored, floored_band
 from metro.certification._contribution import Contribution
-from metro.certification._contributions import NMIJ, between_specimens, stated_terms
+from metro.certification._contributions import NMIJ, batch, between_specimens, stated_terms
 from metro.certification._issuing import check_issue
 from metro.certification._ledger import Ledger
 from metro.certification._levels import UsedShot, group_levels
@@ -44,7 +45,7 @@ def certify_shots(
         for shot, flag in outlying_shots(series)
     }
     result = Certification(
-        certified=tuple(final.certified(index, errors) for index in range(len(errors))),
+        certified=tuple(floored(final.certified(index, errors), campaign.cmc) for index in range(len(errors))),
         shots=tuple(
             replace(shot, flags=(*shot.flags, flag)) if (flag := outlying.get(id(shot._fit))) else shot
             for shot in shots
@@ -52,7 +53,7 @@ def certify_shots(
         warnings=(),
         _campaign=campaign,
         _function=final.function,
-        _band=final.band(errors),
+        _band=floored_band(final.band(errors), campaign.cmc),
         _trend=overall_trend(final.combinations),
         _timing=final.timing,
     )
@@ -94,6 +95,6 @@ def _settled(campaign: Campaign, used: list[UsedShot], extra: Sequence[Contribut
     rough = replace(campaign, analysis=replace(campaign.analysis, rules="nmij"))
     for _ in range(2):
         slopes = Round.of(rough, levels, Ledger(built_in), slopes).slopes(campaign.analysis)
-    return Round.of(
-        campaign, levels, Ledger([*stated_terms.with_stated(built_in, campaign.stated_terms), *extra]), slopes
-    )
+    studies = [batch.HOMOGENEITY] * bool(campaign.homogeneity) + [batch.STABILITY] * bool(campaign.stability)
+    contributions = [*stated_terms.with_stated(built_in, campaign.stated_terms), *studies, *extra]
+    return Round.of(campaign, levels, Ledger(contributions), slopes)

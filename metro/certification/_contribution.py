@@ -75,6 +75,10 @@ class Contribution:
         if self.type not in ("A", "B"):
             raise InputError(f'{self.id}: the type is "A" or "B", not {self.type!r}')
 
+    def _relative(self, series: Series) -> float | None:
+        terms = [each for each in self._findings(series) if isinstance(each, Term)]
+        return math.hypot(*(term.sensitivity * term.uncertainty.standard for term in terms)) if terms else None
+
     def _findings(self, series: Series) -> list[Finding]:
         found = self.evaluate(series)
         if found is None:

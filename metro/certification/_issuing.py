@@ -41,6 +41,18 @@ def lapsed_calibrations(campaign: Campaign) -> Iterator[str]:
             )
 
 
+def outlived_study(campaign: Campaign) -> Iterator[str]:
+    details, study = campaign.details, campaign.stability
+    start = details.issued or details.measured
+    if (
+        study
+        and start
+        and details.valid_until
+        and (details.valid_until - start).total_seconds() > 1.01 * study.shelf_life
+    ):
+        yield "The certificate is valid for longer than the shelf life that the stability term covers."
+
+
 def missing_items(campaign: Campaign) -> list[str]:
     """The keys that an issued certificate of this kind needs, and the campaign lacks."""
     details = campaign.details
@@ -57,7 +69,7 @@ def check_issue(result: Certification) -> None:
     campaign = result._campaign
     if campaign.details.status != "issued":
         return
-    faults = [*not_evaluated(result), *lapsed_calibrations(campaign)]
+    faults = [*not_evaluated(result), *lapsed_calibrations(campaign), *outlived_study(campaign)]
     faults += [f"{key} is missing." for key in missing_items(campaign)]
     if faults:
         listed = "".join(f"\n  {fault}" for fault in faults)

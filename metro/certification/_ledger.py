@@ -13,7 +13,7 @@ from metro.gum._quantity import Nest, Quantity, error_of, weighted_sum
 from metro.gum._source import Source
 
 MEASUREMENT = "Diffusivity measurement"
-_OUTSIDE_MEASUREMENT = ("temperature", "between_specimens")
+_OUTSIDE_MEASUREMENT = ("temperature", "between_specimens", "homogeneity", "stability")
 _DIFFUSIVITY = (("m", 2.0), ("s", -1.0))
 _LEAST_UNCERTAINTY = 1e-7  # Keeps weights finite where simulated records have no noise.
 

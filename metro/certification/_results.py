@@ -59,6 +59,12 @@ class CertifiedValue(Value):
     _combination: Combination = field(repr=False)
     _specimens: tuple[SpecimenValue, ...] = field(repr=False)
     monte_carlo: MonteCarlo | None = None
+    _floor: float = field(default=0.0, repr=False)
+
+    @property
+    def expanded_uncertainty(self) -> float:
+        """The budget's, or the laboratory's CMC if that is larger."""
+        return max(self.budget.expanded_uncertainty, self._floor)
 
     @property
     def extrapolated(self) -> bool:

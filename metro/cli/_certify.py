@@ -1,7 +1,6 @@
 """metro certify"""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -32,27 +31,30 @@ def certify(
     from metro._api.parallel import all_cores
     from metro.certification._certify import Sampling
     from metro.files._campaign import read_campaign
+    from metro.files._output import refuse_issued
     from metro.report._tables import certified_table, indicative_table, monte_carlo_table
 
     files = read_campaign(campaign)
+    details = files.campaign.details
+    name = (details.number or files.path.resolve().parent.name) + f"-v{details.version}" * (details.version != "1")
+    out = out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100])
+    refuse_issued([out / "certificate.pdf"])
+    sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
     with progress_bar("Fitting shots") as progress:
-        result = evaluate(files, (), Sampling(trials, seed) if monte_carlo or trials is not None else None, progress)
+        result = evaluate(files, (), sampling, progress)
     for shot, entry in zip(result.shots, result._campaign.shots, strict=True):
         if not shot.used:
             warn(f"{files.shots.name}, line {entry.line}: {shot.file} is excluded: {shot._advice}")
     validation = None
     if validation_runs is not None:
-        from metro._api.simulate import validate
+        from metro._api.simulate import validate, with_verdict
 
         with all_cores() as executor, progress_bar("Simulating campaigns") as progress:
             validation = validate(
                 result, validation_runs, 1 if seed is None else seed, executor=executor, progress=progress
             )
-        if validation.results[0].under_covered:
-            caution = "On simulated campaigns, U held the true value less often than stated. See Annex E."
-            result = replace(result, warnings=(caution, *result.warnings))
-    name = files.campaign.details.number or files.path.resolve().parent.name
-    paths = write_documents(files, result, out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100]), (), validation)
+        result = with_verdict(result, validation)
+    paths = write_documents(files, result, out, (), sampling, validation)
     for warning in result.warnings:
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")

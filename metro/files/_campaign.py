@@ -23,16 +23,19 @@ from metro.certification._campaign import (
     StatedTerm,
 )
 from metro.certification._forms import CHOICES
+from metro.files._access import Access, watched
 from metro.files._budget_file import Library
 from metro.files._fields import Date, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
 from metro.files._instrument import read_instrument
 from metro.files._paths import resolve
+from metro.files._production import CmcRanges, StabilityTable, StudyTable
 from metro.files._properties import PropertiesTable, ValueTable, properties, stated_value
 from metro.files._quantities import DENSITY, FRACTION, HEAT_CAPACITY, MASS, PER_KELVIN, TIME
 from metro.files._readers import read_file
 from metro.files._readers.base import Context
 from metro.files._shots_table import ShotRow, read_shots
 from metro.files._statements import Statements
+from metro.files._studies import read_homogeneity, read_stability
 from metro.files._toml import File, Section, read_toml
 from metro.flash._models import MODELS, build_model
 from metro.flash._point_methods import METHODS
@@ -56,6 +59,10 @@ class _Certificate(Section):
     measured: Date | None = None
     issued: Date | None = None
     valid_until: Date | None = None
+    replaces: Name | None = None
+    reissue_reason: Text | None = None
+    cmc: CmcRanges = Field(default_factory=list)
+    raw_data: bool = True
     logo: Name | None = None
     template: Name | None = None
 
@@ -112,6 +119,8 @@ class _CampaignFile(File):
     analysis: _Analysis = _Analysis()
     specimens: list[_Specimen] = Field(min_length=1, max_length=200)
     properties: PropertiesTable = PropertiesTable()
+    homogeneity: StudyTable | None = None
+    stability: StabilityTable | None = None
     contributions: dict[str, _StatedTerm] = Field({}, max_length=100)
 
 
@@ -128,22 +137,21 @@ class CampaignFiles:
     logo: Path | None
     template: Path | None
     budgets: tuple[Path, ...]
+    studies: tuple[Path, ...]
+    raw_data: bool
+    access: Access
 
     @property
     def inputs(self) -> list[Path]:
-        records = (row.path for row in self.rows)
-        return [
-            self.path,
-            self.instrument,
-            self.shots,
-            *records,
-            *self.budgets,
-            *filter(None, (self.logo, self.template)),
-        ]
+        return [*self.access.digests, *(row.path for row in self.rows)]
 
 
-def read_campaign(path: Path) -> CampaignFiles:
-    path = path / "campaign.toml" if path.is_dir() else path
+def read_campaign(path: Path, access: Access | None = None) -> CampaignFiles:
+    with watched(access := access or Access()):
+        return _read(path / "campaign.toml" if path.is_dir() else path, access)
+
+
+def _read(path: Path, access: Access) -> CampaignFiles:
     file, library = read_toml(path, _CampaignFile), Library()
     reader = Statements(path.parent, library)
     with located(path):
@@ -170,6 +178,14 @@ def read_campaign(path: Path) -> CampaignFiles:
             _named_file(path.parent, f"certificate.{key}", name) if name else None
             for key, name in (("logo", file.certificate.logo), ("template", file.certificate.template))
         )
+        units, ages = (
+            _named_file(path.parent, f"{key}.table", study.table) if study else None
+            for key, study in (("homogeneity", file.homogeneity), ("stability", file.stability))
+        )
+        for term in terms:
+            if {"homogeneity": units, "stability": ages}.get(name := term.statement.name.casefold()):
+                raise InputError(f"contributions.{name}: the study under [{name}] gives this; keep one of them")
+        shelf_life = file.stability.covered(details) if file.stability else 0.0
     record, context = read_instrument(instrument, library), Context(file.analysis.time_unit)
     rows = tuple(read_shots(shots, [specimen.id for specimen in file.specimens]))
     analysis, specimens = Analysis(**file.analysis.model_dump(exclude={"time_unit"})), []
@@ -191,11 +207,15 @@ def read_campaign(path: Path) -> CampaignFiles:
         tuple(f"{cited.name}: {text}" for cited, each in library.files.items() for text in each.warnings),
         wanted,
         reference,
+        read_homogeneity(units) if units else None,
+        read_stability(ages, shelf_life) if ages else None,
+        tuple(sorted((each.up_to, each.expanded) for each in file.certificate.cmc)),
     )
     for number, specimen in enumerate(specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
             build_model(analysis.model, campaign.setup(ShotEntry("", 0, specimen, math.nan)))
-    return CampaignFiles(campaign, path, instrument, shots, rows, context, logo, template, tuple(library.files))
+    named = logo, template, tuple(library.files), tuple(filter(None, (units, ages)))
+    return CampaignFiles(campaign, path, instrument, shots, rows, context, *named, file.certificate.raw_data, access)
 
 
 def _named_file(folder: Path, key: str, name: str) -> Path:
@@ -266,7 +286,11 @@ def _details(certificate: _Certificate) -> Details:
     for (earlier, first), (later, second) in pairwise(dates):
         if second < first:
             raise InputError(f"certificate.{later}: {second} is before {earlier} = {first}; correct one of them")
-    return Details(**certificate.model_dump(exclude={"logo", "template"}))
+    if bool(certificate.replaces) != bool((certificate.reissue_reason or "").strip()):
+        raise InputError("certificate: a reissue needs both `replaces` and `reissue_reason`")
+    if certificate.replaces and certificate.replaces == certificate.number and certificate.version == "1":
+        raise InputError("certificate.replaces: a reissue needs a number or a version of its own")
+    return Details(**certificate.model_dump(exclude={"logo", "template", "cmc", "raw_data"}))
 
 
 def _expansion(table: _Expansion | None, reader: Statements) -> Expansion | None:

@@ -7,22 +7,22 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from metro._errors import InputError
+from metro.files._pdf_file import is_issued
+from metro.files._switch import switch, write_whole
 
 
 def publish(folder: Path, outputs: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> list[Path]:
-    """Write every file aside first, then move them all into place. If a move fails, undo the others."""
+    """Write every file aside first, then put them all in place: at one instant, where the file system can."""
     targets = [folder / name for name in outputs]
     try:
         _refuse_to_replace([target for target in targets if target.exists()], inputs)
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".metro-", dir=folder) as aside:
-            staged = [Path(aside, f"{number}.new") for number in range(len(targets))]
-            for path, target, content in zip(staged, targets, outputs.values(), strict=True):
-                path.write_bytes(content)
-                target.parent.mkdir(parents=True, exist_ok=True)
-                if target.exists():
-                    shutil.copy2(target, path.with_suffix(".old"))
-            _move(staged, targets)
+        flat = len(targets) > 1 and all(target.parent == folder for target in targets)
+        if flat and not os.path.lexists(folder) and folder.name != "..":
+            _create(folder, outputs)
+        else:
+            folder.mkdir(parents=True, exist_ok=True)
+            if not (flat and switch(folder, outputs)):
+                _one_by_one(folder, targets, outputs.values())
     except OSError as error:
         place = error.filename2 or error.filename or folder
         raise InputError(
@@ -32,7 +32,33 @@ def publish(folder: Path, outputs: Mapping[str, bytes], inputs: Iterable[Path] =
     return targets
 
 
+def refuse_issued(targets: Iterable[Path]) -> None:
+    for target in filter(is_issued, targets):
+        raise InputError(f"{target}: an issued certificate is never overwritten; choose another output folder")
+
+
+def _create(folder: Path, outputs: Mapping[str, bytes]) -> None:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".metro-", dir=folder.parent) as aside:
+        (staged := Path(aside, "new")).mkdir()
+        for name, content in outputs.items():
+            write_whole(staged / name, content)
+        staged.rename(folder)
+
+
+def _one_by_one(folder: Path, targets: list[Path], contents: Iterable[bytes]) -> None:
+    with tempfile.TemporaryDirectory(prefix=".metro-", dir=folder) as aside:
+        staged = [Path(aside, f"{number}.new") for number in range(len(targets))]
+        for path, target, content in zip(staged, targets, contents, strict=True):
+            path.write_bytes(content)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            if target.exists():
+                shutil.copy2(target, path.with_suffix(".old"))
+        _move(staged, targets)
+
+
 def _refuse_to_replace(existing: list[Path], inputs: Iterable[Path]) -> None:
+    refuse_issued(existing)
     protected = {os.path.realpath(path) for path in inputs} if existing else set()
     for target in existing:
         if os.path.realpath(target) in protected:

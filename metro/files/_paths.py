@@ -1,11 +1,13 @@
 """Finding and reading the files that users name."""
 
+import hashlib
 import re
 import stat
 import unicodedata
 from pathlib import Path
 
 from metro._errors import InputError, quoted
+from metro.files._access import CURRENT
 
 MEBIBYTE = 1 << 20
 
@@ -18,6 +20,16 @@ def resolve(folder: Path, name: str) -> Path:
     if "\0" in name or len(name) > 1000:
         raise InputError(f"{quoted(name)} is not a file name")
     name = name.strip().replace("\\", "/")
+    if not (access := CURRENT.get()):
+        return _find(folder, name)
+    if access.fence and not ((folder, name) in access.names or access.allows(folder / name)):
+        return access.fence / "_absent" / hashlib.sha256(name.encode(errors="replace")).hexdigest()
+    if (folder, name) not in access.names:
+        access.names[folder, name] = _find(folder, name)
+    return access.names[folder, name]
+
+
+def _find(folder: Path, name: str) -> Path:
     exact = folder / name
     try:
         if exact.exists():
@@ -45,9 +57,12 @@ def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
-def read_bytes(path: Path, limit: int) -> bytes:
+def read_bytes(path: Path, limit: int, *, or_empty: bool = False) -> bytes:
     """The content of an ordinary, non-empty file of at most `limit` bytes. Errors do not name the file."""
+    access = CURRENT.get()
     try:
+        if access and not access.allows(path):
+            raise FileNotFoundError
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is a folder or a device; name a file")
@@ -60,6 +75,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError("the file is not found; check its name and folder") from None
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}") from None
-    if not content or content.isspace():
+    if access:
+        access.note(path, content)
+    if not or_empty and (not content or content.isspace()):
         raise InputError("the file is empty; save or export it again")
     return content

@@ -69,6 +69,14 @@ TIME = Kind(
     "ms",
     {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9, "min": 60.0},
 )
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+AGE = Kind(
+    "storage time",
+    "s",
+    "months",
+    {name + plural: 86400 * days for name, days in _DAYS.items() for plural in ("", "s")}
+    | {"d": 86400.0, "mo": 86400 * _DAYS["month"], "y": 86400 * _DAYS["year"], "a": 86400 * _DAYS["year"]},
+)
 TEMPERATURE = Kind(
     "temperature",
     "K",

@@ -43,7 +43,7 @@ def _rows(value: Value) -> Iterator[tuple[object, ...]]:
     dof = value.budget.dof if math.isfinite(value.budget.dof) else "infinite"
     for id_, title, amount, k in (
         ("combined", "Combined standard uncertainty", value.standard_uncertainty, 1.0),
-        ("expanded", "Expanded uncertainty", value.expanded_uncertainty, value.coverage_factor),
+        ("expanded", "Expanded uncertainty", value.budget.expanded_uncertainty, value.coverage_factor),
     ):
         yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note
 

@@ -44,7 +44,7 @@ def budget_lines(value: CertifiedValue) -> list[list[BudgetLine]]:
         BudgetLine(
             "total",
             f"Expanded uncertainty (k = {factor(value.coverage_factor)})",
-            combined=percent(value.expanded_uncertainty / alpha),
+            combined=percent(value.budget.expanded_uncertainty / alpha),
         ),
     ]
     lines = [line for group in groups for line in group]
@@ -121,7 +121,7 @@ def _overview(titles: list[str], values: Sequence[CertifiedValue]) -> Overview:
         ],
         ["Effective degrees of freedom", *(dof(each.budget.dof) for each in values)],
         ["Coverage factor", *(factor(each.coverage_factor) for each in values)],
-        ["Expanded uncertainty", *(percent(each.expanded_uncertainty / each.diffusivity) for each in values)],
+        ["Expanded uncertainty", *(percent(each.budget.expanded_uncertainty / each.diffusivity) for each in values)],
     ]
     totals[2:] = aligned_rows([rows[0], totals[0], *totals[2:]], range(1, len(values) + 1))[2:]
     return Overview([tenths(value.temperature) for value in values], rows, totals)

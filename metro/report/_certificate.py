@@ -19,6 +19,7 @@ from metro.report._function_text import describe_function
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
 from metro.report._plots import Figures
+from metro.report._studies import homogeneity_section, stability_section
 from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
 
@@ -37,10 +38,25 @@ class Style:
     template: str | None = None
 
 
-def certificate_pdf(result: Certification, figures: Figures, style: Style, validation: "Validation | None") -> bytes:
+@dataclass(frozen=True)
+class Enclosures:
+    """What is attached, and what the page says of it: the inputs' number and digest, and whether all are there."""
+
+    attachments: dict[str, bytes]
+    files: int
+    digest: str
+    raw_data: bool
+
+
+def certificate_pdf(
+    result: Certification, figures: Figures, style: Style, validation: "Validation | None", enclosures: Enclosures
+) -> bytes:
     context = {**_front(result), **_annexes(result, figures), "logo": style.logo and _logo(style.logo)}
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
-    return render_pdf(render("certificate.html", context, style.template))
+    context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
+    details = result._campaign.details
+    html = render("certificate.html", context, style.template)
+    return render_pdf(html, enclosures.attachments, details.issued or details.measured)
 
 
 def _logo(content: bytes) -> str:
@@ -75,6 +91,8 @@ def _front(result: Certification) -> dict[str, Any]:
         "method": _method(result),
         "specimens": _specimens(result),
         "standards": _standards(campaign),
+        "homogeneity": campaign.homogeneity and homogeneity_section(campaign.homogeneity),
+        "stability": campaign.stability and stability_section(campaign.stability),
         "version": __version__,
     }
 

@@ -11,6 +11,8 @@ from metro.certification._results import Certification, CertifiedValue, Indicati
 from metro.certification._shot import Shot
 from metro.flash._comparison import Comparison
 from metro.gum._budget import Budget
+from metro.gum._homogeneity import Homogeneity
+from metro.gum._stability import Stability
 from metro.report._coverage import coverage_json
 from metro.report._sheet import sheet_of
 from metro.report._sheet_json import dump, finite, monte_carlo_json, result_json
@@ -40,6 +42,8 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             "timing_offset": asdict(result._timing) if result._timing else None,
             "best_improvement": asdict(best_improvement(result.certified)),
             **({"validation": coverage_json(validation)} if validation else {}),
+            "homogeneity": campaign.homogeneity and _homogeneity(campaign.homogeneity),
+            "stability": campaign.stability and _stability(campaign.stability),
             "warnings": result.warnings,
             "shots": [
                 {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
@@ -79,6 +83,7 @@ def _certified(value: CertifiedValue) -> _Object:
         "temperature_K": value.temperature,
         **_value(value),
         **({"monte_carlo": monte_carlo_json(value.monte_carlo)} if value.monte_carlo else {}),
+        **({"below_cmc_m2_s": value.budget.expanded_uncertainty} if value._floor else {}),
         "extrapolated": value.extrapolated,
         "measured_diffusivity_m2_s": combination.diffusivity,
         "consistency": {
@@ -157,3 +162,25 @@ def _comparison(comparison: Comparison) -> _Object:
 def _indicative(value: IndicativeValue) -> _Object:
     result = result_json(sheet_of(value.budget))
     return {"property": value.property, "temperature_K": value.temperature, "complete": value.complete, **result}
+
+
+def _homogeneity(study: Homogeneity) -> _Object:
+    return {
+        "units": len(study.units),
+        "results": study.results,
+        "repeatability": study.repeatability,
+        "s_bb": study.between,
+        "u_bb_star": study.hidden,
+        "relative": study.uncertainty,
+    }
+
+
+def _stability(study: Stability) -> _Object:
+    return {
+        "results": len(study.times),
+        "shelf_life_s": study.shelf_life,
+        "slope_per_s": study.slope,
+        "slope_error_per_s": study.slope_error,
+        "significant": study.significant,
+        "relative": study.uncertainty,
+    }

@@ -5,7 +5,8 @@ import io
 import logging
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +36,8 @@ def _weasyprint() -> Any:
     return weasyprint
 
 
-def render_pdf(html: str) -> bytes:
+def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: date | None = None) -> bytes:
+    """With `attachments`, as PDF/A-3b. They take the date `day`, and never the clock's, so that the bytes repeat."""
     weasyprint = _weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
@@ -49,9 +51,17 @@ def render_pdf(html: str) -> bytes:
             return super().fetch(url, headers)
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
+    dated = datetime.combine(day or date(1970, 1, 1), time())
+    attached = [
+        weasyprint.Attachment(
+            file_obj=io.BytesIO(content), name=name, created=dated, modified=dated, relationship="Data"
+        )
+        for name, content in sorted((attachments or {}).items())
+    ]
+    archival = {} if attachments is None else {"pdf_variant": "pdf/a-3b", "attachments": attached}
     try:
         with _complaints() as complaints:
-            pdf: bytes = document.write_pdf(font_config=FontConfiguration())
+            pdf: bytes = document.write_pdf(font_config=FontConfiguration(), **archival)
     except FatalURLFetchingError as error:
         raise InputError(
             f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"

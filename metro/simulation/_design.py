@@ -71,6 +71,8 @@ def design_like(result: Certification) -> Design:
         details=details,
         specimens=tuple(specimens.values()),
         reference=None,
+        homogeneity=None,
+        stability=None,
         properties=type(campaign.properties)(),
     )
     return Design(replace(simple, shots=tuple(shot.entry for shot in shots)), tuple(shots))

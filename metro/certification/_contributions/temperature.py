@@ -38,7 +38,8 @@ def function_scatter(function: TemperatureFunction, residual: float) -> Term:
 
 def function_misfit(function: TemperatureFunction, residual: float, noise: float) -> Term:
     """For the measured rules: the same, less the level's own noise, which the function has carried already."""
-    misfit = max(max(function.scatter, abs(residual)) ** 2 - noise**2, 0.0) ** 0.5
+    kept = function.dof / len(function.temperatures)  # The share of the noise's variance that a residual keeps.
+    misfit = max(function.scatter**2 - noise**2, residual**2 - kept * noise**2, 0.0) ** 0.5
     return computed("Misfit of the temperature function", misfit, type="B")
 
 

@@ -1,0 +1,42 @@
+"""The keys of a campaign file that concern the batch and the laboratory: its studies and its CMC."""
+
+import math
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from metro._errors import InputError
+from metro.certification._campaign import Details
+from metro.files._fields import Name, Temperature, positive
+from metro.files._quantities import AGE, FRACTION
+from metro.files._toml import Section
+
+
+class StudyTable(Section):
+    table: Name
+
+
+class StabilityTable(StudyTable):
+    shelf_life: Annotated[float, BeforeValidator(positive(AGE))] | None = None
+
+    def covered(self, details: Details) -> float:
+        """By default, from the measurement to the end of the certificate's validity."""
+        if self.shelf_life:
+            return self.shelf_life
+        if not ((start := details.measured or details.issued) and details.valid_until and details.valid_until > start):
+            raise InputError('stability.shelf_life: state it, like "5 years", or the dates under [certificate]')
+        return (details.valid_until - start).total_seconds()
+
+
+class _CmcRange(Section):
+    up_to: Temperature = math.inf
+    expanded: Annotated[float, BeforeValidator(positive(FRACTION))]
+
+
+CmcRanges = Annotated[
+    list[_CmcRange],
+    BeforeValidator(
+        lambda cmc: cmc if isinstance(cmc, list) else [cmc if isinstance(cmc, dict) else {"expanded": cmc}]
+    ),
+    Field(max_length=100),
+]

@@ -1,0 +1,91 @@
+"""Replacing several files of a folder at one instant, so that no kill leaves a mixture of old and new.
+
+For a moment each name is a symbolic link through one other link, which is then turned from the old files to the
+new. A run that is killed may leave those links. They read as whole output, and the next run tidies them.
+"""
+
+import os
+import shutil
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+_ASIDE = ".metro-switch"
+
+
+def switch(folder: Path, outputs: Mapping[str, bytes]) -> bool:
+    """False, with nothing changed, where the file system has no symbolic links or locks."""
+    with _locked(folder) as locked:
+        if not locked:
+            return False
+        _settle(folder)
+        try:
+            return _switch(folder, folder / _ASIDE, outputs)
+        finally:
+            _settle(folder)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    with path.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes]) -> bool:
+    for part in ("old", "new"):
+        (aside / part).mkdir(parents=True)
+    try:
+        (aside / "current").symlink_to("old")
+    except OSError:
+        return False
+    for name, content in outputs.items():
+        write_whole(aside / "new" / name, content)
+        if (folder / name).exists():
+            _copy(folder / name, aside / "old" / name)
+    for name in outputs:
+        (aside / "next").symlink_to(Path(_ASIDE, "current", name))
+        (aside / "next").replace(folder / name)
+    (aside / "next").symlink_to("new")
+    (aside / "next").replace(aside / "current")
+    return True
+
+
+def _settle(folder: Path) -> None:
+    """Make each link the file that it leads to."""
+    if not (aside := folder / _ASIDE).is_dir():
+        return
+    for path in list(folder.iterdir()):
+        if path.is_symlink() and path.readlink().parts[:1] == (_ASIDE,):
+            if path.exists():
+                (aside / "next").unlink(missing_ok=True)
+                _copy(path, aside / "next")
+                (aside / "next").replace(path)
+            else:
+                path.unlink()
+    shutil.rmtree(aside)
+
+
+def _copy(source: Path, target: Path) -> None:
+    try:
+        target.hardlink_to(source.resolve())
+    except OSError:
+        shutil.copy2(source, target)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    if sys.platform == "win32":
+        yield False
+        return
+    import fcntl
+
+    descriptor, locked = os.open(folder, os.O_RDONLY), False
+    try:
+        with suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            locked = True
+        yield locked
+    finally:
+        os.close(descriptor)
