@@ -129,6 +129,8 @@ def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: flo
     abscissa, drift, errors = _abscissa(campaign, shots), None, None
     if campaign.analysis.rules == "measured":
         errors = np.array([max(shot.fit.standard_error, 1e-7 * shot.fit.diffusivity) for shot in shots])
+        # Near a Biot number of zero, noise can only lower α. Lifting that bound takes the bias out of the mean.
+        apparent *= np.exp([shot.fit.refits.unbounded if shot.fit.refits else 0.0 for shot in shots])
         if drift := level_drift(campaign, level):
             apparent *= 1 - drift.value * per_drift(campaign, shots, drift)
     line = reason = None

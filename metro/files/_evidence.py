@@ -54,12 +54,9 @@ class _Places:
 
     def folder(self, folder: Path) -> Path:
         for own, home in ((folder, self.home), (folder.resolve(), self.home.resolve())):
-            if (
-                own.is_relative_to(home)
-                and ".." not in own.relative_to(home).parts
-                and not (own.relative_to(home).is_absolute())
-            ):
-                return own.relative_to(home)
+            inner = own.relative_to(home) if own.is_relative_to(home) else None
+            if inner and not inner.is_absolute() and ".." not in inner.parts:
+                return inner
         return Path(self.others.setdefault(os.path.realpath(folder), f"_elsewhere/{len(self.others) + 1}"))
 
     def file(self, path: Path) -> str:

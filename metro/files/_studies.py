@@ -73,7 +73,7 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
     assert key is not None
     if len({title.name for title in columns}) < len(columns) or len({title.unit for title in columns}) > 1:
         raise InputError("the columns of results need different titles, such as replicate 1, and one unit")
-    rows, temperatures = [], []
+    rows, temperatures = [], list[float]()
     for row in (row for row in cells.rows if not row[0].startswith("#") and row.cells != table.header.cells):
         with located(f"line {row.line}"):
             cells.require_width(row)

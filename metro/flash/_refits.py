@@ -29,6 +29,7 @@ class Refits:
     # For α only: its changes over shorter records, and what noise alone gives the windows and then those.
     lengths: tuple[float, ...] = ()
     noise: tuple[float, ...] = ()
+    unbounded: float = 0.0  # For α only: its change if the Biot number might be negative.
 
 
 def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
@@ -47,6 +48,8 @@ def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
         )
         for origin, per_ramp, row in zip(origins, ramps, rows, strict=True)
     )
+    if fit.biot < 1e-6 and len(fit._model.parameters) == 1:
+        first = replace(first, unbounded=float(inverse[0] @ (jacobian @ window.residuals)))
     if found is not None:
         # A part's estimate differs from the whole's by the root of the difference of their variances.
         noise = fit.standard_error / fit.diffusivity * np.sqrt((found[1] / inverse[0, 0] - 1).clip(0))

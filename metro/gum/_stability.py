@@ -45,7 +45,7 @@ def stability(times: Sequence[float], values: Sequence[float], shelf_life: float
     line, dof = fit_line(time, value), len(times) - 2
     occasions, which, counts = np.unique(time, return_inverse=True, return_counts=True)
     if len(occasions) < len(times):
-        of_means = fit_line(occasions, np.bincount(which, value) / counts, counts**-0.5)
+        of_means = fit_line(occasions, np.bincount(which, value) / counts, np.asarray(counts**-0.5, float))
         if of_means.slope_error > line.slope_error:
             line, dof = of_means, len(occasions) - 2
     return Stability(tuple(times), tuple(values), shelf_life, mean, line.slope / mean, line.slope_error / mean, dof)
