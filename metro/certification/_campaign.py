@@ -191,6 +191,7 @@ class Details:
 
     kind: str = "reference-material"
     status: str = "draft"
+    language: str = "en"
     number: str | None = None
     version: str = "1"
     issuer: str | None = None

@@ -42,6 +42,7 @@ from metro.flash._records import FREE
 class _Certificate(Section):
     kind: Annotated[str, one_of("reference-material", "calibration")] = "reference-material"
     status: Annotated[str, one_of("demonstration", "draft", "issued")] = "draft"
+    language: Annotated[str, one_of("en", "ja")] = "en"
     number: Name | None = None
     version: Name = "1"
     issuer: Name | None = None

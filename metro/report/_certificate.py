@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from metro._errors import InputError
 from metro._version import __version__
 from metro.certification._campaign import Campaign
+from metro.certification._contributions import NMIJ
 from metro.certification._issuing import missing_items
 from metro.certification._results import Certification
 from metro.certification._shot import Shot
@@ -16,9 +17,10 @@ from metro.report._budget_table import budget_lines, overviews
 from metro.report._coverage import coverage_table, coverage_verdict
 from metro.report._fit_plot import fit_svg
 from metro.report._function_text import describe_function
+from metro.report._language import ENGLISH, Language, load_language
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
-from metro.report._plots import Figures
+from metro.report._plots import Figures, draw_figures
 from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
 _QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
+_OURS = {*(each.id for each in NMIJ), "between_specimens", "homogeneity", "stability"}
 
 
 @dataclass(frozen=True)
@@ -38,9 +41,21 @@ class Style:
 
 
 def certificate_pdf(result: Certification, figures: Figures, style: Style, validation: "Validation | None") -> bytes:
-    context = {**_front(result), **_annexes(result, figures), "logo": style.logo and _logo(style.logo)}
+    language = _language(result)
+    if language.code != ENGLISH.code:
+        figures = draw_figures(result, language)
+    context = {**_front(result, language), **_annexes(result, figures, language), "logo": style.logo and _logo(style.logo)}
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
-    return render_pdf(render("certificate.html", context, style.template))
+    return render_pdf(render("certificate.html", context, style.template, language))
+
+
+def _language(result: Certification) -> Language:
+    """With the names that the user chose: those of statements, and of contributions beyond metro's."""
+    campaign = result._campaign
+    shares = [share for value in result.certified for share in value._shares]
+    names = {each.title for each in campaign.statements if each.table in _QUANTITIES}
+    names |= {share.title for share in shares if share.id not in _OURS}
+    return load_language(campaign.details.language).keeping(names)
 
 
 def _logo(content: bytes) -> str:
@@ -52,12 +67,12 @@ def _logo(content: bytes) -> str:
     return data_url(content)
 
 
-def _front(result: Certification) -> dict[str, Any]:
+def _front(result: Certification, language: Language) -> dict[str, Any]:
     campaign = result._campaign
     keys = ("kelvin", "celsius", "diffusivity", "expanded", "relative", "k", "limits")
     return {
         "certificate": {
-            key: str(value) if isinstance(value, date) else value for key, value in asdict(campaign.details).items()
+            key: language.date(str(value)) if isinstance(value, date) else value for key, value in asdict(campaign.details).items()
         },
         "material": asdict(campaign.material),
         "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
@@ -74,7 +89,7 @@ def _front(result: Certification) -> dict[str, Any]:
         "missing_items": missing_items(campaign),
         "method": _method(result),
         "specimens": _specimens(result),
-        "standards": _standards(campaign),
+        "standards": _standards(campaign, language),
         "version": __version__,
     }
 
@@ -121,20 +136,20 @@ def _specimens(result: Certification) -> list[list[str]]:
     return aligned_rows(rows, range(1, 5))
 
 
-def _standards(campaign: Campaign) -> list[list[str]]:
+def _standards(campaign: Campaign, language: Language) -> list[list[str]]:
     return [
         [
-            _QUANTITIES.get(each.table, each.table.capitalize()),
+            language.text(_QUANTITIES.get(each.table, each.table.capitalize())),
             each.title,
             each.certificate,
-            str(each.valid_until or "not stated"),
+            language.date(str(each.valid_until)) if each.valid_until else language.text("not stated"),
         ]
         for each in campaign.statements
         if each.certificate
     ]
 
 
-def _annexes(result: Certification, figures: Figures) -> dict[str, Any]:
+def _annexes(result: Certification, figures: Figures, language: Language) -> dict[str, Any]:
     values, trend = result.certified, result._trend
     shown = min(values, key=lambda value: abs(value.temperature - _ROOM))
     pairs = list(zip(result._campaign.shots, result.shots, strict=True))
@@ -151,16 +166,16 @@ def _annexes(result: Certification, figures: Figures) -> dict[str, Any]:
         "specimen_values": specimen_rows(result),
         "trend": trend and (f"{100 * trend.value:+.2f}".replace("-", "−"), percent(trend.standard_uncertainty)),
         "figures": figures,
-        "typical": _typical(result),
+        "typical": _typical(result, language),
         "set_aside": [
-            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.note)]
+            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.note, language)]
             for entry, shot in pairs
             if shot.reason
         ],
     }
 
 
-def _typical(result: Certification) -> dict[str, str] | None:
+def _typical(result: Certification, language: Language) -> dict[str, str] | None:
     """The shot of median precision, so that the figure neither flatters nor alarms."""
     curves = [
         (shot._fit.standard_error / shot._fit.diffusivity, entry, shot._fit, shot._trace)
@@ -171,7 +186,7 @@ def _typical(result: Certification) -> dict[str, str] | None:
         return None
     _, entry, fit, trace = sorted(curves, key=lambda curve: curve[0])[len(curves) // 2]
     return {
-        "figure": data_url(fit_svg(trace, fit.amplitude)),
+        "figure": data_url(fit_svg(trace, fit.amplitude, language)),
         "file": entry.file,
         "specimen": entry.specimen.id,
         "temperature": tenths(entry.temperature),
@@ -181,10 +196,11 @@ def _typical(result: Certification) -> dict[str, str] | None:
     }
 
 
-def _verdict(shot: Shot, note: str | None) -> str:
-    reason = shot.reason
+def _verdict(shot: Shot, note: str | None, language: Language) -> str:
+    reason = "; ".join(language.text(flag.message) for flag in shot.flags if flag.excludes)
     if shot.flags[0].name == "unreadable":  # What it quotes from a damaged file must not need a font.
         reason = re.sub(r"[^ -~\xa1-\xff]", "?", shot.flags[0].message)
     if shot.used:
-        return f"Kept by the user{f' ({note})' if note else ''}, although {reason}"
+        kept = "Kept by the user ({own}), although {own2}" if note else "Kept by the user, although {own2}"
+        return language.text(kept).format(own=note, own2=reason)
     return reason[:1].upper() + reason[1:]

@@ -7,6 +7,10 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from metro.report._fonts import fallback_families
+from metro.report._language import ENGLISH, Language
 
 INK, GREY = "#1b2f4b", "#777777"
 COLOURS = (INK, "#b5541c", "#2e7d6b", "#7b4a93", "#8a7a12", "#555555")
@@ -43,9 +47,18 @@ def new_figure(height: float, top: float = 0.08, **spacing: float) -> Figure:
     return figure
 
 
-def saved(figure: Figure, format_: str = "svg") -> bytes:
+def lettered(figure: Figure, language: Language = ENGLISH) -> Figure:
+    """Translate the figure's labels, and give each the fonts that it needs: Matplotlib would draw empty boxes."""
+    for label in figure.findobj(Text):
+        label.set_text(language.text(label.get_text()))
+        if families := fallback_families(label.get_text()):
+            label.set_fontfamily([*label.get_fontfamily(), *families])
+    return figure
+
+
+def saved(figure: Figure, format_: str = "svg", language: Language = ENGLISH) -> bytes:
     stream = io.BytesIO()
-    figure.savefig(
+    lettered(figure, language).savefig(
         stream, format=format_, dpi=170, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
     )
     return stream.getvalue()

@@ -2,26 +2,25 @@
 
 import io
 import textwrap
-import warnings
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
 from metro.certification._shot import Shot
 from metro.flash._trace import Trace
-from metro.report._figure import COLOURS, INK, house_style, new_figure, saved
+from metro.report._figure import COLOURS, INK, house_style, lettered, new_figure, saved
+from metro.report._language import ENGLISH, Language
 from metro.report._tables import shot_numbers
 
 
-def fit_svg(trace: Trace, amplitude: float | None) -> bytes:
+def fit_svg(trace: Trace, amplitude: float | None, language: Language = ENGLISH) -> bytes:
     with house_style():
-        return saved(_draw(trace, amplitude))
+        return saved(_draw(trace, amplitude), language=language)
 
 
 def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
     """A captioned figure for each shot, which must have a record; as PDF, one file with a page for each."""
-    with house_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A file name in a script that the font lacks.
+    with house_style():
         figures = (_captioned(shot, shot._trace) for shot in shots if shot._trace)
         if format_ != "pdf":
             return [saved(figure, format_) for figure in figures]
@@ -29,7 +28,7 @@ def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
 
         with PdfPages(stream := io.BytesIO(), metadata={"CreationDate": None}) as pages:
             for figure in figures:
-                pages.savefig(figure)
+                pages.savefig(lettered(figure))
         return [stream.getvalue()]
 
 

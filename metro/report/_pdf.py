@@ -12,6 +12,7 @@ from typing import Any
 import matplotlib
 
 from metro._errors import InputError
+from metro.report._fonts import missing_glyphs
 
 # Matplotlib ships the STIX fonts, so a certificate looks the same on every machine.
 _FONTS = {
@@ -60,11 +61,7 @@ def render_pdf(html: str) -> bytes:
     if glyphs := dict.fromkeys(
         code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)
     ):
-        shown = " ".join(f"{chr(int(code[2:], 16))} ({code})" for code in list(glyphs)[:5])
-        raise InputError(
-            f"no installed font has {shown}; install one that does (on Debian: fonts-noto-core, or fonts-noto-cjk "
-            "for Chinese, Japanese and Korean)"
-        )
+        raise missing_glyphs(chr(int(code[2:], 16)) for code in glyphs)
     if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
         raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
     return pdf

@@ -1,4 +1,4 @@
-"""A campaign's figures, as SVG. They hold no free text of the user's, so one bundled font serves."""
+"""A campaign's figures, as SVG. They hold no free text of the user's."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from metro.certification._campaign import Specimen
 from metro.certification._results import Certification, CertifiedValue
 from metro.gum._rounding import tenths
 from metro.report._figure import COLOURS, GREY, INK, house_style, new_figure, saved
+from metro.report._language import ENGLISH, Language
 from metro.report._numbers import MM2_S
 from metro.report._templates import data_url
 
@@ -29,13 +30,13 @@ class Figures:
     temperature: str | None
 
 
-def draw_figures(result: Certification) -> Figures:
+def draw_figures(result: Certification, language: Language = ENGLISH) -> Figures:
     values = result.certified
     groups = [values[at : at + _PANELS_PER_FIGURE] for at in range(0, len(values), _PANELS_PER_FIGURE)]
     with house_style():
         return Figures(
-            [data_url(saved(_extrapolation_plot(result, group))) for group in groups],
-            data_url(saved(_temperature_plot(result))) if len(values) > 1 else None,
+            [data_url(saved(_extrapolation_plot(result, group), language=language)) for group in groups],
+            data_url(saved(_temperature_plot(result), language=language)) if len(values) > 1 else None,
         )
 
 

@@ -1,6 +1,5 @@
 """The contribution chart: each source's share of the variance, largest first."""
 
-import warnings
 from collections.abc import Sequence
 
 from matplotlib.figure import Figure
@@ -14,8 +13,7 @@ _MOST_BARS = 20
 def chart(sheets: Sequence[Sheet], format_: str) -> bytes:
     bars = [_bars(sheet) for sheet in sheets]
     heights = [0.9 + 0.22 * len(each) for each in bars]
-    with house_style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # A name in a script that the font lacks.
+    with house_style():
         figure = Figure(figsize=(6.5, min(sum(heights), 300)), layout="constrained")
         panels = figure.subplots(len(sheets), squeeze=False, height_ratios=heights)[:, 0]
         for axes, sheet, own in zip(panels, sheets, bars, strict=True):

@@ -3,26 +3,44 @@
 import base64
 import re
 import unicodedata
+from collections.abc import Callable
 from typing import Any
 
-from jinja2 import ChoiceLoader, DictLoader, PackageLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError, nodes
+from jinja2 import ChoiceLoader, DictLoader, Environment, PackageLoader, PrefixLoader, StrictUndefined, TemplateSyntaxError, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from metro._errors import InputError, suggest
+from metro.report._language import ENGLISH, Language
+from metro.report._template_messages import translated
 
 _OWN = "template"
 
 
-def render(name: str, context: dict[str, Any], override: str | None = None) -> str:
+class _Packaged(PackageLoader):
+    """The packaged templates in a language. A laboratory's own template is left as it was written."""
+
+    def __init__(self, language: Language) -> None:
+        super().__init__("metro.report")
+        self.messages = language.template
+
+    def get_source(self, environment: Environment, template: str) -> tuple[str, str, Callable[[], bool] | None]:
+        source, path, fresh = super().get_source(environment, template)
+        if self.messages and template.endswith(".html"):
+            source = translated(source, self.messages.get)
+        return source, path, fresh
+
+
+def render(name: str, context: dict[str, Any], override: str | None = None, language: Language = ENGLISH) -> str:
     """A packaged template, or the text that overrides it and may extend "metro/<name>"."""
-    packaged = PrefixLoader({"metro": PackageLoader("metro.report")})
+    packaged = PrefixLoader({"metro": _Packaged(language)})
     environment = ImmutableSandboxedEnvironment(
         loader=ChoiceLoader([packaged, DictLoader({} if override is None else {_OWN: override})]),
         autoescape=True,
         undefined=StrictUndefined,
     )
-    environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces)
+    environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces, t=language.text)
+    environment.globals["language"] = language
     if override is None:
         return environment.get_template(f"metro/{name}").render(context)
     try:
