@@ -21,6 +21,7 @@ from metro.report._language import ENGLISH, Language, load_language
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
 from metro.report._pdf import render_pdf
 from metro.report._plots import Figures, draw_figures
+from metro.report._studies import homogeneity_section, stability_section
 from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
 from metro.report._templates import data_url, render
 
@@ -40,13 +41,29 @@ class Style:
     template: str | None = None
 
 
-def certificate_pdf(result: Certification, figures: Figures, style: Style, validation: "Validation | None") -> bytes:
+@dataclass(frozen=True)
+class Enclosures:
+    """What is attached, and what the page says of it: the inputs' number and digest, and whether all are there."""
+
+    attachments: dict[str, bytes]
+    files: int
+    digest: str
+    raw_data: bool
+
+
+def certificate_pdf(
+    result: Certification, figures: Figures, style: Style, validation: "Validation | None", enclosures: Enclosures
+) -> bytes:
     language = _language(result)
     if language.code != ENGLISH.code:
         figures = draw_figures(result, language)
-    context = {**_front(result, language), **_annexes(result, figures, language), "logo": style.logo and _logo(style.logo)}
+    context = _front(result, language) | _annexes(result, figures, language)
+    context["logo"] = style.logo and _logo(style.logo)
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
-    return render_pdf(render("certificate.html", context, style.template, language))
+    context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
+    details = result._campaign.details
+    html = render("certificate.html", context, style.template, language)
+    return render_pdf(html, enclosures.attachments, details.issued or details.measured)
 
 
 def _language(result: Certification) -> Language:
@@ -55,6 +72,7 @@ def _language(result: Certification) -> Language:
     shares = [share for value in result.certified for share in value._shares]
     names = {each.title for each in campaign.statements if each.table in _QUANTITIES}
     names |= {share.title for share in shares if share.id not in _OURS}
+    names |= {term.title for term in campaign.stated_terms if term.title}
     return load_language(campaign.details.language).keeping(names)
 
 
@@ -72,7 +90,8 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
     keys = ("kelvin", "celsius", "diffusivity", "expanded", "relative", "k", "limits")
     return {
         "certificate": {
-            key: language.date(str(value)) if isinstance(value, date) else value for key, value in asdict(campaign.details).items()
+            key: language.date(str(value)) if isinstance(value, date) else value
+            for key, value in asdict(campaign.details).items()
         },
         "material": asdict(campaign.material),
         "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
@@ -90,6 +109,8 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
         "method": _method(result),
         "specimens": _specimens(result),
         "standards": _standards(campaign, language),
+        "homogeneity": campaign.homogeneity and homogeneity_section(campaign.homogeneity, language),
+        "stability": campaign.stability and stability_section(campaign.stability, language),
         "version": __version__,
     }
 

@@ -52,7 +52,7 @@ def lettered(figure: Figure, language: Language = ENGLISH) -> Figure:
     for label in figure.findobj(Text):
         label.set_text(language.text(label.get_text()))
         if families := fallback_families(label.get_text()):
-            label.set_fontfamily([*label.get_fontfamily(), *families])
+            label.set_fontfamily([*families, *label.get_fontfamily()])
     return figure
 
 

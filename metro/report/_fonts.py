@@ -1,20 +1,54 @@
-"""The system's fonts for scripts that the bundled one lacks, and what to install where there is none."""
+"""The bundled fonts, the system's for scripts that they lack, and what to install where there is none."""
 
+import io
 import sys
 import unicodedata
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from fontTools.ttLib import TTFont
 from matplotlib import font_manager, get_data_path
 from matplotlib.ft2font import FT2Font
 
 from metro._errors import InputError
 
-_BUNDLED = str(Path(get_data_path(), "fonts", "ttf", "STIXGeneral.ttf"))
+# Matplotlib ships the STIX fonts, so a certificate looks the same on every machine.
+BUNDLED = {
+    f"font:{name}": str(Path(get_data_path(), "fonts", "ttf", f"STIXGeneral{face}.ttf"))
+    for name, face in {
+        "regular": "",
+        "italic": "Italic",
+        "bold": "Bol",
+        "bold-italic": "BolIta",
+        "text": "",
+        "symbols": "",
+    }.items()
+}
 _PREFERRED = ("notoserifcjk", "ipaexm", "ipam", "yumin", "notoserif", "notonaskh", "notosans", "")
 _CJK = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH", "BOPOMOFO")
 _SCRIPTS = ("ARABIC", "ARMENIAN", "BENGALI", "DEVANAGARI", "ETHIOPIC", "GEORGIAN", "HEBREW", "KHMER", "TAMIL", "THAI")
+
+
+@cache
+def bundled_font(url: str) -> bytes:
+    """The regular face comes in two parts as well: `text` has the characters of the bold one, `symbols` the others.
+
+    WeasyPrint draws a blank, and logs nothing, where bold text falls back on the regular face of its own family.
+    STIX's few Japanese characters, such as の, are left to a Japanese font.
+    """
+    if url not in ("font:text", "font:symbols"):
+        return Path(BUNDLED[url]).read_bytes()
+    bold = _characters(BUNDLED["font:bold"])
+    font = TTFont(io.BytesIO(Path(BUNDLED[url]).read_bytes()), recalcBBoxes=False, recalcTimestamp=False)
+    for table in font["cmap"].tables:
+        table.cmap = {
+            code: glyph
+            for code, glyph in table.cmap.items()
+            if (code in bold if url == "font:text" else not 0x3000 <= code <= 0x30FF)
+        }
+    font.save(stream := io.BytesIO())
+    return stream.getvalue()
 
 
 def missing_glyphs(characters: Iterable[str]) -> InputError:
@@ -44,7 +78,7 @@ def _packages(character: str) -> tuple[str, str] | None:
 
 def fallback_families(text: str) -> list[str]:
     """The families that Matplotlib needs besides the bundled one to draw the text."""
-    lacking = {each for each in text if each.isprintable() and ord(each) not in _characters(_BUNDLED)}
+    lacking = {each for each in text if each.isprintable() and ord(each) not in _characters(BUNDLED["font:regular"])}
     families = []
     for path in _system_fonts() if lacking else ():
         if found := {each for each in lacking if ord(each) in _characters(path)}:

@@ -13,7 +13,8 @@ from importlib.resources import files
 
 PLACEHOLDER = re.compile(r"\{([a-z]*)\d*\}")
 _NUMBER = r"[-−+<]?\d[\d.,]*(?:e[-+]?\d+)?(?:\s?%)?"
-# What a placeholder matches, by its name. `own` is the user's text, and `text` and `list` are translated in turn.
+# What a placeholder matches, by its name. `own` is the user's text; `text` and `list` are translated in turn, as is
+# `term`, which matches only a message of the catalogue.
 _KINDS = {
     "n": _NUMBER,
     "levels": r"[\d.]+ K(?:, [\d.]+ K)*",
@@ -57,7 +58,7 @@ class Language:
             kind, value = placeholder[1], found[placeholder[0][1:-1]]
             if kind in ("list", "levels"):
                 return self.comma.join(map(self.text, value.split(", ")))
-            return self._part(value) if kind == "text" else self.date(value) if kind == "date" else value
+            return self._part(value) if kind in ("text", "term") else self.date(value) if kind == "date" else value
 
         return PLACEHOLDER.sub(fill, translation)
 
@@ -83,14 +84,16 @@ def load_language(code: str) -> Language:
 @cache
 def _patterns(code: str) -> list[tuple[str, re.Pattern[str]]]:
     """The message with the most words of its own comes first, since a shorter one may fit the same text."""
+    composed = load_language(code).composed
+    kinds = _KINDS | {"term": "|".join(map(re.escape, composed))}
 
     def pattern(message: str) -> re.Pattern[str]:
         parts = re.split(r"\{([a-z]+\d*)\}", message)
         pieces = (
-            f"(?P<{part}>{_KINDS[part.rstrip('0123456789')]})" if at % 2 else re.escape(part)
+            f"(?P<{part}>{kinds[part.rstrip('0123456789')]})" if at % 2 else re.escape(part)
             for at, part in enumerate(parts)
         )
         return re.compile("".join(pieces), re.DOTALL)
 
-    messages = [message for message in load_language(code).composed if PLACEHOLDER.search(message)]
+    messages = [message for message in composed if PLACEHOLDER.search(message)]
     return [(each, pattern(each)) for each in sorted(messages, key=lambda each: -len(PLACEHOLDER.sub("", each)))]

@@ -5,22 +5,13 @@ import io
 import logging
 import re
 import sys
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time
 from typing import Any
 
-import matplotlib
-
 from metro._errors import InputError
-from metro.report._fonts import missing_glyphs
+from metro.report._fonts import BUNDLED, bundled_font, missing_glyphs
 
-# Matplotlib ships the STIX fonts, so a certificate looks the same on every machine.
-_FONTS = {
-    "font:regular": "STIXGeneral.ttf",
-    "font:italic": "STIXGeneralItalic.ttf",
-    "font:bold": "STIXGeneralBol.ttf",
-    "font:bold-italic": "STIXGeneralBolIta.ttf",
-}
 _INSTALL = {
     "darwin": "brew install pango",
     "win32": "pacman -S mingw-w64-x86_64-pango (in MSYS2; then set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin)",
@@ -36,23 +27,30 @@ def _weasyprint() -> Any:
     return weasyprint
 
 
-def render_pdf(html: str) -> bytes:
+def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: date | None = None) -> bytes:
+    """With `attachments`, as PDF/A-3b. They take the date `day`, and never the clock's, so that the bytes repeat."""
     weasyprint = _weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
 
     class Fetcher(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
-            if url in _FONTS:
-                return URLFetcherResponse(
-                    url, Path(matplotlib.get_data_path(), "fonts", "ttf", _FONTS[url]).read_bytes()
-                )
+            if url in BUNDLED:
+                return URLFetcherResponse(url, bundled_font(url))
             return super().fetch(url, headers)
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
+    dated = datetime.combine(day or date(1970, 1, 1), time())
+    attached = [
+        weasyprint.Attachment(
+            file_obj=io.BytesIO(content), name=name, created=dated, modified=dated, relationship="Data"
+        )
+        for name, content in sorted((attachments or {}).items())
+    ]
+    archival = {} if attachments is None else {"pdf_variant": "pdf/a-3b", "attachments": attached}
     try:
         with _complaints() as complaints:
-            pdf: bytes = document.write_pdf(font_config=FontConfiguration())
+            pdf: bytes = document.write_pdf(font_config=FontConfiguration(), **archival)
     except FatalURLFetchingError as error:
         raise InputError(
             f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
