@@ -78,7 +78,7 @@ def load_language(code: str) -> Language:
     if code == ENGLISH.code:
         return ENGLISH
     tables = tomllib.loads(files("metro.report").joinpath("languages", f"{code}.toml").read_text(encoding="utf-8"))
-    return Language(code, **tables | {"fonts": tuple(tables["fonts"])})
+    return Language(code, fonts=tuple(tables.pop("fonts")), **tables)
 
 
 @cache
