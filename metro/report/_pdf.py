@@ -7,20 +7,11 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
-from pathlib import Path
 from typing import Any
 
-import matplotlib
-
 from metro._errors import InputError
+from metro.report._fonts import BUNDLED, bundled_font, missing_glyphs
 
-# Matplotlib ships the STIX fonts, so a certificate looks the same on every machine.
-_FONTS = {
-    "font:regular": "STIXGeneral.ttf",
-    "font:italic": "STIXGeneralItalic.ttf",
-    "font:bold": "STIXGeneralBol.ttf",
-    "font:bold-italic": "STIXGeneralBolIta.ttf",
-}
 _INSTALL = {
     "darwin": "brew install pango",
     "win32": "pacman -S mingw-w64-x86_64-pango (in MSYS2; then set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin)",
@@ -44,10 +35,8 @@ def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: d
 
     class Fetcher(URLFetcher):  # type: ignore[misc]
         def fetch(self, url: str, headers: Any = None) -> Any:
-            if url in _FONTS:
-                return URLFetcherResponse(
-                    url, Path(matplotlib.get_data_path(), "fonts", "ttf", _FONTS[url]).read_bytes()
-                )
+            if url in BUNDLED:
+                return URLFetcherResponse(url, bundled_font(url))
             return super().fetch(url, headers)
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
@@ -70,11 +59,7 @@ def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: d
     if glyphs := dict.fromkeys(
         code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)
     ):
-        shown = " ".join(f"{chr(int(code[2:], 16))} ({code})" for code in list(glyphs)[:5])
-        raise InputError(
-            f"no installed font has {shown}; install one that does (on Debian: fonts-noto-core, or fonts-noto-cjk "
-            "for Chinese, Japanese and Korean)"
-        )
+        raise missing_glyphs(chr(int(code[2:], 16)) for code in glyphs)
     if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
         raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
     return pdf

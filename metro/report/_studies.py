@@ -9,13 +9,14 @@ from matplotlib.ticker import MaxNLocator
 from metro.gum._homogeneity import Homogeneity
 from metro.gum._stability import YEAR, Stability
 from metro.report._figure import COLOURS, GREY, INK, house_style, new_figure, saved
+from metro.report._language import Language
 from metro.report._numbers import digits, percent
 from metro.report._templates import data_url
 
 _DEPARTURE = "Departure from the mean / %"
 
 
-def homogeneity_section(study: Homogeneity) -> dict[str, Any]:
+def homogeneity_section(study: Homogeneity, language: Language) -> dict[str, Any]:
     with house_style():
         axes = (figure := new_figure(2.1)).subplots()
         points = np.array([(at, value) for at, unit in enumerate(study.units, start=1) for value in unit])
@@ -25,12 +26,12 @@ def homogeneity_section(study: Homogeneity) -> dict[str, Any]:
         axes.plot(np.arange(len(means)) + 1, 100 * (means / study.mean - 1), "_", color=COLOURS[1], ms=12, mew=1.2)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.set(xlabel="Unit, in the table’s order", ylabel=_DEPARTURE)
-        picture = data_url(saved(figure))
+        picture = data_url(saved(figure, language=language))
     figures = {name: percent(getattr(study, name)) for name in ("repeatability", "between", "hidden", "uncertainty")}
     return {"units": len(study.units), "results": study.results, "figure": picture, **figures}
 
 
-def stability_section(study: Stability) -> dict[str, Any]:
+def stability_section(study: Stability, language: Language) -> dict[str, Any]:
     times = np.array(study.times)
     with house_style():
         axes = (figure := new_figure(2.1)).subplots()
@@ -39,7 +40,7 @@ def stability_section(study: Stability) -> dict[str, Any]:
         axes.plot(times / YEAR, 100 * (np.array(study.values) / study.mean - 1), "o", color=INK, ms=3, mfc="none")
         axes.plot(span / YEAR, 100 * study.slope * (span - times.mean()), color=COLOURS[1])
         axes.set(xlabel="Time / years", ylabel=_DEPARTURE)
-        picture = data_url(saved(figure))
+        picture = data_url(saved(figure, language=language))
     return {
         "results": len(times),
         "years": digits(float(np.ptp(times)) / YEAR),
