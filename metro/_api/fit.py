@@ -62,10 +62,11 @@ def fit(
         raise InputError(f"metro.fit takes numbers in SI units: {error}") from None
     if record_count(model) == 2 and len(records) != len(setup.polar_angles):
         raise InputError("a sphere needs a row of signal for each polar angle")
+    setup.require_pulse(records[0])
     fits = fit_records(records, setup, model)
     result = fits[0] if len(fits) == 1 else joint_fit(fits)
     for flag in result.flags:
-        if flag.excludes:
+        if flag.excludes or flag.name == "beam_ignored":
             warnings.warn(str(flag), MetroWarning, stacklevel=2)
     return result
 

@@ -71,4 +71,9 @@ def _setup(about: Metadata, reading: Reading, options: Options, sphere: bool) ->
         key = "diameter" if sphere else "thickness"
         raise InputError(f'the file holds no {key}; give it, such as --{key} "2 mm"')
     # A table's values need no thickness.
-    return Setup(1e-3 if thickness is None else thickness, about.diameter, about.pulse_width or 0.0, **options.settings)
+    setup = Setup(
+        1e-3 if thickness is None else thickness, about.diameter, about.pulse_width or 0.0, **options.settings
+    )
+    if isinstance(reading.content, Thermogram):
+        setup.require_pulse(reading.content)
+    return setup

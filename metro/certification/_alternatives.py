@@ -23,8 +23,9 @@ def change_under(series: Series, model: str, **changes: Any) -> float:
     values = np.array(
         [math.log(shot.fit.diffusivity / setup.thickness**2), series.biot or 0.0, *[0.0] * len(extras), 1, 0]
     )
+    fitted_as = "slab" if shot.fit.model == "transparent" else shot.fit.model  # It conducts as the slab does.
     fitted, true = (
         Problem(each, pulse, setup.detector_lag, time, extras, shot.fit.half_time).evaluate(values)
-        for each in (build_model(shot.fit.model, setup), build_model(model, replace(setup, **changes)))
+        for each in (build_model(fitted_as, setup), build_model(model, replace(setup, **changes)))
     )
     return float(np.linalg.lstsq(fitted.jacobian.T, true.fitted - fitted.fitted)[0][0])

@@ -20,6 +20,7 @@ _NOTABLE = {
     "short_record": "a short record",
     "slow_pulse": "a long pulse",
     "slow_detector": "a slow detector",
+    "beam_ignored": "a beam that the model ignores",
     "column_assumed": "an assumed signal column",
     "records_disagree": "two records that disagree",
     "pulse_misfit": "a pulse that is no lamp’s",

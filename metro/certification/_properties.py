@@ -33,6 +33,7 @@ _PROPERTIES = {
     "conductivity_from_biot": ("Thermal conductivity, hL/Y", "W/(m*K)"),
 }
 _LEAST_BIOT_SIGMAS = 5.0
+_PLAUSIBLE_CAPACITY = (20.0, 2e4)  # J/(kg K)
 
 
 @dataclass(frozen=True)
@@ -131,26 +132,43 @@ class _Evaluation:
             ).times(self._gauged(specimen))
         assert specimen.mass and specimen.diameter
         mass = self._stated("Mass" + whose, specimen.mass.statement, specimen.mass.at(None), specimen)
-        statements = self.campaign.instrument.diameter
-        diameter = _Estimate(specimen.diameter, Quantity(0.0), bool(statements))
+        return replace(mass, value=mass.value * 4 / pi).times(self._diameter(specimen), -2)
+
+    def _diameter(self, specimen: Specimen) -> _Estimate:
+        assert specimen.diameter
+        statements, value, error = self.campaign.instrument.diameter, specimen.diameter, Quantity(0.0)
         for statement in statements:
-            diameter = replace(
-                diameter, error=diameter.error + self._stated("Diameter", statement, diameter.value, specimen).error
-            )
+            error += self._stated("Diameter", statement, value, specimen).error
         if not statements:
             self.notes.append(
                 "The diameter's uncertainty is not evaluated. "
                 "It needs a statement under [diameter] in the instrument file."
             )
         if len(specimen.diameters) > 1:
-            term = Term(
+            name, scatter = (
                 f"Mean of the readings, specimen {specimen.id}",
                 uncertainty_of_mean(specimen.diameters, "m"),
-                1 / diameter.value,
-                "specimen",
             )
-            diameter = replace(diameter, error=diameter.error + self._error(_part("Diameter"), term, specimen))
-        return replace(mass, value=mass.value * 4 / pi).times(diameter, -2)
+            error += self._error(_part("Diameter"), Term(name, scatter, 1 / value, "specimen"), specimen)
+        return _Estimate(value, error, bool(statements))
+
+    def _flux(self, specimen: Specimen) -> _Estimate:
+        """The mean flux over the face, relative to the beam's own. A face wider than the beam spreads it thinner."""
+        instrument, diameter = self.campaign.instrument, specimen.diameter
+        if diameter and (beam := instrument.beam):
+            radii = diameter / 2 * np.sqrt((np.arange(2000) + 0.5) / 2000)
+            flux = np.interp(radii, beam.radii, beam.flux, right=0.0)
+            return _Estimate(float(flux.mean()), 2 * float(flux[-1] / flux.mean() - 1) * self._diameter(specimen).error)
+        if diameter and instrument.beam_diameter and instrument.beam_diameter < diameter:
+            return _Estimate(instrument.beam_diameter**2, Quantity(0.0)).times(self._diameter(specimen), -2)
+        return _Estimate(1.0, Quantity(0.0))
+
+    def _computed(self, title: str, relative: float) -> _Estimate:
+        """A known bias that is charged in full, and not corrected."""
+        error = (
+            self._error(_part(title), computed("Not corrected", relative), self.series.specimen) if relative else None
+        )
+        return _Estimate(1.0, Quantity(0.0) if error is None else error)
 
     def _fitted(
         self, title: str, shots: Sequence[UsedShot], values: list[float], errors: list[float], which: str
@@ -206,11 +224,31 @@ class _Evaluation:
             raise InputError(
                 "the reference's and the specimens' shots need one unit of signal, and a gain for all or for none"
             )
-        known = reference.heat_capacity.at(fmean(shot.entry.temperature for shot in shots))
+        instrument, diameters = self.campaign.instrument, (reference.diameter, series.specimen.diameter)
+        alike = np.isclose(diameters[0] or 0, diameters[1] or 0, rtol=0.005, atol=0)
+        if all(diameters) != any(diameters) or not (alike or instrument.beam or instrument.beam_diameter):
+            self.notes.append(
+                f"There is no heat capacity of specimen {series.specimen_id}: unless it is as wide as the reference, "
+                "that needs both diameters and the beam’s."
+            )
+            return None
+        kelvin = fmean(shot.entry.temperature for shot in shots)
+        known = reference.heat_capacity.at(kelvin)
         capacity = self._stated("Reference's heat capacity", reference.heat_capacity.statement, known, reference)
         capacity = capacity.times(self._stated("Equal absorption and emission", absorption, 1.0, series.specimen))
         ratio = self._response(shots).times(self._response(series.shots), -1)
-        return capacity.times(self._loading(reference)).times(loading, -1).times(ratio)
+        ratio = ratio.times(self._flux(series.specimen)).times(self._flux(reference), -1)
+        # A radiometer's sensitivity goes as T³, or faster; and a wholly lit face catches more as it expands.
+        apart = 0.0 if shots[0].fit.unit == "K" else 3 * (kelvin / series.temperature - 1)
+        ratio = ratio.times(self._computed("Reference at another temperature", apart))
+        ratio = ratio.times(self._computed("Expansion of the face", 2 * (self._stretch().value - 1)))
+        capacity = capacity.times(self._loading(reference)).times(loading, -1).times(ratio)
+        if not _PLAUSIBLE_CAPACITY[0] < capacity.value < _PLAUSIBLE_CAPACITY[1]:
+            raise InputError(
+                f"specimen {series.specimen_id}: no solid has a heat capacity of {capacity.value:.3g} J/(kg K); "
+                "check the reference's value and the gains"
+            )
+        return capacity
 
     def _from_biot(self) -> _Estimate | None:
         """k = hL/Y (Berardi and Cuccurullo); for a sphere, L is the radius."""
@@ -233,4 +271,23 @@ class _Evaluation:
             "Heat-transfer coefficient", transfer.statement, transfer.at(series.temperature), series.specimen
         )
         length = self._gauged(series.specimen).times(self._stretch())
+        h = h.times(self._rim())
         return h.times(replace(length, value=length.value * series.shots[0].fit.length)).times(biot, -1)
+
+    def _rim(self) -> _Estimate:
+        """A rim that loses as the faces do adds L/R to the fitted Biot number. Only the disc model takes that off."""
+        series, model = self.series, self.series.shots[0].fit.model
+        if model == "sphere":
+            return _Estimate(1.0, Quantity(0.0))
+        if not series.specimen.diameter:
+            self.notes.append(
+                f"Loss from the rim is not in hL/Y of specimen {series.specimen_id}: it needs a diameter."
+            )
+            return _Estimate(1.0, Quantity(0.0), False)
+        aspect = 2 * series.thickness / series.specimen.diameter
+        if model != "disc":
+            return self._computed("Loss from the rim", aspect)
+        if "radial_biot" in self.campaign.analysis.free:
+            return _Estimate(1.0, Quantity(0.0))
+        term = stated(self.campaign.instrument.rim_statement, aspect / (1 + aspect), name="Loss from the rim")
+        return _Estimate(1.0, self._error(_part("Loss model"), term, series.specimen))

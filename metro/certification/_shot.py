@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from metro.flash._comparison import Comparison, compare, compare_sphere
+from metro.flash._fit import Fit
 from metro.flash._point_methods import METHODS, apply_methods
 from metro.flash._records import Flag, Setup, Thermogram, UnusableRecord
 from metro.flash._summary import Summary, by_method, summarise
@@ -56,7 +57,7 @@ def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: s
     """`method` is "fit", a point method to use instead, "all" to list them too, or "compare"."""
     record = records[-1]
     try:
-        fits = fit_records(records, setup, model)
+        fits = _fits(records, setup, model, method)
         fit = fits[0] if len(fits) == 1 else joint_fit(fits)
         summary = summarise(fit, record.unit) if len(fits) == 1 else joint_summary(fits, fit, record.unit)
         if method in METHODS:
@@ -74,6 +75,16 @@ def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: s
             compare(record, setup, fit) if len(fits) == 1 else compare_sphere(fits, fit, summary.methods["two_point"])
         )
     return Shot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit), comparison)
+
+
+def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method: str) -> list[Fit]:
+    """A comparison goes on where the opaque models fail, since a large jump is one reason why they do."""
+    try:
+        return fit_records(records, setup, model)
+    except UnusableRecord:
+        if method != "compare" or len(records) > 1:
+            raise
+        return fit_records(records, replace(setup, free=()), "transparent")
 
 
 def reported_shot(file: str, summary: Summary) -> Shot:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metro.certification._contribution import bounded
-from metro.certification._contributions import detector_response, pulse_origin, time_base
+from metro.certification._contributions import detector_response, fit_window, pulse_origin, time_base
 from metro.certification._ledger import Errors, Ledger
 from metro.certification._series import Series
 from metro.gum._budget import Budget
@@ -52,9 +52,11 @@ def correct_timing(ledger: Ledger, levels: Sequence[Evaluated]) -> tuple[list[Ev
     gains = np.array(contrasts) / information
     found = float(gains @ [math.log(series.diffusivity) - (series.heating or 0.0) for series, _ in pairs])
     error = weighted_sum(gains, (errors.carried for _, errors in pairs))
-    whole = Budget(error, coverage=_DETECTION)
+    # An offset makes every curve misfit, so the misfit must not excuse it.
+    explained = error._restricted(lambda source: fit_window.CONTRIBUTION.title not in source.path)
+    whole = Budget(error)
     other = Budget(error._restricted(lambda source: _TIMING.isdisjoint(source.path))).standard_uncertainty
-    detected = abs(found) > whole.expanded_uncertainty
+    detected = abs(found) > Budget(explained, coverage=_DETECTION).expanded_uncertainty
     applied = 1.0 if detected else max(1 - (other / whole.standard_uncertainty) ** 2, 0.0)
 
     def corrected(series: Series, errors: Errors) -> tuple[Series, Errors]:

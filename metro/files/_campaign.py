@@ -263,7 +263,12 @@ def _specimen(
         stated_value(getattr(stated, name), reader, "specimens", name, kind, by_temperature=kind is HEAT_CAPACITY)
         for name, kind in (("mass", MASS), ("density", DENSITY), ("heat_capacity", HEAT_CAPACITY))
     )
-    return Specimen(stated.id, readings, diameters, mass, density, capacity)
+    specimen = Specimen(stated.id, readings, diameters, mass, density, capacity)
+    if known := mass or density:
+        value = known.at(None) / (math.pi / 4 * (specimen.diameter or 0) ** 2 * specimen.thickness if mass else 1)
+        if not 10 < value < 25_000:
+            raise InputError(f"no solid has a density of {value:.3g} kg/m³; check the units")
+    return specimen
 
 
 def _reference(specimens: list[Specimen], wanted: Properties) -> Specimen | None:

@@ -3,13 +3,21 @@
 import numpy as np
 
 from metro.flash._fit import Fit
-from metro.flash._records import Flag, per_cent
+from metro.flash._records import Flag, Setup, per_cent
 
 
 def inverted_polarity(fit: Fit) -> Flag | None:
     if fit.amplitude > 0:
         return None
     return Flag("inverted_polarity", "the signal falls, and is read as a rise with inverted polarity", fit.amplitude)
+
+
+def beam_ignored(fit: Fit, setup: Setup) -> Flag | None:
+    if fit.model not in ("slab", "transparent") or not setup.partly_lit:
+        return None
+    share = ((setup.beam_diameter or 0) / (setup.diameter or 1)) ** 2
+    message = f"the beam lights {per_cent(share)} of the face, and the {fit.model} model takes all of it as lit"
+    return Flag("beam_ignored", message, share, remedy="α is biased, so widen the beam or use the disc model")
 
 
 def flash_spike(fit: Fit) -> Flag | None:

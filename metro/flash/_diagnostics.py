@@ -3,7 +3,7 @@
 from metro.flash import _conditions, _misfit, _range
 from metro.flash._fit import Fit
 from metro.flash._hum import mains_hum
-from metro.flash._records import Flag
+from metro.flash._records import Flag, Setup
 
 _CHECKS = (
     _conditions.flash_spike,
@@ -18,9 +18,9 @@ _CHECKS = (
 )
 
 
-def diagnose(fit: Fit) -> tuple[Flag, ...]:
+def diagnose(fit: Fit, setup: Setup) -> tuple[Flag, ...]:
     """A fault that excludes the shot also spoils its residuals, so the finer checks are then not made."""
     flags = [_range.saturation(fit), _range.clipping(fit)]
     if not any(flags):
         flags = [_misfit.gross_misfit(fit), *(check(fit) for check in _CHECKS), *_misfit.freed_parameters(fit)]
-    return tuple(filter(None, [*flags, _conditions.inverted_polarity(fit)]))
+    return tuple(filter(None, [*flags, _conditions.inverted_polarity(fit), _conditions.beam_ignored(fit, setup)]))

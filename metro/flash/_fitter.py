@@ -39,7 +39,7 @@ def fit_record(record: Thermogram, setup: Setup, model: str | None = None) -> Fi
         raise no_rise()
     converged, fit = attempts[0] if len(attempts) == 1 else min(attempts, key=lambda attempt: _badness(attempt[1]))
     require_a_result(fit, converged)
-    return replace(fit, flags=record.flags + diagnose(fit))
+    return replace(fit, flags=record.flags + diagnose(fit, setup))
 
 
 def _badness(fit: Fit) -> float:

@@ -38,9 +38,12 @@ def find_pulse(time: Array, trace: Array) -> tuple[float, RecordedPulse]:
     dark = np.flatnonzero(power <= max(0.002 * power[top], 3 * noise))
     first = int(dark[dark < burst[0]].max(initial=0))
     last = int(dark[dark > burst[-1]].min(initial=len(power) - 1))
+    # Noise hides a tail from one sample, but not from their sum: it lasts while that still grows.
+    tail = power[last : last + 2 * (last - first)].clip(max=3 * noise) - max(0.002 * power[top], noise / 4)
+    last += int(tail.cumsum().argmax())
     around = slice(max(first - (last - first) // 2, 0), 2 * last - first, (last - first) // 1000 + 1)
     samples = time[around] - time[first], power[around].copy()
-    time, power = time[first : last + 1], power[first : last + 1].clip(0)
+    time, power = time[first : last + 1], power[first : last + 1].clip(-3 * noise)
     if not np.trapezoid(power, time) > 0:
         raise InputError("the pulse trace has no extent in time")
     pulse = LinearPulse.through(*_thinned(time, power))

@@ -126,3 +126,14 @@ class Setup:
                 raise InputError(f"the {name.replace('_', ' ')} must be positive, and it is {value:g}")
         if not 1e-8 <= self.thickness <= 0.2:
             raise InputError(f"a thickness of {self.thickness:g} m is not that of a flash specimen; check its unit")
+
+    @property
+    def partly_lit(self) -> bool:
+        return bool(self.diameter and self.beam_diameter and self.beam_diameter < 0.99 * self.diameter)
+
+    def require_pulse(self, record: Thermogram) -> None:
+        """For a single shot. In a campaign, a missing width is a contribution that is not evaluated."""
+        if self.pulse_shape in ("centroid", "rectangular", "triangular", "trapezoidal") and not (
+            self.pulse_width or record.pulse
+        ):
+            raise InputError(f"a {self.pulse_shape} pulse needs its width")

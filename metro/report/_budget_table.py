@@ -37,7 +37,9 @@ def budget_lines(value: CertifiedValue) -> list[list[BudgetLine]]:
     groups = [list(_contribution(share, rows.get(share.title), alpha, top=False)) for share in inner]
     groups[-1].append(BudgetLine("subtotal", MEASUREMENT, combined=percent(measurement.contribution / alpha)))
     groups += [
-        list(_contribution(share, rows.get(share.title), alpha, top=True)) for share in value._shares[len(inner) :]
+        list(_contribution(share, rows.get(share.title), alpha, top=True))
+        for share in value._shares
+        if share not in inner
     ]
     groups[-1] += [
         BudgetLine("total", "Combined standard uncertainty", combined=percent(value.standard_uncertainty / alpha)),

@@ -59,6 +59,7 @@ def test_density_heat_capacity_and_conductivity(tmp_path):
     assert [part(name, "Calliper") for name in expected] == approx([0.002, 0, 0.002, 0], abs=1e-9)
     assert found["heat_capacity"].standard_uncertainty == approx(1000 * math.hypot(0.01, 0.02), rel=0.03)
     assert part("conductivity_from_biot", "Heat-transfer coefficient") == approx(0.03)
+    assert part("conductivity_from_biot", "Loss from the rim") == approx(2 / 5)
     assert part("conductivity_from_biot", "Temperature drift") > 0.001
     assert "not certified" in " ".join(pages(tmp_path / "out/certificate.pdf"))
     assert len(json.loads((tmp_path / "out/results.json").read_text())["indicative"]) == 4
@@ -70,12 +71,40 @@ def test_density_heat_capacity_and_conductivity(tmp_path):
         ('absorption = { standard = "2 %" }', "", "properties.absorption"),
         ('temperatures = ["300 K"], values = ["10000 W/(m2 K)"]', 'value = "10 W/(m2 K)"', "depends on temperature"),
         ('diameter = "10 mm"\nmass', "mass", "needs a diameter"),
+        (' kg", standard', ' g", standard', "density of 2 kg/m³"),
+        ('["380 J/(kg K)", "0.42 J/(g K)"]', '["0.38 J/(kg K)", "0.42 J/(kg K)"]', "no solid has a heat capacity"),
     ],
 )
 def test_missing_evidence_for_a_property(tmp_path, old, new, cause):
     edit(path := with_reference(tmp_path), old, new)
     with pytest.raises(InputError, match=cause):
         certify(path)
+
+
+def test_a_wider_reference_needs_the_beam(tmp_path):
+    """Twice the diameter and a quarter of the density: under a narrow beam, the same mass takes the same heat."""
+    path = with_reference(tmp_path)
+    edit(path, '"3 mm"\ndiameter = "10 mm"', '"3 mm"\ndiameter = "20 mm"')
+    assert "no heat capacity of specimen A" in " ".join(certify(path).warnings)
+    edit(tmp_path / "instrument.toml", "[beam]", '[beam]\ndiameter = "10 mm"')
+    assert certify(path).indicative[1].budget.value == approx(1000, rel=0.005)
+
+
+def test_a_reference_at_another_temperature_is_charged(tmp_path):
+    path, table = with_reference(tmp_path), tmp_path / "shots.csv"
+    table.write_text(table.read_text().replace(",R,300", ",R,309"))
+    capacity = certify(path).indicative[1].budget
+    assert capacity.standard_uncertainty / capacity.value == approx(math.hypot(0.01, 0.02, 0.09), rel=0.01)
+
+
+@pytest.mark.parametrize("model", ["slab", "transparent"])
+def test_a_narrow_beam_that_the_model_ignores_is_charged(tmp_path, model):
+    edit(path := campaign(tmp_path, thicknesses=[2.0], levels=[300]), "[analysis]", f'[analysis]\nmodel = "{model}"')
+    path.write_text(path.read_text() + 'diameter = "10 mm"')
+    edit(tmp_path / "instrument.toml", "[beam]", '[beam]\ndiameter = "6 mm"')
+    result = certify(path)
+    assert result.certified[0].contributions["non_uniform_heating"] > 0.05
+    assert "a beam that the model ignores (4)" in " ".join(result.warnings)
 
 
 def test_no_conductivity_without_heat_loss(tmp_path):

@@ -12,6 +12,7 @@ from support import curve_text, shot, slab_rise, sphere_shot
 
 import metro
 from metro.flash._lamp import fit_lamp
+from metro.flash._pulse_trace import find_pulse
 from metro.virtual._solver import Disc, solve
 
 ERRORS = {  # In percent, at Biot numbers of 0, 0.1 and 1.
@@ -186,3 +187,15 @@ def test_swapped_records_of_a_sphere_are_not_used():
     time, side, rear = sphere_shot(0.1)
     with pytest.warns(metro.MetroWarning, match="check their order"):
         assert not metro.fit(time, [rear, side], model="sphere", diameter=6e-3, beam_half_angle=math.radians(15)).usable
+
+
+def test_noise_does_not_cut_off_a_pulses_tail():
+    time = np.arange(-1e-3, 6e-3, 2e-6)
+    power = -np.expm1(-time.clip(0) / 2e-5) * np.exp(-time.clip(0) / 3e-4)
+    found = [find_pulse(time, power + np.random.default_rng(seed).normal(0, 0.016, len(time))) for seed in range(10)]
+    assert np.mean([onset + pulse.centroid for onset, pulse in found]) == approx(time @ power / power.sum(), rel=0.04)
+
+
+def test_a_shape_needs_its_width():
+    with pytest.raises(metro.InputError, match="triangular pulse needs its width"):
+        metro.fit(*shot(), 2e-3, pulse_shape="triangular")

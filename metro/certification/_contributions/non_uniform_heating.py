@@ -7,7 +7,7 @@ uncertainty, as a tilt of the flux from the centre to the rim.
 from collections.abc import Iterator
 
 from metro.certification._alternatives import change_under
-from metro.certification._contribution import Contribution, Finding, Missing, Remark, stated
+from metro.certification._contribution import Contribution, Finding, Missing, Remark, computed, stated
 from metro.certification._series import Series
 
 _STEP = 0.02
@@ -25,6 +25,12 @@ def _evaluate(series: Series) -> Iterator[Finding]:
         yield stated(instrument.non_uniformity, 1.0, name="Beam profile")
     else:
         yield Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
+    model = series.shots[0].fit.model
+    # Under the measured rules, heat loss already holds all that a slab gets wrong of a disc.
+    ignored = model == "transparent" or (model == "slab" and not series.measured)
+    if ignored and series.refits and series.campaign.setup(series.shots[0].entry).partly_lit:
+        change = change_under(series, "disc") - change_under(series, "disc", beam_diameter=None)
+        yield computed("A partly lit face, fitted as wholly lit", change)
 
 
 CONTRIBUTION = Contribution("non_uniform_heating", "Non-uniform heating", _evaluate)
