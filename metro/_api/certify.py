@@ -89,13 +89,14 @@ def write_documents(
     from metro.files._evidence import gather_evidence
     from metro.report._campaign_workbook import campaign_workbook
     from metro.report._certificate import Enclosures, certificate_pdf
+    from metro.report._dcc import certificate_xml
     from metro.report._html_report import report_html
     from metro.report._plots import draw_figures
 
     style, figures = read_style(files), draw_figures(result)
     evidence = gather_evidence(files, _options(result, contributions, sampling, validation))
     with located(files.path):
-        data = {"results.json": results_json(result, validation)}
+        data = {"results.json": results_json(result, validation), "certificate.xml": certificate_xml(result)}
         enclosures = Enclosures(evidence.attachments | data, evidence.files, evidence.digest, files.raw_data)
         documents = {
             "certificate.pdf": sign(certificate_pdf(result, figures, style, validation, enclosures)),
@@ -106,6 +107,14 @@ def write_documents(
             "budget-specimens.csv": specimen_budgets(result),
         }
     return publish(out, documents, files.inputs)
+
+
+def read_key(path: Path, passphrase: Callable[[], str]) -> Callable[[bytes], bytes]:
+    """What signs a PDF. The key is no part of the evidence."""
+    from metro.report._signature import signer
+
+    with located(path):
+        return signer(read_bytes(path, MEBIBYTE), passphrase)
 
 
 def read_style(files: CampaignFiles) -> "Style":

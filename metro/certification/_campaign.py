@@ -199,6 +199,7 @@ class Details:
     version: str = "1"
     issuer: str | None = None
     address: str | None = None
+    country: str | None = None
     contact: str | None = None
     approved_by: str | None = None
     customer: str | None = None

@@ -13,7 +13,7 @@ from metro.gum._quantity import Nest, Quantity, error_of, weighted_sum
 from metro.gum._source import Source
 
 MEASUREMENT = "Diffusivity measurement"
-_OUTSIDE_MEASUREMENT = ("temperature", "between_specimens", "homogeneity", "stability")
+OUTSIDE_MEASUREMENT = ("temperature", "between_specimens", "homogeneity", "stability")
 _DIFFUSIVITY = (("m", 2.0), ("s", -1.0))
 _LEAST_UNCERTAINTY = 1e-7  # Keeps weights finite where simulated records have no noise.
 
@@ -52,7 +52,7 @@ class Ledger:
             names = [getattr(contribution, attribute) for contribution in contributions]
             if twice := next((name for name in names if names.count(name) > 1 or name == MEASUREMENT), None):
                 raise InputError(f"there is already a contribution with the {attribute} '{twice}'; choose another")
-        self.contributions = sorted(contributions, key=lambda each: each.id in _OUTSIDE_MEASUREMENT)
+        self.contributions = sorted(contributions, key=lambda each: each.id in OUTSIDE_MEASUREMENT)
         self._errors: dict[Hashable, Quantity] = {}
         self._scopes: dict[Source, Scope] = {}
 
@@ -63,7 +63,7 @@ class Ledger:
         if (key, term.variant) not in self._errors:
             group = (
                 ()
-                if contribution.id.startswith("property: ") or contribution.id in _OUTSIDE_MEASUREMENT
+                if contribution.id.startswith("property: ") or contribution.id in OUTSIDE_MEASUREMENT
                 else (MEASUREMENT,)
             )
             path = (*group, contribution.title, term.name)

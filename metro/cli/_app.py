@@ -12,13 +12,29 @@ from metro._errors import InputError, MetroWarning
 from metro._version import __version__
 from metro.cli._budget import audit, budget, selftest
 from metro.cli._certify import certify
+from metro.cli._compare import compare, consensus
 from metro.cli._fit import fit, with_plot_path
 from metro.cli._init import init
 from metro.cli._plan import plan
 from metro.cli._simulate import demo, simulate, validate
+from metro.cli._verify import verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (demo, init, certify, fit, plan, simulate, validate, budget, audit, selftest):
+for _command in (
+    demo,
+    init,
+    certify,
+    verify,
+    fit,
+    plan,
+    simulate,
+    validate,
+    compare,
+    consensus,
+    budget,
+    audit,
+    selftest,
+):
     app.command()(_command)
 
 

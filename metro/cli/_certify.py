@@ -1,13 +1,26 @@
 """metro certify"""
 
+import os
 import re
+import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from metro.cli._options import Campaign, MonteCarlo, Seed, Trials
+from metro._errors import InputError
+from metro.cli._options import Campaign, MonteCarlo, Seed, Trials, quantity
 from metro.cli._terminal import progress_bar, show_table, warn
+
+_PASSPHRASE = "METRO_PASSPHRASE"
+
+
+def _passphrase() -> str:
+    if _PASSPHRASE in os.environ:
+        return os.environ[_PASSPHRASE]
+    if not sys.stdin.isatty():
+        raise InputError(f"the key needs its passphrase; run this in a terminal, or set {_PASSPHRASE}")
+    return str(typer.prompt("Passphrase", hide_input=True, err=True))
 
 
 def certify(
@@ -22,12 +35,15 @@ def certify(
         int | None,
         typer.Option(metavar="N", help="Add the coverage test, on so many simulated campaigns, as an annex."),
     ] = None,
+    sign: Annotated[
+        Path | None, quantity("KEY.p12", f"Sign the PDF. The passphrase is asked for, or read from {_PASSPHRASE}.")
+    ] = None,
 ) -> None:
     """Fit every shot, build the budgets and write the certificate.
 
     Example: metro certify graphite/campaign.toml --out reports/graphite
     """
-    from metro._api.certify import evaluate, write_documents
+    from metro._api.certify import evaluate, read_key, write_documents
     from metro._api.parallel import all_cores
     from metro.certification._certify import Sampling
     from metro.files._campaign import read_campaign
@@ -39,6 +55,7 @@ def certify(
     name = (details.number or files.path.resolve().parent.name) + f"-v{details.version}" * (details.version != "1")
     out = out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100])
     refuse_issued([out / "certificate.pdf"])
+    signed = read_key(sign, _passphrase) if sign else bytes
     sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
     with progress_bar("Fitting shots") as progress:
         result = evaluate(files, (), sampling, progress)
@@ -54,7 +71,7 @@ def certify(
                 result, validation_runs, 1 if seed is None else seed, executor=executor, progress=progress
             )
         result = with_verdict(result, validation)
-    paths = write_documents(files, result, out, (), sampling, validation)
+    paths = write_documents(files, result, out, (), sampling, validation, signed)
     for warning in result.warnings:
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")

@@ -1,6 +1,7 @@
 """Progress and warnings to standard error; tables to standard output."""
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import typer
@@ -8,6 +9,16 @@ import typer
 
 def warn(message: str) -> None:
     typer.echo(f"Warning: {message}", err=True)
+
+
+def show_lines(lines: Iterable[str]) -> None:
+    for line in lines:
+        typer.echo(_plain(line))
+
+
+def _plain(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2007\u2008]", " ", text)
 
 
 @contextmanager
@@ -38,7 +49,7 @@ def show_table(titles: Sequence[str], rows: Sequence[Sequence[str]], align: str)
             min_width=max(map(len, [*title.split(), *(row[at] for row in rows)]), default=0) if side == "r" else None,
         )
     for row in rows:
-        table.add_row(*(Text(cell.replace("\u2007", " ").replace("\u2008", " ")) for cell in row))
+        table.add_row(*(Text(_plain(cell)) for cell in row))
     console = Console()
     if not console.is_terminal:
         console.width = 400

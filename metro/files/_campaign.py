@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, cast, get_args
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from metro._errors import InputError, located
 from metro.certification._campaign import (
@@ -50,6 +50,7 @@ class _Certificate(Section):
     version: Name = "1"
     issuer: Name | None = None
     address: Text | None = None
+    country: Annotated[str, Field(pattern="^[A-Za-z]{2}$"), AfterValidator(str.upper)] | None = None
     contact: Text | None = None
     approved_by: Name | None = None
     customer: Text | None = None

@@ -52,6 +52,7 @@ _VERDICTS: dict[str, dict[str, bool | None]] = {
     "keep": {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)},
     "exclude": {**dict.fromkeys(_YES, False), **dict.fromkeys(_NO, None)},
 }
+_SUMMARY = re.compile(r"(?:(?:grand|overall) )?(?:total|sum|mean|average|median|sd|st(?:d|dev)?\.?(?: dev)?):?", re.I)
 _HOTTEST = 5000.0  # K; no solid survives it.
 _PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
 
@@ -94,6 +95,11 @@ class Cells:
                 f"the row has {len(row.cells)} cells under {len(self.titles)} titles; put text or numbers that hold "
                 "the delimiter in quotes"
             )
+
+    def refuse_a_summary(self, row: Row) -> None:
+        """Among single results, a spreadsheet's closing row would count as one more."""
+        if _SUMMARY.fullmatch(row[0]):
+            raise InputError(f"{quoted(row[0])} sums up other rows; remove that row, or rename it")
 
     def text(self, row: Row, name: str) -> str:
         cell = row[self.columns.get(name)]

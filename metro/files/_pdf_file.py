@@ -58,6 +58,16 @@ class PdfFile:
             return [page.extract_text() for page in self._reader.pages]
 
     @property
+    def drawings(self) -> list[bytes | None]:
+        with _parsing():
+            return [None if (drawn := page.get_contents()) is None else drawn.get_data() for page in self._reader.pages]
+
+    @property
+    def signed(self) -> bool:
+        with _parsing():
+            return any(field.get("/FT") == "/Sig" for field in (self._reader.get_fields() or {}).values())
+
+    @property
     def annotated_pages(self) -> list[int]:
         """Those with something laid over them. Links and invisible signatures are not."""
         with _parsing():

@@ -77,6 +77,7 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
     for row in (row for row in cells.rows if not row[0].startswith("#") and row.cells != table.header.cells):
         with located(f"line {row.line}"):
             cells.require_width(row)
+            cells.refuse_a_summary(row)
             values = [cells.number(row, title.name, DIFFUSIVITY if title.unit else None) for title in columns]
             if not (cells.text(row, key) and any(values)):
                 raise InputError(f"the row needs a result, and a cell under {quoted(key)}")

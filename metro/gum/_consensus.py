@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
+from metro.gum._coverage import coverage_factor
+
 _Array = NDArray[np.float64]
 SIGNIFICANCE = 0.05
 
@@ -38,6 +40,46 @@ def paule_mandel(values: _Array, uncertainties: _Array) -> float:
         else:
             high = middle
     return low
+
+
+def dersimonian_laird(values: _Array, uncertainties: _Array) -> float:
+    """The excess standard deviation by the method of moments."""
+    weights = (uncertainties.min() / uncertainties) ** 2
+    surplus = max(_chi_squared(values, uncertainties**2) - (len(values) - 1), 0.0)
+    spread = 2 * weights[1:] @ weights.cumsum()[:-1] / weights.sum()  # Σw − Σw²/Σw, with nothing to cancel.
+    return float(uncertainties.min() * np.sqrt(surplus / spread))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`tau` is the spread between laboratories. The weighted mean is not `reliable` where χ² fails."""
+
+    method: str
+    value: float
+    standard_uncertainty: float
+    tau: float
+    coverage_factor: float
+    expanded_uncertainty: float
+    p_value: float
+    reliable: bool
+
+
+def estimates(values: _Array, uncertainties: _Array) -> list[Estimate]:
+    """Where τ comes from the values themselves, k is Student's t for n − 1 degrees of freedom."""
+    found, test = [], consensus(values, uncertainties)
+    for method, excess in (
+        ("weighted-mean", None),
+        ("dersimonian-laird", dersimonian_laird),
+        ("paule-mandel", paule_mandel),
+    ):
+        tau = excess(values, uncertainties) if excess else 0.0
+        weights = 1 / (uncertainties**2 + tau**2)
+        mean, standard = float(np.average(values, weights=weights)), float(weights.sum() ** -0.5)
+        k = coverage_factor(len(values) - 1) if tau else 2.0
+        found.append(
+            Estimate(method, mean, standard, tau, k, k * standard, test.p_value, bool(excess) or test.consistent)
+        )
+    return found
 
 
 def consensus(values: _Array, uncertainties: _Array, covariance: _Array | None = None) -> Consensus:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from metro.certification._campaign import RELATIVE
-from metro.certification._ledger import MEASUREMENT, Share
+from metro.certification._ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
 from metro.certification._results import CertifiedValue
 from metro.gum._budget import Row
 from metro.gum._rounding import tenths
@@ -33,7 +33,7 @@ def budget_lines(value: CertifiedValue) -> list[list[BudgetLine]]:
     alpha, tops = value.diffusivity, {row.name: row for row in value.budget._rows}
     measurement = tops[MEASUREMENT]
     rows = tops | {row.name: row for row in measurement.rows}
-    inner = [share for share in value._shares if share.id not in ("temperature", "between_specimens")]
+    inner = [share for share in value._shares if share.id not in OUTSIDE_MEASUREMENT]
     groups = [list(_contribution(share, rows.get(share.title), alpha, top=False)) for share in inner]
     groups[-1].append(BudgetLine("subtotal", MEASUREMENT, combined=percent(measurement.contribution / alpha)))
     groups += [

@@ -52,6 +52,11 @@ def diffusivity_with(value: float, uncertainty: float) -> tuple[str, str]:
     return plain(rounded), plain(rounded_uncertainty)
 
 
+def shown_unit(unit: str) -> tuple[float, str]:
+    """The scale to the unit in which values are printed, and that unit."""
+    return (MM2_S, "mm²/s") if unit == "m^2/s" else (1.0, unit)
+
+
 def factor(k: float) -> str:
     return "2" if k == 2 else f"{k:.2f}"
 

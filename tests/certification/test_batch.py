@@ -66,6 +66,7 @@ def test_replicates_of_one_day_do_not_count_as_days(tmp_path):
     [
         ("unit,value\nA,1\nB,1.1\nC,1.2\n", "two repeated results"),
         (LONG + "U9,\n", "line 20: the row needs a result"),
+        (LONG + "Mean,1.24\n", "sums up other rows"),
         (LONG + "U9,12.3\n", "factor of 2"),
         ("unit,temperature/K,value\nA,300,1\nA,500,1.1\n", "several temperatures"),
     ],
@@ -85,6 +86,9 @@ def test_the_studies_enter_the_budget_whole_and_the_certificate(tmp_path):
         assert value.contributions["stability"] == pytest.approx(linregress(MONTHS, VALUES).stderr * 24 / 100.02)
     text = " ".join(pages(tmp_path / "out/certificate.pdf"))
     assert "18 results from 6 units" in text and "is not significant" in text
+    budget = text.partition("Table A1")[2].partition("Table A2")[0]
+    budget = budget.partition("Diffusivity measurement")[2]  # They are no part of that subtotal.
+    assert [budget.count(row) for row in ("Specimen temperature", "Homogeneity", "Stability")] == [1, 1, 1]
     edit(path, '"draft"', '"issued"')
     with pytest.raises(InputError, match="longer than the shelf life"):
         certify(path)

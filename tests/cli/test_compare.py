@@ -1,0 +1,118 @@
+import json
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+from support import campaign, certify, pages, truth
+
+from metro import InputError
+from metro.files._compared import read_results
+
+TITLES = "temperature/K,diffusivity/(mm^2/s),expanded uncertainty/(mm^2/s),k\n"
+PRODUCER = TITLES + "300,100,4,2\n600,50,2,2\n1200,25,1,2\n"
+
+
+@pytest.fixture
+def compare(run, tmp_path):
+    def compare(*arguments, command="compare"):
+        """An argument with a line break is the text of a table."""
+        names = list(arguments)
+        for at, text in enumerate(arguments):
+            if "\n" in str(text):
+                names[at] = tmp_path / f"{at}.csv"
+                names[at].write_text(text, encoding="utf-8")
+        found = run(command, *names, "--json", *(["--out", tmp_path / "out"] if command == "compare" else []))
+        return found.status, json.loads(found.out) if found.out else found.err
+
+    return compare
+
+
+def test_iso_13528_e4(compare):
+    status, found = compare("value,U,k\n0.013,0.003,2\n", "value,U,k\n0.044,0.0082,2\n")
+    assert status == 1
+    assert (found["results"][0]["zeta"], found["results"][0]["en"]) == approx((-7.10, -3.55), abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "probability", "decision"),
+    [
+        ("13.6,1.8", "--lower 12.5 --upper 16.3 --rule simple", 0.66, "pass"),
+        ("13.6,1.8", "--lower 12.5 --upper 16.3", 0.66, "fail"),
+        ("13.6,1.8", "--lower 12.5 --upper 16.3 --rule non-binary", 0.66, "conditional pass"),
+        ("509.7,8.6", "--lower 490", 0.99, "pass"),
+        ("509.7,8.6", "--upper 490 --rule non-binary --guard-band 1.5", 0.01, "conditional fail"),
+    ],
+)
+def test_jcgm_106(compare, row, options, probability, decision):
+    status, found = compare(f"value,standard uncertainty\n{row}\n", *options.split())
+    assert found["results"][0]["conformity"]["probability"] == approx(probability, abs=0.005)
+    assert (found["results"][0]["conformity"]["decision"], status) == (decision, decision.endswith("fail"))
+
+
+def test_nists_pcb_28(compare):
+    rows = zip([34.30, 32.90, 34.53, 32.42, 31.90, 35.80], [1.03, 0.69, 0.83, 0.29, 0.40, 0.38], strict=True)
+    _, found = compare("lab,value,u\n" + "".join(f"L,{x},{u}\n" for x, u in rows), command="consensus")
+    mean, laird, mandel = found["consensus"]
+    assert (laird["value"], laird["tau"], mandel["value"], mandel["tau"]) == approx(
+        (33.600, 1.711, 33.585, 1.405), abs=5e-4
+    )
+    assert not mean["reliable"] and laird["coverage_factor"] == approx(2.65, abs=0.005)
+
+
+def test_a_producers_table_is_interpolated_and_never_extended(compare, tmp_path):
+    ours = "Our run\n\nLab;t (°C);α [cm²/s];U/% (k=2)\n<b>;126,85;0,76;3\nB;26,0;1,0;3\nC;927;0,25;3\n"
+    status, found = compare(ours, PRODUCER, "--tolerance", "10 %")
+    inside, cold, hot = found["results"]
+    assert status == 0 and inside["reference"]["value"] == approx(75e-6)
+    assert inside["en"] == approx(1 / (2.28**2 + 3**2) ** 0.5)
+    assert inside["conformity"]["guard_band"] == approx(1e-6 * (2.28**2 + 3**2) ** 0.5)
+    assert [row[key] for row in (cold, hot) for key in ("en", "conformity")] == [None] * 4
+    assert "<b> 400.0 76.0 2.3 75.0 3.0 +0.27" in pages(tmp_path / "out/comparison.pdf")[0]
+
+
+def test_two_distant_values_leave_the_middle_in_doubt(compare):
+    _, found = compare(TITLES + "600,50,1,2\n", TITLES + "300,100,1,2\n1200,25,0.25,2\n")
+    assert found["results"][0]["reference"]["standard_uncertainty"] == approx(25e-6 / 3**0.5, rel=1e-3)
+
+
+def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
+    result = certify(campaign(tmp_path / "set", levels=(300, 450, 600, 900)), tmp_path / "made")
+    ours = TITLES + "311,96.5,1,2\n600,56,1,2\n"
+    (status, found), (_, again) = (
+        compare(ours, tmp_path / "made" / name) for name in ("certificate.pdf", "results.json")
+    )
+    assert status == 1 and found["results"] == again["results"]
+    assert [row["agrees"] for row in found["results"]] == [True, False]
+    between, level = (row["reference"] for row in found["results"])
+    assert between["value"] == approx(truth(311), rel=0.003) and between["value"] == approx(result._function(311.0))
+    assert level["expanded_uncertainty"] == result.certified[2].expanded_uncertainty
+    assert "not an issued certificate" in found["notes"][-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TITLES + "200,150,3,2\n", "no result lies in the certified range"),
+        (TITLES + "400,75,,2\n", "line 2: the row needs a value and its uncertainty"),
+        (TITLES + "400,75,0,2\n", "must be positive"),
+        (TITLES + "400,75e-6,3e-6,2\n", "check the columns' units"),
+        ("T/K,alpha/(mm2/s),uncertainty\n400,75,3\n", '"standard uncertainty" or "expanded'),
+        ("T/K,alpha/(mm2/s),u,k\n400,75,3,2\n", '"standard uncertainty" or "expanded'),
+        ("lab,T/K,alpha/(mm2/s),U\nA,400,75,3\nTotal,400,75,3\n", "line 3: 'Total' sums up"),
+        ("T/K,value,U\n400,75,3\n", "need one unit"),
+        ("alpha/(mm2/s),U\n75,3\n", "no column for temperature"),
+    ],
+)
+def test_what_cannot_be_compared(compare, text, cause):
+    status, message = compare(text, PRODUCER)
+    assert status == 2 and cause in message
+
+
+@given(st.sampled_from([b"", b"{", TITLES.encode(), b"value,U\n"]), st.text('0123456789,.\n%e-"U', max_size=40))
+def test_any_bytes_give_results_or_a_clear_error(tmp_path, start, rest):
+    (tmp_path / "any").write_bytes(start + rest.encode())
+    try:
+        assert all(each.standard > 0 for each in read_results(tmp_path / "any").results)
+    except InputError as error:
+        assert str(error).startswith(str(tmp_path))
