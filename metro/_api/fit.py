@@ -65,7 +65,7 @@ def fit(
     setup.require_pulse(records[0])
     fits = fit_records(records, setup, model)
     result = fits[0] if len(fits) == 1 else joint_fit(fits)
-    for flag in result.flags:
+    for flag in result._found:
         if flag.excludes or flag.name == "beam_ignored":
             warnings.warn(str(flag), MetroWarning, stacklevel=2)
     return result

@@ -136,7 +136,7 @@ def _option(request: Request, thickness: float) -> Option:
     rate = request.diffusivity / thickness**2
     peak, peak_time, half_time = Curve(
         problem.model, rate, np.array([min(biot, 50)]), problem.pulse, problem.lag
-    ).landmarks()
+    ).landmarks
     rise = peak * _adiabatic(request, thickness)
     limits = {
         "the pulse is over 20 % of the half time": 2 * problem.pulse.centroid > 0.2 * half_time,

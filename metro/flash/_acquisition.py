@@ -29,7 +29,7 @@ class Acquisition:
 
 def acquisition_of(fit: Fit) -> Acquisition:
     window, height = fit._window, abs(fit.amplitude)
-    residuals, before = window.residuals[window.kept], int(window.time.searchsorted(0.0))
+    residuals, before = window.kept_residuals, int(window.time.searchsorted(0.0))
     correlation = float(residuals[1:] @ residuals[:-1]) / (float(residuals @ residuals) + 1e-300)
     span = float(window.time[0]), float(window.time[-1]), before, len(window.time) - before
     return Acquisition(*span, window.scatter * height, correlation, window.quantum * height)

@@ -18,9 +18,17 @@ _CHECKS = (
 )
 
 
-def diagnose(fit: Fit, setup: Setup) -> tuple[Flag, ...]:
-    """A fault that excludes the shot also spoils its residuals, so the finer checks are then not made."""
+def damage(fit: Fit, setup: Setup) -> tuple[Flag, ...]:
+    """The flags that no caller may miss."""
     flags = [_range.saturation(fit), _range.clipping(fit)]
     if not any(flags):
-        flags = [_misfit.gross_misfit(fit), *(check(fit) for check in _CHECKS), *_misfit.freed_parameters(fit)]
-    return tuple(filter(None, [*flags, _conditions.inverted_polarity(fit), _conditions.beam_ignored(fit, setup)]))
+        flags = [_misfit.gross_misfit(fit)]
+    return tuple(filter(None, [*flags, _conditions.beam_ignored(fit, setup)]))
+
+
+def diagnose(fit: Fit) -> tuple[Flag, ...]:
+    """The others. A signal that left its range also spoils the residuals, so the finer checks are then not made."""
+    flags = []
+    if not any(flag.name in ("saturated", "clipped") for flag in fit._found):
+        flags = [*(check(fit) for check in _CHECKS), *_misfit.freed_parameters(fit)]
+    return tuple(filter(None, [*flags, _conditions.inverted_polarity(fit)]))

@@ -1,11 +1,13 @@
 """The result of fitting one shot."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from metro._tabular import Tabular
 from metro.flash._arrays import Array, Mask
+from metro.flash._least_squares import inverted, normal_matrix
 from metro.flash._modes import Model
 from metro.flash._records import Flag
 
@@ -28,15 +30,23 @@ class Window:
     lag: float
 
     @cached_property
+    def kept_residuals(self) -> Array:
+        return self.residuals[self.kept]
+
+    @cached_property
     def scatter(self) -> float:
         """The RMS residual of the kept samples."""
-        residuals = self.residuals[self.kept]
+        residuals = self.kept_residuals
         return math.sqrt(residuals @ residuals / len(residuals))
+
+    @cached_property
+    def inverse(self) -> Array:
+        """(JᵀJ)⁻¹ over the kept samples."""
+        return inverted(normal_matrix(self.jacobian, self.kept))
 
     def samples_within(self, duration: float) -> int:
         """How many samples so long a time after the pulse holds."""
-        first, last = self.time.searchsorted([self.centroid, self.centroid + duration])
-        return int(last - first)
+        return int(self.time.searchsorted(self.centroid + duration) - self.time.searchsorted(self.centroid))
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +65,23 @@ class Fit(Tabular):
     amplitude: float
     baseline: float
     half_time: float
-    covariance: Array = field(repr=False)
     residuals: Array = field(repr=False)
     kept: Mask = field(repr=False)
     parameters: dict[str, float]
     _window: Window = field(repr=False)
     _model: Model = field(repr=False)
-    flags: tuple[Flag, ...] = ()
+    _covariance: Callable[[], Array] = field(repr=False)
+    _found: tuple[Flag, ...] = field(default=(), repr=False)  # All that exclude the shot are among these.
+    _further: Callable[["Fit"], tuple[Flag, ...]] | None = field(default=None, repr=False)
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        """Those that only inform cost as much as the fit, and are found when they are first asked for."""
+        return self._found + (self._further(self) if self._further else ())
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self._covariance()
 
     @property
     def standard_error(self) -> float:
@@ -70,7 +90,7 @@ class Fit(Tabular):
 
     @property
     def usable(self) -> bool:
-        return not any(flag.excludes for flag in self.flags)
+        return not any(flag.excludes for flag in self._found)
 
     @property
     def _parker(self) -> float:
@@ -81,6 +101,10 @@ class Fit(Tabular):
     def _length(self) -> float:
         """The half times from the pulse's centroid to the last fitted sample."""
         return float(self._window.time[-1] - self._window.centroid) / self.half_time
+
+    @cached_property
+    def _rise(self) -> slice:
+        return self._span(0.4, 2.0)
 
     def _span(self, start: float, stop: float) -> slice:
         """The window's samples between so many half times after the pulse's centroid."""

@@ -3,13 +3,14 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from metro.flash._arrays import Array, Mask
-from metro.flash._diagnostics import diagnose
+from metro.flash._diagnostics import damage, diagnose
 from metro.flash._fit import Fit, Window
-from metro.flash._least_squares import Problem, inverted, minimise
+from metro.flash._least_squares import Problem, minimise
 from metro.flash._misfit import misfit_and_noise
 from metro.flash._models import build_model
 from metro.flash._modes import Model
@@ -30,16 +31,26 @@ def fit_record(record: Thermogram, setup: Setup, model: str | None = None) -> Fi
     """The fit with its flags. Raises UnusableRecord where there is no diffusivity to be had."""
     heat_flow, (record, pulse) = build_model(model, setup), with_pulse(record, setup)
     require_a_record(record, pulse.width + setup.detector_lag)
-    attempts = []
-    for start in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
+    attempts: list[tuple[bool, Fit]] = []
+    for matched, refined in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
+        if attempts and attempts[0][0] and _plain(attempts[0][1]):
+            break
         with suppress(UnusableRecord):
-            search = _Search(record, setup, heat_flow, pulse, start)
-            attempts.append((search.run(), search.result()))
+            search = _Search(record, setup, heat_flow, pulse, refined)
+            if not (converged := search.run_clean()):  # What stands out may also have misled the refinement.
+                converged = (search := _Search(record, setup, heat_flow, pulse, matched)).run()
+            attempts.append((converged, search.result()))
     if not attempts:
         raise no_rise()
     converged, fit = attempts[0] if len(attempts) == 1 else min(attempts, key=lambda attempt: _badness(attempt[1]))
     require_a_result(fit, converged)
-    return replace(fit, flags=record.flags + diagnose(fit, setup))
+    return replace(fit, _found=found) if (found := record.flags + damage(fit, setup)) else fit
+
+
+def _plain(fit: Fit) -> bool:
+    """Whether a fit leaves only a little noise, from before the pulse to past the peak. No other can do better."""
+    misfit, noise = misfit_and_noise(fit)
+    return bool(misfit < min(1.5 * noise, 0.1) and fit._window.kept[0] and fit._window.time[7] < 0 and fit._length > 6)
 
 
 def _badness(fit: Fit) -> float:
@@ -60,10 +71,11 @@ class _Search:
         self.extras = tuple(name for name in ("time_zero", "baseline_slope") if name in setup.free)
         rate, *parameters = model.start(start.rate, start.biot)
         self._open(np.array([math.log(rate), *parameters, *[0.0] * len(self.extras), 1.0, 0.0]))
+        self.kept, self.spike = self._screen()
 
     def _reach(self) -> slice:
         limits = [-REACH * self.half_time, self.pulse.width + REACH * self.half_time]
-        return slice(*np.searchsorted(self.record.time, limits).tolist())
+        return slice(*self.record.time.searchsorted(limits).tolist())
 
     def _open(self, values: Array) -> None:
         self.reach = self._reach()
@@ -90,34 +102,53 @@ class _Search:
             raise no_rise()
         return kept, spike
 
-    def _descend(self, tolerance: float) -> bool:
-        self.state, converged = minimise(self.problem, self.state, self.signal, self.kept, tolerance)
+    def _descend(self, rough: bool = False) -> bool:
+        self.state, converged = minimise(self.problem, self.state, self.signal, self.kept, rough)
         return converged
+
+    def _settle_reach(self) -> bool:
+        """Whether it has changed."""
+        self.half_time = self.state.curve.landmarks[2]
+        if changed := self.half_time > 0 and self._reach() != self.reach:
+            self._open(self.state.values)
+        return changed
+
+    def run_clean(self) -> bool:
+        """The short way. It gives up as soon as any sample stands out."""
+        if np.count_nonzero(self.kept) < len(self.kept) or not self._descend():
+            return False
+        if self._settle_reach():
+            self.kept = np.ones(len(self.time), dtype=bool)
+            if not self._descend():
+                return False
+        self.kept, self.spike = self._screen()
+        return self.half_time > 0 and np.count_nonzero(self.kept) == len(self.kept)
 
     def run(self) -> bool:
         """A rough fit settles the reach; then screening and fitting alternate until they agree."""
-        self.kept, self.spike = self._screen()
-        if not self._descend(1e-3):
+        if not self._descend(rough=True):
             return False
-        self.half_time = self.state.curve.landmarks()[2]
+        self._settle_reach()
         if not self.half_time > 0:
             raise no_rise()
-        if self._reach() != self.reach:
-            self._open(self.state.values)
         for attempt in range(5):
             kept, spike = self._screen()
             if attempt and np.array_equal(kept, self.kept):
                 break
             self.kept, self.spike = kept, spike
-            if not self._descend(1e-8):
+            if not self._descend():
                 return False
         return True
 
     def result(self) -> Fit:
         values, scale = self.state.values, self.start.amplitude
-        peak, peak_time, half_time = self.state.curve.landmarks()
-        before = self.kept[self.time < 0]  # A curve that disowns the baseline has matched something else.
-        if not (abs(values[-2]) > 1e-9 and half_time > 0) or (len(before) >= 4 and before.mean() < 0.5):
+        peak, peak_time, half_time = self.state.curve.landmarks
+        before = self.kept[
+            : self.time.searchsorted(0.0)
+        ]  # A curve that disowns the baseline has matched something else.
+        if not (abs(values[-2]) > 1e-9 and half_time > 0) or (
+            len(before) >= 4 and 2 * np.count_nonzero(before) < len(before)
+        ):
             raise no_rise()
         amplitude, baseline = float(values[-2] * scale), float(values[-1] * scale + self.start.baseline)
         problem, misses = self.problem, (self.signal - self.state.fitted) / values[-2]
@@ -127,7 +158,7 @@ class _Search:
         jacobian[: problem.shape.stop + ("time_zero" in self.extras)] /= values[-2]
         window = Window(
             time=self.time - delay,
-            signal=self.state.rows[0] + misses if slope else (self.signal - values[-1]) / values[-2],
+            signal=(self.signal - (values[-1] + slope / scale * self.time if slope else values[-1])) / values[-2],
             residuals=misses,
             kept=self.kept,
             spike=self.spike,
@@ -141,16 +172,9 @@ class _Search:
         )
         diffusivity = math.exp(values[0]) * (self.model.length * self.setup.thickness) ** 2
         extras = {"time_zero": (delay, problem.time_scale), "baseline_slope": (slope, amplitude / problem.time_scale)}
-        units = np.array(
-            [
-                diffusivity,
-                *np.ones(len(self.model.parameters)),
-                *(extras[name][1] for name in self.extras),
-                amplitude,
-                amplitude,
-            ]
-        )
-        residuals = self.record.signal - baseline - slope * self.record.time
+        units = [diffusivity, *[1.0] * len(self.model.parameters), *(extras[name][1] for name in self.extras)]
+        units += [amplitude, amplitude]
+        residuals = self.record.signal - (baseline + slope * self.record.time if slope else baseline)
         residuals[self.reach] = window.residuals * amplitude
         if len(tail := self.record.time[self.reach.stop :]):
             residuals[self.reach.stop :] -= amplitude * self.state.curve(tail - delay)[0]
@@ -164,18 +188,18 @@ class _Search:
             amplitude=amplitude,
             baseline=baseline,
             half_time=half_time,
-            covariance=_covariance(window, half_time) * np.outer(units, units),
             residuals=residuals,
             kept=kept,
             parameters=dict(zip(self.model.parameters[1:], values[2 : problem.shape.stop].tolist(), strict=True))
             | {name: extras[name][0] for name in self.extras},
             _window=window,
             _model=self.model,
+            _covariance=partial(_covariance, window, half_time, units),
+            _further=diagnose,
         )
 
 
-def _covariance(window: Window, half_time: float) -> Array:
+def _covariance(window: Window, half_time: float, units: list[float]) -> Array:
     """s² (JᵀJ)⁻¹ over the kept samples, with s² raised for correlation up to a half time."""
-    jacobian = window.jacobian * window.kept
-    variance = slow_variance(window.residuals[window.kept], window.samples_within(half_time), len(jacobian))
-    return variance * inverted(jacobian @ jacobian.T)
+    variance = slow_variance(window.kept_residuals, window.samples_within(half_time), len(window.jacobian))
+    return variance * window.inverse * np.outer(units, units)

@@ -7,7 +7,7 @@ import numpy as np
 
 from metro.flash._arrays import Array
 from metro.flash._fit import Fit
-from metro.flash._least_squares import inverted
+from metro.flash._least_squares import inverted, normal_matrix
 from metro.flash._noise import chance_limit, sample_noise, slow_variance
 from metro.flash._records import Flag, per_cent
 from metro.flash._refits import RAMP_HALF_TIMES
@@ -19,15 +19,18 @@ _SIGMAS = 4.5
 
 def misfit_and_noise(fit: Fit) -> tuple[float, float]:
     """The RMS residual, overall or on the rise if that is larger, and the sample noise; both over the peak."""
-    window, rise = fit._window, fit._span(0.4, 2.0)
-    parts = window.residuals[window.kept], window.residuals[rise][window.kept[rise]]
-    misfit = max(math.sqrt(part @ part / max(len(part), 1)) for part in parts)
-    return misfit / window.peak, max(sample_noise(parts[0]), window.quantum / 3, 1e-5) / window.peak
+    window = fit._window
+    return _misfit(fit), max(sample_noise(window.kept_residuals), window.quantum / 3, 1e-5) / window.peak
+
+
+def _misfit(fit: Fit) -> float:
+    window, span = fit._window, fit._rise
+    rise = window.residuals[span][window.kept[span]]
+    return max(window.scatter, math.sqrt(rise @ rise / max(len(rise), 1))) / window.peak
 
 
 def gross_misfit(fit: Fit) -> Flag | None:
-    misfit, noise = misfit_and_noise(fit)
-    if misfit <= max(_MOST_MISFIT, 3 * noise):
+    if (misfit := _misfit(fit)) <= _MOST_MISFIT or misfit <= 3 * misfit_and_noise(fit)[1]:
         return None
     return Flag("misfit", f"the model misses the record by {per_cent(misfit)} of its rise", misfit, excludes=True)
 
@@ -54,8 +57,8 @@ def freed_parameters(fit: Fit) -> Iterator[Flag]:
     """What the record asks for when time zero, a drift or a negative Biot number is allowed."""
     window, size = fit._window, len(fit.covariance)
     ramp = window.time / (RAMP_HALF_TIMES * fit.half_time) * window.peak
-    jacobian = np.vstack([window.jacobian, window.delay_response * fit.half_time, ramp]) * window.kept
-    normal, gradient = jacobian @ jacobian.T, jacobian @ window.residuals
+    jacobian = np.vstack([window.jacobian, window.delay_response * fit.half_time, ramp])
+    normal, gradient = normal_matrix(jacobian, window.kept), jacobian @ (window.residuals * window.kept)
 
     def freed(*extra: int) -> tuple[Array, Array]:
         """The step in every value, and its size in standard errors."""

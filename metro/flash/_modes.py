@@ -1,7 +1,6 @@
 """The protocol between heat-flow models and the fitter."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from metro.flash._arrays import Array
 
@@ -13,8 +12,7 @@ LEAST_BIOT = 1e-9
 PARKER_CONSTANT = 0.138785
 
 
-@dataclass(frozen=True)
-class Modes:
+class Modes(NamedTuple):
     """θ = Σ weights · exp(−rates · Fo) after `quiet`, and zero before it; plus any `prompt` part.
 
     Rates ascend. The slopes have a row per model parameter.

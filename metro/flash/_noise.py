@@ -6,24 +6,34 @@ import numpy as np
 
 from metro.flash._arrays import Array
 
+MEDIAN_TO_DEVIATION = 1.4826
+
 
 def robust_deviation(residuals: Array) -> float:
     """The standard deviation about zero of Gaussian noise, from the median absolute value."""
     if not len(residuals):
         return 0.0
-    middle = len(residuals) // 2
-    return 1.4826 * float(np.partition(np.abs(residuals), middle)[middle])
+    sizes = np.abs(residuals)
+    sizes.sort()  # Vectorised, and so quicker than a partition.
+    return MEDIAN_TO_DEVIATION * sizes.item(len(sizes) // 2)
 
 
 def sample_noise(values: Array) -> float:
     """The sample-to-sample noise, from second differences, which ignore any smooth curve."""
-    return robust_deviation(np.diff(values, 2)) / math.sqrt(6)
+    return robust_deviation(second_differences(values)) / math.sqrt(6)
+
+
+def second_differences(values: Array) -> Array:
+    steps = values[..., 1:] - values[..., :-1]
+    return steps[..., 1:] - steps[..., :-1]
 
 
 def quantum(signal: Array) -> float:
     """The smallest step that the signal takes: the digitiser's resolution, if noise does not hide it."""
     steps = np.abs(signal[1:] - signal[:-1])
-    return float(steps.min(where=steps > 0, initial=math.inf)) if steps.any() else 0.0
+    if not steps[steps.argmin()]:
+        steps = steps[steps > 0]
+    return steps.item(steps.argmin()) if len(steps) else 0.0
 
 
 def variance_inflation(residuals: Array, longest: int, parameters: int) -> float:

@@ -29,6 +29,6 @@ def precision_study(problem: Problem, truth: Array, peak_time: float, noise: flo
         count = int(problem.time.searchsorted(length * peak_time, side="right"))
         cut = replace(problem, time=problem.time[:count])
         start, kept = cut.evaluate(truth), np.ones(count, dtype=bool)
-        found = np.array([minimise(cut, start, signal[:count], kept, 1e-5)[0].values[:2] for signal in signals])
+        found = np.array([minimise(cut, start, signal[:count], kept)[0].values[:2] for signal in signals])
         spreads.append(found.std(axis=0, ddof=1) / [1, truth[1]])
     return Precision(_LENGTHS, *np.array(spreads).T)

@@ -1,9 +1,11 @@
 """Signals that left the amplifier's range. No voltage is assumed: the record itself is the evidence."""
 
+import math
+
 import numpy as np
 
 from metro.flash._fit import Fit
-from metro.flash._noise import sample_noise
+from metro.flash._noise import MEDIAN_TO_DEVIATION, sample_noise, second_differences
 from metro.flash._records import Flag, per_cent
 
 _BLOCK = 40  # Samples over which noise is judged.
@@ -14,19 +16,24 @@ def saturation(fit: Fit) -> Flag | None:
     """The top is cut flat at one value, or is far quieter than the rise, as under soft saturation."""
     window = fit._window
     advice = "lower the gain or the pulse energy"
-    top = np.flatnonzero(window.signal - window.residuals > 0.9 * window.peak)
+    top = (window.signal - window.residuals > 0.9 * window.peak).nonzero()[0]
     if len(top) < 5:
         return None
     signal = window.signal[max(top[0] - 1, 0) : top[-1] + 1]
-    at_limit = signal == signal.max()
-    share = float(at_limit.mean())
-    if at_limit.sum() >= 5 and share > 0.03 and _hits_a_ceiling(fit, signal.max()):
+    ceiling = signal.item(signal.argmax())
+    share = (at_limit := np.count_nonzero(signal == ceiling)) / len(signal)
+    if at_limit >= 5 and share > 0.03 and _hits_a_ceiling(fit, ceiling):
         message = f"the top is cut off: {per_cent(share)} of its samples sit at one highest value"
         return Flag("saturated", message, share, excludes=True, remedy=advice)
-    noise = _noise_on_the_rise(fit)
-    if noise < max(1.5 * window.quantum, 5e-4) or len(signal) < _BLOCK:
+    if len(signal) < _BLOCK:
         return None
-    ratio = min(map(sample_noise, np.array_split(signal, min(len(signal) // _BLOCK, 6)))) / noise
+    blocks = min(len(signal) // _BLOCK, 6)
+    bends = np.abs(second_differences(signal[: len(signal) // blocks * blocks].reshape(blocks, -1)))
+    bends.sort()
+    quietest = min(bends[:, bends.shape[1] // 2].tolist()) * MEDIAN_TO_DEVIATION / math.sqrt(6)
+    if (noise := _noise_on_the_rise(fit)) < max(1.5 * window.quantum, 5e-4):
+        return None
+    ratio = quietest / noise
     if ratio < _COLLAPSED:
         message = f"the top is saturated: its noise falls to {per_cent(round(ratio, 2))} of that on the rise"
         return Flag("saturated", message, ratio, excludes=True, remedy=advice)
@@ -46,9 +53,9 @@ def _hits_a_ceiling(fit: Fit, ceiling: float) -> bool:
 
 def _noise_on_the_rise(fit: Fit) -> float:
     window = fit._window
-    onset, risen = np.searchsorted(window.time, [0.0, window.centroid + fit.half_time])
+    onset, risen = window.time.searchsorted([0.0, window.centroid + fit.half_time]).tolist()
     lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
-    if (kept := window.kept[lower]).sum() < _BLOCK // 2:
+    if np.count_nonzero(kept := window.kept[lower]) < _BLOCK // 2:
         return 0.0
     # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
     return min(sample_noise(window.signal[lower][kept]), sample_noise(window.residuals[lower][kept]))
@@ -57,13 +64,12 @@ def _noise_on_the_rise(fit: Fit) -> float:
 def clipping(fit: Fit) -> Flag | None:
     """The baseline sits at one lowest value, although the record is noisy or leaves it with a kink."""
     window = fit._window
-    quiet = int(np.searchsorted(window.time, window.centroid + 0.25 * fit.half_time))
+    quiet = int(window.time.searchsorted(window.centroid + 0.25 * fit.half_time))
     baseline = window.signal[:quiet][~window.spike[:quiet]]
     if len(baseline) < 5:
         return None
-    at_limit = baseline == baseline.min()
-    share = float(at_limit.mean())
-    if at_limit.sum() < 5 or share < 0.3:
+    share = (at_limit := np.count_nonzero(baseline == baseline[baseline.argmin()])) / len(baseline)
+    if at_limit < 5 or share < 0.3:
         return None
     noise = sample_noise(window.residuals[quiet:][window.signal[quiet:] > baseline.min()])
     if noise < max(1.5 * window.quantum, 2e-4) and not _leaves_with_a_kink(fit, baseline.min()):

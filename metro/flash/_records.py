@@ -66,11 +66,11 @@ class Thermogram:
             raise InputError(f"the record has {len(self.time):,} samples, and the limit is {MAX_SAMPLES:,}")
         for name, values in (("time", self.time), ("signal", self.signal)):
             ordinary = np.abs(values) < 1e30
-            if not ordinary.all():
+            if np.count_nonzero(ordinary) < len(values):
                 at = int(ordinary.argmin())
                 raise InputError(f"the {name} of sample {at + 1} is {values[at]}; remove that sample")
         backwards = self.time[1:] < self.time[:-1]
-        if backwards.any():
+        if np.count_nonzero(backwards):
             raise InputError(f"time runs backwards at sample {backwards.argmax() + 2}; give one shot, in order")
 
 
@@ -107,14 +107,14 @@ class Setup:
     rim_ratio: float = 1.0  # The rim's heat-transfer coefficient over the faces'.
 
     def __post_init__(self) -> None:
-        words: list[tuple[str, str, tuple[str, ...]]] = [("parameter to free", each, FREE) for each in self.free]
-        words += [
-            ("pulse shape", self.pulse_shape or "rectangular", PULSE_SHAPES),
-            ("beam profile", self.beam_profile, BEAM_PROFILES),
-        ]
-        for what, word, known in words:
-            if word not in known:
-                raise InputError(f"unknown {what} '{word}'; {suggest(word, known)}")
+        for what, words, known in (
+            ("parameter to free", self.free, FREE),
+            ("pulse shape", (self.pulse_shape or "rectangular",), PULSE_SHAPES),
+            ("beam profile", (self.beam_profile,), BEAM_PROFILES),
+        ):
+            for word in words:
+                if word not in known:
+                    raise InputError(f"unknown {what} '{word}'; {suggest(word, known)}")
         if min(self.pulse_rise or 0, self.pulse_fall or 0) < 0:
             raise InputError("the pulse's rise and fall must not be negative")
         if self.pulse_shape not in ("triangular", "trapezoidal") and (self.pulse_rise, self.pulse_fall) != (None, None):

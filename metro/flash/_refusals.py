@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from metro.flash._arrays import extent
 from metro.flash._fit import Fit
 from metro.flash._records import MIN_SAMPLES, Thermogram, UnusableRecord
 
@@ -16,7 +17,7 @@ def no_rise() -> UnusableRecord:
 
 
 def require_a_record(record: Thermogram, pulse_ends: float) -> None:
-    after = len(record.time) - int(np.searchsorted(record.time, pulse_ends, "right"))
+    after = len(record.time) - int(record.time.searchsorted(pulse_ends, "right"))
     if after < MIN_SAMPLES:
         raise UnusableRecord(
             "short_record",
@@ -24,7 +25,7 @@ def require_a_record(record: Thermogram, pulse_ends: float) -> None:
             "check that the file is whole, and the units of time and pulse width",
             after,
         )
-    if record.signal.min() == record.signal.max():
+    if not extent(record.signal):
         raise UnusableRecord("no_signal", "the signal is constant", "check that the detector was on")
 
 
@@ -32,7 +33,8 @@ def require_a_result(fit: Fit, converged: bool) -> None:
     window = fit._window
     fitted = (window.signal - window.residuals)[window.kept]
     # The F statistic of the curve against a constant. Noise alone reaches about 20.
-    if len(fitted) * fitted.var() < 60 * window.scatter**2 or np.ptp(fitted) < window.scatter:
+    fitted -= fitted.sum() / len(fitted)
+    if fitted @ fitted < 60 * window.scatter**2 or extent(fitted) < window.scatter:
         raise no_rise()
     if fit._length < _LEAST_HALF_TIMES:
         raise UnusableRecord(
@@ -41,9 +43,11 @@ def require_a_result(fit: Fit, converged: bool) -> None:
             f"a fit needs {_LEAST_HALF_TIMES:g}, so check that the file is whole, or record for longer",
             fit._length,
         )
-    if np.count_nonzero(window.kept[fit._span(0.4, 2.0)]) < 3:
+    if np.count_nonzero(window.kept[fit._rise]) < 3:
         raise UnusableRecord("no_fit", "fewer than three samples lie on the rise", "check time zero, or sample faster")
-    if not (converged and fit.standard_error < _MOST_ERROR * fit.diffusivity):
+    # No correlation of the noise can raise the variance by more than this, so it need seldom be looked for.
+    worst = 8 * (window.samples_within(fit.half_time) + 1) * window.scatter**2 * window.inverse.item(0)
+    if not (converged and (worst < _MOST_ERROR**2 or fit.standard_error < _MOST_ERROR * fit.diffusivity)):
         raise UnusableRecord(
             "no_fit", "the record does not settle a diffusivity", "it is too noisy, or not the response to a flash"
         )

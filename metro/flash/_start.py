@@ -4,13 +4,17 @@ Each curve is judged only where a fit would use it: before the pulse, and from a
 to twenty. Neither a flash spike nor a long tail then has a say.
 """
 
+import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metro.flash._arrays import Array
 from metro.flash._curve import Curve
+from metro.flash._least_squares import solved
 from metro.flash._models.slab import Slab
 from metro.flash._pulse import RectangularPulse
 
@@ -23,8 +27,7 @@ _BIOTS = (0.0, 0.04, 0.1, 0.25, 0.6, 1.5, 4.0)
 _PLAUSIBLE = 0.4  # The share of the variance that a second match may leave unexplained.
 
 
-@dataclass(frozen=True)
-class Start:
+class Start(NamedTuple):
     rate: float
     biot: float
     half_time: float
@@ -34,61 +37,103 @@ class Start:
 
 @dataclass(frozen=True)
 class _Table:
-    """Indexed by Biot number, half time and bin; `judged` and `rising` by the last two."""
+    """`curves` and `squares` have a row for each Biot number and half time; `judged` and `rising` for each half time.
+
+    `bases` has, for each of those, θ, its derivatives in ln α and in the Biot number, and a constant.
+    """
 
     curves: Array
     squares: Array
     judged: Array
     rising: Array
+    bases: Array
     half_fourier: list[float]
 
 
 @cache
 def _table() -> _Table:
     ages = _CENTRES / _HALF_TIMES[:, None]
-    judged = ((ages >= 0.25) & (ages <= 20)) | (ages == 0)
+    judged = (((ages >= 0.25) & (ages <= 20)) | (ages == 0)) * 1.0
     grid = np.geomspace(0.01, 3, 400)
     slabs = [Curve(Slab(), 1.0, np.array([biot]), RectangularPulse(0.0), 0.0) for biot in _BIOTS]
-    halves = [slab.landmarks()[2] for slab in slabs]
-    curves = judged * [np.interp(ages * half, grid, slab(grid)[0]) for slab, half in zip(slabs, halves, strict=True)]
-    return _Table(curves, curves**2, judged * 1.0, ((ages > 0.4) & (ages < 2)) * 1.0, halves)
+    halves = [slab.landmarks[2] for slab in slabs]
+    rows = [
+        [np.interp(ages * half, grid, row) for row in (*slab(grid)[:3], np.ones(len(grid)))]
+        for slab, half in zip(slabs, halves, strict=True)
+    ]
+    bases = (judged * rows).swapaxes(1, 2).reshape(-1, 4, len(_CENTRES))
+    return _Table(bases[:, 0].copy(), bases[:, 0] ** 2, judged, ((ages > 0.4) & (ages < 2)) * 1.0, bases, halves)
 
 
-def find_starts(time: Array, signal: Array, delay: float) -> list[Start]:
+def find_starts(time: Array, signal: Array, delay: float) -> list[tuple[Start, Start]]:
     """The best match, and one of the other polarity if that is plausible too; none if no rise is resolved.
 
     With no samples before the pulse, a decaying spike or tail resembles a falling signal, and only fitting
-    tells them apart. `delay` is the pulse's centroid plus the detector's lag.
+    tells them apart. Each is given as matched and as refined. `delay` is the pulse's centroid plus the lag.
     """
-    table, length = _table(), time[-1] - delay
-    sketch, counts = _sketch(time, signal, delay + _EDGES * length)
-    level, filled = sketch[-1], (counts > 0) * 1.0
-    weights, sketch = np.sqrt(np.minimum(counts, 25)), sketch - level
-    total, sums, squares, bins = np.array([weights, weights * sketch, weights * sketch**2, filled]) @ table.judged.T
-    total = np.maximum(total, 1e-9)
-    means, mean = table.curves @ weights / total, sums / total
-    covariances = table.curves @ (weights * sketch) - means * sums
-    amplitudes = covariances / np.maximum(table.squares @ weights - means**2 * total, 1e-9)
+    table, length = _table(), time.item(-1) - delay
+    stops = time.searchsorted(delay + _EDGES * length, side="right")
+    stops[-1] = len(time)
+    bins = _bins(int(time.searchsorted(0.0)), stops.tobytes())
+    samples = signal.take(bins.picks, mode="clip")
+    samples.sort()
+    level = samples.item(-1, len(_PICKS) // 2)
+    sketch = samples[:, len(_PICKS) // 2] - level
+    weighted = bins.weights * sketch
+    sums, squares = table.judged @ weighted, table.judged @ (weighted * sketch)
+    mean = sums / bins.total
+    covariances = (table.curves @ weighted).reshape(bins.sums.shape) - bins.sums * mean
+    amplitudes = covariances / bins.spreads
     unexplained = 1 - amplitudes * covariances / np.maximum(squares - mean * sums, 1e-12 * squares + 1e-200)
-    scores = -np.log(unexplained.clip(0) + 0.003) * np.clip(bins - 3, 0, 10) * (table.rising @ filled >= 3)
-    scores *= np.abs(amplitudes) > 1e-12 * abs(level) + 1e-100
+    scores = np.log(np.maximum(unexplained, 0) + 0.003) * bins.evidence
+    least = 1e-12 * abs(level) + 1e-100
+    signed = [scores * (amplitudes > least), scores * (amplitudes < -least)]
+    matches = sorted(((each.item(best := int(each.argmax())), best) for each in signed), reverse=True)
     starts = []
-    for signed in (scores * (amplitudes > 0), scores * (amplitudes < 0)):
-        which, when = best = np.unravel_index(signed.argmax(), signed.shape)
-        if signed[best] > 0 and (signed[best] == scores.max() or unexplained[best] < _PLAUSIBLE):
-            half_time, amplitude = float(_HALF_TIMES[when] * length), float(amplitudes[best])
-            baseline = float(level + mean[when] - amplitude * means[best])
-            starts.append(Start(table.half_fourier[which] / half_time, _BIOTS[which], half_time, amplitude, baseline))
+    for score, best in matches:
+        if score > 0 and (score == matches[0][0] or unexplained.item(best) < _PLAUSIBLE):
+            which, when = divmod(best, len(_HALF_TIMES))
+            half_time, amplitude = _HALF_TIMES.item(when) * length, amplitudes.item(best)
+            baseline = level + mean.item(when) - amplitude * bins.sums.item(best) / bins.total.item(when)
+            start = Start(table.half_fourier[which] / half_time, _BIOTS[which], half_time, amplitude, baseline)
+            starts.append((start, _refined(start, table.bases[best], bins.weights, sketch, level)))
     return starts
 
 
-def _sketch(time: Array, signal: Array, edges: Array) -> tuple[Array, Array]:
-    """Each bin's median, from nine of its samples, and its count."""
-    stops = np.searchsorted(time, edges, side="right")
+def _refined(start: Start, basis: Array, weights: Array, sketch: Array, level: float) -> Start:
+    """One Gauss-Newton step on the sketch, which saves one on the record; unless it leaves the table's cell."""
+    weighted = basis * weights**2
+    amplitude, faster, lossier, offset = solved(weighted @ basis.T, weighted @ sketch).tolist()
+    if not (abs(amplitude / start.amplitude - 1) < 0.3 and abs(faster) < 0.15 * abs(amplitude)):
+        return start
+    biot = start.biot + lossier / amplitude
+    if not -0.02 < biot < 2 * start.biot + 0.05:
+        return start
+    return Start(start.rate * math.exp(faster / amplitude), max(biot, 0.0), start.half_time, amplitude, level + offset)
+
+
+@dataclass(frozen=True)
+class _Bins:
+    """What depends on the time axis alone, which shots often share. A bin's median is that of its `picks`."""
+
+    picks: NDArray[np.intp]
+    weights: Array
+    total: Array
+    sums: Array
+    spreads: Array
+    evidence: Array  # Negated.
+
+
+@lru_cache(maxsize=32)
+def _bins(before: int, edges: bytes) -> _Bins:
+    table, stops = _table(), np.frombuffer(edges, np.intp)
     starts = np.concatenate([[0], stops[:-1]])
-    stops[0], stops[-1] = np.searchsorted(time, 0.0), len(time)
-    counts = stops - starts
+    counts = np.concatenate([[before], stops[1:]]) - starts
     # A thin bin borrows its neighbours' samples, so that one outlier is never its median.
-    borrowed = np.where(counts < 3, 1, 0)
-    picks = np.floor((starts - borrowed)[:, None] + (counts + 2 * borrowed)[:, None] * _PICKS).astype(np.intp)
-    return np.sort(signal.take(np.abs(picks), mode="clip"), axis=1)[:, len(_PICKS) // 2], counts * 1.0
+    borrowed = counts < 3
+    picks = np.abs(np.floor((starts - borrowed)[:, None] + (counts + 2 * borrowed)[:, None] * _PICKS).astype(np.intp))
+    weights, filled = np.sqrt(np.minimum(counts, 25.0)), np.minimum(counts, 1.0)
+    total = np.maximum(table.judged @ weights, 1e-9)
+    sums, squares = ((each @ weights).reshape(len(_BIOTS), -1) for each in (table.curves, table.squares))
+    evidence = (table.judged @ filled - 3).clip(0, 10) * (table.rising @ filled >= 3)
+    return _Bins(picks, weights, total, sums, np.maximum(squares - sums**2 / total, 1e-9), -evidence)

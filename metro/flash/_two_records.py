@@ -77,7 +77,7 @@ def joint_fit(fits: list[Fit]) -> Fit:
         covariance = covariance * (apart / chance) ** 2
     whole, scale = np.diag(fits[-1].covariance.diagonal()), np.array([diffusivity, 1.0])
     whole[:2, :2] = covariance * np.outer(scale, scale)
-    return replace(fits[-1], diffusivity=diffusivity, biot=biot, covariance=whole, flags=flags)
+    return replace(fits[-1], diffusivity=diffusivity, biot=biot, _covariance=whole.copy, _found=flags, _further=None)
 
 
 def joint_summary(fits: list[Fit], joint: Fit, unit: str) -> Summary:

@@ -11,7 +11,7 @@ from support import DATA, slab_rise
 
 from metro.flash._curve import Curve
 from metro.flash._models.disc import Disc, radial_roots
-from metro.flash._models.slab import Slab, axial_roots
+from metro.flash._models.slab import Slab, axial_roots, exact_modes
 from metro.flash._models.sphere import Sphere, sphere_roots
 from metro.flash._models.transparent import Transparent
 from metro.flash._pulse import RectangularPulse
@@ -110,7 +110,14 @@ def test_a_lag_that_equals_a_modes_time_constant():
 
 
 def test_landmarks():
-    assert curve(Slab(), 0).landmarks()[2] == approx(0.138785, abs=1e-6)
-    peak, peak_time, _ = curve(Slab(), 0.1).landmarks()
+    assert curve(Slab(), 0).landmarks[2] == approx(0.138785, abs=1e-6)
+    peak, peak_time, _ = curve(Slab(), 0.1).landmarks
     assert peak == approx(0.8662, abs=5e-5)
     assert peak_time == approx(0.4629, rel=0.02)
+
+
+def test_the_tabulated_modes_are_the_exact_ones():
+    for biot in np.geomspace(1e-4, 25, 300):  # Below that, the exact formulas lose digits.
+        modes = Slab().modes(np.array([biot]))
+        found = np.vstack([modes.rates, modes.weights, modes.rate_slopes, modes.weight_slopes])
+        assert found == pytest.approx(exact_modes(biot), rel=1e-11, abs=1e-11)

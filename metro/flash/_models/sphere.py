@@ -95,7 +95,7 @@ class Sphere:
 
     @cached_property
     def half_fourier(self) -> float:
-        return Curve(self, 1.0, np.zeros(1), RectangularPulse(0.0), 0.0).landmarks()[2]
+        return Curve(self, 1.0, np.zeros(1), RectangularPulse(0.0), 0.0).landmarks[2]
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         ratio = self.half_fourier / PARKER_CONSTANT
