@@ -1,4 +1,4 @@
-"""Numbers with units, as text, to SI. Pint is loaded only when a unit is looked up."""
+"""Numbers with units, as text, to SI. Pint is loaded only for a unit that is not common."""
 
 import math
 import re
@@ -39,6 +39,19 @@ class Unit:
 
 # The decibel is a dimension of its own, so that it adds only to itself.
 _OWN_UNITS = {"dB": Unit(1.0, 0.0, (("dB", 1.0),)), "ppb": Unit(1e-9, 0.0, ())}
+# Pint takes half a second to load, and most budgets need no more than these.
+_COMMON = {
+    **{
+        prefix + symbol: Unit(scale, 0.0, ((symbol, 1.0),))
+        for symbol in ("m", "s", "K", "A")
+        for prefix, scale in (("", 1.0), ("m", 1e-3), ("u", 1e-6), ("n", 1e-9))
+    },
+    **dict.fromkeys(("1/K", "K^-1"), Unit(1.0, 0.0, (("K", -1.0),))),
+    **{f"{unit}^2/s": Unit(scale, 0.0, (("m", 2.0), ("s", -1.0))) for unit, scale in (("m", 1.0), ("mm", 1e-6))},
+    "°C": Unit(1.0, 273.15, (("K", 1.0),)),
+    "%": Unit(1e-2, 0.0, ()),
+    "ppm": Unit(1e-6, 0.0, ()),
+}
 
 
 def normalise(text: str) -> str:
@@ -77,8 +90,10 @@ def parse_unit(text: str) -> Unit:
     spelled = normalise(text)
     if not spelled:
         return Unit(1.0, 0.0, ())
-    if spelled in _OWN_UNITS:
-        return _OWN_UNITS[spelled]
+    return _OWN_UNITS.get(spelled) or _COMMON.get(spelled) or _by_pint(spelled, text)
+
+
+def _by_pint(spelled: str, text: str) -> Unit:
     if re.search(r"\b(rpm|rps|revolution|turn|cycle)s?\b", spelled):
         raise InputError(f"{quoted(text)} may or may not hold a factor of 2π; write 1/min, Hz or rad/s")
     unknown = InputError(f"{quoted(text)} is not a known unit; write it like mm, ms, °C, % or mm^2/s")

@@ -64,5 +64,6 @@ def validate(
     design = design_like(result)
     true = replace(design.campaign, instrument=read_instrument(actual, Library())) if actual else design.campaign
     work = partial(run_campaigns, Rig(design, true), seed, omitted)
-    outcomes = in_chunks(work, list(enumerate(draw_errors(design, true, runs, seed))), 5, executor, progress)
+    parts = in_chunks(work, list(enumerate(draw_errors(design, true, runs, seed))), 5, executor, progress)
+    outcomes = [outcome for part in parts for outcome in part]
     return Validation(runs, seed, tuple(omitted), tally(outcomes, design.truths, design.campaign.analysis.rules))

@@ -1,14 +1,16 @@
 """Recompute a certificate from what its PDF carries."""
 
+import io
 import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
 
-from metro._api.certify import evaluate, read_style
+from metro._api.certify import evaluate
+from metro._api.documents import read_style
 from metro._api.parallel import Progress
 from metro._errors import InputError, located
 from metro.certification._certify import Sampling
@@ -19,10 +21,11 @@ from metro.files._evidence import list_digest, software
 from metro.files._paths import MEBIBYTE, read_bytes
 from metro.files._pdf_file import PdfFile, read_pdf
 from metro.files._unpacking import Manifest, OwnContribution, read_manifest, unpack
-from metro.report._certificate import Enclosures, certificate_pdf
+from metro.report._certificate import Enclosures, Style, certificate_html
 from metro.report._dcc import certificate_xml
 from metro.report._differences import printed_differences, stored_differences, unprinted_values
 from metro.report._json import results_json
+from metro.report._pdf import write_archival_pdf
 from metro.report._plots import draw_figures
 from metro.report._signature import Signature, check_signatures, read_certificates
 
@@ -125,9 +128,10 @@ def _recompute(
         why = "An attached template is never run" if files.template else "Another version lays the pages out otherwise"
         found.notes.append(f"{why}, so only the certified values were looked for on the pages.")
         return
-    enclosures = Enclosures({}, len(manifest.files), digest, manifest.raw_data)
-    style = read_style(replace(files, template=None))
-    again = PdfFile(certificate_pdf(result, draw_figures(result), style, validation, enclosures))
+    enclosures = Enclosures(len(manifest.files), digest, manifest.raw_data)
+    html = certificate_html(result, draw_figures(result), Style(*read_style(files)), validation, enclosures)
+    write_archival_pdf(html, {}, None, stream := io.BytesIO())
+    again = PdfFile(stream.getvalue())
     found.add(printed_differences(pdf.pages, again.pages))
     if not found.differences and pdf.drawings != again.drawings:
         found.notes.append("The pages have the right text, but are drawn otherwise than here: other fonts, or an edit.")

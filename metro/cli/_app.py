@@ -1,5 +1,6 @@
 """The `metro` command. Each subcommand imports what it needs when it runs, so that --help is quick."""
 
+import gc
 import io
 import os
 import sys
@@ -59,6 +60,7 @@ def _metro(
 def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # The matrices are small; processes share the cores.
         os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)  # Loading libraries and laying out pages make many objects, and little garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A narrow code page must not lose a result.

@@ -4,13 +4,16 @@ import os
 import re
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metro._errors import InputError
 from metro.cli._options import Campaign, MonteCarlo, Seed, Trials, quantity
 from metro.cli._terminal import progress_bar, show_table, warn
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 _PASSPHRASE = "METRO_PASSPHRASE"
 
@@ -43,8 +46,32 @@ def certify(
 
     Example: metro certify graphite/campaign.toml --out reports/graphite
     """
-    from metro._api.certify import evaluate, read_key, write_documents
-    from metro._api.parallel import all_cores
+    from metro._api.parallel import processes
+
+    with processes(1) as helper:  # It starts first, and loads the printer meanwhile.
+        helper.submit(_load_printer)
+        sampling = (trials, seed) if monte_carlo or trials is not None else None
+        _certify(campaign, out, sampling, validation_runs, seed, sign, helper)
+
+
+def _load_printer() -> None:
+    from metro.report._pdf import load_printer
+
+    load_printer()
+
+
+def _certify(
+    campaign: Path,
+    out: Path | None,
+    sampled: tuple[int | None, int | None] | None,
+    validation_runs: int | None,
+    seed: int | None,
+    key: Path | None,
+    helper: "Executor",
+) -> None:
+    from metro._api.certify import evaluate
+    from metro._api.documents import Run, read_key, write_documents
+    from metro._api.parallel import processes
     from metro.certification._certify import Sampling
     from metro.files._campaign import read_campaign
     from metro.files._output import refuse_issued
@@ -55,10 +82,9 @@ def certify(
     name = (details.number or files.path.resolve().parent.name) + f"-v{details.version}" * (details.version != "1")
     out = out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100])
     refuse_issued([out / "certificate.pdf"])
-    signed = read_key(sign, _passphrase) if sign else bytes
-    sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
-    with progress_bar("Fitting shots") as progress:
-        result = evaluate(files, (), sampling, progress)
+    sign, sampling = read_key(key, _passphrase) if key else None, Sampling(*sampled) if sampled else None
+    with processes() as executor, progress_bar("Fitting shots") as progress:
+        result = evaluate(files, (), sampling, progress, executor)
     for shot, entry in zip(result.shots, result._campaign.shots, strict=True):
         if not shot.used:
             warn(f"{files.shots.name}, line {entry.line}: {shot.file} is excluded: {shot._advice}")
@@ -66,19 +92,19 @@ def certify(
     if validation_runs is not None:
         from metro._api.simulate import validate, with_verdict
 
-        with all_cores() as executor, progress_bar("Simulating campaigns") as progress:
+        with processes() as executor, progress_bar("Simulating campaigns") as progress:
             validation = validate(
                 result, validation_runs, 1 if seed is None else seed, executor=executor, progress=progress
             )
         result = with_verdict(result, validation)
-    paths = write_documents(files, result, out, (), sampling, validation, signed)
+    paths = write_documents(files, result, out, Run((), sampling, validation, sign, helper))
     for warning in result.warnings:
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")
     if indicative := indicative_table(result):
         show_table(*indicative, align="lrrrrl")
-    if sampled := monte_carlo_table(result):
-        show_table(*sampled, align="rrrrrl")
+    if intervals := monte_carlo_table(result):
+        show_table(*intervals, align="rrrrrl")
     typer.echo(f"{sum(shot.used for shot in result.shots)} of {len(result.shots)} shots used.")
     for path in paths:
         typer.echo(f"Wrote {path}")

@@ -61,12 +61,12 @@ def validate(
     """
     from metro._api import simulate as api
     from metro._api.certify import evaluate
-    from metro._api.parallel import all_cores
+    from metro._api.parallel import processes
     from metro.files._campaign import read_campaign
     from metro.report._coverage import coverage_json, coverage_table, coverage_verdict
     from metro.report._sheet_json import dump
 
-    with all_cores() as executor:
+    with processes() as executor:
         result = evaluate(read_campaign(campaign), executor=executor)
         with progress_bar("Simulating campaigns") as progress:
             found = api.validate(

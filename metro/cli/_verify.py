@@ -23,10 +23,10 @@ def verify(
     Example: metro verify reports/certificate.pdf
     """
     from metro._api import verify as api
-    from metro._api.parallel import all_cores
+    from metro._api.parallel import processes
     from metro.report._sheet_json import dump
 
-    with all_cores() as executor, progress_bar("Recomputing") as progress:
+    with processes() as executor, progress_bar("Recomputing") as progress:
         found = api.verify(certificate, data, trust or (), executor, progress)
     if json:
         typer.echo(dump({"verified": not found.differences, **asdict(found), "origin": _ORIGIN}), nl=False)

@@ -26,9 +26,20 @@ class Access:
         return self.fence is None or Path(os.path.normpath(path)).is_relative_to(self.fence)
 
     def note(self, path: Path, content: bytes) -> None:
-        digest = hashlib.sha256(content).hexdigest()
+        self._note(path, hashlib.sha256(content).hexdigest())
+
+    def _note(self, path: Path, digest: str) -> None:
         if self.digests.setdefault(path, digest) != digest:
-            raise InputError("the file changed while it was being read; run again")
+            raise InputError(f"{path.name} changed while it was being read; run again")
+
+    def branch(self) -> "Access":
+        """A fresh log behind the same fence, for a worker."""
+        return Access(fence=self.fence)
+
+    def merge(self, branch: "Access") -> None:
+        self.names |= branch.names
+        for path, digest in branch.digests.items():
+            self._note(path, digest)
 
 
 CURRENT: ContextVar[Access | None] = ContextVar("access", default=None)

@@ -1,7 +1,6 @@
 """Two columns of numbers from the body of a long table."""
 
 import io
-import warnings
 from array import array
 from dataclasses import dataclass
 
@@ -45,16 +44,14 @@ def _read_regular(body: str, layout: Layout) -> Array | None:
             return None
         body = body.replace(",", ".")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            columns = np.loadtxt(
-                io.BytesIO(body.encode("ascii")),
-                delimiter=None if layout.delimiter == " " else layout.delimiter,
-                usecols=(layout.time, layout.signal),
-                comments=None,
-                ndmin=2,
-            ).T.copy()
-    except (ValueError, UserWarning):
+        columns = np.loadtxt(
+            io.BytesIO(body.encode("ascii")),
+            delimiter=None if layout.delimiter == " " else layout.delimiter,
+            usecols=(layout.time, layout.signal),
+            comments=None,
+            ndmin=2,
+        ).T.copy()
+    except ValueError:
         return None
     # A decimal or thousands comma among commas would shift the columns unnoticed.
     if layout.delimiter == "," and layout.width and body.count(",") > (layout.width - 1) * columns.shape[1]:

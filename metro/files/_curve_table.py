@@ -1,6 +1,7 @@
 """Finding the time and signal columns in a text, and their units."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -56,7 +57,7 @@ class _Data:
 
 def read_curve(text: str, time_unit: str | None = None, channel: int = 0) -> Thermogram:
     """The curve in a plain table. `time_unit` serves where it states none; `channel` counts its signal columns."""
-    data = _find_data(list(islice(lines(text), HEADER_LINES + 100)))
+    data = _find_data(islice(lines(text), HEADER_LINES + 100))
     titles, after = _find_titles(data)
     width = len(titles) or None
     time = _time_column(titles) if titles else 0
@@ -67,7 +68,9 @@ def read_curve(text: str, time_unit: str | None = None, channel: int = 0) -> The
         time_scale = _time_scale(titles[time] if titles else None, time_unit)
     if not titles and data.delimiter == "," and not any("." in line.text for line in data.below):
         width = 2  # Untitled whole numbers in more columns than two may be decimal commas.
-    cells = (cell for line in data.below for cell in split(line.text, data.delimiter))
+    sample = "".join(line.text for line in data.below)
+    commas = not sample.isascii() or ('"' if data.delimiter == "," else ",") in sample  # Whether a cell may hold one.
+    cells = (cell for line in data.below if commas for cell in split(line.text, data.delimiter))
     after = after or (data.above[-1] if data.above else Line(0, "", 0))
     layout = Layout(
         after.end, after.number + 1, data.delimiter, Numbers.seen_in(cells, data.delimiter), time, signal, width
@@ -127,8 +130,10 @@ def _numbers_in(cell: str) -> bool:
     return len(parts) > 1 and not is_number(cell) and all(map(is_number, parts))
 
 
-def _find_data(head: list[Line]) -> _Data:
-    for at in range(len(head)):
+def _find_data(rest: Iterator[Line]) -> _Data:
+    head = list(islice(rest, 99))
+    for at, _ in enumerate(head):
+        head += islice(rest, 1)  # It stays a hundred lines ahead.
         for delimiter in DELIMITERS:
             if all(_numeric(line, delimiter) for line in head[at : at + _RUN]):
                 return _Data(delimiter, head[:at], head[at : at + 100])

@@ -1,12 +1,12 @@
 """The evidence that a certificate carries: the files that were read, and evidence.json, which lists them."""
 
 import hashlib
-import io
 import json
 import os
 import platform
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -18,14 +18,15 @@ from metro.files._paths import MEBIBYTE, read_bytes
 
 MANIFEST, RAW_DATA = "evidence.json", "raw-data-{}.zip"
 MAX_RAW_BYTES, MAX_PACKED_BYTES = 4096 * MEBIBYTE, 400 * MEBIBYTE
-_VOLUME = 60 * MEBIBYTE  # PDF readers refuse to unpack an attachment that is much larger.
+_VOLUME = 4 * MEBIBYTE  # One is in memory at a time.
+_LARGEST = 69 * MEBIBYTE  # PDF readers refuse to unpack an attachment that is much larger.
 _RESERVED = (MANIFEST, "results.json", "certificate.xml")
 _LIBRARIES = ("numpy", "scipy", "uncertainties", "pint", "jinja2", "matplotlib", "weasyprint")
 
 
 @dataclass(frozen=True)
 class Evidence:
-    attachments: dict[str, bytes]
+    attachments: dict[str, bytes | Path]
     digest: str
     files: int
 
@@ -51,8 +52,9 @@ class _Places:
 
     def __init__(self, home: Path) -> None:
         self.home, self.others = home, dict[str, str]()
+        self.folder = cache(self._folder)
 
-    def folder(self, folder: Path) -> Path:
+    def _folder(self, folder: Path) -> Path:
         for own, home in ((folder, self.home), (folder.resolve(), self.home.resolve())):
             inner = own.relative_to(home) if own.is_relative_to(home) else None
             if inner and not inner.is_absolute() and ".." not in inner.parts:
@@ -63,12 +65,12 @@ class _Places:
         return (self.folder(path.parent) / path.name).as_posix()
 
 
-def gather_evidence(files: CampaignFiles, options: dict[str, Any]) -> Evidence:
-    """`options` are those of the run that bear on its results."""
+def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path) -> Evidence:
+    """`options` are those of the run that bear on its results. The raw data are packed into files in `scratch`."""
     places, digests = _Places(files.path.parent), files.access.digests
     paths = {places.file(path): path for path in digests}
     described = (files.path, files.instrument, files.shots, *files.budgets, *files.studies, files.logo, files.template)
-    attachments, attached = dict[str, bytes](), dict[str, str]()
+    attachments, attached = dict[str, bytes | Path](), dict[str, str]()
     for path in filter(digests.__contains__, filter(None, described)):
         if (place := places.file(path)) not in attached:
             name = path.name
@@ -77,7 +79,7 @@ def gather_evidence(files: CampaignFiles, options: dict[str, Any]) -> Evidence:
             attachments[name], attached[place] = _unchanged(path, digests[path]), name
     if files.raw_data:
         raw = {place: path for place, path in sorted(paths.items()) if place not in attached}
-        attachments |= {RAW_DATA.format(at): each for at, each in enumerate(_volumes(raw, digests), start=1)}
+        attachments |= {path.name: path for path in _volumes(raw, digests, scratch)}
     links = {
         (places.folder(folder).as_posix(), name): places.file(path)
         for (folder, name), path in files.access.names.items()
@@ -107,20 +109,21 @@ def _unchanged(path: Path, digest: str) -> bytes:
     return content
 
 
-def _volumes(raw: dict[str, Path], digests: dict[Path, str]) -> list[bytes]:
-    volumes, waiting, size = list[bytes](), list(raw.items())[::-1], 0
+def _volumes(raw: dict[str, Path], digests: dict[Path, str], folder: Path) -> list[Path]:
+    volumes, waiting, size = dict[Path, int](), list(raw.items())[::-1], 0
     while waiting:
-        with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
-            while waiting and (not archive.filelist or stream.tell() + waiting[-1][1].stat().st_size < _VOLUME):
+        volume = folder / RAW_DATA.format(len(volumes) + 1)
+        with volume.open("wb") as stream, zipfile.ZipFile(stream, "w") as archive:
+            while waiting and stream.tell() < _VOLUME:
                 place, path = waiting.pop()
                 size += len(content := _unchanged(path, digests[path]))
                 entry = zipfile.ZipInfo(place)  # With no date, so that the bytes repeat.
                 entry.external_attr = 0o644 << 16
                 archive.writestr(entry, content, zipfile.ZIP_DEFLATED, 1)
-        volumes.append(stream.getvalue())
-        if size > MAX_RAW_BYTES or sum(map(len, volumes)) > MAX_PACKED_BYTES or len(volumes[-1]) > 1.15 * _VOLUME:
+        volumes[volume] = volume.stat().st_size
+        if size > MAX_RAW_BYTES or sum(volumes.values()) > MAX_PACKED_BYTES or volumes[volume] > _LARGEST:
             raise InputError(
-                "the raw files pass what a certificate can carry (4 GiB; compressed, 400 MiB in all and 69 MiB each); "
+                "the raw files pass what a certificate can carry (4 GiB; compressed, 400 MiB in all and 65 MiB each); "
                 "set [certificate] raw_data = false"
             )
-    return volumes
+    return list(volumes)

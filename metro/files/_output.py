@@ -11,7 +11,7 @@ from metro.files._pdf_file import is_issued
 from metro.files._switch import switch, write_whole
 
 
-def publish(folder: Path, outputs: Mapping[str, bytes], inputs: Iterable[Path] = ()) -> list[Path]:
+def publish(folder: Path, outputs: Mapping[str, bytes | Path], inputs: Iterable[Path] = ()) -> list[Path]:
     """Write every file aside first, then put them all in place: at one instant, where the file system can."""
     targets = [folder / name for name in outputs]
     try:
@@ -37,7 +37,7 @@ def refuse_issued(targets: Iterable[Path]) -> None:
         raise InputError(f"{target}: an issued certificate is never overwritten; choose another output folder")
 
 
-def _create(folder: Path, outputs: Mapping[str, bytes]) -> None:
+def _create(folder: Path, outputs: Mapping[str, bytes | Path]) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".metro-", dir=folder.parent) as aside:
         (staged := Path(aside, "new")).mkdir()
@@ -46,11 +46,11 @@ def _create(folder: Path, outputs: Mapping[str, bytes]) -> None:
         staged.rename(folder)
 
 
-def _one_by_one(folder: Path, targets: list[Path], contents: Iterable[bytes]) -> None:
+def _one_by_one(folder: Path, targets: list[Path], contents: Iterable[bytes | Path]) -> None:
     with tempfile.TemporaryDirectory(prefix=".metro-", dir=folder) as aside:
         staged = [Path(aside, f"{number}.new") for number in range(len(targets))]
         for path, target, content in zip(staged, targets, contents, strict=True):
-            path.write_bytes(content)
+            write_whole(path, content)
             target.parent.mkdir(parents=True, exist_ok=True)
             if target.exists():
                 shutil.copy2(target, path.with_suffix(".old"))

@@ -87,9 +87,13 @@ def read_pdf(path: Path) -> PdfFile:
 
 def is_issued(path: Path) -> bool:
     """Whether this is the PDF or the results.json of an issued certificate."""
-    if path.suffix.casefold() == ".pdf" or path.name == "results.json":
-        with suppress(InputError, ValueError, LookupError, TypeError, RecursionError):
-            content = read_bytes(path, MAX_PDF_BYTES)
-            results = PdfFile(content).attachments["results.json"] if content.startswith(b"%PDF") else content
+    with suppress(InputError, OSError, ValueError, LookupError, TypeError, RecursionError):
+        if path.name == "results.json":
+            return json.loads(read_bytes(path, MAX_PDF_BYTES))["certificate"]["status"] == "issued"
+        if path.suffix.casefold() == ".pdf" and path.is_file():
+            from pypdf import PdfReader
+
+            with path.open("rb") as stream, _parsing():  # The raw data stay on disk.
+                results = PdfReader(stream).attachments["results.json"][0]
             return json.loads(results)["certificate"]["status"] == "issued"
     return False

@@ -14,7 +14,7 @@ from metro.flash._records import Thermogram
 
 def read_pulse(path: Path, time_unit: str | None = None) -> tuple[float, Pulse]:
     """The onset, and the pulse."""
-    with located(path):
+    with located(path.name):
         trace = read_curve(table_text(read_bytes(path, 256 * MEBIBYTE)), time_unit)
         return find_pulse(trace.time, trace.signal)
 

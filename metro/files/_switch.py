@@ -4,6 +4,7 @@ For a moment each name is a symbolic link through one other link, which is then 
 new. A run that is killed may leave those links. They read as whole output, and the next run tidies them.
 """
 
+import io
 import os
 import shutil
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 _ASIDE = ".metro-switch"
 
 
-def switch(folder: Path, outputs: Mapping[str, bytes]) -> bool:
+def switch(folder: Path, outputs: Mapping[str, bytes | Path]) -> bool:
     """False, with nothing changed, where the file system has no symbolic links or locks."""
     with _locked(folder) as locked:
         if not locked:
@@ -26,14 +27,14 @@ def switch(folder: Path, outputs: Mapping[str, bytes]) -> bool:
             _settle(folder)
 
 
-def write_whole(path: Path, content: bytes) -> None:
-    with path.open("wb") as stream:
-        stream.write(content)
+def write_whole(path: Path, content: bytes | Path) -> None:
+    with path.open("wb") as stream, content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as source:
+        shutil.copyfileobj(source, stream)
         stream.flush()
         os.fsync(stream.fileno())
 
 
-def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes]) -> bool:
+def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes | Path]) -> bool:
     for part in ("old", "new"):
         (aside / part).mkdir(parents=True)
     try:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from metro._errors import InputError
 from metro._units import normalise
@@ -16,7 +17,7 @@ DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 500  # The titles stand within so many lines that are not empty.
 MAX_LINE = 100_000
 MAX_ROWS = 100_000  # Of a table of shots.
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_LINE = re.compile(r".*\n|.+")
 # Between spaces, a unit in brackets or behind a slash stays with its title.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[/]*(?: ?[(\[][^)\]]{0,30}[)\]]| / \S+| in \S+)(?!\S)|\S+')
 _TITLES = (
@@ -26,8 +27,7 @@ _TITLES = (
 )
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     number: int
     text: str
     end: int  # The offset of the next line.

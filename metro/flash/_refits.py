@@ -37,7 +37,7 @@ def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
     window, rows = fit._window, [0, 1, -2]
     jacobian = window.jacobian * window.kept
     ramp = window.time / (RAMP_HALF_TIMES * fit.half_time)
-    inverse = np.linalg.pinv(jacobian @ jacobian.T, hermitian=True)[rows]
+    inverse = window.inverse[rows]
     origins, ramps = (inverse @ (jacobian @ change) for change in (-window.delay_response, ramp))
     before = window.kept & (window.time < 0)
     found, measured = _windows(fit, before), _slope(ramp[before], window.residuals[before])

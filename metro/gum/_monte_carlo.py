@@ -1,8 +1,11 @@
 """Propagation of distributions (JCGM 101, 7), and the validation of the linear result (JCGM 101, 8)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -15,6 +18,7 @@ from metro.gum._program import Program
 from metro.gum._quantity import Quantity
 from metro.gum._rounding import significant
 from metro.gum._sampling import Sampler
+from metro.gum._source import Source
 from metro.gum._tally import Tally
 
 MIN_TRIALS, MAX_TRIALS = 1000, 10**9
@@ -108,17 +112,30 @@ def monte_carlo(budgets: Sequence[Linear], trials: int | None = None, seed: int 
     runs, generator = [_Run(budget) for budget in budgets], np.random.default_rng(seed)
     most, done = int(trials or _ADAPTIVE[1]), 0
     batches = max(math.ceil(most / _BATCH), 10)
-    for batch in range(1, batches + 1):
-        size = batch * most // batches - done
-        blocks = math.ceil(size * program.width / _HELD)
-        counts = np.diff(np.arange(blocks + 1) * size // blocks).tolist()
-        parts = [program.departures(sampler.draw(generator, count), count) for count in counts]
-        for run, pieces in zip(runs, zip(*parts, strict=True), strict=True):
-            run.add(np.concatenate(pieces))
-        done += size
-        if trials is None and done >= _ADAPTIVE[0] and all(run.settled() for run in runs):
-            break
+    sizes = np.diff(np.arange(batches + 1) * most // batches).tolist()
+    blocks = math.ceil(max(sizes) * program.width / _HELD)
+    counts = [np.diff(np.arange(blocks + 1) * size // blocks).tolist() for size in sizes]
+    with closing(_drawn_ahead(sampler, generator, chain.from_iterable(counts))) as draws:
+        for batch in counts:
+            parts = [program.departures(next(draws), count) for count in batch]
+            for run, pieces in zip(runs, zip(*parts, strict=True), strict=True):
+                run.add(np.concatenate(pieces))
+            done += sum(batch)
+            if trials is None and done >= _ADAPTIVE[0] and all(run.settled() for run in runs):
+                break
     return [run.result(done, seed, sampler.warnings, adaptive=trials is None) for run in runs]
+
+
+def _drawn_ahead(
+    sampler: Sampler, generator: np.random.Generator, counts: Iterator[int]
+) -> Generator[dict[Source, np.ndarray], None, None]:
+    """One thread draws the next block while the last is evaluated. The numbers are those of drawing in turn."""
+    with ThreadPoolExecutor(1) as thread:
+        coming = thread.submit(sampler.draw, generator, next(counts))
+        for count in counts:
+            ready, coming = coming, thread.submit(sampler.draw, generator, count)
+            yield ready.result()
+        yield coming.result()
 
 
 class _Run:

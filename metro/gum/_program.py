@@ -66,7 +66,7 @@ def _in_order(sensitivities: dict[Source, float]) -> list[tuple[Source, float]]:
 def first_order(terms: list[tuple[Source, float]], errors: Mapping[Source, _Array]) -> Any:
     total: Any = 0.0
     for source, slope in terms:
-        total += slope * errors[source]
+        total += errors[source] if slope == 1 else slope * errors[source]
     return total
 
 

@@ -15,33 +15,32 @@ class Tally:
     def __init__(self, probability: float) -> None:
         self._tails = np.array([1 - probability, 1 + probability]) / 2
         self._probability = probability
-        self._knots, self._below = np.empty(0), np.empty(0)
+        self._knots, self._below = np.empty(0, np.float32), np.empty(0)
         self._scale, self._least, self._most = 1.0, math.inf, -math.inf
         self.count = self.undefined = self.batches = 0
         self._mean = self._squares = 0.0
         self._sums, self._sum_squares = np.zeros(4), np.zeros(4)  # Of the batches' own four results.
 
     def add(self, trials: _Array) -> None:
-        trials = np.sort(trials)
-        if not np.isfinite(trials[[0, -1]]).all():
-            self.undefined += len(trials)
-            trials = trials[np.isfinite(trials)]
-            self.undefined -= len(trials)
+        if (defined := int(np.count_nonzero(finite := np.isfinite(trials)))) < len(trials):
+            self.undefined, trials = self.undefined + len(trials) - defined, trials[finite]
         if len(trials) < 2:
             return
         if not self.count:
-            self._scale = float(np.abs(trials[[len(trials) // 10, -1 - len(trials) // 10]]).max()) or 1.0
-            self._knots = trials[:: max(len(trials) // _KNOTS, 1)] / self._scale
-            self._below = np.zeros(len(self._knots))
-        trials = (trials / self._scale).clip(-1e100, 1e100)
-        self._below += trials.searchsorted(self._knots, side="right")
-        self._least, self._most = min(self._least, trials[0]), max(self._most, trials[-1])
+            self._scale = float(np.abs(np.sort(trials)[[len(trials) // 10, -1 - len(trials) // 10]]).max()) or 1.0
+        trials = (trials / self._scale).clip(-1e30, 1e30)
         mean, deviation, count = float(trials.mean()), float(trials.std()), len(trials)
+        ranked = np.sort(trials.astype(np.float32))  # Seven digits will do for a quantile, and sort sooner.
+        if not self.count:
+            self._knots = ranked[:: max(count // _KNOTS, 1)].copy()
+            self._below = np.zeros(len(self._knots))
+        self._below += ranked.searchsorted(self._knots, side="right")
+        self._least, self._most = min(self._least, ranked.item(0)), max(self._most, ranked.item(-1))
         step = mean - self._mean
         self._squares += count * deviation**2 + step**2 * count * self.count / (self.count + count)
         self.count += count
         self._mean += step * count / self.count
-        own = np.array([mean, deviation, *trials[(self._tails * (count - 1)).round().astype(int)]])
+        own = np.array([mean, deviation, *ranked[(self._tails * (count - 1)).round().astype(int)]])
         self._sums += own
         self._sum_squares += own**2
         self.batches += 1

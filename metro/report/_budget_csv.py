@@ -1,11 +1,10 @@
 """The budgets per level and per specimen as CSV: a row for each contribution and total, unrounded."""
 
-import csv
-import io
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 from metro.certification._results import Certification, Value
+from metro.report._csv import write_csv
 
 _TITLES = (
     "temperature/K",
@@ -46,15 +45,3 @@ def _rows(value: Value) -> Iterator[tuple[object, ...]]:
         ("expanded", "Expanded uncertainty", value.budget.expanded_uncertainty, value.coverage_factor),
     ):
         yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note
-
-
-def write_csv(rows: Iterable[Sequence[object]]) -> bytes:
-    """UTF-8, with a mark for Excel if it is needed. Text that a spreadsheet would run gets an apostrophe."""
-    stream = io.StringIO()
-    for row in rows:
-        csv.writer(stream).writerow(
-            "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
-            for cell in row
-        )
-    text = stream.getvalue()
-    return text.encode("ascii" if text.isascii() else "utf-8-sig")

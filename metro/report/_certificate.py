@@ -1,4 +1,4 @@
-"""The certificate: what its template is given, and its PDF."""
+"""The certificate: what its template is given."""
 
 import re
 from dataclasses import asdict, dataclass
@@ -19,7 +19,6 @@ from metro.report._fit_plot import fit_svg
 from metro.report._function_text import describe_function
 from metro.report._language import ENGLISH, Language, load_language
 from metro.report._numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
-from metro.report._pdf import render_pdf
 from metro.report._plots import Figures, draw_figures
 from metro.report._studies import homogeneity_section, stability_section
 from metro.report._tables import certified_table, indicative_table, kelvin_text, monte_carlo_table, specimen_rows
@@ -43,17 +42,16 @@ class Style:
 
 @dataclass(frozen=True)
 class Enclosures:
-    """What is attached, and what the page says of it: the inputs' number and digest, and whether all are there."""
+    """What the page says of the evidence: the inputs' number and digest, and whether all are there."""
 
-    attachments: dict[str, bytes]
     files: int
     digest: str
     raw_data: bool
 
 
-def certificate_pdf(
+def certificate_html(
     result: Certification, figures: Figures, style: Style, validation: "Validation | None", enclosures: Enclosures
-) -> bytes:
+) -> str:
     language = _language(result)
     if language.code != ENGLISH.code:
         figures = draw_figures(result, language)
@@ -61,9 +59,7 @@ def certificate_pdf(
     context["logo"] = style.logo and _logo(style.logo)
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
     context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
-    details = result._campaign.details
-    html = render("certificate.html", context, style.template, language)
-    return render_pdf(html, enclosures.attachments, details.issued or details.measured)
+    return render("certificate.html", context, style.template, language)
 
 
 def _language(result: Certification) -> Language:

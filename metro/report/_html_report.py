@@ -2,6 +2,8 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 from metro._version import __version__
@@ -12,18 +14,22 @@ from metro.report._numbers import diffusivity_with, percent
 from metro.report._plots import Figures
 from metro.report._sketch import sketch
 from metro.report._tables import certified_table, improvement_text, kelvin_text, shot_numbers
-from metro.report._templates import render
+from metro.report._templates import render, render_to
+
+_Groups = dict[str, list[tuple[Shot, str]]]  # By title: each shot, and what to say of it.
 
 
-def report_html(result: Certification, figures: Figures, by_rules: dict[str, Sequence[CertifiedValue]]) -> bytes:
+def write_report(
+    path: Path, result: Certification, figures: Figures, by_rules: dict[str, Sequence[CertifiedValue]]
+) -> None:
     campaign = result._campaign
     levels = {id(shot.entry): value for value in result.certified for shot in value._combination.level.shots}
-    groups: dict[str, list[dict[str, Any]]] = {"Excluded": []}
+    groups: _Groups = {"Excluded": []}
     groups |= {f"{tenths(value.temperature)} K": [] for value in result.certified} | {"Reference specimen": []}
     for entry, shot in zip(campaign.shots, result.shots, strict=True):
         level = levels.get(id(entry))
         group = f"{tenths(level.temperature)} K" if level else "Reference specimen" if shot.used else "Excluded"
-        groups[group].append(_card(shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
+        groups[group].append((shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
     longest = max(share.included for values in by_rules.values() for value in values for share in value._shares)
     context = {
         "details": campaign.details,
@@ -37,16 +43,17 @@ def report_html(result: Certification, figures: Figures, by_rules: dict[str, Seq
         "improvements": {rules: improvement_text(values) for rules, values in by_rules.items()},
         "figures": figures,
     }
-    return _page(context, groups, result.shots)
+    render_to(path, "report.html", context | _shots(groups, result.shots))
 
 
 def shots_html(shots: Sequence[Shot]) -> bytes:
-    return _page({"details": None}, {"All": [_card(shot, "") for shot in shots]}, shots)
+    context = _shots({"All": [(shot, "") for shot in shots]}, shots)
+    return render("report.html", context | {"details": None}).encode(errors="replace")
 
 
-def _page(context: dict[str, Any], groups: dict[str, list[dict[str, Any]]], shots: Sequence[Shot]) -> bytes:
-    context |= {
-        "groups": {title: cards for title, cards in groups.items() if cards},
+def _shots(groups: _Groups, shots: Sequence[Shot]) -> dict[str, Any]:
+    return {
+        "groups": {title: starmap(_card, group) for title, group in groups.items() if group},
         "flags": Counter(
             name for shot in shots for name in dict.fromkeys(flag.name for flag in shot.flags)
         ).most_common(),
@@ -54,7 +61,6 @@ def _page(context: dict[str, Any], groups: dict[str, list[dict[str, Any]]], shot
         "used": sum(shot.used for shot in shots),
         "version": __version__,
     }
-    return render("report.html", context).encode(errors="replace")
 
 
 def _card(shot: Shot, about: str) -> dict[str, Any]:

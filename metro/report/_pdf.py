@@ -1,13 +1,15 @@
 """HTML to PDF by WeasyPrint, with bundled fonts and no access to the network or the disk."""
 
 import contextlib
+import hashlib
 import io
 import logging
 import re
 import sys
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time
-from typing import Any
+from pathlib import Path
+from typing import Any, BinaryIO
 
 from metro._errors import InputError
 from metro.report._fonts import BUNDLED, bundled_font, missing_glyphs
@@ -27,8 +29,56 @@ def _weasyprint() -> Any:
     return weasyprint
 
 
-def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: date | None = None) -> bytes:
-    """With `attachments`, as PDF/A-3b. They take the date `day`, and never the clock's, so that the bytes repeat."""
+def load_printer() -> None:
+    """For a process that would else be idle."""
+    with contextlib.suppress(InputError):
+        _weasyprint()
+        for face in ("font:text", "font:symbols"):
+            bundled_font(face)
+
+
+def render_pdf(html: str) -> bytes:
+    _print(html, stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def write_archival_pdf(
+    html: str, attachments: Mapping[str, bytes | Path], day: date | None, target: Path | BinaryIO
+) -> None:
+    """As PDF/A-3b. Attachments take the date `day`, and never the clock's, so that the bytes repeat.
+
+    One that is a file is compressed already, and is read only while it is written. Until then a token stands for it.
+    """
+    weasyprint, dated = _weasyprint(), datetime.combine(day or date(1970, 1, 1), time())
+    tokens = {name: each if isinstance(each, bytes) else f"\0{name}".encode() for name, each in attachments.items()}
+    files = {tokens[name]: each for name, each in attachments.items() if isinstance(each, Path)}
+    attached = [
+        weasyprint.Attachment(file_obj=io.BytesIO(token), name=name, created=dated, modified=dated, relationship="Data")
+        for name, token in sorted(tokens.items())
+    ]
+    _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=lambda _, pdf: _defer(pdf, files))
+
+
+def _defer(pdf: Any, files: dict[bytes, Path]) -> None:
+    import pydyf
+
+    class Deferred(pydyf.Stream):  # type: ignore[misc]
+        @property
+        def indirect(self) -> bytes:
+            whole = pydyf.Stream([files[self.stream[0]].read_bytes()], self.extra)
+            whole.number = self.number
+            return bytes(whole.indirect)
+
+    for at, each in enumerate(pdf.objects):
+        if getattr(each, "extra", {}).get("Type") == "/EmbeddedFile" and (path := files.get(each.stream[0])):
+            with path.open("rb") as stream:
+                checksum = hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+            each.extra["Params"].update(CheckSum=f"<{checksum}>", Size=path.stat().st_size)
+            pdf.objects[at] = Deferred(each.stream, each.extra)
+            pdf.objects[at].number = each.number
+
+
+def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
     weasyprint = _weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
@@ -40,17 +90,9 @@ def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: d
             return super().fetch(url, headers)
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
-    dated = datetime.combine(day or date(1970, 1, 1), time())
-    attached = [
-        weasyprint.Attachment(
-            file_obj=io.BytesIO(content), name=name, created=dated, modified=dated, relationship="Data"
-        )
-        for name, content in sorted((attachments or {}).items())
-    ]
-    archival = {} if attachments is None else {"pdf_variant": "pdf/a-3b", "attachments": attached}
     try:
         with _complaints() as complaints:
-            pdf: bytes = document.write_pdf(font_config=FontConfiguration(), **archival)
+            document.write_pdf(target, font_config=FontConfiguration(), **options)
     except FatalURLFetchingError as error:
         raise InputError(
             f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
@@ -62,7 +104,6 @@ def render_pdf(html: str, attachments: Mapping[str, bytes] | None = None, day: d
         raise missing_glyphs(chr(int(code[2:], 16)) for code in glyphs)
     if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
         raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
-    return pdf
 
 
 @contextlib.contextmanager

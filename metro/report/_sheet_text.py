@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from metro._version import __version__
-from metro.report._budget_csv import write_csv
+from metro.report._csv import write_csv
 from metro.report._sheet import Sheet
 from metro.report._sheet_rows import TextRow, TextTable
 from metro.report._templates import render

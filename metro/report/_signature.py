@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from metro._errors import InputError
@@ -34,7 +35,7 @@ def _pyhanko() -> Iterator[None]:
         logging.disable(disabled)
 
 
-def signer(key: bytes, passphrase: Callable[[], str]) -> Callable[[bytes], bytes]:
+def signer(key: bytes, passphrase: Callable[[], str]) -> Callable[[Path], None]:
     """What signs a PDF with a PKCS #12 key. The passphrase is asked for only if the key needs one."""
     with _pyhanko():
         from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
@@ -49,10 +50,10 @@ def signer(key: bytes, passphrase: Callable[[], str]) -> Callable[[bytes], bytes
         if not (identity := opened(None) or opened(passphrase().encode())):
             raise InputError("the passphrase is wrong, or this is no PKCS #12 file with a key and its certificate")
 
-    def sign(pdf: bytes) -> bytes:
+    def sign(pdf: Path) -> None:
         about = signers.PdfSignatureMetadata("Issuer", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES)
-        with _pyhanko():
-            return bytes(signers.sign_pdf(IncrementalPdfFileWriter(io.BytesIO(pdf)), about, identity).getvalue())
+        with _pyhanko(), pdf.open("r+b") as stream:
+            signers.sign_pdf(IncrementalPdfFileWriter(stream), about, identity, in_place=True)
 
     return sign
 

@@ -4,6 +4,7 @@ import base64
 import re
 import unicodedata
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from jinja2 import (
@@ -40,8 +41,7 @@ class _Packaged(PackageLoader):
         return source, path, fresh
 
 
-def render(name: str, context: dict[str, Any], override: str | None = None, language: Language = ENGLISH) -> str:
-    """A packaged template, or the text that overrides it and may extend "metro/<name>"."""
+def _environment(override: str | None, language: Language) -> Environment:
     packaged = PrefixLoader({"metro": _Packaged(language)})
     environment = ImmutableSandboxedEnvironment(
         loader=ChoiceLoader([packaged, DictLoader({} if override is None else {_OWN: override})]),
@@ -50,6 +50,18 @@ def render(name: str, context: dict[str, Any], override: str | None = None, lang
     )
     environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces, t=language.text)
     environment.globals["language"] = language
+    return environment
+
+
+def render_to(path: Path, name: str, context: dict[str, Any]) -> None:
+    """Piece by piece, for a page too long to hold."""
+    with path.open("w", encoding="utf-8", errors="replace", newline="") as stream:
+        stream.writelines(_environment(None, ENGLISH).get_template(f"metro/{name}").generate(context))
+
+
+def render(name: str, context: dict[str, Any], override: str | None = None, language: Language = ENGLISH) -> str:
+    """A packaged template, or the text that overrides it and may extend "metro/<name>"."""
+    environment = _environment(override, language)
     if override is None:
         return environment.get_template(f"metro/{name}").render(context)
     try:

@@ -5,6 +5,7 @@ import sys
 from pytest import approx
 from support import campaign, curve_text, edit, shot
 
+from metro.cli._app import app
 from metro.simulation._materials import MATERIALS
 
 
@@ -66,3 +67,14 @@ def test_a_campaign_with_no_usable_shot(run, tmp_path):
 def test_help_loads_no_heavy_library():
     script = "import sys, metro.cli._app; sys.exit(bool({'numpy', 'pydantic', 'pint'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+
+
+def test_every_command_has_an_example(run):
+    for command in app.registered_commands:
+        name = command.callback.__name__
+        assert f"Example: metro {name}" in " ".join(run(name, "--help").out.split())
+
+
+def test_help_loads_nothing_heavy():
+    code = "import sys, metro.cli._app; sys.exit(bool({'numpy', 'pydantic', 'jinja2'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from metro import InputError
-from metro._units import parse_unit
+from metro._units import _COMMON, _by_pint, parse_unit
 from metro.files import _quantities
 from metro.files._dates import parse_date
 from metro.files._numbers import Numbers
@@ -94,3 +94,10 @@ def test_code_pages(text, encoding):
 
 def test_a_stray_byte_does_not_change_the_encoding():
     assert decode("Prüflabor Zürich, Köln ".encode() + b"\xe9").content.startswith("Prüflabor Zürich")
+
+
+def test_the_common_units_are_pints():
+    for name, unit in _COMMON.items():
+        other = _by_pint(name, name)
+        assert (unit.scale, unit.offset) == pytest.approx((other.scale, other.offset), rel=1e-14, abs=0)
+        assert unit.dimension == other.dimension

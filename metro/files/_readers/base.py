@@ -69,9 +69,14 @@ class Source:
         return table_text(self.content)
 
     @cached_property
-    def head(self) -> list[Line]:
+    def prose(self) -> str:
+        """The start of the text, without any body of bare numbers: all that can hold a word."""
+        start = self.text[: 1 << 16]
+        return start[: start.find("\n", len(start.rstrip("0123456789.,-\n+; \teE"))) + 1 or None]
+
+    def head(self, count: int) -> list[Line]:
         """The first lines that are not empty."""
-        return list(islice(lines(self.text), 100))
+        return list(islice(lines(self.text), count))
 
 
 def files_in(folder: Path) -> list[Path]:

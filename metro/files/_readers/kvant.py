@@ -11,7 +11,7 @@ from metro.flash._records import Thermogram
 
 
 def read(source: Source) -> list[Reading] | None:
-    head = source.head
+    head = source.head(3)
     if len(head) < 3 or not is_number(celsius := head[0].text.strip("\t;, ")):
         return None
     delimiter = ";" if ";" in head[1].text else " "
@@ -21,7 +21,7 @@ def read(source: Source) -> list[Reading] | None:
     # A lone number above three columns could be a count of rows: the units need a second sign.
     if not (re.search(r"[eE][+-]\d{4}$", cells[2]) or source.path.suffix.casefold() == ".dat"):
         return None
-    numbers = Numbers.seen_in((cell for line in head for cell in split(line.text, delimiter)), delimiter)
+    numbers = Numbers.seen_in((cell for line in source.head(100) for cell in split(line.text, delimiter)), delimiter)
     with located(f"line {head[0].number}"):
         if (kelvin := numbers.parse(celsius) + 273.15) <= 0:
             raise InputError("the temperature is below absolute zero")

@@ -10,7 +10,7 @@ from metro.files._readers.base import Metadata, Reading, Source, files_in
 
 
 def read(source: Source) -> list[Reading] | None:
-    if not any("t_in_" in (text := line.text.casefold()) and "rise_in_" in text for line in source.head[:10]):
+    if not any("t_in_" in (text := line.text.casefold()) and "rise_in_" in text for line in source.head(10)):
         return None
     temperatures = source.context.once(_masters, source.path.parent).get(source.path.stem.casefold(), set())
     temperature = next(iter(temperatures)) if len(temperatures) == 1 else None

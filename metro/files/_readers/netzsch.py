@@ -22,7 +22,7 @@ _HEAD = 1 << 16
 
 
 def read(source: Source) -> list[Reading] | None:
-    if not (shot := _SHOT.search("\n".join(line.text for line in source.head[:5]))):
+    if not (shot := _SHOT.search("\n".join(line.text for line in source.head(5)))):
         return None
     titles = _TITLES.search(source.text, 0, _HEAD)
     if not titles:

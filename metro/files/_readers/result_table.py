@@ -28,12 +28,12 @@ def metadata_above(table: Table, text: str, path: Path, *, vendor: bool) -> Meta
 
 
 def read(source: Source) -> list[Reading] | None:
-    if not _MENTIONS.search(source.text, 0, 1 << 16) or not (table := find_table(source.text, _score, MAX_ROWS)):
+    if not _MENTIONS.search(source.prose) or not (table := find_table(source.text, _score, MAX_ROWS)):
         return None
     vendor = is_vendors(source.text)
     if not vendor and any(
         has_curve_titles(split(line.text, each))
-        for line in source.head
+        for line in source.head(100)
         if line.number > table.header.line and line.text[0] not in "-0123456789"
         for each in DELIMITERS
     ):

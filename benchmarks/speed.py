@@ -1,0 +1,123 @@
+"""Print the figures of docs/speed.md. Usage: python benchmarks/speed.py BASELINE.py [fit certify scaling mc help]
+
+BASELINE.py is the plain SciPy fit, with `fit(time, signal)` and `curves(count)`. Jobs that are compared take turns,
+and the median of their ratios is printed, so that a machine whose speed wanders affects both alike.
+"""
+
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from threading import Thread
+from typing import Any
+
+import numpy as np
+import psutil
+from campaigns import write_campaign
+from peers import metrolopy_h1
+
+import metro
+
+HERE = Path(__file__).parent
+H1 = HERE.parent / "budgets" / "gum-h1.toml"
+METRO = (sys.executable, "-m", "metro")
+
+
+def seconds(job: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    job()
+    return time.perf_counter() - began
+
+
+def per_curve(fit: Callable[[Any], object], signals: Any) -> float:
+    return seconds(lambda: [fit(signal) for signal in signals]) / len(signals)
+
+
+def process(*command: object) -> tuple[float, float]:
+    """The seconds, and the peak sum of its processes' resident MiB. Shared pages count once for each."""
+    began, sizes = time.perf_counter(), [0]
+    child = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+
+    def watch() -> None:
+        while child.returncode is None:
+            with suppress(psutil.Error):
+                own = psutil.Process(child.pid)
+                sizes.append(sum(each.memory_info().rss for each in (own, *own.children(recursive=True))))
+            time.sleep(0.1)
+
+    Thread(target=watch, daemon=True).start()
+    if child.wait():
+        sys.exit(f"failed: {command}")
+    return time.perf_counter() - began, max(sizes) / 2**20
+
+
+def fits(baseline: dict[str, Any]) -> None:
+    times, signals = baseline["curves"](200)
+    plain, slab = partial(baseline["fit"], times), partial(metro.fit, times, thickness=2e-3, model="slab")
+    disc = partial(metro.fit, times, thickness=2e-3, diameter=1e-2, pulse_width=3e-4, detector_lag=1e-5)
+    jobs = {"slab": slab, "slab, with every flag": lambda signal: slab(signal).flags, "disc, pulse and lag": disc}
+    found = {"baseline": [plain(each) for each in signals], "metro": [slab(each).diffusivity for each in signals]}
+    for name, values in found.items():
+        print(f"{name}: bias {np.mean(values) / 1e-4 - 1:+.3%}, scatter {np.std(values) / 1e-4:.4%}")
+    rounds = np.array(
+        [
+            [per_curve(plain, signals[at::20]), *(per_curve(job, signals[at % 2 :: 2]) for job in jobs.values())]
+            for at in range(20)
+        ]
+    ).T
+    for name, own in zip(jobs, rounds[1:], strict=True):
+        print(f"{name}: {np.median(own) * 1e3:.2f} ms, {np.median(rounds[0] / own):.1f} × the baseline's speed")
+
+
+def certified(campaign: Path) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as out:
+        return process(*METRO, "certify", campaign, "--out", out)
+
+
+def certify(baseline: dict[str, Any]) -> None:
+    times, signals = baseline["curves"](60)
+    with tempfile.TemporaryDirectory() as folder:
+        campaign, plain = write_campaign(Path(folder), 800, 2000), partial(baseline["fit"], times)
+        own, memory, fit = np.array([(*certified(campaign), per_curve(plain, signals)) for _ in range(5)]).T
+    share = np.median(own / (800 * fit))
+    print(f"certify, 800 shots: {np.median(own):.1f} s, {share:.2f} of 800 baseline fits, {memory.max():.0f} MiB")
+
+
+def scaling(baseline: dict[str, Any]) -> None:
+    found = {}
+    for size in ((800, 2000), (8000, 2000), (800, 20_000)):
+        with tempfile.TemporaryDirectory() as folder:
+            own, memory = found[size] = certified(write_campaign(Path(folder), *size))
+        print("{} shots of {} points:".format(*size), f"{own / found[800, 2000][0]:.1f} × the time, {memory:.0f} MiB")
+
+
+def mc(baseline: dict[str, Any]) -> None:
+    (budget,) = metro.read_budgets(H1).values()
+    jobs = partial(budget.monte_carlo, 10**6), metrolopy_h1()
+    own, peer = np.array([[seconds(job) for job in jobs] for _ in range(12)][1:]).T
+    print(f"GUM H.1, warm: {np.median(own) * 1e3:.0f} ms, {np.median(peer / own):.2f} × MetroloPy's speed")
+    commands = (*METRO, "budget", H1, "--trials", 10**6), (sys.executable, HERE / "peers.py")
+    own, peer = np.array([[process(*command) for command in commands] for _ in range(6)][1:]).swapaxes(0, 1)
+    print(
+        "GUM H.1, whole process: {:.2f} of Suncal's time, {:.2f} of its memory".format(*np.median(own / peer, axis=0))
+    )
+
+
+def help_(baseline: dict[str, Any]) -> None:
+    commands = [*METRO, "--help"], [sys.executable, "-c", "import typer"]
+    jobs = [partial(subprocess.run, command, capture_output=True, check=True) for command in commands]
+    own, bare = np.array([[seconds(job) for job in jobs] for _ in range(15)]).T
+    print(f"metro --help: {np.median(own / bare):.1f} × importing Typer")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 2:
+        sys.exit(__doc__)
+    parts = {"fit": fits, "certify": certify, "scaling": scaling, "mc": mc, "help": help_}
+    for part in sys.argv[2:] or parts:
+        parts[part](runpy.run_path(sys.argv[1]))
