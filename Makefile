@@ -1,14 +1,19 @@
 # Each target sets up what it needs: a virtual environment in .venv, and WeasyPrint's system libraries.
 PYTHON ?= python3
+BASELINE ?= ../shared/tools/baseline_fit.py
 BIN := .venv/bin
 
-.PHONY: demo test lint setup
+.PHONY: demo test benchmark lint setup
 
 demo: setup
 	$(BIN)/metro demo --out reports
 
 test: lint
 	$(BIN)/pytest
+
+benchmark: setup
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
+	$(BIN)/python -W ignore benchmarks/speed.py $(BASELINE)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -2,10 +2,15 @@
 
 import io
 import warnings
+from datetime import datetime
 from functools import cache
 from pathlib import Path
 
 import numpy as np
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfReader
 from scipy.optimize import brentq
 
@@ -148,3 +153,13 @@ def sphere_shot(biot, seed=0, rise=1.0):
     models = (Sphere(np.radians(15), np.radians(angle)) for angle in (90, 180))
     curves = [Curve(model, 1e-5 / 9e-6, np.array([biot]), RectangularPulse(0.0), 0.0)(time)[0] for model in models]
     return time, *(rise * np.array(curves) + noise)
+
+
+def key_files(folder, name):
+    key, subject = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=Test Laboratory")
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, datetime(2020, 1, 1), datetime(2099, 1, 1))
+    certificate = builder.sign(key, hashes.SHA256())
+    locked = serialization.BestAvailableEncryption(b"open sesame")
+    (folder / f"{name}.p12").write_bytes(pkcs12.serialize_key_and_certificates(b"key", key, certificate, None, locked))
+    (folder / f"{name}.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
+    return folder / f"{name}.p12", folder / f"{name}.pem"

@@ -31,3 +31,7 @@ def test_format_1():
 
 def test_budget_format_1():
     assert read(DATA / "format-1" / "budget.toml")["R"].standard_uncertainty == approx(0.07107, abs=5e-6)
+
+
+def test_certificate_format_1(run):
+    assert run("verify", DATA / "format-1" / "certificate.pdf").status == 0

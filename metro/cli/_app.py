@@ -21,22 +21,22 @@ from metro.cli._simulate import demo, simulate, validate
 from metro.cli._verify import verify
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (
-    demo,
-    init,
-    certify,
-    verify,
-    fit,
-    plan,
-    simulate,
-    validate,
-    compare,
-    consensus,
-    budget,
-    audit,
-    selftest,
+for _command, _summary in (
+    (demo, "Simulate a graphite set and certify it."),
+    (init, "Write or draft a campaign's files."),
+    (certify, "Fit the shots and write the certificate."),
+    (verify, "Recompute a certificate from its PDF."),
+    (fit, "Fit single shots."),
+    (plan, "Choose a thickness and predict the budget."),
+    (simulate, "Write a campaign from the virtual instrument."),
+    (validate, "Test the budget's coverage by simulation."),
+    (compare, "Check results against a certificate or limits."),
+    (consensus, "Combine several laboratories' values."),
+    (budget, "Evaluate the budget of any measurand."),
+    (audit, "Recompute a printed budget."),
+    (selftest, "Write a software-validation record."),
 ):
-    app.command()(_command)
+    app.command(short_help=_summary)(_command)
 
 
 def _show_version(asked: bool) -> None:

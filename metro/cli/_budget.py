@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from metro._errors import located
-from metro.cli._options import Json, MonteCarlo, Seed, Trials
+from metro.cli._options import Json, MonteCarlo, Out, Seed, Trials
 from metro.cli._terminal import show_table, warn
 
 _WORDS = {"agrees": "agrees", "rounded-up": "agrees only if rounded up", "disagrees": "DISAGREES"}
@@ -102,7 +102,7 @@ def audit(
         raise typer.Exit(1)
 
 
-def selftest(out: Annotated[Path, typer.Option(metavar="DIR", help="The output folder.")] = Path("reports")) -> None:
+def selftest(out: Out = Path("reports")) -> None:
     """Replay published examples, and write a software-validation record.
 
     Example: metro selftest --out quality/2026

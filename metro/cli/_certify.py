@@ -9,21 +9,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from metro._errors import InputError
-from metro.cli._options import Campaign, MonteCarlo, Seed, Trials, quantity
+from metro.cli._options import Campaign, MonteCarlo, Seed, Trials, option
 from metro.cli._terminal import progress_bar, show_table, warn
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _PASSPHRASE = "METRO_PASSPHRASE"
-
-
-def _passphrase() -> str:
-    if _PASSPHRASE in os.environ:
-        return os.environ[_PASSPHRASE]
-    if not sys.stdin.isatty():
-        raise InputError(f"the key needs its passphrase; run this in a terminal, or set {_PASSPHRASE}")
-    return str(typer.prompt("Passphrase", hide_input=True, err=True))
 
 
 def certify(
@@ -39,7 +31,7 @@ def certify(
         typer.Option(metavar="N", help="Add the coverage test, on so many simulated campaigns, as an annex."),
     ] = None,
     sign: Annotated[
-        Path | None, quantity("KEY.p12", f"Sign the PDF. The passphrase is asked for, or read from {_PASSPHRASE}.")
+        Path | None, option("KEY.p12", f"Sign the PDF. The passphrase is asked for, or read from {_PASSPHRASE}.")
     ] = None,
 ) -> None:
     """Fit every shot, build the budgets and write the certificate.
@@ -108,3 +100,11 @@ def _certify(
     typer.echo(f"{sum(shot.used for shot in result.shots)} of {len(result.shots)} shots used.")
     for path in paths:
         typer.echo(f"Wrote {path}")
+
+
+def _passphrase() -> str:
+    if _PASSPHRASE in os.environ:
+        return os.environ[_PASSPHRASE]
+    if not sys.stdin.isatty():
+        raise InputError(f"the key needs its passphrase; run this in a terminal, or set {_PASSPHRASE}")
+    return str(typer.prompt("Passphrase", hide_input=True, err=True))

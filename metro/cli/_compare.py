@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from metro.cli._options import Json, Out, quantity
+from metro.cli._options import Json, Out, option
 from metro.cli._terminal import show_lines, show_table
 
 Results = Annotated[Path, typer.Argument(metavar="RESULTS", help="A table, a certificate.pdf or a results.json.")]
@@ -16,11 +16,11 @@ def compare(
     certificate: Annotated[
         Path | None, typer.Argument(metavar="[CERTIFICATE]", help="The reference values, in any of those forms.")
     ] = None,
-    lower: Annotated[str | None, quantity("VALUE", 'The lower limit of a specification, such as "95 mm2/s".')] = None,
-    upper: Annotated[str | None, quantity("VALUE", "Its upper limit.")] = None,
-    tolerance: Annotated[str | None, quantity("VALUE", 'Limits about the certified value, such as "5 %".')] = None,
-    rule: Annotated[str, quantity("NAME", "The decision rule: simple, guarded or non-binary.")] = "guarded",
-    guard_band: Annotated[float, quantity("N", "The guard band, as a multiple of U.")] = 1.0,
+    lower: Annotated[str | None, option("VALUE", 'The lower limit of a specification, such as "95 mm2/s".')] = None,
+    upper: Annotated[str | None, option("VALUE", "Its upper limit.")] = None,
+    tolerance: Annotated[str | None, option("VALUE", 'Limits about the certified value, such as "5 %".')] = None,
+    rule: Annotated[str, option("NAME", "The decision rule: simple, guarded or non-binary.")] = "guarded",
+    guard_band: Annotated[float, option("N", "The guard band, as a multiple of U.")] = 1.0,
     out: Out = Path("reports"),
     json: Json = False,
 ) -> None:

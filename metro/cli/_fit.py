@@ -6,42 +6,42 @@ from typing import Annotated, Any
 import typer
 
 from metro._errors import located
-from metro.cli._options import Json, quantities, quantity
+from metro.cli._options import Json, option, quantities
 from metro.cli._terminal import show_table, warn
 
 
 def fit(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Records, result tables, or folders of them.")],
-    thickness: Annotated[str | None, quantity("LENGTH", 'Such as "2 mm". Default: from the file.')] = None,
-    diameter: Annotated[str | None, quantity("LENGTH", "The disc's or the sphere's.")] = None,
+    thickness: Annotated[str | None, option("LENGTH", 'Such as "2 mm". Default: from the file.')] = None,
+    diameter: Annotated[str | None, option("LENGTH", "The disc's or the sphere's.")] = None,
     model: Annotated[
-        str | None, quantity("NAME", "slab, disc, transparent or sphere. Default: disc if there is a diameter.")
+        str | None, option("NAME", "slab, disc, transparent or sphere. Default: disc if there is a diameter.")
     ] = None,
-    pulse_width: Annotated[str | None, quantity("TIME", 'Such as "1 ms". Default: from the file.')] = None,
+    pulse_width: Annotated[str | None, option("TIME", 'Such as "1 ms". Default: from the file.')] = None,
     pulse_shape: Annotated[
-        str | None, quantity("NAME", "rectangular, triangular, trapezoidal, centroid, trace or lamp.")
+        str | None, option("NAME", "rectangular, triangular, trapezoidal, centroid, trace or lamp.")
     ] = None,
-    pulse_rise: Annotated[str | None, quantity("TIME", "To a triangle's peak or a trapezoid's top.")] = None,
-    pulse_fall: Annotated[str | None, quantity("TIME", "Of a trapezoid. Default: its rise.")] = None,
-    pulse_trace: Annotated[Path | None, quantity("FILE", "The recorded pulse, on the records' time axis.")] = None,
-    detector_lag: Annotated[str | None, quantity("TIME", "The detector's response time.")] = None,
-    beam_diameter: Annotated[str | None, quantity("LENGTH", "Default: the whole face.")] = None,
+    pulse_rise: Annotated[str | None, option("TIME", "To a triangle's peak or a trapezoid's top.")] = None,
+    pulse_fall: Annotated[str | None, option("TIME", "Of a trapezoid. Default: its rise.")] = None,
+    pulse_trace: Annotated[Path | None, option("FILE", "The recorded pulse, on the records' time axis.")] = None,
+    detector_lag: Annotated[str | None, option("TIME", "The detector's response time.")] = None,
+    beam_diameter: Annotated[str | None, option("LENGTH", "Default: the whole face.")] = None,
     spot_diameter: Annotated[
-        str | None, quantity("LENGTH", "What the detector sees. Default: half the diameter.")
+        str | None, option("LENGTH", "What the detector sees. Default: half the diameter.")
     ] = None,
-    beam_half_angle: Annotated[str | None, quantity("ANGLE", "Of the cap that is lit on a sphere.")] = None,
-    beam_profile: Annotated[str, quantity("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
+    beam_half_angle: Annotated[str | None, option("ANGLE", "Of the cap that is lit on a sphere.")] = None,
+    beam_profile: Annotated[str, option("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
     polar_angle: Annotated[
-        list[str] | None, quantity("ANGLE", "Where a sphere is watched; twice. Default: 90° and 180°.")
+        list[str] | None, option("ANGLE", "Where a sphere is watched; twice. Default: 90° and 180°.")
     ] = None,
     free: Annotated[
-        list[str] | None, quantity("NAME", "Also fit time_zero, baseline_slope or radial_biot. May be repeated.")
+        list[str] | None, option("NAME", "Also fit time_zero, baseline_slope or radial_biot. May be repeated.")
     ] = None,
-    time_unit: Annotated[str | None, quantity("UNIT", "For a file that states none.")] = None,
+    time_unit: Annotated[str | None, option("UNIT", "For a file that states none.")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Set all models and methods side by side.")] = False,
     plot: Annotated[
         Path | None,
-        quantity("[PATH]", "Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."),
+        option("[PATH]", "Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."),
     ] = None,
     json: Json = False,
 ) -> None:

@@ -22,7 +22,7 @@ Trials = Annotated[
 Seed = Annotated[int | None, typer.Option(metavar="N", min=0, help="The seed of the random numbers. Default: 1.")]
 
 
-def quantity(metavar: str, help_: str) -> Any:
+def option(metavar: str, help_: str) -> Any:
     return typer.Option(metavar=metavar, help=help_)
 
 

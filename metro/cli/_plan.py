@@ -6,26 +6,26 @@ from typing import Annotated
 import typer
 
 from metro._errors import InputError
-from metro.cli._options import Json, Seed, quantities, quantity
+from metro.cli._options import Json, Out, Seed, option, quantities
 from metro.cli._terminal import show_table
 
 
 def plan(
     instrument: Annotated[Path, typer.Argument(metavar="INSTRUMENT.toml", help="The instrument record.")],
-    diffusivity: Annotated[str, quantity("VALUE", 'Roughly, such as "100 mm2/s".')],
-    density: Annotated[str | None, quantity("VALUE", 'Such as "1.76 g/cm3". With --heat-capacity.')] = None,
-    heat_capacity: Annotated[str | None, quantity("VALUE", 'Such as "710 J/(kg K)".')] = None,
-    conductivity: Annotated[str | None, quantity("VALUE", "In place of density and heat capacity.")] = None,
-    temperature: Annotated[str, quantity("VALUE", "Of the measurement.")] = "25 °C",
-    diameter: Annotated[str, quantity("LENGTH", "The disc's.")] = "10 mm",
-    thickness: Annotated[str | None, quantity("LENGTH", "To study. Default: the one with the smallest U.")] = None,
-    energy: Annotated[str, quantity("VALUE", "What the disc absorbs of the strongest pulse.")] = "1 J",
-    noise: Annotated[str, quantity("VALUE", "Of one sample, as a temperature.")] = "0.01 K",
-    emissivity: Annotated[float, typer.Option(min=0, max=1, help="Of the disc's surface.")] = 0.9,
-    convection: Annotated[str, quantity("VALUE", "Heat transfer besides radiation.")] = "10 W/(m2 K)",
-    temperature_coefficient: Annotated[str | None, quantity("VALUE", "d ln α/dT. Default: −1/T.")] = None,
+    diffusivity: Annotated[str, option("VALUE", 'Roughly, such as "100 mm2/s".')],
+    density: Annotated[str | None, option("VALUE", 'Such as "1.76 g/cm3". With --heat-capacity.')] = None,
+    heat_capacity: Annotated[str | None, option("VALUE", 'Such as "710 J/(kg K)".')] = None,
+    conductivity: Annotated[str | None, option("VALUE", "In place of density and heat capacity.")] = None,
+    temperature: Annotated[str, option("VALUE", "Of the measurement.")] = "25 °C",
+    diameter: Annotated[str, option("LENGTH", "The disc's.")] = "10 mm",
+    thickness: Annotated[str | None, option("LENGTH", "To study. Default: the one with the smallest U.")] = None,
+    energy: Annotated[str, option("VALUE", "What the disc absorbs of the strongest pulse.")] = "1 J",
+    noise: Annotated[str, option("VALUE", "Of one sample, as a temperature.")] = "0.01 K",
+    emissivity: Annotated[float, typer.Option(metavar="N", min=0, max=1, help="Of the disc's surface.")] = 0.9,
+    convection: Annotated[str, option("VALUE", "Heat transfer besides radiation.")] = "10 W/(m2 K)",
+    temperature_coefficient: Annotated[str | None, option("VALUE", "d ln α/dT. Default: −1/T.")] = None,
     seed: Seed = None,
-    out: Annotated[Path, quantity("DIR", "The output folder.")] = Path("reports"),
+    out: Out = Path("reports"),
     json: Json = False,
 ) -> None:
     """Find the usable thicknesses, and predict the record and its budget.

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from metro.cli._certify import certify
-from metro.cli._options import Campaign, Json, Out, Seed, quantity
+from metro.cli._options import Campaign, Json, Out, Seed, option
 from metro.cli._terminal import progress_bar, show_table, warn
 
 
@@ -25,7 +25,7 @@ def demo(out: Out = Path("reports")) -> None:
 def simulate(
     out: Out = Path("reports/simulated"),
     material: Annotated[
-        str, quantity("NAME", "graphite, ceramic (heavy heat loss) or copper (thin, long pulse).")
+        str, option("NAME", "graphite, ceramic (heavy heat loss) or copper (thin, long pulse).")
     ] = "graphite",
     shots: Annotated[
         int | None, typer.Option(metavar="N", min=1, max=1000, help="For each specimen and level.")
@@ -45,13 +45,13 @@ def simulate(
 
 def validate(
     campaign: Campaign,
-    runs: Annotated[int, quantity("N", "How many campaigns to simulate.")] = 200,
+    runs: Annotated[int, option("N", "How many campaigns to simulate.")] = 200,
     seed: Seed = None,
     omit: Annotated[
-        list[str] | None, quantity("ID", "Leave a contribution out of the budget, to see the test fail.")
+        list[str] | None, option("ID", "Leave a contribution out of the budget, to see the test fail.")
     ] = None,
     actual: Annotated[
-        Path | None, quantity("INSTRUMENT.toml", "Simulate this instrument, and analyse with the campaign's.")
+        Path | None, option("INSTRUMENT.toml", "Simulate this instrument, and analyse with the campaign's.")
     ] = None,
     json: Json = False,
 ) -> None:

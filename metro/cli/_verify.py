@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from metro.cli._options import Json, quantity
+from metro.cli._options import Json, option
 from metro.cli._terminal import progress_bar, show_lines
 
 _ORIGIN = "Agreement shows that the file is consistent. Only a signature that you trust proves who issued it."
@@ -14,8 +14,8 @@ _ORIGIN = "Agreement shows that the file is consistent. Only a signature that yo
 
 def verify(
     certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE.pdf", show_default=False)],
-    data: Annotated[Path | None, quantity("DIR", "The campaign's folder, if the raw data are not attached.")] = None,
-    trust: Annotated[list[Path] | None, quantity("FILE", "Require a signature under this X.509 certificate.")] = None,
+    data: Annotated[Path | None, option("DIR", "The campaign's folder, if the raw data are not attached.")] = None,
+    trust: Annotated[list[Path] | None, option("FILE", "Require a signature under this X.509 certificate.")] = None,
     json: Json = False,
 ) -> None:
     """Recompute a certificate from its PDF alone, and exit with 1 if anything differs.

@@ -42,7 +42,11 @@ def write_simulated(
     }
     for entry, record in zip(entries, records, strict=True):
         samples = map("{:.7g},{:.3f}\n".format, (record.time * 1e3).tolist(), record.signal.tolist())
-        texts[entry.file] = ["time/ms,signal/V\n", "".join(samples)]
+        texts[entry.file] = [
+            f"# specimen: {entry.specimen.id}\n# temperature: {entry.temperature:.2f} K\n",
+            "time/ms,signal/V\n",
+            "".join(samples),
+        ]
     for name in texts:
         if (folder / name).is_file() and not (folder / name).read_bytes().startswith(_MARK.encode()):
             raise InputError(f"{folder / name}: this file is not simulated, and is left as it is; choose another --out")

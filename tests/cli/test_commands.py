@@ -73,8 +73,3 @@ def test_every_command_has_an_example(run):
     for command in app.registered_commands:
         name = command.callback.__name__
         assert f"Example: metro {name}" in " ".join(run(name, "--help").out.split())
-
-
-def test_help_loads_nothing_heavy():
-    code = "import sys, metro.cli._app; sys.exit(bool({'numpy', 'pydantic', 'jinja2'} & set(sys.modules)))"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,23 +1,8 @@
 import io
-from datetime import datetime
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
-from cryptography.hazmat.primitives.serialization import pkcs12
 from pypdf import PdfWriter
-from support import campaign
-
-
-def key_files(folder, name):
-    key, subject = ec.generate_private_key(ec.SECP256R1()), x509.Name.from_rfc4514_string("CN=Test Laboratory")
-    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 1, datetime(2020, 1, 1), datetime(2099, 1, 1))
-    certificate = builder.sign(key, hashes.SHA256())
-    locked = serialization.BestAvailableEncryption(b"open sesame")
-    (folder / f"{name}.p12").write_bytes(pkcs12.serialize_key_and_certificates(b"key", key, certificate, None, locked))
-    (folder / f"{name}.pem").write_bytes(certificate.public_bytes(serialization.Encoding.PEM))
-    return folder / f"{name}.p12", folder / f"{name}.pem"
+from support import campaign, key_files
 
 
 def test_a_signature_is_made_and_checked(run, tmp_path, monkeypatch):
