@@ -34,7 +34,7 @@ def test_the_tutorial(run, tmp_path, monkeypatch):
     truths = [float(row.split(",")[1]) * 1e-6 for row in (tmp_path / "exports/truth.csv").read_text().splitlines()[2:]]
     assert results["certificate"]["status"] == "issued"
     for value, truth in zip(results["certified"], truths, strict=True):
-        assert value["diffusivity_m2_s"] == pytest.approx(truth, abs=value["expanded_uncertainty_m2_s"])
+        assert value["diffusivity_m2_s"] == pytest.approx(truth, rel=0.006)
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ import psutil
 import pytest
 from support import ROOT, campaign, certify, edit
 
+import metro
 from metro import InputError
 
 
@@ -88,3 +89,11 @@ def test_workers_do_not_outlive_a_killed_command():
         if any(map(alive, workers)):
             time.sleep(0.1)
     assert not any(map(alive, workers))
+
+
+def test_a_workers_warning_reaches_the_caller(tmp_path):
+    path = campaign(tmp_path, rises=[1] * 6)
+    edit(tmp_path / "shots/B600_5.csv", "time", "Thickness: 2\ntime")
+    with ProcessPoolExecutor(1, get_context("spawn")) as executor, pytest.warns(metro.MetroWarning) as caught:
+        metro.certify(path, executor=executor)
+    assert sum("This thickness is not used" in str(each.message) for each in caught) == 1

@@ -2,9 +2,11 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
+
+from metro._errors import InputError
 
 Progress = Callable[[int, int], None]
 _Item = TypeVar("_Item")
@@ -47,6 +49,8 @@ def processes(most: int = _MOST_WORKERS) -> Iterator[Executor]:
         pool = Here()
     try:
         yield pool
+    except BrokenExecutor:
+        raise InputError("a worker process was ended, perhaps for lack of memory; run again") from None
     finally:
         pool.shutdown(cancel_futures=True)
 

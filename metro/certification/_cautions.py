@@ -18,6 +18,7 @@ _NOTABLE = {
     "mains_hum": "hum",
     "implausible_biot": "an implausible Biot number",
     "short_record": "a short record",
+    "coarse_sampling": "too few samples",
     "slow_pulse": "a long pulse",
     "slow_detector": "a slow detector",
     "beam_ignored": "a beam that the model ignores",

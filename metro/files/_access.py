@@ -2,13 +2,14 @@
 
 import hashlib
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from metro._errors import InputError
+from metro._errors import InputError, MetroWarning
 
 
 @dataclass
@@ -21,6 +22,7 @@ class Access:
     digests: dict[Path, str] = field(default_factory=dict)
     names: dict[tuple[Path, str], Path] = field(default_factory=dict)
     fence: Path | None = None
+    held: list[str] | None = None  # A worker's warnings, which its caller gives.
 
     def allows(self, path: Path) -> bool:
         return self.fence is None or Path(os.path.normpath(path)).is_relative_to(self.fence)
@@ -34,15 +36,24 @@ class Access:
 
     def branch(self) -> "Access":
         """A fresh log behind the same fence, for a worker."""
-        return Access(fence=self.fence)
+        return Access(fence=self.fence, held=[])
 
     def merge(self, branch: "Access") -> None:
         self.names |= branch.names
         for path, digest in branch.digests.items():
             self._note(path, digest)
+        for message in branch.held or ():
+            warn(message)
 
 
 CURRENT: ContextVar[Access | None] = ContextVar("access", default=None)
+
+
+def warn(message: str) -> None:
+    if (access := CURRENT.get()) and access.held is not None:
+        access.held.append(message)
+    else:
+        warnings.warn(message, MetroWarning, stacklevel=2)
 
 
 @contextmanager

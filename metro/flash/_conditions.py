@@ -49,6 +49,13 @@ def short_record(fit: Fit) -> Flag | None:
     return Flag("short_record", message, fit._length, remedy="record for ten or more")
 
 
+def coarse_sampling(fit: Fit) -> Flag | None:
+    if (count := fit._window.samples_within(fit.half_time)) >= 5:
+        return None
+    message = f"the half time holds too few samples ({count}) to tell a spike or an outlier from the rise"
+    return Flag("coarse_sampling", message, count, remedy="sample faster")
+
+
 def low_signal_to_noise(fit: Fit) -> Flag | None:
     window = fit._window
     if window.peak >= 12 * window.scatter:

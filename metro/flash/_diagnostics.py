@@ -10,6 +10,7 @@ _CHECKS = (
     _conditions.outliers,
     mains_hum,
     _conditions.short_record,
+    _conditions.coarse_sampling,
     _conditions.low_signal_to_noise,
     _conditions.coarse_quantisation,
     _conditions.slow_pulse,

@@ -135,6 +135,4 @@ def _draw(shape: _Shape, generator: np.random.Generator, count: int) -> _Array:
         return generator.standard_normal(count)
     if shape[0] == "t":
         return generator.standard_t(shape[1], count)
-    if shape[0] == "arcsine":  # In single precision the cosine is ten times as quick.
-        return -math.sqrt(2) * np.cos(math.pi * generator.random(count), dtype=np.float32).astype(float)
     return _bounded(shape, generator.random(count))

@@ -15,7 +15,8 @@ class Tally:
     def __init__(self, probability: float) -> None:
         self._tails = np.array([1 - probability, 1 + probability]) / 2
         self._probability = probability
-        self._knots, self._below = np.empty(0, np.float32), np.empty(0)
+        self._knots, self._below = np.empty(0), np.empty(0)
+        self._precision: type = np.float64
         self._scale, self._least, self._most = 1.0, math.inf, -math.inf
         self.count = self.undefined = self.batches = 0
         self._mean = self._squares = 0.0
@@ -27,10 +28,15 @@ class Tally:
         if len(trials) < 2:
             return
         if not self.count:
-            self._scale = float(np.abs(np.sort(trials)[[len(trials) // 10, -1 - len(trials) // 10]]).max()) or 1.0
-        trials = (trials / self._scale).clip(-1e30, 1e30)
+            least, low, high, most = np.sort(trials)[[0, len(trials) // 10, -1 - len(trials) // 10, -1]].tolist()
+            self._scale = max(abs(low), abs(high)) or 1.0
+            # Single precision sorts sooner, and will do for a distribution that is neither far off nor wild.
+            tame = most - least < 100 * (high - low) and self._scale < 10 * (high - low)
+            self._precision = np.float32 if tame else np.float64
+        limit = 1e30 if self._precision is np.float32 else 1e100
+        trials = (trials / self._scale).clip(-limit, limit)
         mean, deviation, count = float(trials.mean()), float(trials.std()), len(trials)
-        ranked = np.sort(trials.astype(np.float32))  # Seven digits will do for a quantile, and sort sooner.
+        ranked: _Array = np.sort(trials.astype(self._precision))
         if not self.count:
             self._knots = ranked[:: max(count // _KNOTS, 1)].copy()
             self._below = np.zeros(len(self._knots))

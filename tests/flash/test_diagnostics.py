@@ -93,3 +93,7 @@ def test_a_trace_gives_the_pulses_onset_and_centroid(sign, samples):
     onset, pulse = find_pulse(time, 2 + sign * power + np.random.default_rng(0).normal(0, 0.002, samples))
     assert onset == approx(2e-3, abs=6e-5)
     assert onset + pulse.centroid == approx(2.4e-3, abs=5e-6)
+
+
+def test_coarse_sampling():
+    assert "coarse_sampling" in [flag.name for flag in metro.fit(*shot(points=60), 2e-3).flags]

@@ -15,6 +15,7 @@ from support import ROOT, budget_file, read
 
 import metro
 from metro import Budget, InputError, type_b
+from metro.gum._tally import Tally
 
 ONE = "{ value = 0, standard = 1 }"
 FLAT = '{ value = 0, standard = 1, distribution = "rectangular" }'
@@ -273,3 +274,9 @@ def test_a_difference_reported_in_celsius_warns(tmp_path, model, first, second):
 def test_a_copy_keeps_its_errors():
     a = type_b("a", 0, standard=1)
     assert Budget(copy.deepcopy(a) + a).standard_uncertainty == 2
+
+
+def test_a_narrow_distribution_far_from_the_estimate_keeps_its_width():
+    tally = Tally(0.95)
+    tally.add(1 + np.random.default_rng(0).normal(0, 1e-8, 100_000))
+    assert (tally.symmetric() - 1) * 1e8 == pytest.approx([-1.96, 1.96], abs=0.03)

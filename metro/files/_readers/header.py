@@ -1,12 +1,12 @@
 """Metadata in the lines above a table: "#Thickness_RT/mm,2.15", or "Thickness: 2.15 mm"."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from metro._errors import InputError, MetroWarning, located, quoted
+from metro._errors import InputError, located, quoted
+from metro.files._access import warn
 from metro.files._numbers import Numbers, is_number
 from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files._readers.base import Metadata
@@ -48,7 +48,7 @@ def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metad
                 if vendor:
                     raise
                 if value[0].isdigit():
-                    warnings.warn(f"{path}: {error}. This {title.name} is not used", MetroWarning, stacklevel=2)
+                    warn(f"{path}: {error}. This {title.name} is not used")
             else:
                 found.setdefault(name, number or None)
     return Metadata(**found)
