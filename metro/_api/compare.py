@@ -1,6 +1,7 @@
 """Read results, and set them against a certificate, a specification or each other."""
 
 import math
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,12 @@ def consensus_of(path: Path) -> tuple[Results, list[tuple[float | None, list[Est
     if alone := [group[0].temperature for group in groups if len(group) < 2]:
         where = f" at {alone[0]:.1f} K; refer the results to one temperature, within 0.2 K" if alone[0] else ""
         raise InputError(f"{path}: a consensus needs two results, and there is one{where}")
+    for group in groups:
+        if twice := [label for label, count in Counter(each.label for each in group).items() if label and count > 1]:
+            raise InputError(
+                f"{path}: {quoted(twice[0])} has several results at one temperature, and they would count as "
+                "independent; give one for each laboratory, under the title laboratory"
+            )
     return table, [
         (group[0].temperature, estimates(*np.array([(each.value, each.standard) for each in group]).T))
         for group in groups

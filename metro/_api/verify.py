@@ -23,7 +23,7 @@ from metro.files._pdf_file import PdfFile, read_pdf
 from metro.files._unpacking import Manifest, OwnContribution, read_manifest, unpack
 from metro.report._certificate import Enclosures, Style, certificate_html
 from metro.report._dcc import certificate_xml
-from metro.report._differences import printed_differences, stored_differences, unprinted_values
+from metro.report._differences import printed_differences, stored_differences, unprinted_values, xml_difference
 from metro.report._json import results_json
 from metro.report._pdf import write_archival_pdf
 from metro.report._plots import draw_figures
@@ -54,7 +54,7 @@ def verify(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """`data` is the campaign's folder, for a certificate without its raw files. `trusted` are signers' certificates."""
+    """`data` holds the raw files, for a certificate without them. `trusted` are signers' certificates."""
     anchors = []
     for each in trusted:
         with located(each):
@@ -122,8 +122,8 @@ def _recompute(
     digest = list_digest({each.path: each.sha256 for each in manifest.files})
     if not files.template and digest not in "".join("".join(pdf.pages).split()):
         found.differences.append("The list of files is not the one whose SHA-256 is printed.")
-    if same_metro and pdf.attachments.get("certificate.xml") != certificate_xml(result):
-        found.differences.append("certificate.xml is not the one that the evidence gives.")
+    if same_metro:
+        found.add(xml_difference(pdf.attachments.get("certificate.xml", b""), certificate_xml(result)))
     if files.template or not same_metro:
         why = "An attached template is never run" if files.template else "Another version lays the pages out otherwise"
         found.notes.append(f"{why}, so only the certified values were looked for on the pages.")

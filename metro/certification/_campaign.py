@@ -236,6 +236,11 @@ class Campaign:
         instrument = self.instrument
         single = [instrument.origin, instrument.non_uniformity, instrument.drift, instrument.profile_uncertainty]
         single += [instrument.response_uncertainty, instrument.rim_loss, instrument.nonlinearity]
+        discs = filter(None, (*self.specimens, self.reference))
+        values = [value for disc in discs for value in (disc.mass, disc.density, disc.heat_capacity)]
+        stated = [value.statement for value in (*values, self.properties.heat_transfer) if value]
+        # One balance serves every disc, and is named once.
+        named = {(each.name, each.certificate, each.valid_until, each.note): each for each in stated}
         return (
             *instrument.thickness,
             *instrument.diameter,
@@ -244,6 +249,8 @@ class Campaign:
             *(statement for statement in single if statement),
             *([self.expansion.statement] if self.expansion else []),
             *(term.statement for term in self.stated_terms),
+            *named.values(),
+            *filter(None, [self.properties.absorption]),
         )
 
     def setup(self, entry: ShotEntry) -> Setup:

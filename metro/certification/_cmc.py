@@ -8,14 +8,15 @@ import numpy as np
 from metro._errors import InputError
 from metro.certification._campaign import Cmc
 from metro.certification._results import Band, CertifiedValue
+from metro.gum._comparison import PRINTED
 from metro.gum._rounding import round_result, tenths
 
-_REACH = 3.0  # K by which a level may miss the end of a range.
+_REACH = 3.0  # K by which a level may miss the end of the last range.
 
 
 def _relative(cmc: Cmc, kelvin: float) -> float:
     for up_to, relative in cmc:
-        if kelvin <= up_to + _REACH:
+        if kelvin <= up_to + (_REACH if up_to == cmc[-1][0] else PRINTED):
             return relative
     raise InputError(f"certificate.cmc: no range reaches the level at {tenths(kelvin)} K; add one")
 

@@ -43,14 +43,14 @@ def lapsed_calibrations(campaign: Campaign) -> Iterator[str]:
 
 def outlived_study(campaign: Campaign) -> Iterator[str]:
     details, study = campaign.details, campaign.stability
-    start = details.issued or details.measured
+    start = details.measured or details.issued
     if (
         study
         and start
         and details.valid_until
         and (details.valid_until - start).total_seconds() > 1.01 * study.shelf_life
     ):
-        yield "The certificate is valid for longer than the shelf life that the stability term covers."
+        yield "Counted from the measurement, the validity is longer than the shelf life that the stability term covers."
 
 
 def missing_items(campaign: Campaign) -> list[str]:

@@ -14,7 +14,7 @@ _ORIGIN = "Agreement shows that the file is consistent. Only a signature that yo
 
 def verify(
     certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE.pdf", show_default=False)],
-    data: Annotated[Path | None, option("DIR", "The campaign's folder, if the raw data are not attached.")] = None,
+    data: Annotated[Path | None, option("DIR", "A folder that holds the raw data, if they are not attached.")] = None,
     trust: Annotated[list[Path] | None, option("FILE", "Require a signature under this X.509 certificate.")] = None,
     json: Json = False,
 ) -> None:

@@ -16,11 +16,13 @@ from metro._errors import InputError, MetroWarning
 class Access:
     """`digests` are of the files read. `names` says which file a name, seen from a folder, stood for.
 
-    With a `fence`, the names are given, and no file outside that folder is looked at.
+    `unread` says why a file that exists was not read.
+    With a `fence`, the names and those reasons are given, and no file outside that folder is looked at.
     """
 
     digests: dict[Path, str] = field(default_factory=dict)
     names: dict[tuple[Path, str], Path] = field(default_factory=dict)
+    unread: dict[Path, str] = field(default_factory=dict)
     fence: Path | None = None
     held: list[str] | None = None  # A worker's warnings, which its caller gives.
 
@@ -36,10 +38,11 @@ class Access:
 
     def branch(self) -> "Access":
         """A fresh log behind the same fence, for a worker."""
-        return Access(fence=self.fence, held=[])
+        return Access(unread=self.unread if self.fence else {}, fence=self.fence, held=[])
 
     def merge(self, branch: "Access") -> None:
         self.names |= branch.names
+        self.unread |= branch.unread
         for path, digest in branch.digests.items():
             self._note(path, digest)
         for message in branch.held or ():

@@ -52,7 +52,11 @@ _VERDICTS: dict[str, dict[str, bool | None]] = {
     "keep": {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)},
     "exclude": {**dict.fromkeys(_YES, False), **dict.fromkeys(_NO, None)},
 }
-_SUMMARY = re.compile(r"(?:(?:grand|overall) )?(?:total|sum|mean|average|median|sd|st(?:d|dev)?\.?(?: dev)?):?", re.I)
+_SUMMARY = re.compile(
+    r"(?:(?:grand|overall|weighted) )?(?:total|sum|mean|average|median|consensus|sd|st(?:d|dev)?\.?(?: dev)?)"
+    r"(?: value)?:?",
+    re.IGNORECASE,
+)
 _HOTTEST = 5000.0  # K; no solid survives it.
 _PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
 
@@ -61,7 +65,8 @@ def column_title(text: str) -> Title:
     title = parse_title(text, lambda word: any(kind.usual(word) for kind in KINDS.values()))
     symbols = {"t": "temperature", "a": "diffusivity", "d": "diffusivity"}  # Only with the right unit.
     name = symbols[title.name] if title.name in symbols and KINDS[symbols[title.name]].usual(title.unit) else title.name
-    return replace(title, name=_SYNONYMS.get(name, name))
+    sign = re.search("[%‰]", text[:200].replace("％", "%").lstrip("#% "))  # A leading one may mark a comment.
+    return replace(title, name=_SYNONYMS.get(name, name), unit=title.unit or (sign[0] if sign else ""))
 
 
 class Cells:
@@ -96,10 +101,10 @@ class Cells:
                 "the delimiter in quotes"
             )
 
-    def refuse_a_summary(self, row: Row) -> None:
+    def refuse_a_summary(self, row: Row, label: int | None) -> None:
         """Among single results, a spreadsheet's closing row would count as one more."""
-        if _SUMMARY.fullmatch(row[0]):
-            raise InputError(f"{quoted(row[0])} sums up other rows; remove that row, or rename it")
+        if name := next(filter(_SUMMARY.fullmatch, (row[0], row[label])), None):
+            raise InputError(f"{quoted(name)} sums up other rows; remove that row, or rename it")
 
     def text(self, row: Row, name: str) -> str:
         cell = row[self.columns.get(name)]
@@ -153,5 +158,5 @@ class Cells:
                     raise InputError(f"column '{name}': {quoted(word)} is not understood; {suggest(word, words)}")
                 verdicts.add(words[word])
         if {True, False} <= verdicts:
-            raise InputError("the shot is marked both to keep and to exclude")
+            raise InputError("the row is marked both to keep and to exclude")
         return next(iter(verdicts - {None}), None)

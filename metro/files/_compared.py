@@ -38,7 +38,14 @@ class _Level(_Finite):
     diffusivity_m2_s: float = Field(gt=0)
     standard_uncertainty_m2_s: float = Field(gt=0)
     expanded_uncertainty_m2_s: float = Field(gt=0)
+    coverage_factor: float | None = Field(None, ge=1)
     budget: list[dict[str, object]] = []
+
+    def result(self) -> Result:
+        """Where U is raised to the CMC, u rises with it."""
+        expanded = self.expanded_uncertainty_m2_s
+        standard = expanded / self.coverage_factor if self.coverage_factor else self.standard_uncertainty_m2_s
+        return Result("", self.kelvin, self.diffusivity_m2_s, standard, expanded)
 
 
 class _Band(_Finite):
@@ -64,10 +71,7 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
     except ValidationError as error:
         place = quoted(".".join(map(str, (first := error.errors()[0])["loc"])))
         raise InputError(f"this is no results.json of this metro: {place}: {first['msg']}") from None
-    results = [
-        Result("", each.kelvin, each.diffusivity_m2_s, each.standard_uncertainty_m2_s, each.expanded_uncertainty_m2_s)
-        for each in stored.certified
-    ]
+    results = [each.result() for each in stored.certified]
     curve: list[Result] = []
     if function := stored.temperature_function:
         band = function.band

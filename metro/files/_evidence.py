@@ -51,8 +51,8 @@ class _Places:
     """A file's place is relative to the campaign's folder. Other folders are numbered, and so not disclosed."""
 
     def __init__(self, home: Path) -> None:
-        self.home, self.others = home, dict[str, str]()
-        self.folder = cache(self._folder)
+        self.home, self.others, self.real = home, dict[str, str](), dict[str, str]()
+        self.folder, self.file = cache(self._folder), cache(self._file)
 
     def _folder(self, folder: Path) -> Path:
         for own, home in ((folder, self.home), (folder.resolve(), self.home.resolve())):
@@ -61,8 +61,9 @@ class _Places:
                 return inner
         return Path(self.others.setdefault(os.path.realpath(folder), f"_elsewhere/{len(self.others) + 1}"))
 
-    def file(self, path: Path) -> str:
-        return (self.folder(path.parent) / path.name).as_posix()
+    def _file(self, path: Path) -> str:
+        """A file that links give several names has one place."""
+        return self.real.setdefault(os.path.realpath(path), (self.folder(path.parent) / path.name).as_posix())
 
 
 def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path) -> Evidence:
@@ -80,10 +81,11 @@ def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path
     if files.raw_data:
         raw = {place: path for place, path in sorted(paths.items()) if place not in attached}
         attachments |= {path.name: path for path in _volumes(raw, digests, scratch)}
+    unread = {path: reason for path, reason in files.access.unread.items() if path not in digests}
     links = {
         (places.folder(folder).as_posix(), name): places.file(path)
         for (folder, name), path in files.access.names.items()
-        if path in digests and places.file(path) != (places.folder(folder) / name).as_posix()
+        if (path in digests or path in unread) and places.file(path) != (places.folder(folder) / name).as_posix()
     }
     manifest = {
         "format": 1,
@@ -96,6 +98,7 @@ def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path
             for place, path in sorted(paths.items())
         ],
         "links": [{"folder": folder, "name": name, "path": path} for (folder, name), path in sorted(links.items())],
+        "unread": {places.file(path): reason for path, reason in unread.items()},
     }
     attachments[MANIFEST] = json.dumps(manifest, indent=1).encode()
     return Evidence(attachments, list_digest({place: digests[path] for place, path in paths.items()}), len(paths))

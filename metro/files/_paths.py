@@ -60,9 +60,27 @@ def _folded(name: str) -> str:
 def read_bytes(path: Path, limit: int, *, or_empty: bool = False) -> bytes:
     """The content of an ordinary, non-empty file of at most `limit` bytes. Errors do not name the file."""
     access = CURRENT.get()
+    if access and access.fence and path in access.unread:
+        raise InputError(access.unread[path])
     try:
         if access and not access.allows(path):
             raise FileNotFoundError
+        content = _read(path, limit)
+    except FileNotFoundError:
+        raise InputError("the file is not found; check its name and folder") from None
+    except InputError as error:
+        if access and not access.fence:
+            access.unread[path] = str(error)
+        raise
+    if access:
+        access.note(path, content)
+    if not or_empty and (not content or content.isspace()):
+        raise InputError("the file is empty; save or export it again")
+    return content
+
+
+def _read(path: Path, limit: int) -> bytes:
+    try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise InputError("this is a folder or a device; name a file")
@@ -70,13 +88,8 @@ def read_bytes(path: Path, limit: int, *, or_empty: bool = False) -> bytes:
             raise InputError(
                 f"the file has {status.st_size / MEBIBYTE:.1f} MiB, and the limit is {limit // MEBIBYTE} MiB"
             )
-        content = path.read_bytes()
+        return path.read_bytes()
     except FileNotFoundError:
-        raise InputError("the file is not found; check its name and folder") from None
+        raise
     except OSError as error:
         raise InputError(f"the file cannot be read: {error.strerror}") from None
-    if access:
-        access.note(path, content)
-    if not or_empty and (not content or content.isspace()):
-        raise InputError("the file is empty; save or export it again")
-    return content

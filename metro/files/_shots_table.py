@@ -86,6 +86,8 @@ def _warn(message: str) -> None:
 def _header_score(cells: list[str]) -> float:
     """More known titles count for a line, and other words against it: prose may mention them too."""
     names = {column_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
+    if names == {"file"} and len(cells) == 1:
+        return 1e-3  # The files may hold all else.
     return len(names) ** 2 / len(cells) if names & {"file", "diffusivity"} and len(names) > 1 else 0
 
 

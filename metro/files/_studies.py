@@ -5,17 +5,21 @@ from collections import defaultdict
 from pathlib import Path
 
 from metro._errors import InputError, located, quoted
+from metro.files._access import warn
 from metro.files._cells import Cells, column_title
 from metro.files._dates import parse_date
 from metro.files._paths import MEBIBYTE, read_bytes
 from metro.files._quantities import AGE, DIFFUSIVITY, TEMPERATURE
+from metro.files._result_rows import counted_rows, unused_columns
 from metro.files._table import MAX_ROWS, Row, find_table, parse_title, table_text
 from metro.gum._homogeneity import Homogeneity, homogeneity
 from metro.gum._stability import Stability, stability
 
 _UNIT = ("unit", "unit_no", "unit_id", "specimen", "bottle", "item", "disc")
 _TIME = ("time", "age", "storage_time", "date", "days", "weeks", "months", "years")
-_RESULT = re.compile(r"diffusivity|value|result|(?:diffusivity|value|result|replicate|rep|run)_?\d+")
+_RESULT = re.compile(
+    r"diffusivity|value|result|(?:diffusivity|value|result|replicate|rep|repeat|run|measurement|reading)_?\d+"
+)
 _ONE_LEVEL = 5.0  # K
 
 
@@ -73,11 +77,17 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
     assert key is not None
     if len({title.name for title in columns}) < len(columns) or len({title.unit for title in columns}) > 1:
         raise InputError("the columns of results need different titles, such as replicate 1, and one unit")
+    for title in cells.titles:
+        if not _RESULT.fullmatch(title.name) and re.search(r"_\d+$", title.name):
+            raise InputError(f"the column {quoted(title.text)} is not understood; title results like replicate 1")
+    places = [cells.columns[title.name] for title in columns]
+    counted, remarks = counted_rows(cells, table.header.cells, places)
+    for remark in (*unused_columns(cells, [*places, cells.columns[key]]), *remarks):
+        warn(f"{path}: {remark}")
     rows, temperatures = [], list[float]()
-    for row in (row for row in cells.rows if not row[0].startswith("#") and row.cells != table.header.cells):
+    for row in counted:
         with located(f"line {row.line}"):
-            cells.require_width(row)
-            cells.refuse_a_summary(row)
+            cells.refuse_a_summary(row, cells.columns[key])
             values = [cells.number(row, title.name, DIFFUSIVITY if title.unit else None) for title in columns]
             if not (cells.text(row, key) and any(values)):
                 raise InputError(f"the row needs a result, and a cell under {quoted(key)}")

@@ -102,7 +102,8 @@ class Table:
 def find_table(text: str, score: Callable[[list[str]], float], max_rows: int) -> Table | None:
     """The rows below the line that, split at some delimiter, has the best score above zero as a header."""
     candidates = [(line, delimiter) for line in islice(lines(text), HEADER_LINES) for delimiter in DELIMITERS]
-    scores = [score(split(line.text, delimiter)) if delimiter in line.text else 0 for line, delimiter in candidates]
+    # A line with no tab, split at tabs, is the header of a single column.
+    scores = [score(split(line.text, mark)) if mark in line.text or mark == "\t" else 0 for line, mark in candidates]
     if not any(scores):
         return None
     line, delimiter = candidates[scores.index(max(scores))]

@@ -6,6 +6,7 @@ from metro._errors import InputError, located, quoted
 from metro._units import normalise
 from metro.files._cells import Cells, column_title
 from metro.files._quantities import DIFFUSIVITY, FRACTION, TEMPERATURE
+from metro.files._result_rows import counted_rows, unused_columns
 from metro.files._table import Row, Title, find_table
 from metro.gum._comparison import Result, Results
 
@@ -15,9 +16,11 @@ _ROLES = {
     "uncertainty": r"(?:relative_|rel_)?(?:expanded(?:_uncertainty)?|(?:combined_)?standard(?:_uncertainty)?"
     r"|uncertainty|u|uc|u_c|u_rel|u95)",
     "k": r"k|coverage_factor",
-    "label": r"laboratory|lab|participant|name|label|specimen|id",
+    "laboratory": r"laboratory|lab|participant",
+    "label": r"name|label|specimen|id",
 }
-_STATED_K = re.compile(r",? *\(?\bk *= *(\d+(?:\.\d+)?)\)?", re.IGNORECASE)
+# In brackets of its own, or beside the unit.
+_STATED_K = re.compile(r"[,;]? *(?:([(\[]) *)?\bk *= *(?P<k>\d+(?:\.\d+)?)(?(1) *[)\]]|(?:[,;] *)?)", re.IGNORECASE)
 
 
 def _role(title: Title) -> str | None:
@@ -44,6 +47,8 @@ class TypedResults:
         if roles.count("value") > 1:
             raise InputError("there are two columns of values; keep one")
         self.at = {role: roles.index(role) for role in roles if role}
+        self.label = self.at.get("laboratory", self.at.get("label"))
+        self.unused = list(unused_columns(self.cells, [at for at, role in enumerate(roles) if role]))
         columns = (at for at, role in enumerate(roles) if role == "uncertainty")
         self.at["uncertainty"] = min(columns, key=lambda at: not re.match(r"U\b|(?i:.*expanded)", self.written[at]))
         self.unit, self.scale = self.cells.titles[self.at["value"]].unit, 1.0
@@ -56,12 +61,14 @@ class TypedResults:
     def results(self, name: str, digest: str) -> Results:
         results = []
         expanded, factor = self._kind(name)
-        for row in (row for row in self.cells.rows if not row[0].startswith("#") and row.cells != self.written):
+        rows, remarks = counted_rows(self.cells, self.written, [self.at["value"]])
+        self.notes += [f"In {name}, {remark}." for remark in (*self.unused, *remarks)]
+        for row in rows:
             with located(f"line {row.line}"):
                 results.append(self._result(row, expanded, factor))
         if not results:
             raise InputError("the table has no rows")
-        return Results(name, digest, self.unit, tuple(results), notes=tuple(self.notes))
+        return Results(name, digest, self.unit, tuple(results), notes=tuple(dict.fromkeys(self.notes)))
 
     def _kind(self, name: str) -> tuple[bool, float]:
         """Whether the uncertainties are expanded, and the k of a table with no column for it."""
@@ -69,6 +76,10 @@ class TypedResults:
         stated = _STATED_K.search(written)
         has_k, symbol = bool(stated) or "k" in self.at, written.lstrip("#% ")[:1]
         shouted = "".join(self.written).isupper()  # Then U may stand for u.
+        if re.search(r"95 *%", written) or ("%" in written and not title.unit):
+            raise InputError(f"the % in {quoted(written)} may be the unit or not; title it like U/% or U/(mm^2/s)")
+        if stated and "standard" in title.name and float(stated["k"]) != 1:
+            raise InputError(f"the column {quoted(written)} is either standard or expanded; say which")
         if "expanded" in title.name or "standard" in title.name or title.name in ("u95", "uc", "u_c"):
             expanded = "expanded" in title.name or title.name == "u95"
         elif stated or (title.name in ("u", "u_rel") and symbol == "U" and (has_k or not shouted)):
@@ -82,13 +93,12 @@ class TypedResults:
             raise InputError(f'title the column {quoted(written)} "standard uncertainty" or "expanded uncertainty"')
         if expanded and not has_k:
             self.notes.append(f"{name} states no k, which is taken as 2.")
-        return expanded, float(stated[1]) if stated else 2.0
+        return expanded, float(stated["k"]) if stated else 2.0
 
     def _result(self, row: Row, expanded: bool, factor: float) -> Result:
         cells, title = self.cells, self.cells.titles[self.at["uncertainty"]]
-        cells.require_width(row)
         if len(cells.rows) > 1:
-            cells.refuse_a_summary(row)
+            cells.refuse_a_summary(row, self.label)
         amount = normalise(row[self.at["uncertainty"]]).lstrip("± ")
         unit = "%" if amount.endswith("%") else title.unit
         if not (row[self.at["value"]] and amount):
@@ -104,7 +114,10 @@ class TypedResults:
         if kelvin is None and "temperature" in cells.columns:
             raise InputError("the temperature is missing")
         standard = uncertainty / factor if expanded else uncertainty
-        return Result(row[self.at.get("label")][:100], kelvin, value, standard, factor * standard)
+        if factor == 1:  # En and guard bands need about 95 %.
+            factor = 2.0
+            self.notes.append("An uncertainty with k = 1 is a standard one, and U is taken as twice it.")
+        return Result(row[self.label][:100], kelvin, value, standard, factor * standard)
 
     def _scale_of(self, unit: str, title: Title, value: float) -> float:
         if unit == self.cells.titles[self.at["value"]].unit or not unit:

@@ -2,10 +2,13 @@
 
 import hashlib
 import io
+import os
 import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -63,6 +66,7 @@ class Manifest(BaseModel):
     raw_data: bool
     files: list[_File] = Field(max_length=500_000)
     links: list[_Link] = Field(max_length=500_000)
+    unread: dict[_Place, Annotated[str, Field(max_length=200)]] = Field({}, max_length=500_000)
 
 
 def read_manifest(attachments: Mapping[str, bytes]) -> Manifest:
@@ -85,7 +89,7 @@ def unpack(
         if content is None:
             differences.append(f"{listed.path}: the file is listed, and is missing or damaged.")
             continue
-        if hashlib.sha256(content).hexdigest() != listed.sha256:
+        if _digest(content) != listed.sha256:
             differences.append(f"{listed.path}: the file has changed; its SHA-256 is not the listed one.")
         if (size := size + len(content)) > 2 * MAX_RAW_BYTES:
             raise InputError("the attached files unpack to more than the limit of 8 GiB")
@@ -96,7 +100,8 @@ def unpack(
         except OSError as error:
             raise InputError(f"{quoted(listed.path)} cannot be unpacked: {error.strerror}") from None
     names = {(folder / link.folder, link.name): folder / link.path for link in manifest.links}
-    return Access(names=names, fence=folder), differences
+    unread = {folder / place: reason for place, reason in manifest.unread.items()}
+    return Access(names=names, unread=unread, fence=folder), differences
 
 
 def _contents(
@@ -112,15 +117,52 @@ def _contents(
     sizes = [each.file_size for _, each in members.values()]
     if sum(sizes) > MAX_RAW_BYTES or max(sizes, default=0) > MAX_RECORD_BYTES:
         raise InputError("the raw data unpack to more than the limit of 4 GiB, or hold a file too large for a record")
+    held = _HeldData(data) if data else None
     for listed in manifest.files:
         if listed.attachment:
             yield listed, attachments.get(listed.attachment)
         elif manifest.raw_data:
             yield listed, _member(*members[listed.path]) if listed.path in members else None
-        elif data:
-            places = (data / listed.path, data / Path(listed.path).name)
-            found = next((path for path in places if path.is_file()), None)
-            yield listed, read_bytes(found, MAX_RECORD_BYTES, or_empty=True) if found else None
+        elif held:
+            yield listed, held.content(listed)
+
+
+class _HeldData:
+    """Raw files that the issuer holds. One that is not in its place is looked for below, by name and SHA-256."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.namesakes = cache(self._namesakes)
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[Path]]:
+        found = defaultdict(list)
+        for parent, _, names in os.walk(self.folder):
+            for name in names:
+                found[name].append(Path(parent, name))
+        return found
+
+    def _namesakes(self, name: str) -> dict[str | None, Path]:
+        return {_digest(_held(path)): path for path in self._by_name.get(name, ())}
+
+    def content(self, listed: _File) -> bytes | None:
+        name = Path(listed.path).name
+        if _digest(content := _held(self.folder / listed.path)) == listed.sha256:
+            return content
+        if path := self.namesakes(name).get(listed.sha256):
+            return _held(path)
+        return _held(self.folder / name) if content is None else content
+
+
+def _held(path: Path) -> bytes | None:
+    try:
+        return read_bytes(path, MAX_RECORD_BYTES, or_empty=True)
+    except InputError:
+        return None
+
+
+def _digest(content: bytes | None) -> str | None:
+    return None if content is None else hashlib.sha256(content).hexdigest()
 
 
 def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes | None:

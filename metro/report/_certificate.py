@@ -97,7 +97,7 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
             if value.coverage_factor != 2
         ],
         "complete": all(value._complete for value in result.certified),
-        "function": describe_function(result._function, result._band) if result._function and result._band else None,
+        "function": describe_function(result),
         "indicative": (table := indicative_table(result)) and table[1],
         "indicative_kinds": {value.property for value in result.indicative},
         "warnings": result.warnings,

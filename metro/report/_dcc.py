@@ -167,9 +167,8 @@ def _values(result: Certification) -> _Element:
 
 
 def _function(result: Certification) -> _Element | None:
-    if not (result._function and result._band):
+    if not (function := describe_function(result)):
         return None
-    function = describe_function(result._function, result._band)
     lines = [f"α(T) = {function.formula}, from {function.coldest} K to {function.hottest} K only"]
     lines += ["{} = {} {}".format(*each) for each in function.coefficients]
     return _node("result", _text("name", "Temperature function"), _node("data", _text("text", *lines)))

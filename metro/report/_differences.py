@@ -3,7 +3,9 @@
 import difflib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from metro._errors import quoted
@@ -13,6 +15,7 @@ from metro.report._tables import certified_table
 TOLERANCE = 1e-6
 _LEAST_NOTED = 1e-9  # Relative uncertainties and other ratios below this are rounding.
 _NUMBER = re.compile(r"[−-]?\d+(?:\.\d+)?")
+_BESIDE_VALUES = {"1", "-1", "−1", "2", "95"}  # The exponents of units, and the coverage.
 _PROSE = ("message", "warnings", "needs", "best_improvement")
 
 
@@ -40,14 +43,35 @@ def _agree(stored: Any, computed: Any, place: str) -> bool:
 
 
 def unprinted_values(pages: Sequence[str], result: Certification, own_template: bool) -> Iterator[str]:
-    """Each certified value must stand in one line with its temperature and U; in a template of one's own, anywhere."""
+    """Each certified value must stand in one line with its temperature and U."""
     lines = [_NUMBER.findall(line) for page in pages for line in page.splitlines()]
-    everywhere = {number for line in lines for number in line}
     for row in certified_table(result)[1]:
-        cells = [cell.strip() for cell in row[:6]]
-        numbers = _NUMBER.findall(" ".join(cells))
-        if not (everywhere >= set(cells[2:4]) if own_template else any(line[:6] == numbers for line in lines)):
-            yield f"The pages do not show the value at {cells[0]} K as it recomputes: ({cells[2]} ± {cells[3]}) mm²/s."
+        numbers = _NUMBER.findall(" ".join(row[:6]))
+        if not any(line[:6] == numbers or (own_template and _states(line, numbers)) for line in lines):
+            kelvin, _, value, expanded = numbers[:4]
+            yield f"No line of the pages shows the value at {kelvin} K as it recomputes: ({value} ± {expanded}) mm²/s."
+
+
+def _states(line: list[str], row: list[str]) -> bool:
+    """Whether a line has a temperature, the value and a U, in any order, and no number that is not the row's."""
+    kelvin, celsius, value, expanded, relative = row[:5]
+    return (
+        value in line
+        and (kelvin in line or celsius in line)
+        and (expanded in line or relative in line)
+        and set(Counter(line) - Counter(row)) <= _BESIDE_VALUES
+    )
+
+
+def xml_difference(stored: bytes, computed: bytes) -> Iterator[str]:
+    """The first element that differs."""
+    pieces = (re.split(r"(?=<[^/])", each.decode(errors="replace"), maxsplit=100_000) for each in (stored, computed))
+    for one, other in zip_longest(*pieces, fillvalue=""):
+        if one != other:
+            name = re.split(r"[\s>]", other.lstrip("<"))[0] or "its end"
+            found, wanted = (quoted(" ".join(re.sub(r"<[^<>]*>", " ", each[:5000]).split())) for each in (one, other))
+            yield f"certificate.xml is not the one that the evidence gives: {name} is {found}, for {wanted}."
+            return
 
 
 def printed_differences(pages: Sequence[str], expected: Sequence[str]) -> Iterator[str]:

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro.certification._results import Band
-from metro.certification._temperature_function import TemperatureFunction
+from metro.certification._results import Certification
 from metro.gum._rounding import significant, tenths
 from metro.report._numbers import MM2_S, percent, scientific, superscript
 
@@ -19,14 +18,18 @@ class FunctionText:
     largest_uncertainty: str
 
 
-def describe_function(function: TemperatureFunction, band: Band) -> FunctionText:
+def describe_function(result: Certification) -> FunctionText | None:
     """The coefficients get as many digits as it takes to reproduce the function within U/1000."""
+    if not ((function := result._function) and (band := result._band)):
+        return None
     form = function.form
     exact = [value * MM2_S ** power[0] for value, power in zip(function.fitted.coefficients, form.powers, strict=True)]
     for count in range(4, 16):
         printed = form.formula(tuple(float(significant(value, count)) for value in exact), band.temperature)
         if (np.abs(printed / MM2_S - band.diffusivity) < band.expanded_uncertainty / 1000).all():
             break
+    relative = (band.expanded_uncertainty / band.diffusivity).tolist()
+    relative += [level.expanded_uncertainty / level.diffusivity for level in result.certified]
     return FunctionText(
         form.text,
         [
@@ -35,7 +38,7 @@ def describe_function(function: TemperatureFunction, band: Band) -> FunctionText
         ],
         tenths(band.temperature[0]),
         tenths(band.temperature[-1]),
-        percent(float((band.expanded_uncertainty / band.diffusivity).max())),
+        percent(max(relative)),
     )
 
 

@@ -4,7 +4,7 @@ import pytest
 from scipy.stats import linregress
 from support import campaign, certify, edit, pages
 
-from metro import InputError
+from metro import InputError, MetroWarning
 from metro.files._studies import read_homogeneity, read_stability
 from metro.gum._homogeneity import homogeneity
 from metro.gum._stability import YEAR
@@ -31,7 +31,7 @@ def table(folder, text, name="study.csv", encoding="utf-8"):
     return folder / name
 
 
-@pytest.mark.parametrize(("text", "encoding"), [(LONG, "utf-8"), (WIDE, "utf-16")])
+@pytest.mark.parametrize(("text", "encoding"), [(LONG, "utf-8"), (WIDE, "utf-16"), (LONG.replace("U", "#"), "utf-8")])
 def test_the_published_homogeneity_example(tmp_path, text, encoding):
     study = read_homogeneity(table(tmp_path, text, encoding=encoding))
     assert (study.between, study.hidden) == pytest.approx((0.019124, 0.005423), abs=5e-7)
@@ -67,6 +67,8 @@ def test_replicates_of_one_day_do_not_count_as_days(tmp_path):
         ("unit,value\nA,1\nB,1.1\nC,1.2\n", "two repeated results"),
         (LONG + "U9,\n", "line 20: the row needs a result"),
         (LONG + "Mean,1.24\n", "sums up other rows"),
+        (LONG.replace("U0", "#0"), "line 2: the # may be"),
+        (WIDE.replace("Replicate 3", "Replicat 3"), "'Replicat 3' is not understood"),
         (LONG + "U9,12.3\n", "factor of 2"),
         ("unit,temperature/K,value\nA,300,1\nA,500,1.1\n", "several temperatures"),
     ],
@@ -121,3 +123,32 @@ def test_an_issued_certificate_is_reissued_and_never_overwritten(tmp_path, run):
     assert (out / "certificate.pdf").read_bytes() == before
     certify(path, tmp_path / "new")
     assert "replaces No. T-1. Reason: A <b>typo</b>." in pages(tmp_path / "new/certificate.pdf")[0]
+
+
+def test_a_studys_excluded_rows_and_unused_columns_are_said(tmp_path):
+    text = LONG.replace("s)", "s),use,operator") + "U9,1.9,exclude\n"
+    with pytest.warns(MetroWarning) as caught:
+        assert read_homogeneity(table(tmp_path, text)).results == 18
+    assert ["'operator'" in str(caught[0].message), "excluded: 20" in str(caught[1].message)] == [True, True]
+
+
+def test_the_shelf_life_runs_from_the_measurement(tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,))
+    table(tmp_path, AGED, "s.csv")
+    path.write_text(path.read_text() + '[stability]\ntable="s.csv"\nshelf_life="6 years"')
+    assert not any("shelf life" in each for each in certify(path).warnings)
+    edit(path, "measured = 2026", "measured = 2020")
+    assert any("longer than the shelf life" in each for each in certify(path).warnings)
+
+
+def test_a_cmc_range_ends_where_the_next_begins(tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,), levels=(300, 450, 600, 800))
+    edit(
+        path,
+        "status",
+        'cmc = [{ up_to = "298 K", expanded = "1 %" }, { up_to = "798 K", expanded = "5.01 %" }]\nstatus',
+    )
+    values = certify(path, tmp_path / "out").certified
+    relative = [value.expanded_uncertainty / value.diffusivity for value in values]
+    assert min(relative) >= 0.0501
+    assert f"at most {100 * max(relative):.1f} %" in pages(tmp_path / "out/certificate.pdf")[0]

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from support import campaign, certify, pages, truth
+from support import campaign, certify, edit, pages, truth
 
 from metro import InputError
 from metro.files._compared import read_results
@@ -52,7 +52,7 @@ def test_jcgm_106(compare, row, options, probability, decision):
 
 def test_nists_pcb_28(compare):
     rows = zip([34.30, 32.90, 34.53, 32.42, 31.90, 35.80], [1.03, 0.69, 0.83, 0.29, 0.40, 0.38], strict=True)
-    _, found = compare("lab,value,u\n" + "".join(f"L,{x},{u}\n" for x, u in rows), command="consensus")
+    _, found = compare("lab,value,u\n" + "".join(f"L{x},{x},{u}\n" for x, u in rows), command="consensus")
     mean, laird, mandel = found["consensus"]
     assert (laird["value"], laird["tau"], mandel["value"], mandel["tau"]) == approx(
         (33.600, 1.711, 33.585, 1.405), abs=5e-4
@@ -100,6 +100,12 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
         ("T/K,alpha/(mm2/s),uncertainty\n400,75,3\n", '"standard uncertainty" or "expanded'),
         ("T/K,alpha/(mm2/s),u,k\n400,75,3,2\n", '"standard uncertainty" or "expanded'),
         ("lab,T/K,alpha/(mm2/s),U\nA,400,75,3\nTotal,400,75,3\n", "line 3: 'Total' sums up"),
+        ("T/K,alpha/(mm2/s),%U\n400,75,3\n", "may be the unit or not"),
+        ("T/K,alpha/(mm2/s),U95%\n400,75,3\n", "may be the unit or not"),
+        ("T/K,alpha/(mm2/s),standard uncertainty (k=2)\n400,75,3\n", "either standard or expanded"),
+        ("lab,T/K,alpha/(mm2/s),U\n#1,400,60,3\n2,400,75,3\n", "line 2: the # may be"),
+        ("T nominal/°C,alpha/(mm2/s),U\n400,75,3\n", "title it temperature/°C"),
+        ("T/K,lab,alpha/(mm2/s),U\n400,A,75,3\n400,Weighted mean,75,3\n", "sums up"),
         ("T/K,value,U\n400,75,3\n", "need one unit"),
         ("alpha/(mm2/s),U\n75,3\n", "no column for temperature"),
     ],
@@ -107,6 +113,39 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
 def test_what_cannot_be_compared(compare, text, cause):
     status, message = compare(text, PRODUCER)
     assert status == 2 and cause in message
+
+
+@pytest.mark.parametrize(
+    ("title", "cell"),
+    [
+        *((title, 3) for title in ("U%", "U %", "U/%", "expanded uncertainty %", "U (%, k=2)", "U [k=2; %]")),
+        *((title, 3) for title in ("standard uncertainty (k=1)", "U (k=1)")),
+        ("U (mm2/s, k=2)", 6),
+    ],
+)
+def test_titles_of_one_uncertainty(tmp_path, title, cell):
+    (tmp_path / "t.csv").write_text(f"alpha/(mm2/s)\t{title}\n200\t{cell}\n")
+    (result,) = read_results(tmp_path / "t.csv").results
+    assert (result.standard, result.expanded) == approx((3e-6, 6e-6))
+
+
+def test_what_is_passed_over_is_said(tmp_path):
+    (tmp_path / "t.csv").write_text("lab,value,u,operator,use\n# May\n#1,1,0.1,X\n#2,2,0.1,Y,exclude\n#3,3,0.1,Z\n")
+    found = read_results(tmp_path / "t.csv")
+    assert [each.label for each in found.results] == ["#1", "#3"]
+    assert "'operator' is not used" in found.notes[1] and "marked as excluded: 4" in found.notes[2]
+
+
+def test_a_laboratory_counts_once(compare):
+    status, message = compare("specimen,lab,value,u\n1,A,10,1\n2,A,11,1\n3,B,12,1\n", command="consensus")
+    assert status == 2 and "'A' has several results" in message
+
+
+def test_u_rises_with_a_u_that_is_raised_to_the_cmc(tmp_path):
+    edit(path := campaign(tmp_path, thicknesses=(2.0,)), "status", 'cmc = "9 %"\nstatus')
+    value = certify(path, tmp_path / "out").certified[0]
+    found = read_results(tmp_path / "out/results.json").results[0]
+    assert found.standard == approx(0.09 * value.diffusivity / value.coverage_factor, rel=0.02)
 
 
 @given(st.sampled_from([b"", b"{", TITLES.encode(), b"value,U\n"]), st.text('0123456789,.\n%e-"U', max_size=40))

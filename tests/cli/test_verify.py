@@ -1,6 +1,7 @@
 import hashlib
 import io
 import json
+import re
 import shutil
 import zipfile
 
@@ -68,7 +69,7 @@ def test_it_is_pdf_a_3b_and_the_bytes_repeat_from_another_folder(made, tmp_path,
         ({"raw": lambda zipped: rezipped(zipped, "shots/B600_2.csv", last_digit)}, "B600_2.csv: the file has changed"),
         ({"campaign": lambda text: text.replace(b"3.0010", b"3.0110")}, "campaign.toml: the file has changed"),
         ({"results": lambda text: text.replace(b'factor": 2.0', b'factor": 2.1', 1)}, "certified[0].coverage_factor"),
-        ({"certificate": lambda text: text.replace(b"T-1", b"T-9")}, "certificate.xml is not"),
+        ({"certificate": lambda text: text.replace(b"T-1", b"T-9")}, "is 'T-9', for 'T-1'"),
         ({"raw": lambda zipped: zipped[:500]}, "is missing or damaged"),
     ],
 )
@@ -140,3 +141,44 @@ def test_raw_data_may_stay_with_the_issuer(run, tmp_path):
     assert not any(name.endswith(".zip") for name in read_pdf(pdf).attachments)
     assert run("verify", pdf).status == 2
     assert run("verify", pdf, "--data", tmp_path).status == 0
+    (tmp_path / "kept").mkdir()
+    shutil.move(tmp_path / "shots", tmp_path / "kept/2026")
+    assert run("verify", pdf, "--data", tmp_path).status == 0
+    edit(tmp_path / "kept/2026/A300_0.csv", "time", "Time")
+    assert "A300_0.csv" in run("verify", pdf, "--data", tmp_path).out
+
+
+def test_a_shot_named_twice_through_a_link_and_a_folder_for_a_shot(run, tmp_path):
+    path = campaign(tmp_path / "input", thicknesses=(2.0,))
+    path.with_name("link").symlink_to("shots")
+    table = path.with_name("shots.csv")
+    table.write_text(table.read_text() + f"link/A300_0.csv,A,300,1\n{tmp_path},A,300,1\n")
+    assert [shot.flags[0].name for shot in certify(path, tmp_path / "out").shots[-2:]] == ["duplicate", "unreadable"]
+    assert run("verify", tmp_path / "out/certificate.pdf").status == 0
+
+
+OWN_TABLE = (
+    "{% for row in certified %}<p>{{ row.celsius }} °C: {{ row.diffusivity }} mm²/s, {{ row.relative }} %{% endfor %}"
+)
+
+
+@pytest.mark.parametrize(
+    ("template", "old", "new", "status"),
+    [
+        (OWN_TABLE, "", "", 0),
+        (OWN_TABLE, "99.9", "98.9", 1),
+        ('{% extends "metro/certificate.html" %}', "", "", 0),
+        ('{% extends "metro/certificate.html" %}', "<b>99.9", "<b>98.9", 1),
+        ('{% extends "metro/certificate.html" %}', r"(?<=<b>)\u2007*2\.\d", "0.9", 1),
+    ],
+)
+def test_the_values_in_a_template_of_ones_own(run, tmp_path, monkeypatch, template, old, new, status):
+    from metro.report import _certificate
+
+    edit(path := campaign(tmp_path), "status", 'template = "own.html"\nstatus')
+    (tmp_path / "own.html").write_text(template, encoding="utf-8")
+    render = _certificate.render
+    monkeypatch.setattr(_certificate, "render", lambda *given: re.sub(old, new, render(*given), count=1))
+    certify(path, tmp_path / "out")
+    found = run("verify", tmp_path / "out/certificate.pdf")
+    assert (found.status, "the value at 300.0 K" in found.out) == (status, status)

@@ -6,6 +6,7 @@ from metro import InputError, MetroWarning
 from metro.files._budget_file import Library
 from metro.files._campaign import read_campaign
 from metro.files._instrument import read_instrument
+from metro.files._shots_table import read_shots
 
 
 @pytest.mark.parametrize(
@@ -107,3 +108,8 @@ def test_the_instrument_record_in_the_repository_is_valid():
     assert read_instrument(
         ROOT / "calibration" / "nmij-instrument.toml", Library()
     ).non_uniformity.uncertainty.stated == approx(0.018)
+
+
+def test_a_shots_table_may_name_only_files(tmp_path):
+    (tmp_path / "shots.csv").write_text("My shots\nFile\na b.csv\nc.csv\n")
+    assert [row.file for row in read_shots(tmp_path / "shots.csv", ["A"])] == ["a b.csv", "c.csv"]
