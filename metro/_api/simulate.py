@@ -17,7 +17,7 @@ from metro.files._campaign import read_campaign
 from metro.files._instrument import read_instrument
 from metro.files._simulated import example_files, write_simulated
 from metro.simulation._coverage import Validation, run_campaigns, tally
-from metro.simulation._design import design_like
+from metro.simulation._design import design_like, not_simulated
 from metro.simulation._draws import Errors, draw_errors
 from metro.simulation._materials import MATERIALS, design_of
 from metro.simulation._rig import Rig
@@ -66,4 +66,6 @@ def validate(
     work = partial(run_campaigns, Rig(design, true), seed, omitted)
     parts = in_chunks(work, list(enumerate(draw_errors(design, true, runs, seed))), 5, executor, progress)
     outcomes = [outcome for part in parts for outcome in part]
-    return Validation(runs, seed, tuple(omitted), tally(outcomes, design.truths, design.campaign.analysis.rules))
+    limits = [f"The simulated instrument is that of {actual.name}, and not the campaign’s."] if actual else []
+    results = tally(outcomes, design.truths, design.campaign.analysis.rules)
+    return Validation(runs, seed, tuple(omitted), results, (*limits, *not_simulated(result)))

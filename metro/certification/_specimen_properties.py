@@ -118,7 +118,7 @@ class Evaluation:
         instrument, diameter = self.campaign.instrument, specimen.diameter
         if diameter and (beam := instrument.beam):
             radii = diameter / 2 * np.sqrt((np.arange(2000) + 0.5) / 2000)
-            flux = np.interp(radii, beam.radii, beam.flux, right=0.0)
+            flux = beam.at(radii)
             return Estimate(float(flux.mean()), 2 * float(flux[-1] / flux.mean() - 1) * self._diameter(specimen).error)
         if diameter and instrument.beam_diameter and instrument.beam_diameter < diameter:
             return Estimate(instrument.beam_diameter**2, Quantity(0.0)).times(self._diameter(specimen), -2)

@@ -7,7 +7,7 @@ import typer
 
 from metro.cli._certify import certify
 from metro.cli._options import Campaign, Json, Out, Seed, option
-from metro.cli._terminal import progress_bar, show_table, warn
+from metro.cli._terminal import progress_bar, show_table
 
 
 def demo(out: Out = Path("reports")) -> None:
@@ -83,9 +83,5 @@ def validate(
     else:
         show_table(*coverage_table(found), align="lrrrrrrl")
         typer.echo("\n".join(coverage_verdict(found)))
-    if not all(value._complete for value in result.certified):
-        warn(
-            "The budget is incomplete. An error with no statement is not simulated either, so this test cannot see it."
-        )
     if found.results[0].under_covered:
         raise typer.Exit(1)

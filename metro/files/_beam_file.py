@@ -1,33 +1,53 @@
 """A measured beam profile: a table of flux against radius, or a camera's matrix."""
 
+import math
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from metro._errors import InputError, located
+from metro._errors import InputError, located, quoted
+from metro.files._access import warn
 from metro.files._numbers import Numbers, is_number
 from metro.files._paths import MEBIBYTE, read_bytes
 from metro.files._quantities import LENGTH
 from metro.files._table import DELIMITERS, lines, parse_title, split, table_text
 from metro.flash._arrays import Array
-from metro.flash._records import BeamProfile
+from metro.flash._records import BeamProfile, per_cent
 
 _MOST_POINTS = 200
 MAX_PIXELS = 6_000_000
+_DARK = 0.02  # Of the peak.
+_RADIUS = re.compile(r"^r$|radi|rayon|半径")
+_FLUX = re.compile(r"(?:relative_|normali[sz]ed_)?(?:flux|intensity|irradiance|fluence|signal|counts|energy_density)")
+_SUMMED = re.compile(r"encircled|enclosed|cumul|integr")
 
 
-def read_beam(path: Path, pixel_size: float | None) -> BeamProfile:
+def read_beam(path: Path, pixel_size: float | None, diameter: float | None = None) -> BeamProfile:
+    """`diameter` is that of an aperture, which cuts the profile."""
     with located(path):
         titles, table = _numbers(table_text(read_bytes(path, 64 * MEBIBYTE)))
         if table.shape[1] > 3 and not pixel_size:
             raise InputError("a camera's matrix needs [beam] pixel_size, the size of a pixel on the specimen")
+        if table.shape[1] <= 3 and pixel_size:
+            raise InputError("this is a table, and no camera's matrix; remove [beam] pixel_size")
         radii, flux = _from_matrix(table, pixel_size) if pixel_size else _from_table(titles, table)
         if not flux.max() > 0 or flux.min() < -0.2 * flux.max():
             raise InputError("the flux must be positive")
+        for doubt in _doubts(table) if pixel_size else ():
+            warn(f"{path}: {doubt}")
+        reach = radii[-1]
         if len(radii) > _MOST_POINTS:
             bins = np.array_split(np.arange(len(radii)), _MOST_POINTS)
             radii, flux = (np.array([each[part].mean() for part in bins]) for each in (radii, flux))
-        return BeamProfile(tuple(radii.tolist()), tuple((flux / flux.max()).clip(0).tolist()))
+        elif len(radii) > 2 and math.isclose(radii[1], 3 * radii[0], rel_tol=0.05):  # The middles of rings.
+            reach += (radii[-1] - radii[-2]) / 2
+        flux = (flux / flux.max()).clip(0)
+        if flux[0] < _DARK * 5:
+            raise InputError("the profile is dark at a radius of zero, which must be the beam's centre")
+        edge = min(float(reach) if flux[-1] < _DARK else math.inf, (diameter or math.inf) / 2)
+        return BeamProfile((*radii.tolist(), float(reach)), (*flux.tolist(), float(flux[-1])), edge)
 
 
 def _numbers(text: str) -> tuple[list[str], Array]:
@@ -55,10 +75,17 @@ def _numbers(text: str) -> tuple[list[str], Array]:
 
 def _from_table(titles: list[str], table: Array) -> tuple[Array, Array]:
     """A scan across the beam, with negative radii, is folded about zero."""
+    first, *others = (parse_title(title, LENGTH.usual) for title in titles[:3] or [""])
     with located("the radius's title, such as radius/mm"):
-        scale = LENGTH.require(parse_title(titles[0], LENGTH.usual).unit if titles else "")[0]
+        scale = LENGTH.require(first.unit)[0]
+    if table[:, 0].min() >= 0 and not _RADIUS.search(first.name):
+        raise InputError(f"{quoted(first.text)} may not be the distance from the centre; if it is, title it radius")
+    named = [at for at, title in enumerate(others[: table.shape[1] - 1], start=1) if _FLUX.fullmatch(title.name)]
+    if any(_SUMMED.search(title.name) for title in others if not named) or (table.shape[1] > 2 and len(named) != 1):
+        raise InputError("give the energy per area at each radius, in one column with the title flux")
+    flux = table[:, named[0] if named else 1]
     radii, which = np.unique(np.abs(table[:, 0]) * scale, return_inverse=True)
-    return radii, np.asarray(np.bincount(which, table[:, 1]) / np.bincount(which), float)
+    return radii, np.asarray(np.bincount(which, flux) / np.bincount(which), float)
 
 
 def _from_matrix(image: Array, pixel_size: float) -> tuple[Array, Array]:
@@ -69,3 +96,15 @@ def _from_matrix(image: Array, pixel_size: float) -> tuple[Array, Array]:
     counts = np.bincount(rings)
     radii, flux = (np.bincount(rings, each)[counts > 0] / counts[counts > 0] for each in (distance, image.ravel()))
     return np.asarray(radii * pixel_size, float), np.asarray(flux, float)
+
+
+def _doubts(image: Array) -> Iterator[str]:
+    """A level floor and a beam off the middle may be real, and are more often the camera's."""
+    (radii, flux), light = _from_matrix(image, 1.0), image.clip(0)
+    inner, outer = (float(part.mean() / flux.max()) for part in np.array_split(flux, min(len(flux), 6))[-2:])
+    if 0.01 < outer < 0.5 and abs(inner - outer) < 0.1 * outer:
+        yield f"a level floor of {per_cent(outer)} of the peak is taken as light; if it is background, subtract it"
+    middle = [light.sum(axis=1 - at) @ (np.arange(size) - (size - 1) / 2) for at, size in enumerate(image.shape)]
+    width = math.sqrt(flux.clip(0) @ radii**3 / (flux.clip(0) @ radii or 1.0))
+    if (offset := math.hypot(*middle) / light.sum()) > max(0.1 * width, 1):
+        yield f"the beam lies {offset:.0f} pixels off the image's middle, which is taken as the specimen's"

@@ -123,6 +123,8 @@ def _read(path: Path, access: Access) -> CampaignFiles:
     for number, specimen in enumerate(specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
             build_model(analysis.model, campaign.setup(ShotEntry("", 0, specimen, math.nan)))
+            if record.beam and specimen.diameter:
+                record.beam.require_reach(specimen.diameter / 2)
     named = logo, template, tuple(library.files), tuple(filter(None, (units, ages)))
     return CampaignFiles(campaign, path, instrument, shots, rows, context, *named, file.certificate.raw_data, access)
 

@@ -93,7 +93,7 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             trace=read_pulse(resolve(path.parent, pulse.trace)) if pulse.trace else None,
             beam_half_angle=beam.half_angle,
             beam_profile=beam.profile.casefold() if named else "uniform",
-            beam=None if named else read_beam(resolve(path.parent, beam.profile), beam.pixel_size),
+            beam=None if named else read_beam(resolve(path.parent, beam.profile), beam.pixel_size, beam.diameter),
             profile_uncertainty=reader.optional(beam.profile_uncertainty, "beam", "profile_uncertainty", FRACTION),
             response_uncertainty=reader.optional(
                 detector.response_uncertainty, "detector", "response_uncertainty", TIME

@@ -13,7 +13,12 @@ def inverted_polarity(fit: Fit) -> Flag | None:
 
 
 def beam_ignored(fit: Fit, setup: Setup) -> Flag | None:
-    if fit.model not in ("slab", "transparent") or not setup.partly_lit:
+    if fit.model not in ("slab", "transparent"):
+        return None
+    if setup.beam_diameter and not setup.diameter:
+        message = "the beam’s diameter is not used, and the whole face is taken as lit"
+        return Flag("beam_ignored", message, setup.beam_diameter, remedy="give the specimen’s diameter")
+    if not setup.partly_lit:
         return None
     share = ((setup.beam_diameter or 0) / (setup.diameter or 1)) ** 2
     message = f"the beam lights {per_cent(share)} of the face, and the {fit.model} model takes all of it as lit"

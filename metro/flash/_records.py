@@ -76,10 +76,23 @@ class Thermogram:
 
 @dataclass(frozen=True)
 class BeamProfile:
-    """The flux against the radius in metres: linear between the points, and zero beyond them."""
+    """The flux against the radius in metres: linear between the points, level beyond them, and zero past `edge`."""
 
     radii: tuple[float, ...]
     flux: tuple[float, ...]
+    edge: float = math.inf
+
+    def at(self, radii: Array) -> Array:
+        return np.where(radii <= self.edge, np.interp(radii, self.radii, self.flux), 0.0)
+
+    def require_reach(self, radius: float) -> None:
+        if min(self.edge, radius) > 1.01 * self.radii[-1]:
+            raise InputError(
+                f"the beam’s profile ends at {1e3 * self.radii[-1]:.3g} mm, inside the specimen, with "
+                f"{per_cent(self.flux[-1])} of its peak; continue it to the rim or to zero, or state [beam] diameter"
+            )
+        if self.edge < 0.05 * radius:
+            raise InputError(f"the beam’s radius is only {1e3 * self.edge:.2g} mm; check its profile’s unit of length")
 
 
 @dataclass(frozen=True)
@@ -102,7 +115,7 @@ class Setup:
     beam_half_angle: float | None = None
     beam_profile: str = "uniform"
     polar_angles: tuple[float, ...] = (math.pi / 2, math.pi)
-    beam: BeamProfile | None = None  # It takes the place of the beam's diameter.
+    beam: BeamProfile | None = None  # Its edge takes the place of the beam's diameter.
     beam_tilt: float = 0.0  # The flux is multiplied by 1 + tilt × (r/R)².
     rim_ratio: float = 1.0  # The rim's heat-transfer coefficient over the faces'.
 

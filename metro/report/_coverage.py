@@ -38,6 +38,8 @@ def coverage_verdict(validation: "Validation") -> list[str]:
         f"In {validation.runs} simulated campaigns (seed {validation.seed}), "
         f"the {own.rules} budget{without} held the true "
         f"value {100 * own.coverage:.1f} % of the time, with RMS(error/u) = {own.rms_error_over_u:.2f}. {verdict}",
+        f"With so many runs, a level fails only below {100 * validation.least_passing:.1f} %.",
+        *validation.limits,
         "This tests the analysis against a simulation of the instrument record. It does not test the instrument.",
     ]
 
@@ -55,6 +57,8 @@ def coverage_json(validation: "Validation") -> dict[str, Any]:
         "runs": validation.runs,
         "seed": validation.seed,
         "omitted": validation.omitted,
+        "limits": validation.limits,
+        "least_passing": validation.least_passing,
         **own,
         "other_rules": others,
     }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import betaincinv
+from scipy.special import bdtr, betaincinv
 
 from metro._errors import InputError
 from metro.certification._certify import certified_values
@@ -49,12 +49,22 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Validation:
-    """`results` start with the campaign's own rules."""
+    """`results` start with the campaign's own rules. `limits` say what was assumed, or not simulated."""
 
     runs: int
     seed: int
     omitted: tuple[str, ...]
     results: tuple[Coverage, ...]
+    limits: tuple[str, ...]
+
+    @property
+    def least_passing(self) -> float:
+        """The lowest coverage at a level that so many runs do not reject."""
+        return _least_held(self.runs) / self.runs
+
+
+def _least_held(runs: int) -> int:
+    return int(np.searchsorted(bdtr(np.arange(runs + 1), runs, CLAIMED), _FALSE_ALARM))
 
 
 def run_campaigns(rig: Rig, seed: int, omitted: Sequence[str], runs: Sequence[tuple[int, Errors]]) -> list[Array]:
@@ -111,18 +121,16 @@ def tally(outcomes: Sequence[Array], truths: Sequence[Truth], own_rules: str) ->
 
 
 def _level(truth: Truth, held: int, runs: int, bias: float, square: float, expanded: float) -> LevelCoverage:
-    def upper(tail: float) -> float:
-        return float(betaincinv(held + 1, runs - held, 1 - tail)) if held < runs else 1.0
-
+    upper = float(betaincinv(held + 1, runs - held, 0.975)) if held < runs else 1.0
     lower = float(betaincinv(held, runs - held + 1, 0.025)) if held else 0.0
     return LevelCoverage(
         truth.temperature,
         held / runs,
-        (lower, upper(0.025)),
+        (lower, upper),
         bias,
         math.sqrt(square),
         expanded,
-        upper(_FALSE_ALARM) < CLAIMED,
+        held < _least_held(runs),
     )
 
 

@@ -1,5 +1,6 @@
 """What a simulated campaign is to be like: its truth, and how each shot is taken."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from metro._errors import InputError
@@ -76,3 +77,16 @@ def design_like(result: Certification) -> Design:
         properties=type(campaign.properties)(),
     )
     return Design(replace(simple, shots=tuple(shot.entry for shot in shots)), tuple(shots))
+
+
+def not_simulated(result: Certification) -> Iterator[str]:
+    """What a campaign like this one leaves out or assumes."""
+    campaign, series = result._campaign, [each for value in result.certified for each in value._combination.series]
+    if not all(value._complete for value in result.certified):
+        yield "The budget is incomplete, and an error with no statement is not simulated either."
+    if any(each.slope is None for each in series):
+        yield "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated."
+    if not all(each.rises() for each in series):
+        yield f"The rise is not known in kelvin, and is taken as {ASSUMED_RISE:g} K at most. A larger one is not tested."
+    if campaign.homogeneity or campaign.stability:
+        yield "The homogeneity and stability terms are left out of the test."

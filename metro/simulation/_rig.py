@@ -180,6 +180,5 @@ class _Beam:
 
     def __call__(self, radii: Array) -> Array:
         setup, metres = self.setup, radii * (self.setup.diameter or 0.0) / 2
-        flux = np.interp(metres, setup.beam.radii, setup.beam.flux, right=0.0) if setup.beam else 1.0
-        lit = metres <= (math.inf if setup.beam or not setup.beam_diameter else setup.beam_diameter / 2)
-        return np.asarray(flux * lit * (1 + self.tilt * radii**2))
+        flux = setup.beam.at(metres) if setup.beam else metres <= (setup.beam_diameter or math.inf) / 2
+        return np.asarray(flux * (1 + self.tilt * radii**2))

@@ -2,8 +2,10 @@ import shutil
 
 import numpy as np
 import pytest
-from support import campaign, certify, edit, truth
+from support import campaign, certify, curve_text, edit, shot, truth
 
+import metro
+from metro import InputError
 from metro.files._beam_file import read_beam
 
 
@@ -62,3 +64,78 @@ def test_molybdenums_dependence_on_the_records_length_shows(shared, tmp_path):
     (tmp_path / "shots.csv").write_text(f"file,specimen\n{record},A\n")
     path.write_text(path.read_text().partition("thickness = [")[0])
     assert 2 * measured(path).certified[0].contributions["fit_window"] > 0.025
+
+
+def with_profile(folder, table, keys=""):
+    path = campaign(folder, (4.0,), (300,), (1, 2))
+    path.write_text(path.read_text() + 'diameter = "10 mm"\n')
+    (folder / "beam.csv").write_text(table)
+    edit(folder / "instrument.toml", "[beam]", f'[beam]\nprofile = "beam.csv"\n{keys}')
+    return path
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "r/mm,flux\n0.5,1\n1.5,1\n2.5,1\n3.5,1\n4.5,1\n",
+        "x/mm,counts\n-5,7\n0,7\n4.98,7\n",
+        "radius/mm,radius/px,Intensity\n0,0,1\n3,30,1\n6,60,1\n",
+    ],
+)
+def test_tables_of_a_flat_beam(tmp_path, table):
+    path = with_profile(tmp_path, table)
+    found = certify(path).certified[0].diffusivity
+    edit(tmp_path / "instrument.toml", 'profile = "beam.csv"', "")
+    assert found == pytest.approx(certify(path).certified[0].diffusivity, rel=1e-6)
+
+
+def test_the_beams_diameter_cuts_its_profile(tmp_path):
+    path = with_profile(tmp_path, "r/mm,flux\n0,1\n3,1\n6,1\n", 'diameter = "9 mm"')
+    found = certify(path).certified[0].diffusivity
+    edit(tmp_path / "instrument.toml", 'profile = "beam.csv"', "")
+    assert found == pytest.approx(certify(path).certified[0].diffusivity, rel=1e-6) and found < 0.97e-4
+    edit(path, 'diameter = "10 mm"', "")
+    assert any("taken to light its whole face" in text for text in certify(path).warnings)
+
+
+@pytest.mark.parametrize(
+    ("table", "keys", "cause"),
+    [
+        ("r/mm,flux\n0,1\n3,1\n4.75,0.9\n", "", "ends at 4.75 mm, inside the specimen"),
+        ("r/um,flux\n0,1\n3,1\n6,0\n", "", "unit of length"),
+        ("position/mm,flux\n0,0.5\n7,1\n14,0.5\n", "", "distance from the centre"),
+        ("diameter/mm,flux\n0,1\n7,1\n14,0\n", "", "distance from the centre"),
+        ("r/mm,flux\n0,0\n7,1\n14,0\n", "", "dark at a radius of zero"),
+        ("r/mm,encircled energy/%\n1,20\n3,60\n6,100\n", "", "energy per area"),
+        ("r/mm,a,b\n0,1,1\n3,1,1\n6,1,1\n", "", "energy per area"),
+        ("r/mm,flux\n0,1\n3,1\n6,1\n", 'pixel_size = "1 mm"', "remove .beam. pixel_size"),
+    ],
+)
+def test_a_doubtful_profile_is_refused(tmp_path, table, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        certify(with_profile(tmp_path, table, keys))
+
+
+def test_a_gaussian_beam_is_for_spheres():
+    with pytest.raises(InputError, match="spheres only"):
+        metro.fit(*shot(), 2e-3, diameter=1e-2, beam_profile="gaussian")
+
+
+@pytest.mark.parametrize(("floor", "shift", "doubt"), [(50, 0, "level floor of 4.8"), (0, 10, "10 pixels off")])
+def test_a_cameras_background_and_offset(tmp_path, floor, shift, doubt):
+    radius = np.hypot.outer(np.arange(-50, 51) - shift, np.arange(-50, 51))
+    np.savetxt(tmp_path / "beam.csv", 1000 * (radius < 30) + floor, fmt="%d")
+    with pytest.warns(metro.MetroWarning, match=doubt):
+        read_beam(tmp_path / "beam.csv", 1e-4)
+
+
+def test_the_detectors_nonlinearity_is_charged_where_nothing_removes_it(tmp_path):
+    path = campaign(tmp_path, (2.0,), (300,), (4, 4), noise=0.0005)
+    linear = measured(path).certified[0]
+    for file in (tmp_path / "shots").iterdir():
+        time, kelvin = np.loadtxt(file, delimiter=",", skiprows=1).T
+        file.write_text(curve_text(time / 1e3, kelvin * (1 + 0.01 * kelvin / 2)))
+    edit(tmp_path / "instrument.toml", "[detector]", '[detector]\nnonlinearity = { standard = "1 %/K" }')
+    bent = certify(path).certified[0]
+    error = abs(bent.diffusivity / linear.diffusivity - 1)
+    assert bent.contributions["extrapolation"] == pytest.approx(error, rel=0.05) and error > 0.005

@@ -55,7 +55,17 @@ def test_a_whole_budget_covers_and_one_without_a_large_error_does_not(small, run
 def test_an_instrument_worse_than_its_record_is_found(small, run, tmp_path):
     (worse := tmp_path / "worse.toml").write_text(small.with_name("instrument.toml").read_text())
     edit(worse, '"2 um"', '"60 um"')
-    assert run("validate", small, "--runs", 15, "--actual", worse).status == 1
+    found = run("validate", small, "--runs", 15, "--actual", worse)
+    assert found.status == 1 and "worse.toml" in found.out
+
+
+def test_the_verdict_says_what_was_not_tested(run, tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,), levels=(300,), points=200)
+    edit(tmp_path / "instrument.toml", 'sensitivity = "1 V/K"', "")
+    found = json.loads(run("validate", path, "--runs", 10, "--json").out)
+    assert all(words in " ".join(found["limits"]) for words in ("incomplete", "dα/dT is not known", "taken as 3 K"))
+    tails = [binomtest(held, 10, 0.95, alternative="less").pvalue for held in (6, 7)]
+    assert found["least_passing"] == 0.7 and tails[0] < 0.005 < tails[1]
 
 
 def test_the_result_can_be_an_annex(small, run, tmp_path):

@@ -4,10 +4,13 @@ The measured rules take the standard error in place of the scatter, and test the
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
-from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, computed
+from metro.certification._alternatives import change_by_nonlinearity
+from metro.certification._contribution import Contribution, Finding, Gap, Missing, Remark, computed, stated
 from metro.certification._series import Series
 from metro.flash._arrays import Array
 
@@ -44,11 +47,14 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     else:
         yield computed("Noise of a single shot", from_fits, type="A")
         yield Missing("a second usable shot of each specimen at each level")
+    nonlinearity, rises = series.campaign.instrument.nonlinearity, series.rises()
+    if nonlinearity and rises and series.refits and series.shots[0].fit.model != "sphere":
+        yield replace(stated(nonlinearity, fmean(rises) * change_by_nonlinearity(series)), scope="all")
     if series.heating is not None:
         # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
         yield computed("Heating by the pulse", series.heating, scope="all")
     else:
-        lacking = "dα/dT" if series.rises() else "the rise in kelvin ([detector] sensitivity)"
+        lacking = "dα/dT" if rises else "the rise in kelvin ([detector] sensitivity)"
         yield Gap(
             f"Where a value is not extrapolated, heating by the pulse is not in its budget. That needs {lacking}, "
             "or a statement for extrapolation under [contributions]."

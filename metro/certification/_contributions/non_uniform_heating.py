@@ -26,6 +26,11 @@ def _evaluate(series: Series) -> Iterator[Finding]:
     else:
         yield Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
     model = series.shots[0].fit.model
+    if model in ("slab", "transparent") and instrument.beam_diameter and not series.specimen.diameter:
+        yield Remark(
+            "Without the specimen’s diameter, the beam is taken to light its whole face. "
+            "If it does not, the value is biased beyond U."
+        )
     # Under the measured rules, heat loss already holds all that a slab gets wrong of a disc.
     ignored = model == "transparent" or (model == "slab" and not series.measured)
     if ignored and series.refits and series.campaign.setup(series.shots[0].entry).partly_lit:

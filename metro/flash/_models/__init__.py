@@ -25,6 +25,10 @@ def build_model(name: str | None, setup: Setup) -> Model:
         raise InputError(f"unknown model '{name}'; {suggest(name, MODELS)}")
     if setup.beam and name != "disc":
         raise InputError("a measured beam profile needs the disc model, and so the specimen's diameter")
+    if setup.beam_profile != "uniform" and name != "sphere":
+        raise InputError(
+            f"a {setup.beam_profile} beam is modelled on spheres only; for a disc, give a measured profile"
+        )
     model = MODELS[name](setup)
     if "radial_biot" in setup.free and "radial_biot" not in model.parameters:
         raise InputError(f"the {name} model has no radial Biot number to free; use the disc model")

@@ -41,9 +41,9 @@ def radial_roots(biot: float, count: int) -> Array:
 @lru_cache(maxsize=256)
 def _circles(profile: BeamProfile, radius: float, tilt: float) -> tuple[tuple[float, float], ...]:
     """A profile, stepped in rings, as a stack of evenly lit circles: each one's radius and share of the energy."""
-    edges = np.linspace(0, min(profile.radii[-1] / radius, 1), _RINGS + 1)
+    edges = np.linspace(0, min(profile.edge / radius, 1), _RINGS + 1)
     inside = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(8) + 0.5) / 8
-    flux = np.interp(inside * radius, profile.radii, profile.flux) * (1 + tilt * inside**2)
+    flux = profile.at(inside * radius) * (1 + tilt * inside**2)
     shares = -np.diff((flux * inside).sum(axis=1) / inside.sum(axis=1), append=0) * edges[1:] ** 2
     if not shares.sum() > 0:
         raise InputError("the beam's profile puts no energy on the specimen; check its unit of length")
