@@ -87,6 +87,6 @@ def not_simulated(result: Certification) -> Iterator[str]:
     if any(each.slope is None for each in series):
         yield "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated."
     if not all(each.rises() for each in series):
-        yield f"The rise is not known in kelvin, and is taken as {ASSUMED_RISE:g} K at most. A larger one is not tested."
+        yield f"The rise is not known in kelvin, and is taken as {ASSUMED_RISE:g} K at most. No larger one is tested."
     if campaign.homogeneity or campaign.stability:
         yield "The homogeneity and stability terms are left out of the test."
