@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -70,12 +71,19 @@ def _numbers(text: str) -> tuple[list[str], Array]:
             table.append([float(cell) if cell.isascii() and cell.isdigit() else numbers.parse(cell) for cell in row])
     if len(table) < 3:
         raise InputError("a profile needs at least three rows")
-    return cells[first - 1] if first else [], np.array(table)
+    above = cells[first - 1] if first else []
+    if len(last) <= 3 and any(map(is_number, above)):
+        raise InputError(f"line {rows[first - 1].number}: this is neither the titles nor a row of numbers")
+    if first > 1 and any(LENGTH.usual(cell.strip("[]")) for cell in above):  # A row of units.
+        above = [f"{name}/{unit}" for name, unit in zip_longest(cells[first - 2], above, fillvalue="")]
+    return above, np.array(table)
 
 
 def _from_table(titles: list[str], table: Array) -> tuple[Array, Array]:
     """A scan across the beam, with negative radii, is folded about zero."""
     first, *others = (parse_title(title, LENGTH.usual) for title in titles[:3] or [""])
+    if table.shape[1] == 2 and len(others) == 1 and LENGTH.usual(others[0].unit) and not LENGTH.usual(first.unit):
+        first, others, table = others[0], [first], table[:, ::-1]
     with located("the radius's title, such as radius/mm"):
         scale = LENGTH.require(first.unit)[0]
     if table[:, 0].min() >= 0 and not _RADIUS.search(first.name):

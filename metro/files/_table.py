@@ -101,17 +101,24 @@ class Table:
 
 def find_table(text: str, score: Callable[[list[str]], float], max_rows: int) -> Table | None:
     """The rows below the line that, split at some delimiter, has the best score above zero as a header."""
-    candidates = [(line, delimiter) for line in islice(lines(text), HEADER_LINES) for delimiter in DELIMITERS]
-    # A line with no tab, split at tabs, is the header of a single column.
-    scores = [score(split(line.text, mark)) if mark in line.text or mark == "\t" else 0 for line, mark in candidates]
-    if not any(scores):
+    candidates = [(*_as_header(line.text, score), line) for line in islice(lines(text), HEADER_LINES)]
+    if not any(points for points, _, _ in candidates):
         return None
-    line, delimiter = candidates[scores.index(max(scores))]
+    _, delimiter, line = max(candidates, key=lambda candidate: candidate[0])
     rows = list(islice(_rows(text, line, delimiter), max_rows + 1))
     if len(rows) > max_rows:
         raise InputError(f"the table has more than the limit of {max_rows:,} rows")
     numbers = Numbers.seen_in((cell for row in rows for cell in row.cells), delimiter)
     return Table(Row(line.number, split(line.text, delimiter)), rows, numbers)
+
+
+def _as_header(line: str, score: Callable[[list[str]], float]) -> tuple[float, str]:
+    """Its best score, and the delimiter. Spaces may lie within titles, so they come last; but for a single column."""
+    for marks in (DELIMITERS[:-1], " "):
+        scored = [(score(split(line, mark)), mark) for mark in marks if mark in line]
+        if any(points for points, _ in scored):
+            return max(scored, key=lambda each: each[0])
+    return score(split(line, "\t")), "\t"
 
 
 def _rows(text: str, header: Line, delimiter: str) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """A table of results with their uncertainties, as anybody types it."""
 
 import re
+from itertools import pairwise
 
 from metro._errors import InputError, located, quoted
 from metro._units import normalise
@@ -44,6 +45,9 @@ class TypedResults:
         table.header.cells[:] = [_STATED_K.sub("", title) for title in self.written]
         self.cells, self.notes = Cells(table, {}), list[str]()
         roles = [_role(title) for title in self.cells.titles]
+        names = [title.name for title in self.cells.titles]
+        if {("expanded", "uncertainty"), ("standard", "uncertainty")} & set(pairwise(names)):
+            raise InputError("spaces separate both the columns and a title's words; use commas or tabs")
         if roles.count("value") > 1:
             raise InputError("there are two columns of values; keep one")
         self.at = {role: roles.index(role) for role in roles if role}

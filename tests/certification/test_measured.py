@@ -78,6 +78,8 @@ def with_profile(folder, table, keys=""):
     "table",
     [
         "r/mm,flux\n0.5,1\n1.5,1\n2.5,1\n3.5,1\n4.5,1\n",
+        "flux,r/mm\n1,0\n1,3\n1,6\n",
+        "radius;flux\n[mm];[-]\n0;1\n2,5;1\n6;1\n",
         "x/mm,counts\n-5,7\n0,7\n4.98,7\n",
         "radius/mm,radius/px,Intensity\n0,0,1\n3,30,1\n6,60,1\n",
     ],
@@ -102,6 +104,7 @@ def test_the_beams_diameter_cuts_its_profile(tmp_path):
     ("table", "keys", "cause"),
     [
         ("r/mm,flux\n0,1\n3,1\n4.75,0.9\n", "", "ends at 4.75 mm, inside the specimen"),
+        ("r/mm,flux\n0,n/a\n1,1\n3,1\n6,1\n", "", "line 2: this is neither"),
         ("r/um,flux\n0,1\n3,1\n6,0\n", "", "unit of length"),
         ("position/mm,flux\n0,0.5\n7,1\n14,0.5\n", "", "distance from the centre"),
         ("diameter/mm,flux\n0,1\n7,1\n14,0\n", "", "distance from the centre"),

@@ -106,6 +106,7 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
         ("lab,T/K,alpha/(mm2/s),U\n#1,400,60,3\n2,400,75,3\n", "line 2: the # may be"),
         ("T nominal/°C,alpha/(mm2/s),U\n400,75,3\n", "title it temperature/°C"),
         ("T/K,lab,alpha/(mm2/s),U\n400,A,75,3\n400,Weighted mean,75,3\n", "sums up"),
+        ("T/K alpha/(mm2/s) expanded uncertainty/%\n400 75 3\n", "use commas or tabs"),
         ("T/K,value,U\n400,75,3\n", "need one unit"),
         ("alpha/(mm2/s),U\n75,3\n", "no column for temperature"),
     ],
@@ -127,6 +128,12 @@ def test_titles_of_one_uncertainty(tmp_path, title, cell):
     (tmp_path / "t.csv").write_text(f"alpha/(mm2/s)\t{title}\n200\t{cell}\n")
     (result,) = read_results(tmp_path / "t.csv").results
     assert (result.standard, result.expanded) == approx((3e-6, 6e-6))
+
+
+@pytest.mark.parametrize("delimiter", ["\t", ", ", " ; "])
+def test_a_titles_words_stay_together(tmp_path, delimiter):
+    (tmp_path / "t.csv").write_text("T/K,alpha/(mm2/s),expanded uncertainty/%\n300,200,3\n".replace(",", delimiter))
+    assert read_results(tmp_path / "t.csv").results[0].expanded == approx(6e-6)
 
 
 def test_what_is_passed_over_is_said(tmp_path):
