@@ -16,7 +16,7 @@ from support import CAMPAIGN, INSTRUMENT, certify, curve_text, edit, pages, shot
 from metro import InputError
 from metro._api.single_shots import Options, judge_files
 from metro.files._readers import read_file
-from metro.files._readers.base import Metadata
+from metro.files._readers.base import Context, Metadata
 
 TIME, SIGNAL = shot(points=400, noise=0.001)
 HEADER = "##General_information\n#Sample,Disc 1\n#Thickness_RT/mm,2.000\n#Diameter/mm,---\n"
@@ -270,3 +270,9 @@ def test_a_plain_result_table_keeps_its_thickness_and_verdicts_on_either_route(r
 def test_a_result_table_that_is_cut_in_a_number(tmp_path):
     shots = certify(table_campaign(tmp_path, RESULTS[: RESULTS.rindex("50.070") + 4])).shots
     assert "cut short" in shots[-1].reason
+
+
+def test_a_summary_row_is_no_shot_in_any_order_of_the_columns(tmp_path):
+    rows = "#Diffusivity/(mm^2/s),#Temperature/°C,#Shot_number,#Time/min\n2.11,30.9,1,0\n2.13,30.7,2,1.7\n"
+    (tmp_path / "t.csv").write_text(rows + "2.12,30.8,,#Mean\n0.01,0.1,,#Std_Dev\n", encoding="utf-8")
+    assert [reading.number for reading in read_file(tmp_path / "t.csv", Context(None))] == ["1", "2"]

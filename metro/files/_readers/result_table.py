@@ -54,6 +54,8 @@ def read(source: Source) -> list[Reading] | None:
         number = cells.text(row, "file") or cells.text(row, "shot")
         if vendor and not number and row[0] and not is_number(row[0]):  # A summary row in another language.
             continue
+        if not number and any(cell[:1] == "#" and column_title(cell).name in _SUMMARY_ROWS for cell in row.cells):
+            continue  # Its label has moved with its column.
         number = number or f"line {row.line}"
         number += f" (line {row.line})" if number in readings else ""
         try:
