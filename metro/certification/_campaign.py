@@ -213,6 +213,12 @@ class Details:
     replaces: str | None = None
     reissue_reason: str | None = None
 
+    @property
+    def lifetime(self) -> float:
+        """Seconds from the measurement to the end of validity; zero without those dates."""
+        start = self.measured or self.issued
+        return (self.valid_until - start).total_seconds() if start and self.valid_until else 0.0
+
 
 @dataclass(frozen=True)
 class Campaign:

@@ -42,14 +42,7 @@ def lapsed_calibrations(campaign: Campaign) -> Iterator[str]:
 
 
 def outlived_study(campaign: Campaign) -> Iterator[str]:
-    details, study = campaign.details, campaign.stability
-    start = details.measured or details.issued
-    if (
-        study
-        and start
-        and details.valid_until
-        and (details.valid_until - start).total_seconds() > 1.01 * study.shelf_life
-    ):
+    if campaign.stability and campaign.details.lifetime > 1.01 * campaign.stability.shelf_life:
         yield "Counted from the measurement, the validity is longer than the shelf life that the stability term covers."
 
 

@@ -36,7 +36,7 @@ def read_beam(path: Path, pixel_size: float | None, diameter: float | None = Non
         radii, flux = _from_matrix(table, pixel_size) if pixel_size else _from_table(titles, table)
         if not flux.max() > 0 or flux.min() < -0.2 * flux.max():
             raise InputError("the flux must be positive")
-        for doubt in _doubts(table) if pixel_size else ():
+        for doubt in _doubts(table, radii / pixel_size, flux) if pixel_size else ():
             warn(f"{path}: {doubt}")
         reach = radii[-1]
         if len(radii) > _MOST_POINTS:
@@ -106,9 +106,9 @@ def _from_matrix(image: Array, pixel_size: float) -> tuple[Array, Array]:
     return np.asarray(radii * pixel_size, float), np.asarray(flux, float)
 
 
-def _doubts(image: Array) -> Iterator[str]:
-    """A level floor and a beam off the middle may be real, and are more often the camera's."""
-    (radii, flux), light = _from_matrix(image, 1.0), image.clip(0)
+def _doubts(image: Array, radii: Array, flux: Array) -> Iterator[str]:
+    """A level floor and a beam off the middle may be real, and are more often the camera's. Radii are in pixels."""
+    light = image.clip(0)
     inner, outer = (float(part.mean() / flux.max()) for part in np.array_split(flux, min(len(flux), 6))[-2:])
     if 0.01 < outer < 0.5 and abs(inner - outer) < 0.1 * outer:
         yield f"a level floor of {per_cent(outer)} of the peak is taken as light; if it is background, subtract it"

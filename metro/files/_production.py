@@ -23,9 +23,9 @@ class StabilityTable(StudyTable):
         """By default, from the measurement to the end of the certificate's validity."""
         if self.shelf_life:
             return self.shelf_life
-        if not ((start := details.measured or details.issued) and details.valid_until and details.valid_until > start):
+        if details.lifetime <= 0:
             raise InputError('stability.shelf_life: state it, like "5 years", or the dates under [certificate]')
-        return (details.valid_until - start).total_seconds()
+        return details.lifetime
 
 
 class _CmcRange(Section):

@@ -1,12 +1,12 @@
 """shots.csv: a row for each shot, with its specimen, temperature and settings."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 
-from metro._errors import InputError, MetroWarning, located, quoted
+from metro._errors import InputError, located, quoted
+from metro.files._access import warn
 from metro.files._cells import Cells, column_title
 from metro.files._paths import MEBIBYTE, read_bytes, resolve
 from metro.files._quantities import ENERGY, LENGTH, TEMPERATURE, TIME
@@ -70,17 +70,13 @@ def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
         for row in reader.cells.rows:
             if row[0].startswith("#"):
                 if len(row.cells) > 1:
-                    _warn(f"{path}: line {row.line} starts with #, and is passed over")
+                    warn(f"{path}: line {row.line} starts with #, and is passed over")
             elif row.cells != table.header.cells:
                 with located(f"line {row.line}"):
                     rows.append(reader.read(row))
         if not rows:
             raise InputError("the table lists no shots; add a row for each, below the titles")
         return rows
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, MetroWarning, stacklevel=3)
 
 
 def _header_score(cells: list[str]) -> float:
@@ -100,7 +96,7 @@ class _Reader:
                 continue
             if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=0.8):
                 raise InputError(f"unknown column {quoted(title.text)}; did you mean '{near[0]}'?")
-            _warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}")
+            warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}")
         if len(specimens) > 1 and "specimen" not in cells.columns:
             raise InputError("there is no column for the specimen; add one")
 
