@@ -7,17 +7,17 @@ metro costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from metro._errors import InputError, MetroWarning
-from metro._version import __version__
+from metro.errors import InputError, MetroWarning
+from metro.version import __version__
 
 if TYPE_CHECKING:
-    from metro._api.budget import read_budgets, write_budgets
-    from metro._api.certify import certify
-    from metro._api.fit import fit, point_methods
-    from metro.certification._contribution import Contribution
-    from metro.gum._budget import Budget
-    from metro.gum._type_a import read_together, straight_line, type_a
-    from metro.gum._type_b import type_b
+    from metro.api.budget import read_budgets, write_budgets
+    from metro.api.certify import certify
+    from metro.api.fit import fit, point_methods
+    from metro.certification.contribution import Contribution
+    from metro.gum.budget import Budget
+    from metro.gum.type_a import read_together, straight_line, type_a
+    from metro.gum.type_b import type_b
 
 __all__ = [
     "Budget",
@@ -37,17 +37,17 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Budget": "metro.gum._budget",
-    "Contribution": "metro.certification._contribution",
-    "certify": "metro._api.certify",
-    "fit": "metro._api.fit",
-    "point_methods": "metro._api.fit",
-    "read_budgets": "metro._api.budget",
-    "write_budgets": "metro._api.budget",
-    "read_together": "metro.gum._type_a",
-    "straight_line": "metro.gum._type_a",
-    "type_a": "metro.gum._type_a",
-    "type_b": "metro.gum._type_b",
+    "Budget": "metro.gum.budget",
+    "Contribution": "metro.certification.contribution",
+    "certify": "metro.api.certify",
+    "fit": "metro.api.fit",
+    "point_methods": "metro.api.fit",
+    "read_budgets": "metro.api.budget",
+    "write_budgets": "metro.api.budget",
+    "read_together": "metro.gum.type_a",
+    "straight_line": "metro.gum.type_a",
+    "type_a": "metro.gum.type_a",
+    "type_b": "metro.gum.type_b",
 }
 
 

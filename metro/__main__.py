@@ -1,4 +1,4 @@
-from metro.cli._app import main
+from metro.cli.app import main
 
 if __name__ == "__main__":
     main()

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 from support import SHARED
 
-from metro.cli._app import main
+from metro.cli.app import main
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)

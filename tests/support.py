@@ -15,9 +15,9 @@ from pypdf import PdfReader
 from scipy.optimize import brentq
 
 import metro
-from metro.flash._curve import Curve
-from metro.flash._models.sphere import Sphere
-from metro.flash._pulse import RectangularPulse
+from metro.flash.models.curve import Curve
+from metro.flash.models.sphere import Sphere
+from metro.flash.pulses.power import RectangularPulse
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared" / "data"

@@ -69,9 +69,7 @@ def test_a_workers_error_keeps_its_place(tmp_path):
 
 @pytest.mark.skipif(os.cpu_count() == 1, reason="one core needs no workers")
 def test_workers_do_not_outlive_a_killed_command():
-    code = (
-        "from metro._api.parallel import processes\nwith processes() as p:\n p.submit(int).result(); print(); input()"
-    )
+    code = "from metro.api.parallel import processes\nwith processes() as p:\n p.submit(int).result(); print(); input()"
     with subprocess.Popen(
         [sys.executable, "-uc", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=ROOT
     ) as child:

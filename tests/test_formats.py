@@ -5,7 +5,7 @@ import json
 from pytest import approx
 from support import DATA, certify, read
 
-from metro.report._json import results_json
+from metro.report.certificate.results_json import results_json
 
 
 def assert_contains(new, old):

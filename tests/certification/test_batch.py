@@ -5,9 +5,9 @@ from scipy.stats import linregress
 from support import campaign, certify, edit, pages
 
 from metro import InputError, MetroWarning
-from metro.files._studies import read_homogeneity, read_stability
-from metro.gum._homogeneity import homogeneity
-from metro.gum._stability import YEAR
+from metro.files.campaign.studies import read_homogeneity, read_stability
+from metro.gum.studies.homogeneity import homogeneity
+from metro.gum.studies.stability import YEAR
 
 # The example of BAM's eCerto.
 UNITS = [

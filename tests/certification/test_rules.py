@@ -31,7 +31,7 @@ def test_one_specimen_by_hand(tmp_path):
     assert found["temperature"] == approx(1 / 300, rel=0.005)
     assert 0 < found["drift"] < 0.002
     assert 0 < found["fit_window"] < 0.002
-    amplitudes, apparent = np.array([(shot._fit.amplitude, shot.diffusivity) for shot in result.shots[:4]]).T
+    amplitudes, apparent = np.array([(shot.fit.amplitude, shot.diffusivity) for shot in result.shots[:4]]).T
     (_, intercept), covariance = np.polyfit(amplitudes, apparent, 1, cov=True)
     assert value.diffusivity == approx(intercept, rel=1e-9)
     assert found["extrapolation"] >= math.sqrt(covariance[1, 1]) / intercept * (1 - 1e-9)
@@ -41,7 +41,7 @@ def test_one_specimen_by_hand(tmp_path):
 
 def test_what_is_shared_does_not_average_down(tmp_path):
     result = certify(campaign(tmp_path, thicknesses=[2.0] * 4, levels=(300, 400, 600, 900, 1200)))
-    assert result._function is not None
+    assert result.function is not None
     for value in result.certified:
         assert value.contributions["non_uniform_heating"] == approx(0.018 / ROOT3, rel=1e-9)
         assert 0.002 < value.contributions["thickness"] < 0.00203

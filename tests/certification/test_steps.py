@@ -6,8 +6,8 @@ from pytest import approx
 from support import campaign, certify, edit, truth
 
 import metro
-from metro.certification._campaign import Analysis
-from metro.certification._temperature_function import fit_function
+from metro.certification.campaign import Analysis
+from metro.certification.steps.temperature_function import fit_function
 
 KELVIN = np.array([300.0, 400, 550, 700, 900, 1200])
 
@@ -124,7 +124,7 @@ def test_the_band_holds_the_truth_across_a_wide_gap(tmp_path, levels):
         return 1e-6 / (-0.0073 + 5.85e-5 * kelvin - 4.5e-9 * kelvin**2)
 
     result = certify(campaign(tmp_path, thicknesses=[2.0], levels=levels, law=law))
-    band = result._band
+    band = result.band
     assert (np.abs(band.diffusivity - law(band.temperature)) < band.expanded_uncertainty).all()
     assert all(value.expanded_uncertainty < 0.03 * value.diffusivity for value in result.certified)
 

@@ -5,8 +5,8 @@ import sys
 from pytest import approx
 from support import campaign, curve_text, edit, shot
 
-from metro.cli._app import app
-from metro.simulation._materials import MATERIALS
+from metro.cli.app import app
+from metro.simulation.materials import MATERIALS
 
 
 def test_demo(run, tmp_path):
@@ -65,7 +65,7 @@ def test_a_campaign_with_no_usable_shot(run, tmp_path):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys, metro.cli._app; sys.exit(bool({'numpy', 'pydantic', 'pint'} & set(sys.modules)))"
+    script = "import sys, metro.cli.app; sys.exit(bool({'numpy', 'pydantic', 'pint'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 
 

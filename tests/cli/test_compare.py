@@ -7,7 +7,7 @@ from pytest import approx
 from support import campaign, certify, edit, pages, truth
 
 from metro import InputError
-from metro.files._compared import read_results
+from metro.files.comparisons.stored_results import read_results
 
 TITLES = "temperature/K,diffusivity/(mm^2/s),expanded uncertainty/(mm^2/s),k\n"
 PRODUCER = TITLES + "300,100,4,2\n600,50,2,2\n1200,25,1,2\n"
@@ -85,7 +85,7 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
     assert status == 1 and found["results"] == again["results"]
     assert [row["agrees"] for row in found["results"]] == [True, False]
     between, level = (row["reference"] for row in found["results"])
-    assert between["value"] == approx(truth(311), rel=0.003) and between["value"] == approx(result._function(311.0))
+    assert between["value"] == approx(truth(311), rel=0.003) and between["value"] == approx(result.function(311.0))
     assert level["expanded_uncertainty"] == result.certified[2].expanded_uncertainty
     assert "not an issued certificate" in found["notes"][-1]
 

@@ -11,7 +11,7 @@ from pypdf.annotations import FreeText
 from support import campaign, certify, edit
 
 import metro
-from metro.files._pdf_file import read_pdf
+from metro.files.disk.pdf import read_pdf
 
 
 @pytest.fixture(scope="module")
@@ -90,11 +90,11 @@ def test_a_sample_changed_with_its_digest_shows_in_the_printed_one(made, run, tm
 
 @pytest.mark.parametrize(("old", "new"), [("<b>99.9", "<b>98.9"), (">1.0\u2007", ">0.9\u2007"), ("2031-04", "2041-04")])
 def test_a_changed_printed_value_is_named(made, run, tmp_path, monkeypatch, old, new):
-    from metro.report import _certificate
+    from metro.report.certificate import pages as layout
 
-    render = _certificate.render
+    render = layout.render
     with monkeypatch.context() as patch:
-        patch.setattr(_certificate, "render", lambda *given, **named: render(*given, **named).replace(old, new, 1))
+        patch.setattr(layout, "render", lambda *given, **named: render(*given, **named).replace(old, new, 1))
         certify(made.parents[1] / "moved", tmp_path)
     found = run("verify", tmp_path / "certificate.pdf")
     assert found.status == 1 and " prints " in found.out and new.strip("<b>\u2007") in found.out
@@ -173,12 +173,12 @@ OWN_TABLE = (
     ],
 )
 def test_the_values_in_a_template_of_ones_own(run, tmp_path, monkeypatch, template, old, new, status):
-    from metro.report import _certificate
+    from metro.report.certificate import pages as layout
 
     edit(path := campaign(tmp_path), "status", 'template = "own.html"\nstatus')
     (tmp_path / "own.html").write_text(template, encoding="utf-8")
-    render = _certificate.render
-    monkeypatch.setattr(_certificate, "render", lambda *given: re.sub(old, new, render(*given), count=1))
+    render = layout.render
+    monkeypatch.setattr(layout, "render", lambda *given: re.sub(old, new, render(*given), count=1))
     certify(path, tmp_path / "out")
     found = run("verify", tmp_path / "out/certificate.pdf")
     assert (found.status, "the value at 300.0 K" in found.out) == (status, status)

@@ -3,10 +3,10 @@ from pytest import approx
 from support import ROOT, campaign, certify, edit
 
 from metro import InputError, MetroWarning
-from metro.files._budget_file import Library
-from metro.files._campaign import read_campaign
-from metro.files._instrument import read_instrument
-from metro.files._shots_table import read_shots
+from metro.files.budgets.budget_file import Library
+from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.instrument_file import read_instrument
+from metro.files.campaign.shots_table import read_shots
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ from pytest import approx
 from support import curve_text, shot
 
 from metro import InputError
-from metro.files._readers import read_file
-from metro.files._readers.base import Context
+from metro.files.records.layouts import read_file
+from metro.files.records.reading import Context
 
 TIME, SIGNAL = shot(points=60)
 CLEAN = curve_text(TIME, SIGNAL)

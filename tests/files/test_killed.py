@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from metro.files._output import publish
+from metro.files.disk.output import publish
 
 NAMES = ("certificate.pdf", "results.json", "new.xml")
 

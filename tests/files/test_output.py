@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from metro import InputError
-from metro.files._output import publish
+from metro.files.disk.output import publish
 
 
 def test_a_failed_move_is_undone(tmp_path, monkeypatch):

@@ -14,9 +14,9 @@ from pytest import approx
 from support import CAMPAIGN, INSTRUMENT, certify, curve_text, edit, pages, shot
 
 from metro import InputError
-from metro._api.single_shots import Options, judge_files
-from metro.files._readers import read_file
-from metro.files._readers.base import Context, Metadata
+from metro.api.single_shots import Options, judge_files
+from metro.files.records.layouts import read_file
+from metro.files.records.reading import Context, Metadata
 
 TIME, SIGNAL = shot(points=400, noise=0.001)
 HEADER = "##General_information\n#Sample,Disc 1\n#Thickness_RT/mm,2.000\n#Diameter/mm,---\n"

@@ -4,17 +4,17 @@ import pytest
 from pytest import approx
 
 from metro import InputError
-from metro._units import _COMMON, _by_pint, parse_unit
-from metro.files import _quantities
-from metro.files._dates import parse_date
-from metro.files._numbers import Numbers
-from metro.files._quantities import LENGTH, TEMPERATURE, Kind
-from metro.files._text import decode
+from metro.files.text import quantities
+from metro.files.text.dates import parse_date
+from metro.files.text.encoding import decode
+from metro.files.text.numbers import Numbers
+from metro.files.text.quantities import LENGTH, TEMPERATURE, Kind
+from metro.units import _COMMON, _by_pint, parse_unit
 
 _PINT_CASE = {"k": "K", "v": "V", "j": "J", "°c": "°C", "°f": "°F"}
 
 
-@pytest.mark.parametrize("kind", [kind for kind in vars(_quantities).values() if isinstance(kind, Kind)])
+@pytest.mark.parametrize("kind", [kind for kind in vars(quantities).values() if isinstance(kind, Kind)])
 def test_the_usual_spellings_agree_with_pint(kind):
     checked = 0
     for spelling in kind.spellings:

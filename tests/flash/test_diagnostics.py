@@ -8,10 +8,10 @@ from scipy.signal import lfilter
 from support import shot, slab_rise
 
 import metro
-from metro.flash._curve import Curve
-from metro.flash._models.slab import Slab
-from metro.flash._pulse import LinearPulse
-from metro.flash._pulse_trace import find_pulse
+from metro.flash.models.curve import Curve
+from metro.flash.models.slab import Slab
+from metro.flash.pulses.photodiode import find_pulse
+from metro.flash.pulses.power import LinearPulse
 
 PEAK, HALF_TIME = 0.8662, 5.16e-3
 TIME, CLEAN = shot(noise=0.004, points=2000)

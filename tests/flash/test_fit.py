@@ -7,7 +7,7 @@ from scipy.optimize import least_squares
 from support import shot, slab_rise
 
 import metro
-from metro.flash._refits import refit
+from metro.flash.fitting.refits import refit
 
 
 def test_agrees_with_scipy_in_value_and_covariance():

@@ -11,9 +11,9 @@ from scipy.signal import fftconvolve
 from support import curve_text, shot, slab_rise, sphere_shot
 
 import metro
-from metro.flash._lamp import fit_lamp
-from metro.flash._pulse_trace import find_pulse
-from metro.virtual._solver import Disc, solve
+from metro.flash.pulses.lamp import fit_lamp
+from metro.flash.pulses.photodiode import find_pulse
+from metro.simulation.finite_volumes import Disc, solve
 
 ERRORS = {  # In percent, at Biot numbers of 0, 0.1 and 1.
     "parker": (0, 7.6, 39.8),

@@ -9,12 +9,12 @@ from scipy.integrate import quad
 from scipy.special import erfcx, j0, j1, spherical_jn
 from support import DATA, slab_rise
 
-from metro.flash._curve import Curve
-from metro.flash._models.disc import Disc, radial_roots
-from metro.flash._models.slab import Slab, axial_roots, exact_modes
-from metro.flash._models.sphere import Sphere, sphere_roots
-from metro.flash._models.transparent import Transparent
-from metro.flash._pulse import RectangularPulse
+from metro.flash.models.curve import Curve
+from metro.flash.models.disc import Disc, radial_roots
+from metro.flash.models.slab import Slab, axial_roots, exact_modes
+from metro.flash.models.sphere import Sphere, sphere_roots
+from metro.flash.models.transparent import Transparent
+from metro.flash.pulses.power import RectangularPulse
 
 
 def reference(name):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import metro
-from metro.gum._expression import parse
+from metro.gum.expression import parse
 
 NAMES = "abcd"
 # Each keeps its argument where the function is smooth.

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from support import ROOT, edit
 
 from metro import InputError
-from metro._api.budget import audit_table
+from metro.api.budget import audit_table
 
 TABLE = """Budget of a simulated calibration
 Source of uncertainty,Value ±,Probability distribution,Divisor,Sensitivity coefficient,u_i(y) / mK,DoF

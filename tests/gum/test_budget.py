@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 
 from metro import Budget, InputError, type_a, type_b
-from metro.gum._consensus import consensus, paule_mandel
-from metro.gum._line import fit_line
-from metro.gum._rounding import round_result, tenths
+from metro.gum.line import fit_line
+from metro.gum.rounding import round_result, tenths
+from metro.gum.studies.consensus import consensus, paule_mandel
 
 
 def test_gum_h1_end_gauge():

@@ -15,7 +15,7 @@ from support import ROOT, budget_file, read
 
 import metro
 from metro import Budget, InputError, type_b
-from metro.gum._tally import Tally
+from metro.gum.monte_carlo.tally import Tally
 
 ONE = "{ value = 0, standard = 1 }"
 FLAT = '{ value = 0, standard = 1, distribution = "rectangular" }'

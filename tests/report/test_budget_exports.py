@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 from support import ROOT, budget_file, campaign, certify, edit, pages, read
 
 import metro
-from metro._api.budget import audit_table
+from metro.api.budget import audit_table
 
 NAMES = ("=1+1", "<b>", "50% & $x_1")
 EXAMPLES = sorted(path for path in (ROOT / "budgets").glob("*.toml") if "published" not in path.name)
@@ -93,6 +93,6 @@ def test_selftest_replays_the_published_examples(run, tmp_path):
 def test_selftest_can_fail(run, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "budgets", tmp_path / "budgets")
     edit(tmp_path / "budgets/gum-h1.toml", '"75 nm"', '"76 nm"')
-    monkeypatch.setattr("metro._api.selftest.examples_folder", lambda: tmp_path / "budgets")
+    monkeypatch.setattr("metro.api.selftest.examples_folder", lambda: tmp_path / "budgets")
     assert run("selftest", "--out", tmp_path).status == 1
     assert "differs" in " ".join(pages(tmp_path / "software-validation.pdf"))

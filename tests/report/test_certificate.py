@@ -11,7 +11,7 @@ from pytest import approx
 from support import campaign, certify, edit, pages
 
 from metro import InputError
-from metro.report._numbers import aligned, percent, with_prefix
+from metro.report.typesetting.numbers import aligned, percent, with_prefix
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,7 @@ import pytest
 from lxml import etree
 from support import campaign, certify, edit, pages
 
-from metro.files._pdf_file import read_pdf
+from metro.files.disk.pdf import read_pdf
 
 
 def texts(folder, tag):

@@ -9,19 +9,19 @@ from matplotlib.figure import Figure
 from support import ROOT, campaign, certify, curve_text, edit, pages, shot
 
 import metro
-from metro.report import _fonts
-from metro.report._figure import house_style, saved
-from metro.report._language import PLACEHOLDER, load_language
-from metro.report._pdf import render_pdf
-from metro.report._template_messages import messages, translated
-from metro.report._templates import render
+from metro.report.typesetting import fonts
+from metro.report.typesetting.figure import house_style, saved
+from metro.report.typesetting.language import PLACEHOLDER, load_language
+from metro.report.typesetting.pdf import render_pdf
+from metro.report.typesetting.template_messages import messages, translated
+from metro.report.typesetting.templates import render
 
 JAPANESE = load_language("ja")
 
 
 def need_font(text):
     try:
-        _fonts.fallback_families(text)
+        fonts.fallback_families(text)
     except metro.InputError as error:
         pytest.skip(str(error))
 
@@ -119,7 +119,7 @@ def test_bold_text_has_what_only_the_regular_face_has(character):
     ("name", "packages"), [("熱", "fonts-noto-cjk.*font-noto-serif-cjk"), ("ก", "fonts-noto-core.*font-noto-sans-thai")]
 )
 def test_a_plot_names_the_font_to_install(monkeypatch, name, packages):
-    monkeypatch.setattr(_fonts, "_system_fonts", list)
+    monkeypatch.setattr(fonts, "_system_fonts", list)
     with house_style(), pytest.raises(metro.InputError, match=packages):
         (figure := Figure()).subplots().set_yticks([0], [name])
         saved(figure)

@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import binomtest
 from support import campaign, certify, edit, pages, slab_rise
 
-from metro.simulation._coverage import _level
-from metro.simulation._design import Truth
-from metro.virtual._recorder import Recorder, lagged
-from metro.virtual._solver import Disc, solve
+from metro.simulation.coverage_test import _level
+from metro.simulation.design import Truth
+from metro.simulation.finite_volumes import Disc, solve
+from metro.simulation.recorder import Recorder, lagged
 
 
 def solver_error(cells):

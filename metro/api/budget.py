@@ -1,0 +1,51 @@
+"""Budget files, their tables, and the audit of printed ones."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from metro.errors import MetroWarning, located
+from metro.files.budgets.audit_table import read_audit_table
+from metro.files.budgets.budget_file import Library
+from metro.files.disk.output import publish
+from metro.gum.budget import Budget
+from metro.gum.studies.audit import Audit, audit
+from metro.report.budget.export import export, known_layout
+from metro.report.budget.sheet import Sheet, sheet_of
+
+
+def read_budgets(path: str | os.PathLike[str]) -> dict[str, Budget]:
+    """The budget of each measurand in a budget file, by name."""
+    library = Library()
+    file = library.read(Path(path))
+    for warning in library.warnings():
+        warnings.warn(warning, MetroWarning, stacklevel=2)
+    return file.budgets
+
+
+def write_budgets(
+    budgets: Budget | Iterable[Budget] | Mapping[str, Budget],
+    path: str | os.PathLike[str],
+    *,
+    layout: str = "ea",
+    title: str = "Uncertainty budget",
+) -> None:
+    """Write budget tables as .csv, .md, .tex, .html, .pdf, .xlsx or .json, or their chart as .png or .svg."""
+    each = [budgets] if isinstance(budgets, Budget) else budgets.values() if isinstance(budgets, Mapping) else budgets
+    write_sheets(title, [sheet_of(budget) for budget in each], known_layout(layout), [Path(path)], ())
+
+
+def write_sheets(
+    title: str, sheets: Sequence[Sheet], layout: str, paths: Sequence[Path], inputs: Iterable[Path]
+) -> None:
+    contents = []
+    for path in paths:
+        with located(path):
+            contents.append(export(title, sheets, layout, path.suffix))
+    for path, content in zip(paths, contents, strict=True):
+        publish(path.parent, {path.name: content}, inputs)
+
+
+def audit_table(path: Path) -> Audit:
+    return audit(*read_audit_table(path))

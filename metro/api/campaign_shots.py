@@ -1,0 +1,133 @@
+"""Judge a campaign's shots in chunks. Each record is let go once it is fitted, so that no raw data accumulate."""
+
+import math
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from pathlib import Path
+from uuid import uuid4
+
+from metro.api.parallel import Progress, in_chunks
+from metro.api.shots import judge_reading, label, second_record, with_trace
+from metro.certification.campaign import Campaign, ShotEntry
+from metro.certification.steps.shots import Shot, failed_shot
+from metro.errors import InputError, located, quoted
+from metro.files.campaign.campaign_file import CampaignFiles
+from metro.files.campaign.shots_table import ShotRow
+from metro.files.disk.read_log import Access, watched
+from metro.files.records.conflicts import SHOTS_TABLE, STATED_VALUE, conflict, reconcile
+from metro.files.records.layouts import read_file
+from metro.files.records.pulse_trace import read_pulse
+from metro.files.records.reading import Context, Reading
+from metro.flash.models import record_count
+from metro.flash.records import Flag
+
+_FILES_PER_CHUNK = 20
+
+
+@dataclass(frozen=True)
+class _Judged:
+    entry: ShotEntry
+    shot: Shot
+    identity: tuple[str, str | None]  # The file, and which shot of it.
+    use: bool | None
+    note: str | None
+
+
+def judge_campaign(
+    files: CampaignFiles, progress: Progress | None, executor: Executor | None
+) -> tuple[Campaign, list[Shot]]:
+    """The campaign with an entry for each shot, and those shots."""
+    campaign, by_file, judged = files.campaign, defaultdict[Path | int, list[ShotRow]](list), list[_Judged]()
+    for row in files.rows:  # Many rows may name one result table, which is then read once.
+        by_file[row.line if row.reading else row.path].append(row)
+    work = partial(_judge_files, replace(files, rows=(), access=files.access.branch()), uuid4().hex)
+    for part, access in in_chunks(work, list(by_file.values()), _FILES_PER_CHUNK, executor, progress):
+        judged += part
+        files.access.merge(access)
+    specimens = {each.id: each for each in (*campaign.specimens, campaign.reference) if each}
+    entries, shots, first_lines = [], [], dict[tuple[str, str | None], int]()
+    for each in sorted(judged, key=lambda each: each.entry.line):
+        entry, shot = each.entry, each.shot
+        if each.use is not False and (first := first_lines.setdefault(each.identity, entry.line)) != entry.line:
+            shot = failed_shot(entry.file, "duplicate", f"line {first} of the shots table names the same file")
+        entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
+        shots.append(shot.overruled(each.use, each.note))
+    return replace(campaign, shots=tuple(entries)), shots
+
+
+@lru_cache(maxsize=2)
+def _context(run: str, time_unit: str | None) -> Context:
+    """A worker searches a folder once in a run, and not once for each chunk."""
+    return Context(time_unit)
+
+
+def _judge_files(files: CampaignFiles, run: str, groups: Sequence[list[ShotRow]]) -> tuple[list[_Judged], Access]:
+    judged, campaign, analysis = [], files.campaign, files.campaign.analysis
+    with watched(access := files.access.branch()):
+        for rows in groups:
+            file = _File(campaign, _context(run, files.context.time_unit))
+            for row in rows:
+                with located(f"{files.shots}: line {row.line}"):
+                    for reading in file.readings(row):
+                        entry, flags = _entry(files, row, reading)
+                        setup, identity = campaign.setup(entry), (os.path.realpath(row.path), reading.number)
+                        shot = judge_reading(entry.file, reading, setup, analysis.model, flags, analysis.method)
+                        use = reading.use if row.use is None else row.use
+                        judged.append(_Judged(entry, shot, identity, use, row.note or reading.note))
+    return judged, access
+
+
+class _File:
+    """The readings that rows take from one file."""
+
+    def __init__(self, campaign: Campaign, context: Context) -> None:
+        self.campaign, self.context = campaign, context
+        self.table: dict[str | None, Reading] = {}
+
+    def readings(self, row: ShotRow) -> list[Reading]:
+        if row.reading:
+            return [row.reading]
+        if not self.table:
+            try:
+                readings = read_file(row.path, self.context)
+                if readings[0].number is None:
+                    return [self._completed(readings[0], row)]
+            except InputError as error:
+                return [Reading(str(error))]
+            self.table = {reading.number: reading for reading in readings}
+        if row.shot is None:
+            return list(self.table.values())
+        number = row.shot.removeprefix("'")
+        return [self.table.get(number, Reading(f"the result table has no shot {quoted(number)}", number=number))]
+
+    def _completed(self, reading: Reading, row: ShotRow) -> Reading:
+        if record_count(self.campaign.analysis.model) == 2:
+            reading = second_record(reading, row.path, self.context, lambda: row.second)
+        return with_trace(
+            reading, read_pulse(row.trace, self.context.time_unit) if row.trace else self.campaign.instrument.trace
+        )
+
+
+def _entry(files: CampaignFiles, row: ShotRow, reading: Reading) -> tuple[ShotEntry, list[Flag]]:
+    campaign = files.campaign
+    specimen = next(each for each in (*campaign.specimens, campaign.reference) if each and each.id == row.specimen)
+    stated = replace(row.stated, thickness=specimen.thickness, diameter=specimen.diameter)
+    about, flags = reconcile(stated, reading, campaign.instrument.pulse_width)
+    if not row.reading and (
+        flag := conflict("thickness", specimen.thickness, row.stated.thickness, STATED_VALUE, source=SHOTS_TABLE)
+    ):
+        flags.append(flag)
+    if not isinstance(reading.content, str) and row.use is not False:
+        if about.temperature is None:
+            raise InputError("the temperature is missing, and the file holds none; fill it in")
+        if about.energy is None and campaign.analysis.abscissa == "energy":
+            raise InputError('the energy is missing, and [analysis] abscissa = "energy" needs it')
+    name = row.file if row.reading and row.file else label(row.file or files.shots.name, reading)
+    temperature = about.temperature or math.nan
+    return ShotEntry(
+        name, row.line, specimen, temperature, about.energy, about.pulse_width, about.gain, row.note
+    ), flags

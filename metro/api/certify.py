@@ -1,0 +1,57 @@
+"""Certify a campaign."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from pathlib import Path
+
+from metro.api.campaign_shots import judge_campaign
+from metro.api.documents import Run, write_documents
+from metro.api.parallel import Progress
+from metro.certification.certify import Sampling, certify_shots
+from metro.certification.contribution import Contribution
+from metro.certification.results import Certification
+from metro.errors import MetroWarning, located
+from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+
+
+def certify(
+    path: str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    contributions: Iterable[Contribution] = (),
+    monte_carlo: bool = False,
+    trials: int | None = None,
+    seed: int | None = None,
+    executor: Executor | None = None,
+) -> Certification:
+    """Certify the campaign that a TOML file describes, and write the documents to `out` if it is given.
+
+    `contributions` are added to the ten. `monte_carlo`, or a number of `trials`, also propagates the
+    distributions to the certified values. An `executor`, whose workers can read the files, fits the shots; the
+    results do not depend on it. Unusable input raises InputError.
+    """
+    # A worker may have another current folder.
+    files, contributions = read_campaign(Path(path).absolute() if executor else Path(path)), list(contributions)
+    sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
+    result = evaluate(files, contributions, sampling, executor=executor)
+    if out is not None:
+        write_documents(files, result, Path(out), Run(contributions, sampling))
+    if excluded := sum(not shot.used for shot in result.shots):
+        warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
+    for warning in result.warnings:
+        warnings.warn(warning, MetroWarning, stacklevel=2)
+    return result
+
+
+def evaluate(
+    files: CampaignFiles,
+    contributions: Sequence[Contribution] = (),
+    sampling: Sampling | None = None,
+    progress: Progress | None = None,
+    executor: Executor | None = None,
+) -> Certification:
+    campaign, shots = judge_campaign(files, progress, executor)
+    with located(files.path):
+        return certify_shots(campaign, shots, contributions, sampling)

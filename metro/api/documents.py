@@ -1,0 +1,118 @@
+"""Render a certification's documents, and put them in place."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from metro.api.parallel import Here
+from metro.certification.certify import Sampling, certified_values
+from metro.certification.contribution import Contribution
+from metro.certification.results import Certification, CertifiedValue
+from metro.errors import located
+from metro.evidence.packing import gather_evidence
+from metro.files.campaign.campaign_file import CampaignFiles
+from metro.files.disk.output import publish
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.read_log import watched
+from metro.files.text.encoding import decode
+
+if TYPE_CHECKING:
+    from metro.simulation.coverage_test import Validation
+
+
+@dataclass(frozen=True)
+class Run:
+    """How a result was got, besides from its files. `helper` is a process of this machine that prints the PDF."""
+
+    contributions: Sequence[Contribution] = ()
+    sampling: Sampling | None = None
+    validation: "Validation | None" = None
+    sign: Callable[[Path], None] | None = None
+    helper: Executor = field(default_factory=Here)
+
+
+def write_documents(files: CampaignFiles, result: Certification, out: Path, run: Run) -> list[Path]:
+    """Everything is rendered before anything is written. The raw data pass through files, and not through memory."""
+    logo, template = read_style(files)
+    with tempfile.TemporaryDirectory(prefix="metro-") as scratch:
+        gathering = run.helper.submit(gather_evidence, replace(files, rows=()), _options(result, run), Path(scratch))
+        # These take long to load, so the helper has its work first.
+        from metro.report.certificate.budget_csv import level_budgets, specimen_budgets
+        from metro.report.certificate.budget_workbook import campaign_workbook
+        from metro.report.certificate.dcc import certificate_xml
+        from metro.report.certificate.pages import Enclosures, Style, certificate_html
+        from metro.report.certificate.plots import draw_figures
+        from metro.report.certificate.results_json import results_json
+        from metro.report.review.report_page import write_report
+        from metro.report.typesetting.pdf import write_archival_pdf
+
+        figures, pdf, details = draw_figures(result), Path(scratch, "certificate.pdf"), result.campaign.details
+        data = {"results.json": results_json(result, run.validation), "certificate.xml": certificate_xml(result)}
+        evidence = gathering.result()
+        with located(files.path):
+            enclosures = Enclosures(evidence.files, evidence.digest, files.raw_data)
+            html = certificate_html(result, figures, Style(logo, template), run.validation, enclosures)
+            day = details.issued or details.measured
+            printing = run.helper.submit(write_archival_pdf, html, evidence.attachments | data, day, pdf)
+            write_report(report := Path(scratch, "report.html"), result, figures, _by_rules(result, run.contributions))
+            others: dict[str, bytes | Path] = {
+                "report.html": report,
+                "budget.xlsx": campaign_workbook(result),
+                "budget-levels.csv": level_budgets(result),
+                "budget-specimens.csv": specimen_budgets(result),
+            }
+            printing.result()
+        if run.sign:
+            run.sign(pdf)
+        return publish(out, {"certificate.pdf": pdf, **data, **others}, files.inputs)
+
+
+def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
+    """The values under each set of rules, the campaign's own first."""
+    campaign = result.campaign
+    own, other = campaign.analysis.rules, "nmij" if campaign.analysis.rules == "measured" else "measured"
+    values = certified_values(
+        replace(campaign, analysis=replace(campaign.analysis, rules=other)), result.shots, contributions
+    )
+    return {own: result.certified, other: values}
+
+
+def read_key(path: Path, passphrase: Callable[[], str]) -> Callable[[Path], None]:
+    """What signs a PDF. The key is no part of the evidence."""
+    from metro.evidence.signature import signer
+
+    with located(path):
+        return signer(read_bytes(path, MEBIBYTE), passphrase)
+
+
+def read_style(files: CampaignFiles) -> tuple[bytes | None, str | None]:
+    """The logo, and the text of the laboratory's template."""
+    logo = template = None
+    with watched(files.access):
+        if files.logo:
+            with located(files.logo):
+                logo = read_bytes(files.logo, 10 * MEBIBYTE)
+        if files.template:
+            with located(files.template):
+                template = decode(read_bytes(files.template, MEBIBYTE)).content
+    return logo, template
+
+
+def _options(result: Certification, run: Run) -> dict[str, object]:
+    """What is needed, besides the files, to get the same results again."""
+    sampled = result.certified[0].monte_carlo
+    series = [each for value in result.certified for each in value.combination.series]
+    return {
+        "monte_carlo": run.sampling and sampled and (run.sampling.trials, sampled.seed),
+        "validation": run.validation and (run.validation.runs, run.validation.seed),
+        "contributions": [
+            {
+                **{key: getattr(own, key) for key in ("id", "title", "type", "scope")},
+                "values": [(each.specimen_id, each.level.temperature, own._relative(each)) for each in series],
+            }
+            for own in run.contributions
+        ],
+    }

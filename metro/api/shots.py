@@ -1,0 +1,56 @@
+"""From what a file holds to a judged shot."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from metro.certification.steps.shots import Shot, failed_shot, fitted_shot, reported_shot
+from metro.errors import InputError, located
+from metro.files.records.curve_table import read_curve
+from metro.files.records.layouts import read_file
+from metro.files.records.pulse_trace import under_pulse
+from metro.files.records.reading import Context, Reading, Source
+from metro.flash.pulses.power import Pulse
+from metro.flash.records import Flag, Setup, Thermogram
+from metro.flash.shot.summary import summarise_reported
+
+
+def judge_reading(
+    file: str, reading: Reading, setup: Setup, model: str | None, flags: Sequence[Flag], method: str
+) -> Shot:
+    if isinstance(reading.content, str):
+        return failed_shot(file, "unreadable", reading.content)
+    if isinstance(reading.content, Thermogram):
+        shot = fitted_shot(file, [reading.content, *filter(None, [reading.second])], setup, model, method)
+    else:
+        shot = reported_shot(file, summarise_reported(reading.content, setup.thickness, reading.metadata.thickness))
+    return replace(shot, flags=(*shot.flags, *flags))
+
+
+def label(file: str, reading: Reading) -> str:
+    return f"{file}#{reading.number}" if reading.number else file
+
+
+def second_record(reading: Reading, path: Path, context: Context, other: Callable[[], Path | None]) -> Reading:
+    """With a sphere's second record: the file's next signal column, or else the `other` file."""
+    if not isinstance(first := reading.content, Thermogram):
+        return reading
+    if any(flag.name == "column_assumed" for flag in first.flags):
+        second = read_curve(Source(path).text, context.time_unit, channel=1)
+        return replace(reading, content=replace(first, flags=()), second=replace(second, flags=()))
+    if not (other_path := other()):
+        raise InputError("a sphere needs two records: two signal columns, or a second file")
+    with located(other_path.name):
+        if not isinstance(found := read_file(other_path, context)[0].content, Thermogram):
+            raise InputError("this is no record of a curve")
+    return replace(reading, second=found)
+
+
+def with_trace(reading: Reading, trace: tuple[float, Pulse] | None) -> Reading:
+    if not isinstance(reading.content, Thermogram):
+        return reading
+    return replace(
+        reading,
+        content=under_pulse(reading.content, trace),
+        second=reading.second and under_pulse(reading.second, trace),
+    )

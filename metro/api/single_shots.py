@@ -1,0 +1,79 @@
+"""Shots outside any campaign, as `metro fit` takes them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from metro.api.shots import judge_reading, label, second_record, with_trace
+from metro.certification.steps.shots import Shot
+from metro.errors import InputError, located
+from metro.files.campaign.draft import walk
+from metro.files.records.conflicts import reconcile
+from metro.files.records.layouts import read_file
+from metro.files.records.pulse_trace import read_pulse
+from metro.files.records.reading import Companion, Context, Metadata, Reading
+from metro.flash.models import record_count
+from metro.flash.records import Setup, Thermogram
+
+
+@dataclass(frozen=True)
+class Options:
+    """`settings` are the Setup's fields that no file holds."""
+
+    stated: Metadata
+    settings: dict[str, Any] = field(default_factory=dict)
+    model: str | None = None
+    time_unit: str | None = None
+    pulse_trace: Path | None = None
+    compare: bool = False
+
+
+def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot, Metadata]]:
+    """A sphere's two records are two columns of one file, or else two files in a row."""
+    context, paired = Context(options.time_unit), record_count(options.model) == 2
+    trace = read_pulse(options.pulse_trace, options.time_unit) if options.pulse_trace else None
+    files = (
+        file for each in paths for file in (walk(each) if each.is_dir() else [each]) if file != options.pulse_trace
+    )
+    companion, anything = None, False
+    for path in files:
+        try:
+            readings = read_file(path, context)
+            if paired:
+                readings = [second_record(readings[0], path, context, lambda: next(files, None))]
+        except Companion as error:
+            companion = companion or f"{path}: {error}"
+            continue
+        except InputError as error:
+            readings = [Reading(str(error))]
+        for reading in (with_trace(each, trace) for each in readings):
+            about, flags = reconcile(options.stated, reading)
+            anything = True
+            with located(path):
+                setup = _setup(about, reading, options, paired)
+                shot = judge_reading(
+                    label(str(path), reading),
+                    reading,
+                    setup,
+                    options.model,
+                    flags,
+                    "compare" if options.compare else "all",
+                )
+            yield shot.overruled(reading.use, reading.note), about
+    if not anything:
+        raise InputError(companion or f"{paths[0]}: the folder holds no files")
+
+
+def _setup(about: Metadata, reading: Reading, options: Options, sphere: bool) -> Setup:
+    thickness = about.diameter if sphere and about.diameter else about.thickness
+    if thickness is None and isinstance(reading.content, Thermogram):
+        key = "diameter" if sphere else "thickness"
+        raise InputError(f'the file holds no {key}; give it, such as --{key} "2 mm"')
+    # A table's values need no thickness.
+    setup = Setup(
+        1e-3 if thickness is None else thickness, about.diameter, about.pulse_width or 0.0, **options.settings
+    )
+    if isinstance(reading.content, Thermogram):
+        setup.require_pulse(reading.content)
+    return setup

@@ -1,0 +1,281 @@
+"""What a laboratory states about its measurement, in SI units."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from statistics import fmean
+from typing import Literal
+
+import numpy as np
+
+from metro.flash.pulses.power import Pulse
+from metro.flash.records import BeamProfile, Setup
+from metro.gum.budget import Budget
+from metro.gum.source import Uncertainty
+from metro.gum.studies.homogeneity import Homogeneity
+from metro.gum.studies.stability import Stability
+
+# What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
+Scope = Literal["all", "specimen", "level", "series"]
+Cmc = tuple[tuple[float, float], ...]  # Up to each temperature, the least relative U.
+_REACH = 3.0  # K beyond its first and last temperature, over which a stated value is taken to hold.
+RELATIVE = "1"  # The unit of a statement in % or ppm.
+
+
+@dataclass(frozen=True)
+class Statement:
+    """An uncertainty as a file states it, with the calibration behind it."""
+
+    table: str
+    name: str
+    uncertainty: Uncertainty
+    certificate: str | None = None
+    valid_until: date | None = None
+    note: str | None = None
+    cited: Budget | None = None  # The budget file's result, where the statement cites one.
+
+    @property
+    def title(self) -> str:
+        words = self.name.replace("_", " ")
+        return words[:1].upper() + words[1:]
+
+    @property
+    def relative(self) -> bool:
+        return self.uncertainty.unit == RELATIVE
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str | None = None
+    thickness: tuple[Statement, ...] = ()
+    time_base: tuple[Statement, ...] = ()
+    temperature: tuple[Statement, ...] = ()
+    response_time: float | None = None
+    spot_diameter: float | None = None
+    sensitivity: float | None = None  # V/K at a gain of one.
+    pulse_shape: str | None = None
+    pulse_width: float | None = None
+    origin: Statement | None = None
+    beam_diameter: float | None = None
+    non_uniformity: Statement | None = None
+    drift: Statement | None = None
+    diameter: tuple[Statement, ...] = ()
+    pulse_rise: float | None = None
+    pulse_fall: float | None = None
+    trace: tuple[float, Pulse] | None = None  # A recorded pulse for all shots, with its onset.
+    beam_half_angle: float | None = None
+    beam_profile: str = "uniform"
+    polar_angles: tuple[float, ...] = Setup.polar_angles
+    beam: BeamProfile | None = None
+    profile_uncertainty: Statement | None = None
+    response_uncertainty: Statement | None = None
+    rim_loss: Statement | None = None
+    nonlinearity: Statement | None = None
+
+    @property
+    def lag_statement(self) -> Statement | None:
+        """Without one of its own, the response time may be wrong by all of itself."""
+        if self.response_uncertainty or self.response_time is None:
+            return self.response_uncertainty
+        return _assumed("response_time", self.response_time, "s")
+
+    @property
+    def tilt_statement(self) -> Statement:
+        return self.profile_uncertainty or _assumed("profile_uncertainty", 0.05, RELATIVE)
+
+    @property
+    def rim_statement(self) -> Statement:
+        return self.rim_loss or _assumed("rim_loss", 0.5, RELATIVE)
+
+
+def _assumed(name: str, half_width: float, unit: str) -> Statement:
+    return Statement("assumed", name, Uncertainty(half_width, 3**0.5, unit, "rectangular"))
+
+
+@dataclass(frozen=True)
+class StatedValue:
+    """A value with its uncertainty. With `temperatures`, it is linear between them."""
+
+    temperatures: tuple[float, ...]
+    values: tuple[float, ...]
+    statement: Statement
+
+    def covers(self, kelvin: float) -> bool:
+        return self.temperatures[0] - _REACH <= kelvin <= self.temperatures[-1] + _REACH
+
+    def at(self, kelvin: float | None) -> float:
+        return self.values[0] if kelvin is None else float(np.interp(kelvin, self.temperatures, self.values))
+
+
+@dataclass(frozen=True)
+class Properties:
+    heat_transfer: StatedValue | None = None
+    absorption: Statement | None = None
+
+
+@dataclass(frozen=True)
+class Specimen:
+    id: str
+    readings: tuple[float, ...]
+    diameters: tuple[float, ...] = ()
+    mass: StatedValue | None = None
+    density: StatedValue | None = None
+    heat_capacity: StatedValue | None = None  # Only the reference for heat capacity has one.
+
+    @property
+    def diameter(self) -> float | None:
+        return fmean(self.diameters) if self.diameters else None
+
+    @property
+    def thickness(self) -> float:
+        return fmean(self.readings)
+
+
+@dataclass(frozen=True)
+class ShotEntry:
+    """A shot as the table's `line` and its file describe it. An excluded one may have a temperature of NaN."""
+
+    file: str
+    line: int
+    specimen: Specimen
+    temperature: float
+    energy: float | None = None
+    pulse_width: float | None = None
+    gain: float | None = None
+    note: str | None = None
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """A mean linear expansion coefficient, from the temperature at which the thickness was read."""
+
+    coefficient: float
+    reference: float
+    statement: Statement
+
+    def stretch(self, temperature: float) -> float:
+        return 1 + self.coefficient * (temperature - self.reference)
+
+
+@dataclass(frozen=True)
+class StatedTerm:
+    statement: Statement
+    scope: Scope
+    title: str | None = None
+
+
+@dataclass(frozen=True)
+class Analysis:
+    rules: str = "nmij"
+    model: str | None = None
+    abscissa: str = "amplitude"
+    temperature_function: str = "auto"
+    polynomial_degree: int = 2
+    temperature_coefficient: float | None = None
+    method: str = "fit"
+    free: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Material:
+    name: str
+    code: str | None = None
+    description: str | None = None
+    intended_use: str | None = None
+    homogeneity: str | None = None
+    storage: str | None = None
+    handling: str | None = None
+    precautions: str | None = None
+    minimum_sample: str | None = None
+
+
+@dataclass(frozen=True)
+class Details:
+    """The administrative part of the certificate."""
+
+    kind: str = "reference-material"
+    status: str = "draft"
+    language: str = "en"
+    number: str | None = None
+    version: str = "1"
+    issuer: str | None = None
+    address: str | None = None
+    country: str | None = None
+    contact: str | None = None
+    approved_by: str | None = None
+    customer: str | None = None
+    place: str | None = None
+    conditions: str | None = None
+    deviations: str | None = None
+    traceability: str | None = None
+    measured: date | None = None
+    issued: date | None = None
+    valid_until: date | None = None
+    replaces: str | None = None
+    reissue_reason: str | None = None
+
+    @property
+    def lifetime(self) -> float:
+        """Seconds from the measurement to the end of validity; zero without those dates."""
+        start = self.measured or self.issued
+        return (self.valid_until - start).total_seconds() if start and self.valid_until else 0.0
+
+
+@dataclass(frozen=True)
+class Campaign:
+    details: Details
+    material: Material
+    analysis: Analysis
+    instrument: Instrument
+    specimens: tuple[Specimen, ...]
+    shots: tuple[ShotEntry, ...]
+    expansion: Expansion | None = None
+    stated_terms: tuple[StatedTerm, ...] = ()
+    cited_warnings: tuple[str, ...] = ()
+    properties: Properties = field(default_factory=Properties)
+    reference: Specimen | None = None  # It is measured for heat capacity, and is not one of the `specimens`.
+    homogeneity: Homogeneity | None = None
+    stability: Stability | None = None
+    cmc: Cmc = ()
+
+    @property
+    def statements(self) -> tuple[Statement, ...]:
+        instrument = self.instrument
+        single = [instrument.origin, instrument.non_uniformity, instrument.drift, instrument.profile_uncertainty]
+        single += [instrument.response_uncertainty, instrument.rim_loss, instrument.nonlinearity]
+        discs = filter(None, (*self.specimens, self.reference))
+        values = [value for disc in discs for value in (disc.mass, disc.density, disc.heat_capacity)]
+        stated = [value.statement for value in (*values, self.properties.heat_transfer) if value]
+        # One balance serves every disc, and is named once.
+        named = {(each.name, each.certificate, each.valid_until, each.note): each for each in stated}
+        return (
+            *instrument.thickness,
+            *instrument.diameter,
+            *instrument.time_base,
+            *instrument.temperature,
+            *(statement for statement in single if statement),
+            *([self.expansion.statement] if self.expansion else []),
+            *(term.statement for term in self.stated_terms),
+            *named.values(),
+            *filter(None, [self.properties.absorption]),
+        )
+
+    def setup(self, entry: ShotEntry) -> Setup:
+        """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""
+        stretch = self.expansion.stretch(entry.temperature) if self.expansion and entry.temperature > 0 else 1.0
+        specimen, instrument = entry.specimen, self.instrument
+        return Setup(
+            thickness=specimen.thickness * stretch,
+            diameter=specimen.diameter and specimen.diameter * stretch,
+            pulse_width=(instrument.pulse_width or 0.0) if entry.pulse_width is None else entry.pulse_width,
+            detector_lag=instrument.response_time or 0.0,
+            beam_diameter=instrument.beam_diameter,
+            spot_diameter=instrument.spot_diameter,
+            pulse_shape=None if instrument.pulse_shape == "instantaneous" else instrument.pulse_shape,
+            pulse_rise=instrument.pulse_rise,
+            pulse_fall=instrument.pulse_fall,
+            free=self.analysis.free,
+            beam_half_angle=instrument.beam_half_angle,
+            beam_profile=instrument.beam_profile,
+            polar_angles=instrument.polar_angles,
+            beam=instrument.beam,
+        )

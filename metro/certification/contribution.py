@@ -1,0 +1,126 @@
+"""What a contribution to the budget is, and what it can find."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, dataclass
+from typing import cast, get_args
+
+import numpy as np
+
+from metro.certification.campaign import Scope, Statement
+from metro.certification.series import Series
+from metro.errors import InputError, suggest
+from metro.gum.budget import Budget
+from metro.gum.source import Uncertainty, half_width_divisor
+
+
+@dataclass(frozen=True)
+class Term:
+    """One error in one series: α changes, relatively, by `sensitivity` times that error.
+
+    Terms of one name and `variant` are the same error throughout their scope, and must then have one
+    `uncertainty`. The variants of a name share a row and their degrees of freedom. A `direct` term belongs
+    to the level's certified value in full: the temperature function does not smooth it.
+    """
+
+    name: str
+    uncertainty: Uncertainty
+    sensitivity: float
+    scope: Scope | None = None  # None: the contribution's.
+    variant: int | None = None
+    direct: bool = False
+    cited: Budget | None = None  # Then the error is that budget's, with all its sources.
+
+
+@dataclass(frozen=True)
+class Missing:
+    """Evidence without which the contribution is not evaluated, in words that name the key to supply."""
+
+    needs: str
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A limit of an evaluation that the certificate must state."""
+
+    text: str
+
+
+class Gap(Remark):
+    """A part that the rules leave out where its evidence is lacking. A stated term can fill it."""
+
+
+Finding = Term | Missing | Remark
+
+
+@dataclass(frozen=True)
+class Contribution:
+    """A contribution to the budget of every certified value.
+
+    `evaluate` takes the evidence of one specimen at one level, and returns a relative standard uncertainty
+    of α, or None for "not evaluated". `scope` says what shares the error: "all", "specimen", "level" or
+    "series" (one specimen at one level). What is shared does not average down.
+    """
+
+    id: str
+    title: str
+    evaluate: Callable[[Series], float | Iterable[Finding] | None]
+    _: KW_ONLY
+    type: str = "B"
+    scope: Scope = "all"
+
+    def __post_init__(self) -> None:
+        if self.scope not in get_args(Scope):
+            raise InputError(f"{self.id}: unknown scope '{self.scope}'; {suggest(self.scope, get_args(Scope))}")
+        if self.type not in ("A", "B"):
+            raise InputError(f'{self.id}: the type is "A" or "B", not {self.type!r}')
+
+    def _relative(self, series: Series) -> float | None:
+        terms = [each for each in self._findings(series) if isinstance(each, Term)]
+        return math.hypot(*(term.sensitivity * term.uncertainty.standard for term in terms)) if terms else None
+
+    def _findings(self, series: Series) -> list[Finding]:
+        found = self.evaluate(series)
+        if found is None:
+            return [Missing("a value from its function")]
+        if isinstance(found, Iterable) and not isinstance(found, str | np.ndarray):
+            findings = list(found)
+            if all(isinstance(finding, Finding) for finding in findings):
+                return findings
+        elif np.ndim(cast("float", found)) == 0 and not isinstance(found, str) and 0 <= (relative := float(found)) < 1:
+            return [computed(self.title, relative, type=self.type)]
+        raise InputError(f"{self.id}: its function must return a fraction from 0 to 1, or None, not {found!r}")
+
+
+def needs_the_curves(id_: str) -> Missing:
+    return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
+
+
+def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
+    return Term(name or statement.title, statement.uncertainty, sensitivity, direct=direct, cited=statement.cited)
+
+
+def computed(
+    name: str,
+    relative: float,
+    *,
+    type: str = "B",
+    dof: float = math.inf,
+    scope: Scope | None = None,
+    variant: int | None = None,
+    direct: bool = False,
+) -> Term:
+    """A relative standard uncertainty that comes from the data. Its sign matters where it is shared."""
+    return Term(
+        name,
+        Uncertainty(1.0, 1.0, "", "t" if dof < math.inf else "normal", type, dof),
+        relative,
+        scope,
+        variant,
+        direct,
+    )
+
+
+def bounded(name: str, half_width: float) -> Term:
+    """R(a): a relative rectangular half-width that comes from the data."""
+    return Term(name, Uncertainty(1.0, half_width_divisor("rectangular"), distribution="rectangular"), half_width)

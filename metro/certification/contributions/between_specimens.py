@@ -1,0 +1,14 @@
+"""The spread between specimens that their own uncertainties do not explain.
+
+The certified value stands for any one disc of the set, so the spread is charged in full, not over √n.
+"""
+
+from metro.certification.contribution import Contribution, Term, computed
+
+
+def excess_spread(relative: float, specimens: int) -> Term:
+    return computed("Excess spread", relative, type="A", dof=specimens - 1, scope="level")
+
+
+# No single series shows this spread: its terms come from combining them.
+CONTRIBUTION = Contribution("between_specimens", "Between specimens", lambda series: (), type="A")

@@ -1,0 +1,1 @@
+"""Density, heat capacity and conductivity, as indicative values."""

@@ -1,0 +1,1 @@
+"""The steps from shots to certified values, one to a module."""

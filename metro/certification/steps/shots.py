@@ -1,0 +1,97 @@
+"""Step 1: fit a shot, and decide whether it is used."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from metro.flash.fitting.fit import Fit
+from metro.flash.methods.point_methods import METHODS, apply_methods
+from metro.flash.records import Flag, Setup, Thermogram, UnusableRecord
+from metro.flash.shot.comparison import Comparison, compare, compare_sphere
+from metro.flash.shot.summary import Summary, by_method, summarise
+from metro.flash.shot.trace import Trace, trace_of_fit, trace_of_record
+from metro.flash.shot.two_records import fit_records, joint_fit, joint_summary, two_point
+
+_BY_USER = "excluded_by_user"
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A shot's outcome. `fit` is None where it gave no diffusivity, and `trace` where it has no record."""
+
+    file: str
+    used: bool
+    flags: tuple[Flag, ...]
+    fit: Summary | None = None
+    trace: Trace | None = None
+    comparison: Comparison | None = None
+
+    @property
+    def diffusivity(self) -> float | None:
+        """The apparent diffusivity; None where there is none, or the record is too damaged to trust it."""
+        damaged = any(flag.excludes and flag.name != _BY_USER for flag in self.flags)
+        return None if self.fit is None or (damaged and not self.used) else self.fit.diffusivity
+
+    @property
+    def reason(self) -> str:
+        """Why the shot is excluded, or would have been."""
+        return "; ".join(flag.message for flag in self.flags if flag.excludes)
+
+    @property
+    def advice(self) -> str:
+        """The reason with its remedy."""
+        return "; ".join(str(flag) for flag in self.flags if flag.excludes)
+
+    def overruled(self, use: bool | None, note: str | None) -> "Shot":
+        """With the user's verdict, which cannot keep a shot that gave no diffusivity."""
+        why = f": {note}" if note else ""
+        if use is False:
+            flag = Flag(_BY_USER, "excluded by the user" + why, excludes=True)
+        elif use and self.fit and not self.used:
+            flag = Flag("kept_by_user", "kept by the user" + why)
+        else:
+            return self
+        return replace(self, used=use, flags=(*self.flags, flag))
+
+
+def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: str | None, method: str = "fit") -> Shot:
+    """`method` is "fit", a point method to use instead, "all" to list them too, or "compare"."""
+    record = records[-1]
+    try:
+        fits = _fits(records, setup, model, method)
+        fit = fits[0] if len(fits) == 1 else joint_fit(fits)
+        summary = summarise(fit, record.unit) if len(fits) == 1 else joint_summary(fits, fit, record.unit)
+        if method in METHODS:
+            summary = by_method(summary, fit, method)
+    except UnusableRecord as error:
+        return Shot(file, False, (error.flag, *record.flags), None, trace_of_record(record))
+    if method in ("all", "compare"):
+        summary = replace(
+            summary, methods=apply_methods(fit, METHODS) if len(fits) == 1 else {"two_point": two_point(fits, setup)}
+        )
+    damaged = any(flag.excludes and flag.name != "misfit" for flag in fit.flags)  # Another model may mend a misfit.
+    comparison = None
+    if method == "compare" and not damaged:
+        comparison = (
+            compare(record, setup, fit) if len(fits) == 1 else compare_sphere(fits, fit, summary.methods["two_point"])
+        )
+    return Shot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit), comparison)
+
+
+def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method: str) -> list[Fit]:
+    """A comparison goes on where the opaque models fail, since a large jump is one reason why they do."""
+    try:
+        return fit_records(records, setup, model)
+    except UnusableRecord:
+        if method != "compare" or len(records) > 1:
+            raise
+        return fit_records(records, replace(setup, free=()), "transparent")
+
+
+def reported_shot(file: str, summary: Summary) -> Shot:
+    return Shot(
+        file, True, (Flag("vendor_result", "the value is taken from a result table, with no curve to check"),), summary
+    )
+
+
+def failed_shot(file: str, name: str, message: str) -> Shot:
+    return Shot(file, False, (Flag(name, message, excludes=True),))

@@ -1,0 +1,125 @@
+"""Step 5: the function α(T) through the levels."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from metro.certification.campaign import Analysis
+from metro.certification.steps.function_forms import FORMS, Fitted, Form, polynomial
+from metro.errors import InputError
+from metro.flash.arrays import Array
+
+LEAST_LEVELS_FOR_AUTO = 4
+
+
+@dataclass(frozen=True, eq=False)
+class TemperatureFunction:
+    form: Form
+    fitted: Fitted
+    temperatures: Array
+    weights: Array
+    residuals: Array  # Relative: measured over function, less one.
+    rivals: tuple[Fitted, ...] = ()  # Other forms that the levels cannot tell from this one.
+
+    @property
+    def dof(self) -> int:
+        return len(self.temperatures) - self.form.size
+
+    @property
+    def scatter(self) -> float:
+        """The levels' weighted relative standard deviation about the function."""
+        return math.sqrt(np.average(self.residuals**2, weights=self.weights) * len(self.weights) / self.dof)
+
+    def __call__(self, temperatures: Array) -> Array:
+        return self.fitted.value(temperatures)
+
+    def slopes(self) -> Array:
+        """d ln α/dT at the levels."""
+        step = 1e-5 * self.temperatures
+        return np.log(self(self.temperatures + step) / self(self.temperatures - step)) / (2 * step)
+
+    def ambiguity(self, temperatures: Array) -> Array:
+        """The relative distance to the farthest rival, beyond what it is at the neighbouring levels."""
+        farthest = np.zeros(len(temperatures))
+        for rival in self.rivals:
+            at_levels = np.interp(
+                temperatures, self.temperatures, rival.value(self.temperatures) / self(self.temperatures)
+            )
+            farthest = np.maximum(farthest, np.abs(rival.value(temperatures) / self(temperatures) - at_levels))
+        return farthest
+
+    def influence(self, temperatures: Array) -> Array:
+        """∂ln α(T)/∂ln α(level), a row per T. Rows sum to one: an error common to all levels passes whole."""
+        root, tangents = np.sqrt(self.weights), self.fitted.tangents(self.temperatures)
+        scale = np.abs(tangents).max(axis=0)
+        return self.fitted.tangents(temperatures) / scale @ np.linalg.pinv(tangents / scale * root[:, None]) * root
+
+
+def fit_function(
+    analysis: Analysis, kelvin: Array, values: Array, unshared: Array, expanded: Array
+) -> TemperatureFunction | None:
+    """`unshared` is each level's own relative standard uncertainty, and `expanded` its whole relative U."""
+    choice = analysis.temperature_function
+    if choice == "none" or (choice == "auto" and len(kelvin) < LEAST_LEVELS_FOR_AUTO):
+        return None
+    # The median tempers the weights, so that a level whose shots agree by chance cannot pin the function.
+    weights = 1 / (unshared**2 + np.median(unshared**2))
+    weights /= weights.max()
+
+    def attempt(form: Form) -> TemperatureFunction | None:
+        fitted = form.fit(kelvin, values, weights)
+        if not _sound(form, fitted, kelvin):
+            return None
+        return TemperatureFunction(form, fitted, kelvin, weights, values / fitted.value(kelvin) - 1)
+
+    if choice != "auto":
+        form = polynomial(analysis.polynomial_degree) if choice == "polynomial" else FORMS[choice]
+        if form.size >= len(kelvin):
+            raise InputError(
+                f"[analysis] temperature_function: '{choice}' needs {form.size + 1} temperature levels, and "
+                f'there are {len(kelvin)}; choose "auto" or "none"'
+            )
+        if not (function := attempt(form)):
+            raise InputError(
+                f"[analysis] temperature_function: '{choice}' cannot describe these levels; choose another"
+            )
+        return function
+    forms = (form for form in (*FORMS.values(), *map(polynomial, (1, 2, 3))) if form.size < len(kelvin))
+    # A function that misses a level by more than its U would hide a real feature, such as a transition.
+    functions = [each for each in filter(None, map(attempt, forms)) if (np.abs(each.residuals) <= expanded).all()]
+    if not functions:
+        return None
+    best = min(functions, key=lambda each: _leave_one_out(each.form, kelvin, values, weights))
+    limit = 2 * max(best.scatter, float(np.median(unshared)))
+    return replace(best, rivals=tuple(each.fitted for each in functions if each.scatter <= limit))
+
+
+def _sound(form: Form, fitted: Fitted, kelvin: Array) -> bool:
+    """Positive throughout the range, and the printed formula gives the same values."""
+    grid = np.linspace(kelvin[0], kelvin[-1], 100)
+    with np.errstate(all="ignore"):
+        values = fitted.value(grid)
+        return bool((values > 0).all() and np.allclose(form.formula(fitted.coefficients, grid), values, 1e-7, 0))
+
+
+def _leave_one_out(form: Form, kelvin: Array, values: Array, weights: Array) -> float:
+    """The weighted squared relative error in predicting each inner level from the others.
+
+    The end levels are not predicted: the function is never used beyond them.
+    """
+    total = 0.0
+    with np.errstate(all="ignore"):
+        for index in range(1, len(kelvin) - 1):
+            others = np.arange(len(kelvin)) != index
+            fitted = form.fit(kelvin[others], values[others], weights[others])
+            total += weights[index] * (fitted.value(kelvin[~others])[0] / values[index] - 1) ** 2
+    return math.inf if math.isnan(total) else float(total)
+
+
+def slopes_without_function(analysis: Analysis, kelvin: Array, values: Array) -> list[float | None]:
+    """d ln α/dT from the neighbouring levels, on logarithmic axes, where α(T) is nearly straight."""
+    if len(kelvin) == 1:
+        return [analysis.temperature_coefficient]
+    gradient = np.gradient(np.log(values), np.log(kelvin), edge_order=2 if len(kelvin) > 2 else 1)
+    return (gradient / kelvin).tolist()

@@ -1,0 +1,74 @@
+"""The `metro` command. Each subcommand imports what it needs when it runs, so that --help is quick."""
+
+import gc
+import io
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from metro.cli.budget import audit, budget, selftest
+from metro.cli.certify import certify
+from metro.cli.compare import compare, consensus
+from metro.cli.fit import fit, with_plot_path
+from metro.cli.init import init
+from metro.cli.plan import plan
+from metro.cli.simulate import demo, simulate, validate
+from metro.cli.verify import verify
+from metro.errors import InputError, MetroWarning
+from metro.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _command, _summary in (
+    (demo, "Simulate a graphite set and certify it."),
+    (init, "Write or draft a campaign's files."),
+    (certify, "Fit the shots and write the certificate."),
+    (verify, "Recompute a certificate from its PDF."),
+    (fit, "Fit single shots."),
+    (plan, "Choose a thickness and predict the budget."),
+    (simulate, "Write a campaign from the virtual instrument."),
+    (validate, "Test the budget's coverage by simulation."),
+    (compare, "Check results against a certificate or limits."),
+    (consensus, "Combine several laboratories' values."),
+    (budget, "Evaluate the budget of any measurand."),
+    (audit, "Recompute a printed budget."),
+    (selftest, "Write a software-validation record."),
+):
+    app.command(short_help=_summary)(_command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"metro {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _metro(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Uncertainty budgets and certificates for laser-flash thermal diffusivity.
+
+    Example: metro demo
+    """
+
+
+def main() -> None:
+    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # The matrices are small; processes share the cores.
+        os.environ.setdefault(name, "1")
+    gc.set_threshold(50_000)  # Loading libraries and laying out pages make many objects, and little garbage.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # A narrow code page must not lose a result.
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", MetroWarning)
+        warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
+        try:
+            app(with_plot_path(sys.argv[1:]), prog_name="metro")
+        except InputError as error:
+            typer.echo(f"Error: {error}", err=True)
+            sys.exit(2)

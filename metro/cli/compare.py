@@ -1,0 +1,68 @@
+"""metro compare and metro consensus"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metro.cli.options import Json, Out, option
+from metro.cli.terminal import show_lines, show_table
+
+Results = Annotated[Path, typer.Argument(metavar="RESULTS", help="A table, a certificate.pdf or a results.json.")]
+
+
+def compare(
+    results: Results,
+    certificate: Annotated[
+        Path | None, typer.Argument(metavar="[CERTIFICATE]", help="The reference values, in any of those forms.")
+    ] = None,
+    lower: Annotated[str | None, option("VALUE", 'The lower limit of a specification, such as "95 mm2/s".')] = None,
+    upper: Annotated[str | None, option("VALUE", "Its upper limit.")] = None,
+    tolerance: Annotated[str | None, option("VALUE", 'Limits about the certified value, such as "5 %".')] = None,
+    rule: Annotated[str, option("NAME", "The decision rule: simple, guarded or non-binary.")] = "guarded",
+    guard_band: Annotated[float, option("N", "The guard band, as a multiple of U.")] = 1.0,
+    out: Out = Path("reports"),
+    json: Json = False,
+) -> None:
+    """Set results against a certificate or a specification, and exit with 1 if any fails.
+
+    Example: metro compare ours.csv certificate.pdf --tolerance "5 %"
+    """
+    from metro.api.compare import compare_files
+    from metro.files.disk.output import publish
+    from metro.report.comparison.results import comparison_json, comparison_pdf, comparison_summary, comparison_table
+
+    limits = {"lower": lower, "upper": upper, "tolerance": tolerance}
+    found = compare_files(results, certificate, limits, rule, guard_band)
+    documents = {"comparison.pdf": comparison_pdf(found), "comparison.json": comparison_json(found).encode()}
+    paths = publish(out, documents, filter(None, [results, certificate]))
+    if json:
+        typer.echo(comparison_json(found), nl=False)
+    else:
+        titles, rows = comparison_table(found)
+        show_table(titles, rows, align=f"l{'r' * (len(titles) - 2)}l")
+        show_lines(comparison_summary(found))
+    for path in paths:
+        typer.echo(f"Wrote {path}", err=json)
+    if any(row.fails for row in found.rows):
+        raise typer.Exit(1)
+
+
+def consensus(
+    results: Annotated[Path, typer.Argument(metavar="TABLE", help="A row for each laboratory and temperature.")],
+    json: Json = False,
+) -> None:
+    """Combine several laboratories' values by three methods.
+
+    Example: metro consensus laboratories.csv
+    """
+    from metro.api.compare import consensus_of
+    from metro.report.comparison.consensus import consensus_json, consensus_table
+    from metro.report.typesetting.numbers import shown_unit
+
+    table, levels = consensus_of(results)
+    if json:
+        typer.echo(consensus_json(table, levels), nl=False)
+    else:
+        show_table(*consensus_table(table, levels), align="rlrrrrrl")
+        show_lines([f"Values are in {shown_unit(table.unit)[1]}."] * bool(table.unit) + list(table.notes))

@@ -1,0 +1,103 @@
+"""metro fit"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from metro.cli.options import Json, option, quantities
+from metro.cli.terminal import show_table, warn
+from metro.errors import located
+
+
+def fit(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Records, result tables, or folders of them.")],
+    thickness: Annotated[str | None, option("LENGTH", 'Such as "2 mm". Default: from the file.')] = None,
+    diameter: Annotated[str | None, option("LENGTH", "The disc's or the sphere's.")] = None,
+    model: Annotated[
+        str | None, option("NAME", "slab, disc, transparent or sphere. Default: disc if there is a diameter.")
+    ] = None,
+    pulse_width: Annotated[str | None, option("TIME", 'Such as "1 ms". Default: from the file.')] = None,
+    pulse_shape: Annotated[
+        str | None, option("NAME", "rectangular, triangular, trapezoidal, centroid, trace or lamp.")
+    ] = None,
+    pulse_rise: Annotated[str | None, option("TIME", "To a triangle's peak or a trapezoid's top.")] = None,
+    pulse_fall: Annotated[str | None, option("TIME", "Of a trapezoid. Default: its rise.")] = None,
+    pulse_trace: Annotated[Path | None, option("FILE", "The recorded pulse, on the records' time axis.")] = None,
+    detector_lag: Annotated[str | None, option("TIME", "The detector's response time.")] = None,
+    beam_diameter: Annotated[str | None, option("LENGTH", "Default: the whole face.")] = None,
+    spot_diameter: Annotated[
+        str | None, option("LENGTH", "What the detector sees. Default: half the diameter.")
+    ] = None,
+    beam_half_angle: Annotated[str | None, option("ANGLE", "Of the cap that is lit on a sphere.")] = None,
+    beam_profile: Annotated[str, option("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
+    polar_angle: Annotated[
+        list[str] | None, option("ANGLE", "Where a sphere is watched; twice. Default: 90° and 180°.")
+    ] = None,
+    free: Annotated[
+        list[str] | None, option("NAME", "Also fit time_zero, baseline_slope or radial_biot. May be repeated.")
+    ] = None,
+    time_unit: Annotated[str | None, option("UNIT", "For a file that states none.")] = None,
+    compare: Annotated[bool, typer.Option("--compare", help="Set all models and methods side by side.")] = False,
+    plot: Annotated[
+        Path | None,
+        option("[PATH]", "Draw the fits to a .png, .svg, .pdf or .html file, or a folder. Default: reports."),
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Fit single shots for their apparent diffusivity.
+
+    Example: metro fit shot.csv --thickness "2 mm" --diameter "10 mm" --pulse-width "1 ms" --compare
+    """
+    from metro.api.single_shots import Options, judge_files
+    from metro.files.records.reading import Metadata
+    from metro.files.text.quantities import ANGLE, LENGTH, TIME
+    from metro.report.certificate.results_json import shots_json
+    from metro.report.certificate.tables import comparison_table, shots_table
+
+    about = quantities(LENGTH, thickness=thickness, diameter=diameter) | quantities(TIME, pulse_width=pulse_width)
+    settings: dict[str, Any] = {
+        "pulse_shape": pulse_shape,
+        "free": tuple(each.replace("-", "_") for each in free or ()),
+        "beam_profile": beam_profile,
+    }
+    settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
+    settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)
+    settings |= quantities(ANGLE, beam_half_angle=beam_half_angle)
+    if polar_angle:
+        with located("--polar-angle"):
+            settings["polar_angles"] = tuple(map(ANGLE.parse, polar_angle))
+    stated = Metadata(about.get("thickness"), about.get("diameter"), pulse_width=about.get("pulse_width"))
+    options = Options(stated, settings, model, time_unit, pulse_trace, compare)
+    shots = [(shot, found.temperature, found.thickness) for shot, found in judge_files(files, options)]
+    if json:
+        typer.echo(shots_json(shots), nl=False)
+    else:
+        show_table(*shots_table(shots), align="lrrrrrl")
+        for shot in (shot for shot, _, _ in shots if shot.comparison):
+            typer.echo(shot.file)
+            show_table(*comparison_table(shot), align="lrrrrrrl")
+            typer.echo("\n".join(shot.comparison.advice if shot.comparison else ()))
+    flags = [(shot.file, flag) for shot, _, _ in shots for flag in shot.flags]
+    for file, flag in flags:
+        if flag.name != "vendor_result":
+            warn(f"{file}: {flag}")
+    if plot:
+        from metro.api.plots import write_plots
+
+        for path in write_plots([shot for shot, _, _ in shots], plot, files):
+            typer.echo(f"Wrote {path}", err=True)
+    if not any(shot.used for shot, _, _ in shots) or any(flag.name == "unreadable" for _, flag in flags):
+        raise typer.Exit(2)
+
+
+def with_plot_path(arguments: list[str]) -> list[str]:
+    """Give a bare --plot its default. Typer has no options whose value may be left out."""
+    if arguments[:1] != ["fit"] or "--plot" not in arguments:
+        return arguments
+    at = arguments.index("--plot") + 1
+    following = arguments[at] if at < len(arguments) else "-"
+    is_plot = Path(following).suffix.casefold() in (".png", ".svg", ".pdf", ".html")
+    if following.startswith("-") or (Path(following).is_file() and not is_plot):
+        return [*arguments[:at], "reports", *arguments[at:]]
+    return arguments

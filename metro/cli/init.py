@@ -1,0 +1,34 @@
+"""metro init"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from metro.cli.terminal import warn
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder for the new files.")],
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FOLDER", help="Draft them from the instrument files in this folder."),
+    ] = None,
+) -> None:
+    """Write commented campaign, instrument and shots files to fill in.
+
+    Example: metro init graphite --from exports/2026-11
+    """
+    from metro.files.campaign.draft import draft_campaign
+    from metro.files.campaign.starter_files import write_starters
+
+    draft = draft_campaign(folder, source) if source else None
+    paths = draft.paths if draft else write_starters(folder)
+    for path in paths:
+        typer.echo(f"Wrote {path}")
+    if draft:
+        for why in draft.skipped:
+            warn(f"left out {why}")
+        typer.echo(f"Shots: {draft.shots}. Specimens: {draft.specimens}. Still to be filled in:")
+        typer.echo("\n".join(f"  - {item}" for item in draft.to_do))
+    typer.echo(f"Fill them in, then run: metro certify {paths[0]}")

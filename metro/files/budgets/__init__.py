@@ -1,0 +1,1 @@
+"""Budget files, and printed budgets to audit."""

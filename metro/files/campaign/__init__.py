@@ -1,0 +1,1 @@
+"""A campaign file, with its instrument file, shots table and studies."""

@@ -1,0 +1,118 @@
+"""A measured beam profile: a table of flux against radius, or a camera's matrix."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+from pathlib import Path
+
+import numpy as np
+
+from metro.errors import InputError, located, quoted
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.read_log import warn
+from metro.files.text.numbers import Numbers, is_number
+from metro.files.text.quantities import LENGTH
+from metro.files.text.table import DELIMITERS, lines, parse_title, split, table_text
+from metro.flash.arrays import Array
+from metro.flash.records import BeamProfile, per_cent
+
+_MOST_POINTS = 200
+MAX_PIXELS = 6_000_000
+_DARK = 0.02  # Of the peak.
+_RADIUS = re.compile(r"^r$|radi|rayon|半径")
+_FLUX = re.compile(r"(?:relative_|normali[sz]ed_)?(?:flux|intensity|irradiance|fluence|signal|counts|energy_density)")
+_SUMMED = re.compile(r"encircled|enclosed|cumul|integr")
+
+
+def read_beam(path: Path, pixel_size: float | None, diameter: float | None = None) -> BeamProfile:
+    """`diameter` is that of an aperture, which cuts the profile."""
+    with located(path):
+        titles, table = _numbers(table_text(read_bytes(path, 64 * MEBIBYTE)))
+        if table.shape[1] > 3 and not pixel_size:
+            raise InputError("a camera's matrix needs [beam] pixel_size, the size of a pixel on the specimen")
+        if table.shape[1] <= 3 and pixel_size:
+            raise InputError("this is a table, and no camera's matrix; remove [beam] pixel_size")
+        radii, flux = _from_matrix(table, pixel_size) if pixel_size else _from_table(titles, table)
+        if not flux.max() > 0 or flux.min() < -0.2 * flux.max():
+            raise InputError("the flux must be positive")
+        for doubt in _doubts(table, radii / pixel_size, flux) if pixel_size else ():
+            warn(f"{path}: {doubt}")
+        reach = radii[-1]
+        if len(radii) > _MOST_POINTS:
+            bins = np.array_split(np.arange(len(radii)), _MOST_POINTS)
+            radii, flux = (np.array([each[part].mean() for part in bins]) for each in (radii, flux))
+        elif len(radii) > 2 and math.isclose(radii[1], 3 * radii[0], rel_tol=0.05):  # The middles of rings.
+            reach += (radii[-1] - radii[-2]) / 2
+        flux = (flux / flux.max()).clip(0)
+        if flux[0] < _DARK * 5:
+            raise InputError("the profile is dark at a radius of zero, which must be the beam's centre")
+        edge = min(float(reach) if flux[-1] < _DARK else math.inf, (diameter or math.inf) / 2)
+        return BeamProfile((*radii.tolist(), float(reach)), (*flux.tolist(), float(flux[-1])), edge)
+
+
+def _numbers(text: str) -> tuple[list[str], Array]:
+    """The block of numbers that the text ends with, and the cells of the line above it."""
+    rows = list(lines(text))
+    for delimiter in DELIMITERS:
+        if rows and len(last := split(rows[-1].text, delimiter)) > 1 and all(map(is_number, last)):
+            break
+    else:
+        raise InputError("no table of numbers is found; give radius and flux, or a camera's matrix")
+    if len(rows) * len(last) > MAX_PIXELS:
+        raise InputError(f"the matrix has more than the limit of {MAX_PIXELS:,} pixels")
+    cells = [split(row.text, delimiter) for row in rows]
+    first = next(at for at, row in enumerate(cells) if len(row) == len(last) and all(map(is_number, row)))
+    numbers, table = Numbers.seen_in((cell for row in cells[first : first + 100] for cell in row[:50]), delimiter), []
+    for line, row in zip(rows[first:], cells[first:], strict=True):
+        with located(f"line {line.number}"):
+            if len(row) != len(last):
+                raise InputError(f"the row has {len(row)} cells, and the others {len(last)}")
+            table.append([float(cell) if cell.isascii() and cell.isdigit() else numbers.parse(cell) for cell in row])
+    if len(table) < 3:
+        raise InputError("a profile needs at least three rows")
+    above = cells[first - 1] if first else []
+    if len(last) <= 3 and any(map(is_number, above)):
+        raise InputError(f"line {rows[first - 1].number}: this is neither the titles nor a row of numbers")
+    if first > 1 and any(LENGTH.usual(cell.strip("[]")) for cell in above):  # A row of units.
+        above = [f"{name}/{unit}" for name, unit in zip_longest(cells[first - 2], above, fillvalue="")]
+    return above, np.array(table)
+
+
+def _from_table(titles: list[str], table: Array) -> tuple[Array, Array]:
+    """A scan across the beam, with negative radii, is folded about zero."""
+    first, *others = (parse_title(title, LENGTH.usual) for title in titles[:3] or [""])
+    if table.shape[1] == 2 and len(others) == 1 and LENGTH.usual(others[0].unit) and not LENGTH.usual(first.unit):
+        first, others, table = others[0], [first], table[:, ::-1]
+    with located("the radius's title, such as radius/mm"):
+        scale = LENGTH.require(first.unit)[0]
+    if table[:, 0].min() >= 0 and not _RADIUS.search(first.name):
+        raise InputError(f"{quoted(first.text)} may not be the distance from the centre; if it is, title it radius")
+    named = [at for at, title in enumerate(others[: table.shape[1] - 1], start=1) if _FLUX.fullmatch(title.name)]
+    if any(_SUMMED.search(title.name) for title in others if not named) or (table.shape[1] > 2 and len(named) != 1):
+        raise InputError("give the energy per area at each radius, in one column with the title flux")
+    flux = table[:, named[0] if named else 1]
+    radii, which = np.unique(np.abs(table[:, 0]) * scale, return_inverse=True)
+    return radii, np.asarray(np.bincount(which, flux) / np.bincount(which), float)
+
+
+def _from_matrix(image: Array, pixel_size: float) -> tuple[Array, Array]:
+    """Rings about the image's middle, which is taken as the specimen's. A central spot sees nothing but their means."""
+    down, across = (np.arange(size) - (size - 1) / 2 for size in image.shape)
+    distance = np.hypot.outer(down, across).ravel()
+    rings = distance.round().astype(np.intp)
+    counts = np.bincount(rings)
+    radii, flux = (np.bincount(rings, each)[counts > 0] / counts[counts > 0] for each in (distance, image.ravel()))
+    return np.asarray(radii * pixel_size, float), np.asarray(flux, float)
+
+
+def _doubts(image: Array, radii: Array, flux: Array) -> Iterator[str]:
+    """A level floor and a beam off the middle may be real, and are more often the camera's. Radii are in pixels."""
+    light = image.clip(0)
+    inner, outer = (float(part.mean() / flux.max()) for part in np.array_split(flux, min(len(flux), 6))[-2:])
+    if 0.01 < outer < 0.5 and abs(inner - outer) < 0.1 * outer:
+        yield f"a level floor of {per_cent(outer)} of the peak is taken as light; if it is background, subtract it"
+    middle = [light.sum(axis=1 - at) @ (np.arange(size) - (size - 1) / 2) for at, size in enumerate(image.shape)]
+    width = math.sqrt(flux.clip(0) @ radii**3 / (flux.clip(0) @ radii or 1.0))
+    if (offset := math.hypot(*middle) / light.sum()) > max(0.1 * width, 1):
+        yield f"the beam lies {offset:.0f} pixels off the image's middle, which is taken as the specimen's"

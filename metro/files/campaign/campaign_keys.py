@@ -1,0 +1,101 @@
+"""The keys of campaign.toml."""
+
+from typing import Annotated, get_args
+
+from pydantic import AfterValidator, Field
+
+from metro.certification.campaign import (
+    Scope,
+)
+from metro.certification.steps.function_forms import CHOICES
+from metro.files.campaign.production_keys import CmcRanges, StabilityTable, StudyTable
+from metro.files.campaign.properties import PropertiesTable, ValueTable
+from metro.files.text.toml import File, Section
+from metro.files.text.toml_values import Date, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
+from metro.flash.methods.point_methods import METHODS
+from metro.flash.models import MODELS
+from metro.flash.records import FREE
+
+
+class CertificateTable(Section):
+    kind: Annotated[str, one_of("reference-material", "calibration")] = "reference-material"
+    status: Annotated[str, one_of("demonstration", "draft", "issued")] = "draft"
+    language: Annotated[str, one_of("en", "ja")] = "en"
+    number: Name | None = None
+    version: Name = "1"
+    issuer: Name | None = None
+    address: Text | None = None
+    country: Annotated[str, Field(pattern="^[A-Za-z]{2}$"), AfterValidator(str.upper)] | None = None
+    contact: Text | None = None
+    approved_by: Name | None = None
+    customer: Text | None = None
+    place: Text | None = None
+    conditions: Text | None = None
+    deviations: Text | None = None
+    traceability: Text | None = None
+    measured: Date | None = None
+    issued: Date | None = None
+    valid_until: Date | None = None
+    replaces: Name | None = None
+    reissue_reason: Text | None = None
+    cmc: CmcRanges = Field(default_factory=list)
+    raw_data: bool = True
+    logo: Name | None = None
+    template: Name | None = None
+
+
+class ExpansionTable(StatementTable):
+    coefficient: PerKelvin
+    reference: Temperature = 293.15
+
+
+class _Material(Section):
+    name: Name
+    code: Name | None = None
+    description: Text | None = None
+    intended_use: Text | None = None
+    homogeneity: Text | None = None
+    storage: Text | None = None
+    handling: Text | None = None
+    precautions: Text | None = None
+    minimum_sample: Text | None = None
+    expansion: ExpansionTable | None = None
+
+
+class _Analysis(Section):
+    rules: Annotated[str, one_of("nmij", "measured")] = "nmij"
+    model: Annotated[str, one_of(*MODELS)] | None = None
+    abscissa: Annotated[str, one_of("amplitude", "energy")] = "amplitude"
+    temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"
+    polynomial_degree: int = Field(default=2, ge=1, le=5)
+    temperature_coefficient: PerKelvin | None = None
+    time_unit: Name | None = None
+    method: Annotated[str, one_of("fit", *METHODS)] = "fit"
+    free: tuple[Annotated[str, one_of(*FREE)], ...] = ()
+
+
+class SpecimenTable(Section):
+    id: Name
+    thickness: Lengths = Field(default_factory=list)
+    diameter: Lengths = Field(default_factory=list)
+    mass: ValueTable | None = None
+    density: ValueTable | None = None
+    heat_capacity: ValueTable | None = None
+
+
+class _StatedTerm(StatementTable):
+    title: Name | None = None
+    scope: Annotated[str, one_of(*get_args(Scope))] = "all"
+
+
+class CampaignFile(File):
+    instrument: Name
+    shots: Name
+    certificate: CertificateTable = CertificateTable()
+    material: _Material
+    analysis: _Analysis = _Analysis()
+    specimens: list[SpecimenTable] = Field(min_length=1, max_length=200)
+    properties: PropertiesTable = PropertiesTable()
+    homogeneity: StudyTable | None = None
+    stability: StabilityTable | None = None
+    contributions: dict[str, _StatedTerm] = Field({}, max_length=100)

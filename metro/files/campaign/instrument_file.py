@@ -1,0 +1,113 @@
+"""instrument.toml: the calibration records of one apparatus."""
+
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+
+from metro.certification.campaign import Instrument, Statement
+from metro.errors import InputError, located
+from metro.files.budgets.budget_file import Library
+from metro.files.campaign.beam_profile import read_beam
+from metro.files.campaign.statements import Statements
+from metro.files.disk.paths import resolve
+from metro.files.records.pulse_trace import read_pulse
+from metro.files.text.quantities import FRACTION, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
+from metro.files.text.toml import File, Section, read_toml
+from metro.files.text.toml_values import Angle, Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
+from metro.flash.records import BEAM_PROFILES, PULSE_SHAPES, Setup
+
+
+class _Detector(Section):
+    response_time: Duration | None = None
+    spot_diameter: Spot | None = None
+    sensitivity: Sensitivity | None = None
+    response_uncertainty: StatementTable | None = None
+    nonlinearity: StatementTable | None = None
+    polar_angles: list[Angle] = Field(default=list(Setup.polar_angles), min_length=2, max_length=2)
+
+
+class _Pulse(Section):
+    shape: (
+        Annotated[str, one_of(*PULSE_SHAPES, rectangle="rectangular", triangle="triangular", trapezoid="trapezoidal")]
+        | None
+    ) = None
+    rise: Duration | None = None
+    fall: Duration | None = None
+    trace: Name | None = None
+    width: Duration | None = None
+    origin: StatementTable | None = None
+
+
+class _Beam(Section):
+    diameter: Length | None = None
+    non_uniformity: StatementTable | None = None
+    half_angle: Angle | None = None
+    profile: Name = "uniform"
+    pixel_size: Length | None = None
+    profile_uncertainty: StatementTable | None = None
+
+
+class _Furnace(Section):
+    drift: StatementTable | None = None
+    rim_loss: StatementTable | None = None
+
+
+class _InstrumentFile(File):
+    name: Name | None = None
+    thickness: dict[str, StatementTable] = Field({}, max_length=100)
+    diameter: dict[str, StatementTable] = Field({}, max_length=100)
+    time_base: dict[str, StatementTable] = Field({}, max_length=100)
+    temperature: dict[str, StatementTable] = Field({}, max_length=100)
+    detector: _Detector = _Detector()
+    pulse: _Pulse = _Pulse()
+    beam: _Beam = _Beam()
+    furnace: _Furnace = _Furnace()
+
+
+def read_instrument(path: Path, library: Library) -> Instrument:
+    reader = Statements(path.parent, library)
+    file = read_toml(path, _InstrumentFile)
+    detector, pulse, beam, drift = file.detector, file.pulse, file.beam, file.furnace.drift
+    named = beam.profile.casefold() in BEAM_PROFILES
+    with located(path):
+        if pulse.shape == "instantaneous" and pulse.width:
+            raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
+        return Instrument(
+            name=file.name,
+            thickness=_statements(reader, "thickness", file.thickness, LENGTH, FRACTION),
+            time_base=_statements(reader, "time_base", file.time_base, TIME, FRACTION),
+            temperature=_statements(reader, "temperature", file.temperature, TEMPERATURE),
+            response_time=detector.response_time,
+            spot_diameter=detector.spot_diameter,
+            sensitivity=detector.sensitivity,
+            pulse_shape=pulse.shape,
+            pulse_width=pulse.width,
+            origin=reader.optional(pulse.origin, "pulse", "origin", TIME),
+            beam_diameter=beam.diameter,
+            non_uniformity=reader.optional(beam.non_uniformity, "beam", "non_uniformity", FRACTION),
+            drift=reader.optional(drift, "furnace", "drift", TEMPERATURE),
+            diameter=_statements(reader, "diameter", file.diameter, LENGTH, FRACTION),
+            pulse_rise=pulse.rise,
+            pulse_fall=pulse.fall,
+            trace=read_pulse(resolve(path.parent, pulse.trace)) if pulse.trace else None,
+            beam_half_angle=beam.half_angle,
+            beam_profile=beam.profile.casefold() if named else "uniform",
+            beam=None if named else read_beam(resolve(path.parent, beam.profile), beam.pixel_size, beam.diameter),
+            profile_uncertainty=reader.optional(beam.profile_uncertainty, "beam", "profile_uncertainty", FRACTION),
+            response_uncertainty=reader.optional(
+                detector.response_uncertainty, "detector", "response_uncertainty", TIME
+            ),
+            nonlinearity=reader.optional(detector.nonlinearity, "detector", "nonlinearity", PER_KELVIN),
+            rim_loss=reader.optional(file.furnace.rim_loss, "furnace", "rim_loss", FRACTION),
+            polar_angles=tuple(detector.polar_angles),
+        )
+
+
+def _statements(
+    reader: Statements, table: str, entries: dict[str, StatementTable], *kinds: Kind
+) -> tuple[Statement, ...]:
+    statements = tuple(reader.read(entry, table, name, *kinds) for name, entry in entries.items())
+    if len({statement.title for statement in statements}) < len(statements):
+        raise InputError(f"{table}: two statements have the same name but for its spelling; rename one")
+    return statements

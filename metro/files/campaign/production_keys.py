@@ -1,0 +1,42 @@
+"""The keys of a campaign file that concern the batch and the laboratory: its studies and its CMC."""
+
+import math
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from metro.certification.campaign import Details
+from metro.errors import InputError
+from metro.files.text.quantities import AGE, FRACTION
+from metro.files.text.toml import Section
+from metro.files.text.toml_values import Name, Temperature, positive
+
+
+class StudyTable(Section):
+    table: Name
+
+
+class StabilityTable(StudyTable):
+    shelf_life: Annotated[float, BeforeValidator(positive(AGE))] | None = None
+
+    def covered(self, details: Details) -> float:
+        """By default, from the measurement to the end of the certificate's validity."""
+        if self.shelf_life:
+            return self.shelf_life
+        if details.lifetime <= 0:
+            raise InputError('stability.shelf_life: state it, like "5 years", or the dates under [certificate]')
+        return details.lifetime
+
+
+class _CmcRange(Section):
+    up_to: Temperature = math.inf
+    expanded: Annotated[float, BeforeValidator(positive(FRACTION))]
+
+
+CmcRanges = Annotated[
+    list[_CmcRange],
+    BeforeValidator(
+        lambda cmc: cmc if isinstance(cmc, list) else [cmc if isinstance(cmc, dict) else {"expanded": cmc}]
+    ),
+    Field(max_length=100),
+]

@@ -1,0 +1,55 @@
+"""The parts of a campaign file that give density, heat capacity and conductivity."""
+
+from typing import Any
+
+from pydantic import Field
+
+from metro.certification.campaign import Properties, StatedValue
+from metro.errors import InputError, located
+from metro.files.campaign.statements import Statements
+from metro.files.text.quantities import FRACTION, HEAT_TRANSFER, Kind
+from metro.files.text.toml import Section
+from metro.files.text.toml_values import StatementTable, Temperature, positive
+
+
+class ValueTable(StatementTable):
+    """A value with its uncertainty; or `values` at `temperatures`."""
+
+    value: Any = None
+    values: list[Any] = Field(default=[], max_length=1000)
+    temperatures: list[Temperature] = Field(default=[], max_length=1000)
+
+
+class PropertiesTable(Section):
+    heat_transfer: ValueTable | None = None
+    absorption: StatementTable | None = None
+
+
+def stated_value(
+    table: ValueTable | None, reader: Statements, place: str, name: str, kind: Kind, *, by_temperature: bool
+) -> StatedValue | None:
+    if table is None:
+        return None
+    statement = reader.read(table, place, name, kind, FRACTION)
+    with located(f"{place}.{name}"):
+        if by_temperature and (
+            table.value is not None or not table.values or len(table.values) != len(table.temperatures)
+        ):
+            raise InputError(
+                "it depends on temperature; give lists of one length, "
+                'such as temperatures = ["25 °C"] and values = [...]'
+            )
+        if not by_temperature and (table.value is None or table.values or table.temperatures):
+            raise InputError("give one `value`")
+        values = [positive(kind)(each) for each in table.values or [table.value]]
+    points = sorted(zip(table.temperatures, values, strict=False))
+    return StatedValue(
+        tuple(kelvin for kelvin, _ in points), tuple(value for _, value in points) or tuple(values), statement
+    )
+
+
+def properties(table: PropertiesTable, reader: Statements) -> Properties:
+    return Properties(
+        stated_value(table.heat_transfer, reader, "properties", "heat_transfer", HEAT_TRANSFER, by_temperature=True),
+        reader.optional(table.absorption, "properties", "absorption", FRACTION),
+    )

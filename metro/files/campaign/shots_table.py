@@ -1,0 +1,140 @@
+"""shots.csv: a row for each shot, with its specimen, temperature and settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from pathlib import Path
+
+from metro.errors import InputError, located, quoted
+from metro.files.disk.paths import MEBIBYTE, read_bytes, resolve
+from metro.files.disk.read_log import warn
+from metro.files.records.layouts.result_table import is_vendors, metadata_above
+from metro.files.records.reading import Metadata, Reading
+from metro.files.text.cells import Cells, column_title
+from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME
+from metro.files.text.table import MAX_ROWS, Row, find_table, table_text
+
+_COLUMNS: tuple[str, ...] = (
+    "file",
+    "shot",
+    "specimen",
+    "temperature",
+    "energy",
+    "pulse_width",
+    "gain",
+    "use",
+    "exclude",
+    "keep",
+    "note",
+)
+_COLUMNS += ("second_file", "pulse_trace", "diffusivity", "half_time", "amplitude", "std_dev", "thickness")
+
+
+@dataclass(frozen=True)
+class ShotRow:
+    """A row as it is written. What it leaves out may come from the file that it names.
+
+    `shot` picks one shot from a result table. `reading` is the row's own result, if it has one and no file.
+    """
+
+    line: int
+    file: str
+    path: Path
+    specimen: str
+    stated: Metadata
+    shot: str | None = None
+    reading: Reading | None = None
+    use: bool | None = None
+    note: str | None = None
+    second: Path | None = None
+    trace: Path | None = None
+
+
+def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
+    """A vendor's result table counts as a shots table with one row, which names it."""
+    with located(path):
+        text = table_text(read_bytes(path, 64 * MEBIBYTE))
+        if is_vendors(text):
+            if len(specimens) > 1:
+                raise InputError(
+                    "a vendor's result table is of one specimen; for several, write a shots table with the "
+                    "columns file and specimen, and a row for each result table"
+                )
+            return [ShotRow(1, path.name, path, specimens[0], Metadata())]
+        table = find_table(text, _header_score, MAX_ROWS)
+        if table is None:
+            raise InputError("no row of titles is found; start the table with: file,specimen,temperature/K")
+        with located(f"line {table.header.line}"):
+            reader = _Reader(path, Cells(table, {}), specimens, metadata_above(table, text, path, vendor=False))
+        rows = []
+        for row in reader.cells.rows:
+            if row[0].startswith("#"):
+                if len(row.cells) > 1:
+                    warn(f"{path}: line {row.line} starts with #, and is passed over")
+            elif row.cells != table.header.cells:
+                with located(f"line {row.line}"):
+                    rows.append(reader.read(row))
+        if not rows:
+            raise InputError("the table lists no shots; add a row for each, below the titles")
+        return rows
+
+
+def _header_score(cells: list[str]) -> float:
+    """More known titles count for a line, and other words against it: prose may mention them too."""
+    names = {column_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
+    if names == {"file"} and len(cells) == 1:
+        return 1e-3  # The files may hold all else.
+    return len(names) ** 2 / len(cells) if names & {"file", "diffusivity"} and len(names) > 1 else 0
+
+
+class _Reader:
+    def __init__(self, path: Path, cells: Cells, specimens: Sequence[str], common: Metadata) -> None:
+        self.path, self.cells, self.common = path, cells, common
+        self.specimens = {specimen.casefold(): specimen for specimen in specimens}
+        for title in cells.titles:
+            if title.name in _COLUMNS or not title.text:
+                continue
+            if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=0.8):
+                raise InputError(f"unknown column {quoted(title.text)}; did you mean '{near[0]}'?")
+            warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}")
+        if len(specimens) > 1 and "specimen" not in cells.columns:
+            raise InputError("there is no column for the specimen; add one")
+
+    def read(self, row: Row) -> ShotRow:
+        cells = self.cells
+        cells.require_width(row)
+        file, shot, reported = cells.text(row, "file"), cells.text(row, "shot") or None, cells.reported(row)
+        if not (file or reported):
+            raise InputError("the row has neither a file name nor a diffusivity")
+        path = resolve(self.path.parent, file) if file else self.path
+        stated = Metadata(
+            temperature=cells.number(row, "temperature", TEMPERATURE),
+            energy=cells.number(row, "energy", ENERGY),
+            pulse_width=cells.number(row, "pulse_width", TIME, or_zero=True),
+            gain=cells.number(row, "gain"),
+            thickness=cells.number(row, "thickness", LENGTH),
+        )
+        reading = None
+        if reported and not (file and path.is_file()):
+            path, shot = self.path, None
+            reading = Reading(
+                reported, replace(self.common, thickness=stated.thickness or self.common.thickness), f"line {row.line}"
+            )
+        note = cells.text(row, "note") or None
+        second, trace = (
+            resolve(self.path.parent, name) if (name := cells.text(row, key)) else None
+            for key in ("second_file", "pulse_trace")
+        )
+        return ShotRow(
+            row.line, file, path, self._specimen(row), stated, shot, reading, cells.verdict(row), note, second, trace
+        )
+
+    def _specimen(self, row: Row) -> str:
+        name = self.cells.text(row, "specimen")
+        if not name and len(self.specimens) == 1:
+            return next(iter(self.specimens.values()))
+        if name.casefold() not in self.specimens:
+            raise InputError(
+                f"unknown specimen {quoted(name)}; the campaign file has {', '.join(self.specimens.values())}"
+            )
+        return self.specimens[name.casefold()]

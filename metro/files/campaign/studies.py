@@ -1,0 +1,101 @@
+"""The tables of a homogeneity study and of a stability study."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+from metro.errors import InputError, located, quoted
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.read_log import warn
+from metro.files.text.cells import Cells, column_title
+from metro.files.text.dates import parse_date
+from metro.files.text.quantities import AGE, DIFFUSIVITY, TEMPERATURE
+from metro.files.text.result_rows import counted_rows, unused_columns
+from metro.files.text.table import MAX_ROWS, Row, find_table, parse_title, table_text
+from metro.gum.studies.homogeneity import Homogeneity, homogeneity
+from metro.gum.studies.stability import Stability, stability
+
+_UNIT = ("unit", "unit_no", "unit_id", "specimen", "bottle", "item", "disc")
+_TIME = ("time", "age", "storage_time", "date", "days", "weeks", "months", "years")
+_RESULT = re.compile(
+    r"diffusivity|value|result|(?:diffusivity|value|result|replicate|rep|repeat|run|measurement|reading)_?\d+"
+)
+_ONE_LEVEL = 5.0  # K
+
+
+def read_homogeneity(path: Path) -> Homogeneity:
+    with located(path):
+        cells, key, rows = _read(path, _UNIT)
+        units: dict[str, list[float]] = defaultdict(list)
+        for row, values in rows:
+            units[cells.text(row, key).casefold()] += values
+        if len(units) < 3 or sum(map(len, units.values())) < len(units) + 2:
+            raise InputError("a homogeneity study needs at least three units, and two repeated results")
+        return homogeneity(list(units.values()))
+
+
+def read_stability(path: Path, shelf_life: float) -> Stability:
+    with located(path):
+        cells, key, rows = _read(path, _TIME)
+        times, results = [], []
+        for row, values in rows:
+            with located(f"line {row.line}"):
+                times += [_age(cells, key, row)] * len(values)
+            results += values
+        if len(set(times)) < 3:
+            raise InputError("a stability study needs results from at least three times")
+        start = min(times) if key == "date" else 0.0
+        return stability([time - start for time in times], results, shelf_life)
+
+
+def _age(cells: Cells, key: str, row: Row) -> float:
+    if key == "date":
+        return parse_date(cells.text(row, key)).toordinal() * 86400.0
+    title = cells.titles[cells.columns[key]]
+    if unit := parse_title(title.text, AGE.usual).unit or (key if AGE.usual(key) else ""):
+        return cells.table.numbers.parse(cells.text(row, key)) * AGE.require(unit)[0]
+    return cells.number(row, key, AGE, or_zero=True) or 0.0
+
+
+def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row, list[float]]]]:
+    """Each row with its results. Only their ratios matter, so they need no unit, but must share one."""
+
+    def key_among(names: list[str]) -> str | None:
+        plain = {re.sub(r"_(?:in_)?(?:day|week|month|year)s?$", "", name): name for name in names}
+        return next((plain[key] for key in keys if key in plain), None)
+
+    def score(titles: list[str]) -> float:
+        names = [column_title(title).name for title in titles[:100]]
+        return sum(map(bool, map(_RESULT.fullmatch, names))) / len(titles) if key_among(names) else 0
+
+    table = find_table(table_text(read_bytes(path, 16 * MEBIBYTE)), score, MAX_ROWS)
+    if table is None:
+        example = "time/months" if keys is _TIME else "unit"
+        raise InputError(f"no row of titles is found; start the table with: {example},diffusivity/(mm^2/s)")
+    cells = Cells(table, {})
+    key, columns = key_among(list(cells.columns)), [title for title in cells.titles if _RESULT.fullmatch(title.name)]
+    assert key is not None
+    if len({title.name for title in columns}) < len(columns) or len({title.unit for title in columns}) > 1:
+        raise InputError("the columns of results need different titles, such as replicate 1, and one unit")
+    for title in cells.titles:
+        if not _RESULT.fullmatch(title.name) and re.search(r"_\d+$", title.name):
+            raise InputError(f"the column {quoted(title.text)} is not understood; title results like replicate 1")
+    places = [cells.columns[title.name] for title in columns]
+    counted, remarks = counted_rows(cells, table.header.cells, places)
+    for remark in (*unused_columns(cells, [*places, cells.columns[key]]), *remarks):
+        warn(f"{path}: {remark}")
+    rows, temperatures = [], list[float]()
+    for row in counted:
+        with located(f"line {row.line}"):
+            cells.refuse_a_summary(row, cells.columns[key])
+            values = [cells.number(row, title.name, DIFFUSIVITY if title.unit else None) for title in columns]
+            if not (cells.text(row, key) and any(values)):
+                raise InputError(f"the row needs a result, and a cell under {quoted(key)}")
+            rows.append((row, [value for value in values if value]))
+            temperatures += filter(None, [cells.number(row, "temperature", TEMPERATURE)])
+    results = [value for _, values in rows for value in values]
+    if temperatures and max(temperatures) - min(temperatures) > _ONE_LEVEL:
+        raise InputError("the results are from several temperatures; a study's table holds those of one")
+    if results and not min(results) < max(results) < 2 * min(results):
+        raise InputError("the results are all equal, or differ by more than a factor of 2; check their digits")
+    return cells, key, rows

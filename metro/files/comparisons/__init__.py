@@ -1,0 +1,1 @@
+"""Results to compare, from a certificate or a typed table."""

@@ -1,0 +1,98 @@
+"""Results to compare: a certificate of metro's, as PDF or results.json, or a typed table of anybody's."""
+
+import hashlib
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from metro.errors import InputError, located, quoted
+from metro.files.comparisons.typed_results import MAX_RESULTS, TypedResults
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.pdf import MAX_PDF_BYTES, PdfFile
+from metro.files.text.quantities import DIFFUSIVITY
+from metro.files.text.table import table_text
+from metro.gum.studies.comparison import PRINTED, Result, Results
+
+
+def read_results(path: Path) -> Results:
+    with located(path):
+        content = read_bytes(path, MAX_PDF_BYTES)
+        digest, stored = hashlib.sha256(content).hexdigest(), content.removeprefix(b"\xef\xbb\xbf")
+        if content.startswith(b"%PDF") and not (stored := PdfFile(content).attachments.get("results.json", b"")):
+            raise InputError("the PDF carries no results.json; type its values into a table")
+        if stored.lstrip()[:1] == b"{":
+            return _stored(stored, path.name, digest)
+        if len(content) > 16 * MEBIBYTE:
+            raise InputError("a table of results may have at most 16 MiB")
+        return TypedResults(table_text(content)).results(path.name, digest)
+
+
+class _Finite(BaseModel, allow_inf_nan=False):
+    pass
+
+
+class _Level(_Finite):
+    kelvin: float = Field(alias="temperature_K", gt=0)
+    diffusivity_m2_s: float = Field(gt=0)
+    standard_uncertainty_m2_s: float = Field(gt=0)
+    expanded_uncertainty_m2_s: float = Field(gt=0)
+    coverage_factor: float | None = Field(None, ge=1)
+    budget: list[dict[str, object]] = []
+
+    def result(self) -> Result:
+        """Where U is raised to the CMC, u rises with it."""
+        expanded = self.expanded_uncertainty_m2_s
+        standard = expanded / self.coverage_factor if self.coverage_factor else self.standard_uncertainty_m2_s
+        return Result("", self.kelvin, self.diffusivity_m2_s, standard, expanded)
+
+
+class _Band(_Finite):
+    kelvin: list[float] = Field(alias="temperature_K", max_length=MAX_RESULTS)
+    diffusivity_m2_s: list[float]
+    expanded_uncertainty_m2_s: list[float]
+
+
+class _Function(BaseModel):
+    band: _Band
+
+
+class _Stored(BaseModel):
+    format: int = Field(1, le=1)
+    certificate: dict[str, str | None] = {}
+    certified: list[_Level] = Field(min_length=1, max_length=MAX_RESULTS)
+    temperature_function: _Function | None = None
+
+
+def _stored(content: bytes, name: str, digest: str) -> Results:
+    try:
+        stored = _Stored.model_validate_json(content)
+    except ValidationError as error:
+        place = quoted(".".join(map(str, (first := error.errors()[0])["loc"])))
+        raise InputError(f"this is no results.json of this metro: {place}: {first['msg']}") from None
+    results = [each.result() for each in stored.certified]
+    curve: list[Result] = []
+    if function := stored.temperature_function:
+        band = function.band
+        levels, ratios = np.array([(each.temperature, each.standard / each.expanded) for each in results]).T
+        for kelvin, value, expanded in zip(
+            band.kelvin, band.diffusivity_m2_s, band.expanded_uncertainty_m2_s, strict=False
+        ):
+            if min(kelvin, value, expanded) > 0 and np.abs(levels - kelvin).min() > 2 * PRINTED:
+                curve.append(Result("", kelvin, value, expanded * float(np.interp(kelvin, levels, ratios)), expanded))
+        curve += results
+    about, notes = stored.certificate, []
+    if about.get("status") != "issued":
+        notes.append(f"{name} is not an issued certificate.")
+    elif about.get("valid_until"):
+        notes.append(f"{name} is valid until {str(about['valid_until'])[:10]}.")
+    if any(share.get("relative") is None for each in stored.certified for share in each.budget):
+        notes.append(f"The budget of {name} is incomplete, so its U is too small.")
+    return Results(name, digest, DIFFUSIVITY.si, tuple(results), tuple(curve), tuple(notes))
+
+
+def require_a_reference(certificate: Results) -> None:
+    temperatures = sorted(each.temperature or 0.0 for each in certificate.curve or certificate.results)
+    if any(hot - cold < 1e-6 for cold, hot in pairwise(temperatures)):
+        raise InputError("a certificate has one value at each temperature, and this has more; check the files' order")

@@ -1,0 +1,1 @@
+"""Finding and reading files, and writing output whole or not at all."""

@@ -1,0 +1,99 @@
+"""A PDF from anywhere: its attachments and its text. Nothing in it is trusted."""
+
+import io
+import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+
+from metro.errors import InputError, quoted
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+
+MAX_PDF_BYTES = 512 * MEBIBYTE
+_MOST_PAGES, _MOST_ATTACHMENTS = 3000, 1000
+
+
+@contextmanager
+def _parsing() -> Iterator[None]:
+    logger = logging.getLogger("pypdf")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # A damaged file can make the parser raise anything.
+        raise InputError(f"this is no readable PDF ({quoted(str(error))})") from None
+    finally:
+        logger.setLevel(level)
+
+
+class PdfFile:
+    def __init__(self, content: bytes) -> None:
+        from pypdf import PdfReader
+
+        self.content = content
+        with _parsing():
+            self._reader = PdfReader(io.BytesIO(content))
+            if len(self._reader.pages) > _MOST_PAGES:
+                raise InputError(f"the PDF has more than the limit of {_MOST_PAGES} pages")
+
+    @cached_property
+    def attachments(self) -> dict[str, bytes]:
+        found: dict[str, bytes] = {}
+        with _parsing():
+            for each in self._reader.attachment_list:
+                if (name := each.alternative_name or each.name) in found:
+                    raise InputError(f"two attachments are named {quoted(name)}")
+                found[name] = each.content
+                if len(found) > _MOST_ATTACHMENTS or sum(map(len, found.values())) > MAX_PDF_BYTES:
+                    raise InputError(f"the attachments pass the limit of {_MOST_ATTACHMENTS} files or 512 MiB")
+        return found
+
+    @cached_property
+    def pages(self) -> list[str]:
+        with _parsing():
+            return [page.extract_text() for page in self._reader.pages]
+
+    @property
+    def drawings(self) -> list[bytes | None]:
+        with _parsing():
+            return [None if (drawn := page.get_contents()) is None else drawn.get_data() for page in self._reader.pages]
+
+    @property
+    def signed(self) -> bool:
+        with _parsing():
+            return any(field.get("/FT") == "/Sig" for field in (self._reader.get_fields() or {}).values())
+
+    @property
+    def annotated_pages(self) -> list[int]:
+        """Those with something laid over them. Links and invisible signatures are not."""
+        with _parsing():
+            return [
+                number
+                for number, page in enumerate(self._reader.pages, start=1)
+                if any(
+                    (each.get("/Subtype") != "/Link" or "/AP" in each) and each["/Rect"][0] != each["/Rect"][2]
+                    for each in (reference.get_object() for reference in page.annotations or ())
+                )
+            ]
+
+
+def read_pdf(path: Path) -> PdfFile:
+    return PdfFile(read_bytes(path, MAX_PDF_BYTES))
+
+
+def is_issued(path: Path) -> bool:
+    """Whether this is the PDF or the results.json of an issued certificate."""
+    with suppress(InputError, OSError, ValueError, LookupError, TypeError, RecursionError):
+        if path.name == "results.json":
+            return json.loads(read_bytes(path, MAX_PDF_BYTES))["certificate"]["status"] == "issued"
+        if path.suffix.casefold() == ".pdf" and path.is_file():
+            from pypdf import PdfReader
+
+            with path.open("rb") as stream, _parsing():  # The raw data stay on disk.
+                results = PdfReader(stream).attachments["results.json"][0]
+            return json.loads(results)["certificate"]["status"] == "issued"
+    return False

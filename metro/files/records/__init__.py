@@ -1,0 +1,1 @@
+"""What instruments write: curves, pulse traces and tables of results."""

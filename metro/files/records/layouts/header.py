@@ -1,0 +1,67 @@
+"""Metadata in the lines above a table: "#Thickness_RT/mm,2.15", or "Thickness: 2.15 mm"."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from metro.errors import InputError, located, quoted
+from metro.files.disk.read_log import warn
+from metro.files.records.reading import Metadata
+from metro.files.text.numbers import Numbers, is_number
+from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files.text.table import Line, parse_title
+
+_KEYS: dict[str, tuple[str, Kind | None]] = {
+    **dict.fromkeys(("thickness", "thickness_rt", "sample_thickness", "specimen_thickness"), ("thickness", LENGTH)),
+    **dict.fromkeys(("diameter", "sample_diameter", "specimen_diameter"), ("diameter", LENGTH)),
+    **dict.fromkeys(("temperature", "sample_temperature", "specimen_temperature"), ("temperature", TEMPERATURE)),
+    **dict.fromkeys(("pulse_width", "laser_pulse_width"), ("pulse_width", TIME)),
+    **dict.fromkeys(("energy", "pulse_energy"), ("energy", ENERGY)),
+    **dict.fromkeys(("gain", "ampl_gain"), ("gain", None)),
+}
+_KEY_AND_VALUE = re.compile(r'"?([^,;\t:=|"]{1,80})"?\s*([,;\t:=|])(.{0,200})')
+
+
+def header_pairs(lines: Iterable[Line]) -> Iterable[tuple[Line, str, str, str]]:
+    """Each line with its key, separator and value."""
+    for line in lines:
+        if line.text[:1] not in "-0123456789" and (match := _KEY_AND_VALUE.match(line.text.strip())):
+            yield line, match[1], match[2], match[3].strip(' \t,;|"\xa0')
+
+
+def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metadata:
+    """A vendor's header must make sense, and has pulse widths in ms. In a plain table, prose is passed over."""
+    found: dict[str, Any] = {}
+    for line, key, separator, value in header_pairs(lines):
+        title = parse_title(key)
+        if value in ("", "---"):
+            continue
+        if title.name in ("sample", "specimen"):
+            found.setdefault("specimen", value)
+        if title.name in _KEYS:
+            name, kind = _KEYS[title.name]
+            try:
+                with located(f"line {line.number}"):
+                    number = _number(value, separator, title.unit or ("ms" if vendor and kind is TIME else ""), kind)
+            except InputError as error:
+                if vendor:
+                    raise
+                if value[0].isdigit():
+                    warn(f"{path}: {error}. This {title.name} is not used")
+            else:
+                found.setdefault(name, number or None)
+    return Metadata(**found)
+
+
+def _number(value: str, separator: str, unit: str, kind: Kind | None) -> float:
+    if kind and not is_number(value):
+        number = kind.parse(re.sub(r",(?=\d+ ?(?:mm|cm|ms)$)", ".", value))  # Never thousands of those.
+    else:
+        scale, offset = kind.require(unit) if kind else (1.0, 0.0)
+        # No thickness, pulse width or gain is written with a thousands separator.
+        numbers = Numbers.seen_in([value], separator) if kind is TEMPERATURE else Numbers(".,")
+        number = numbers.parse(value) * scale + offset
+    if number < 0:
+        raise InputError(f"{quoted(value)} is below zero")
+    return number

@@ -1,0 +1,93 @@
+"""A table of apparent diffusivities: NETZSCH Proteus results, a Linseis master file, or a plain table."""
+
+import re
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
+
+from metro.errors import InputError, located
+from metro.files.records.curve_table import has_curve_titles
+from metro.files.records.layouts.header import header_metadata
+from metro.files.records.reading import Metadata, Reading, Source
+from metro.files.text.cells import Cells, column_title
+from metro.files.text.numbers import is_number
+from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE
+from metro.files.text.table import DELIMITERS, MAX_ROWS, Row, Table, find_table, lines, split
+
+_MENTIONS = re.compile(r"diffusivit|th\.? ?diff|alpha|α|leitfähigkeit|拡散|扩散|m\W{0,2}[2²]\W{0,2}s", re.IGNORECASE)
+_SUMMARY_ROWS = ("mean", "average", "avg", "std_dev", "stdev", "sd", "deviation", "total")
+_IMPLIED_UNITS = {"half_time": "ms"}  # Proteus leaves it out.
+
+
+def is_vendors(text: str) -> bool:
+    return bool(re.search(r"##\s*results|th\.diff\. in", text[: 1 << 16], re.IGNORECASE))
+
+
+def metadata_above(table: Table, text: str, path: Path, *, vendor: bool) -> Metadata:
+    return header_metadata(takewhile(lambda line: line.number < table.header.line, lines(text)), path, vendor=vendor)
+
+
+def read(source: Source) -> list[Reading] | None:
+    if not _MENTIONS.search(source.prose) or not (table := find_table(source.text, _score, MAX_ROWS)):
+        return None
+    vendor = is_vendors(source.text)
+    if not vendor and any(
+        has_curve_titles(split(line.text, each))
+        for line in source.head(100)
+        if line.number > table.header.line and line.text[0] not in "-0123456789"
+        for each in DELIMITERS
+    ):
+        return None  # A curve whose heading speaks of diffusivity and temperature.
+    common = metadata_above(table, source.text, source.path, vendor=vendor)
+    with located(f"line {table.header.line}"):
+        cells = Cells(table, _IMPLIED_UNITS if vendor else {})
+        cells.require_units("temperature", "diffusivity")
+    readings: dict[str, Reading] = {}
+    for row in cells.rows:
+        label = next(filter(None, row.cells), "")
+        if _score(row.cells) and row.cells == table.header.cells and not vendor:
+            continue
+        if _score(row.cells) or (vendor and label.startswith("##") and "information" in label.casefold()):
+            raise InputError(f"line {row.line}: a second table starts here; save each to a file of its own")
+        if not is_number(label) and (len(row.cells) == 1 or column_title(label).name in _SUMMARY_ROWS):
+            continue
+        number = cells.text(row, "file") or cells.text(row, "shot")
+        if vendor and not number and row[0] and not is_number(row[0]):  # A summary row in another language.
+            continue
+        if not number and any(cell[:1] == "#" and column_title(cell).name in _SUMMARY_ROWS for cell in row.cells):
+            continue  # Its label has moved with its column.
+        number = number or f"line {row.line}"
+        number += f" (line {row.line})" if number in readings else ""
+        try:
+            with located(f"line {row.line}"):
+                if not (vendor and "file" in cells.columns):  # Linseis has more cells than titles.
+                    cells.require_width(row)
+                if vendor and len(row.cells) == cells.columns["diffusivity"] + 1 < len(cells.titles):
+                    raise InputError("the row is cut short")
+                readings[number] = _reading(cells, row, common, number)
+        except InputError as error:
+            readings[number] = Reading(str(error), common, number)
+    if not readings:
+        raise InputError("the result table has no rows")
+    return list(readings.values())
+
+
+def _score(cells: list[str]) -> float:
+    names = {column_title(cell).name for cell in cells[:100]}
+    return 1 / len(cells) + len(names & {"shot", "file"}) if {"temperature", "diffusivity"} <= names else 0
+
+
+def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
+    reported, temperature = cells.reported(row), cells.number(row, "temperature", TEMPERATURE)
+    if not (reported and temperature):
+        raise InputError("the row has no temperature or no diffusivity")
+    metadata = replace(
+        common,
+        temperature=temperature,
+        thickness=cells.number(row, "thickness", LENGTH) or common.thickness,
+        gain=cells.number(row, "gain"),
+        # The pulse's integral is in arbitrary units, which an extrapolation to zero does not mind.
+        energy=cells.number(row, "energy", ENERGY) or cells.number(row, "pulse_integr"),
+        specimen=cells.text(row, "specimen") or common.specimen,
+    )
+    return Reading(reported, metadata, number, cells.verdict(row), cells.text(row, "note") or None)

@@ -1,0 +1,86 @@
+"""What a reader is given, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+from metro.errors import InputError
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.text.table import Line, lines, table_text
+from metro.flash.records import Thermogram
+from metro.flash.shot.summary import Reported
+
+MAX_RECORD_BYTES = 1024 * MEBIBYTE
+_Found = TypeVar("_Found")
+
+
+@dataclass(frozen=True)
+class Metadata:
+    """What a file, a table or the command line says about a shot, in SI units."""
+
+    thickness: float | None = None
+    diameter: float | None = None
+    temperature: float | None = None
+    pulse_width: float | None = None
+    gain: float | None = None
+    energy: float | None = None
+    specimen: str | None = None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One shot: its curve, a result from a table, or why a table's row gives neither."""
+
+    content: Thermogram | Reported | str
+    metadata: Metadata = Metadata()
+    number: str | None = None  # Which shot of a table.
+    use: bool | None = None  # That table's own verdict and note.
+    note: str | None = None
+    second: Thermogram | None = None  # A sphere's other record.
+
+
+class Companion(InputError):
+    """A file that belongs with a shot's record, and is not one itself."""
+
+
+@dataclass
+class Context:
+    """What one run's readers share. Folders are searched once, not once for each shot."""
+
+    time_unit: str | None = None
+    _found: dict[Any, Any] = field(default_factory=dict)
+
+    def once(self, search: Callable[[Path], _Found], folder: Path) -> _Found:
+        if (search, folder) not in self._found:
+            self._found[search, folder] = search(folder)
+        return self._found[search, folder]
+
+
+class Source:
+    def __init__(self, path: Path, context: Context | None = None) -> None:
+        self.path, self.context = path, context or Context()
+        self.content = read_bytes(path, MAX_RECORD_BYTES)
+
+    @cached_property
+    def text(self) -> str:
+        return table_text(self.content)
+
+    @cached_property
+    def prose(self) -> str:
+        """The start of the text, without any body of bare numbers: all that can hold a word."""
+        start = self.text[: 1 << 16]
+        return start[: start.find("\n", len(start.rstrip("0123456789.,-\n+; \teE"))) + 1 or None]
+
+    def head(self, count: int) -> list[Line]:
+        """The first lines that are not empty."""
+        return list(islice(lines(self.text), count))
+
+
+def files_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(path for path in folder.iterdir() if path.is_file())
+    except OSError:
+        return []

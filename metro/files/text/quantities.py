@@ -1,0 +1,126 @@
+"""The kinds of quantity that files hold, and their units in any usual spelling."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from metro.errors import InputError, quoted
+from metro.units import normalise, parse_unit, split_quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    """`spellings` gives the scale of the usual units in lower case, where "MS" is no megasecond."""
+
+    name: str
+    si: str
+    example: str
+    spellings: dict[str, float]
+
+    def conversion(self, unit: str) -> tuple[float, float] | None:
+        """Scale and offset to SI, if this is a unit of the kind."""
+        if usual := self.usual(unit):
+            return usual
+        try:
+            parsed = parse_unit(unit)
+        except InputError:
+            return None
+        if self is ANGLE:  # Pint would take a percentage for one.
+            return None
+        return (parsed.scale, parsed.offset) if unit and parsed.dimension == parse_unit(self.si).dimension else None
+
+    def usual(self, unit: str) -> tuple[float, float] | None:
+        key = normalise(unit.casefold()).replace(" ", "").casefold()
+        key = key[1:-1] if key[:1] == "(" and key[-1:] == ")" else key
+        power = re.match(r"[x×*]?(?:10\^|1e)(-\d\d?)\*?", key) if self is DIFFUSIVITY else None  # As in 10⁻⁶ m²/s.
+        if (key := key[power.end() :] if power else key) not in self.spellings:
+            return None
+        return self.spellings[key] * 10.0 ** int(power[1] if power else 0), _OFFSETS.get(
+            key, 0.0
+        ) if self is TEMPERATURE else 0.0
+
+    def require(self, unit: str) -> tuple[float, float]:
+        if not unit:
+            raise InputError(f"the unit is missing; give a {self.name} with one, such as {self.example}")
+        if not (found := self.conversion(unit)):
+            raise InputError(f"{quoted(unit)} is not a unit of {self.name}; use one such as {self.example}")
+        return found
+
+    def parse(self, text: object, *, difference: bool = False) -> float:
+        """A string such as "2 mm" in SI. As a difference, 0.5 °C is 0.5 K."""
+        if not isinstance(text, str):
+            raise InputError(f'the unit is missing; write it in quotes, such as "{str(text)[:20]} {self.example}"')
+        number, unit = split_quantity(text)
+        scale, offset = self.require(unit)
+        return number * scale + (0.0 if difference else offset)
+
+
+_CELSIUS = ("°c", "c", "degc", "deg.c", "oc", "celsius", "degreec", "degreesc")
+_FAHRENHEIT = ("°f", "degf")
+_OFFSETS = dict.fromkeys(_CELSIUS, 273.15) | dict.fromkeys(_FAHRENHEIT, 459.67 / 1.8)
+_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254}
+_VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6}
+_FRACTIONS = {"%": 1e-2, "ppm": 1e-6}
+
+LENGTH = Kind("length", "m", "mm", _LENGTHS)
+TIME = Kind(
+    "time",
+    "s",
+    "ms",
+    {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9, "min": 60.0},
+)
+_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
+AGE = Kind(
+    "storage time",
+    "s",
+    "months",
+    {name + plural: 86400 * days for name, days in _DAYS.items() for plural in ("", "s")}
+    | {"d": 86400.0, "mo": 86400 * _DAYS["month"], "y": 86400 * _DAYS["year"], "a": 86400 * _DAYS["year"]},
+)
+TEMPERATURE = Kind(
+    "temperature",
+    "K",
+    "K",
+    dict.fromkeys(("k", "kelvin", *_CELSIUS), 1.0) | dict.fromkeys(_FAHRENHEIT, 1 / 1.8) | {"mk": 1e-3},
+)
+ENERGY = Kind("energy", "J", "J", {"j": 1.0, "mj": 1e-3})
+VOLTAGE = Kind("voltage", "V", "V", _VOLTS)
+SENSITIVITY = Kind(
+    "sensitivity", "V/K", "V/K", {f"{volt}/{per}": scale for volt, scale in _VOLTS.items() for per in ("k", "°c")}
+)
+FRACTION = Kind("relative amount", "%", "%", _FRACTIONS)
+PER_KELVIN = Kind(
+    "temperature coefficient",
+    "1/K",
+    "1/K",
+    {"1/k": 1.0, "/k": 1.0, "k^-1": 1.0} | {f"{name}/k": scale for name, scale in _FRACTIONS.items()},
+)
+DIFFUSIVITY = Kind(
+    "diffusivity",
+    "m^2/s",
+    "mm^2/s",
+    {
+        name + square + per_second: _LENGTHS[name] ** 2
+        for name in ("m", "cm", "mm")
+        for square in ("^2", "2")
+        for per_second in ("/s", "s^-1", "*s^-1", "s-1")
+    },
+)
+ANGLE = Kind("angle", "rad", "°", {"°": math.pi / 180, "deg": math.pi / 180, "rad": 1.0})
+MASS = Kind("mass", "kg", "g", {"kg": 1.0, "g": 1e-3, "mg": 1e-6})
+DENSITY = Kind(
+    "density",
+    "kg/m^3",
+    "g/cm^3",
+    {f"{name}{cube}": scale for name, scale in (("kg/m", 1.0), ("g/cm", 1e3)) for cube in ("3", "^3")},
+)
+HEAT_CAPACITY = Kind(
+    "specific heat capacity", "J/(kg*K)", "J/(kg K)", {"j/(kgk)": 1.0, "j/kgk": 1.0, "j/(gk)": 1e3, "j/gk": 1e3}
+)
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", {"w/(mk)": 1.0, "w/mk": 1.0})
+HEAT_TRANSFER = Kind(
+    "heat-transfer coefficient",
+    "W/(m^2*K)",
+    "W/(m2 K)",
+    {f"w/{area}": 1.0 for area in ("(m2k)", "(m^2k)", "m2k", "m^2k")},
+)

@@ -1,0 +1,131 @@
+"""A TOML file to a validated model, with errors in the user's terms."""
+
+import re
+import tomllib
+import warnings
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic_core import ErrorDetails
+
+from metro.errors import InputError, MetroWarning, located, quoted, suggest
+from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.text.encoding import decode
+
+FORMAT = 1
+_MAX_BYTES = MEBIBYTE
+_MAX_DEPTH = 20
+_PATH_VALUE = re.compile(
+    r'((?:^|[{,])[ \t]*(?:instrument|shots|logo|template|budget|trace|profile)[ \t]*=[ \t]*")([^"\n]*)', re.I | re.M
+)
+_BARE_DATE = re.compile(
+    r"(\b(?:measured|issued|valid_until)[ \t]*=[ \t]*)(\d{1,4}[./-]\d\d?[./-]\d{1,4})(?=[ \t]*(?:[,}#]|$))", re.I | re.M
+)
+_CAUSES = {
+    "missing": "this key is required",
+    "string_type": "this must be text in quotes",
+    "string_too_short": "this must not be empty",
+    "too_short": "this must not be empty",
+    "model_type": "this must be a table: a [section], or { key = value }",
+    "dict_type": "this must be a table: a [section], or { key = value }",
+    "list_type": "this must be a list: [a, b], or [[sections]] in double brackets",
+}
+
+
+class Section(BaseModel):
+    """A table whose keys may be in any letter case, and must be known."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fold_keys(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        folded = {key.strip().casefold().replace("-", "_"): value for key, value in table.items()}
+        if len(folded) < len(table):
+            raise InputError("a key is given twice, in different spellings; keep one")
+        return folded
+
+
+class File(Section):
+    format: int
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise InputError(f"this version of metro reads format {FORMAT}, not {number}; upgrade metro")
+        return number
+
+
+_File = TypeVar("_File", bound=File)
+
+
+def read_toml(path: Path, schema: type[_File]) -> _File:
+    with located(path):
+        text = decode(read_bytes(path, _MAX_BYTES))
+        content = _parse(text.content)
+        if text.guessed and not repr(content).isascii():
+            warnings.warn(
+                f"{path}: not valid UTF-8; read as {text.guessed}; check the names in the output, or save as UTF-8",
+                MetroWarning,
+                stacklevel=2,
+            )
+        try:
+            return schema.model_validate(content)
+        except ValidationError as error:
+            faults = sorted(error.errors(), key=lambda fault: (fault["loc"] != ("format",), fault["type"] == "missing"))
+            raise InputError(f"\n{path}: ".join(_describe(fault, schema) for fault in faults[:8])) from None
+
+
+def _parse(text: str) -> dict[str, Any]:
+    text = re.sub(r"(?m)^```.*", "", text)  # The fence around pasted text.
+    # In "data\tungsten" a Windows user means a folder, not a tab.
+    text = _PATH_VALUE.sub(lambda match: match[1] + re.sub(r"\\+(?!u[0-9a-fA-F]{4})", "/", match[2]), text)
+    if re.search(rf"^[^=\n\"#]{{0,9}}(?:[\w \-]{{0,200}}\.){{{_MAX_DEPTH}}}[^\n]*[=\]]", text, re.M):
+        raise InputError(f"keys are nested deeper than the limit of {_MAX_DEPTH}")
+    first_error = None
+    for attempt in (text, _BARE_DATE.sub(r'\1"\2"', text.replace("\xa0", " "))):
+        try:
+            return tomllib.loads(attempt)
+        except RecursionError:
+            raise InputError("tables or lists are nested too deeply") from None
+        except ValueError as error:
+            first_error = first_error or error
+    place = re.search(r"at line (\d+)", str(first_error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    remedy = 'use straight quotes: "' if re.search("[“”„‘’]", line) else 'text and quantities stand in quotes: "2 mm"'
+    raise InputError(f"not valid TOML: {first_error}" + (f" in {quoted(line.strip())}; {remedy}" if line else ""))
+
+
+def _describe(fault: ErrorDetails, schema: type[BaseModel]) -> str:
+    location = fault["loc"]
+    if fault["type"] == "extra_forbidden":
+        cause = "unknown key; " + suggest(str(location[-1]), _keys_at(schema, location[:-1]))
+    elif fault["type"] == "value_error":
+        cause = str(fault["ctx"]["error"])
+    elif location == ("format",):
+        cause = f"start the file with the line: format = {FORMAT}"
+    else:
+        cause = _CAUSES.get(fault["type"], fault["msg"].replace("Input should", "this must"))
+    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    return f"{place}: {cause}" if place else cause
+
+
+def _keys_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:
+    def section(annotation: Any) -> type[BaseModel] | None:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            return annotation
+        return next(filter(None, map(section, get_args(annotation))), None)
+
+    container = False  # Whether the next part is a list's index or a name that the user chose.
+    for part in location:
+        if container:
+            container = False
+            continue
+        annotation = schema.model_fields[str(part)].annotation
+        container = getattr(annotation, "__origin__", None) in (list, dict)
+        schema = section(annotation) or schema
+    return list(schema.model_fields)

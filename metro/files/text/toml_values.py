@@ -1,0 +1,98 @@
+"""The types of value that the TOML files share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from metro.errors import InputError, quoted, suggest
+from metro.files.text.dates import parse_date
+from metro.files.text.quantities import ANGLE, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
+from metro.files.text.toml import Section
+from metro.gum.source import DISTRIBUTIONS, Uncertainty
+from metro.gum.type_b import Stated, the_one_form
+from metro.units import normalise
+
+
+def positive(kind: Kind, *, or_zero: bool = False) -> Callable[[object], float]:
+    def parse(text: object) -> float:
+        value = kind.parse(text)
+        if value < 0 or (value == 0 and not or_zero):
+            raise InputError(f"this must be positive, and {quoted(text)} is {'negative' if value else 'zero'}")
+        return value
+
+    return parse
+
+
+def one_of(*choices: str, **aliases: str) -> BeforeValidator:
+    """A word from a list, in any letter case."""
+
+    def parse(text: object) -> str:
+        word = "-".join(normalise(str(text)).casefold().replace("_", " ").split())
+        for choice in choices:
+            if aliases.get(word, word) == choice.casefold().replace("_", "-"):
+                return choice
+        raise InputError(f"{quoted(text)} is not known; {suggest(word, choices)}")
+
+    return BeforeValidator(parse)
+
+
+def _text(value: object) -> object:
+    """A certificate number or specimen id may be typed without quotes."""
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+Text = Annotated[str, BeforeValidator(_text), Field(max_length=10_000)]
+Name = Annotated[str, BeforeValidator(_text), Field(min_length=1, max_length=300)]
+Date = Annotated[date, BeforeValidator(parse_date)]
+Length = Annotated[float, BeforeValidator(positive(LENGTH))]
+Lengths = Annotated[list[Length], BeforeValidator(_listed), Field(max_length=1000)]
+Spot = Annotated[float, BeforeValidator(positive(LENGTH, or_zero=True))]
+Duration = Annotated[float, BeforeValidator(positive(TIME, or_zero=True))]
+Temperature = Annotated[float, BeforeValidator(positive(TEMPERATURE))]
+Sensitivity = Annotated[float, BeforeValidator(positive(SENSITIVITY))]
+Angle = Annotated[float, BeforeValidator(positive(ANGLE))]
+PerKelvin = Annotated[float, BeforeValidator(PER_KELVIN.parse)]
+
+
+_DISTRIBUTION_NAMES = {"uniform": "rectangular", "gaussian": "normal", "student": "t", "u-shaped": "arcsine"}
+
+
+class StatementTable(Section):
+    """An uncertainty, stated the same way everywhere."""
+
+    standard: Any = None
+    expanded: Any = None
+    k: float | None = None
+    half_width: Any = None
+    readings: list[Any] | None = Field(None, max_length=10_000)
+    distribution: Annotated[str, one_of(*DISTRIBUTIONS, **_DISTRIBUTION_NAMES)] | None = None
+    beta: float | None = None
+    dof: float | None = None
+    type: Annotated[str, one_of("A", "B")] | None = None
+    budget: Name | None = None
+    measurand: Name | None = None
+    certificate: Name | None = None
+    valid_until: Date | None = None
+    note: Text | None = None
+
+    def form(self) -> str:
+        form = the_one_form(
+            standard=self.standard, expanded=self.expanded, half_width=self.half_width, readings=self.readings
+        )
+        if form == "readings" and self.model_fields_set & {"k", "distribution", "beta"}:
+            raise InputError("`readings` take no `k` and no `distribution`")
+        return form
+
+    def stated(self) -> Stated:
+        return Stated(self.form(), self.k, self.distribution, math.inf if self.dof is None else self.dof, self.beta)
+
+    def amended(self, found: Uncertainty) -> Uncertainty:
+        return replace(found, type=self.type or found.type, dof=found.dof if self.dof is None else self.dof)

@@ -1,0 +1,1 @@
+"""Checks on a fitted record. Each may raise a flag, and some flags exclude the shot."""

@@ -1,0 +1,1 @@
+"""The heating pulse: stated, recorded or fitted."""

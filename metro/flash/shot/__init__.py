@@ -1,0 +1,1 @@
+"""One shot from its records to what is kept of it."""

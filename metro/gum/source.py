@@ -1,0 +1,77 @@
+"""A source of uncertainty: one error, wherever it enters."""
+
+import itertools
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from metro.errors import InputError, suggest
+
+DISTRIBUTIONS = ("normal", "t", "rectangular", "triangular", "trapezoidal", "arcsine")
+UNBOUNDED = DISTRIBUTIONS[:2]
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """An evaluated uncertainty. `stated` over `divisor` is the standard uncertainty, in the SI `unit`.
+
+    `beta` is a trapezoid's top over its base. `shown` is the unit in which it was stated, with its size in SI.
+    """
+
+    stated: float
+    divisor: float = 1.0
+    unit: str = ""
+    distribution: str = "normal"
+    type: str = "B"
+    dof: float = math.inf
+    beta: float | None = None
+    shown: tuple[str, float] | None = None
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.stated < 1e150:
+            raise InputError(f"an uncertainty must be finite and not negative, and this is {self.stated:g}")
+        if not 1e-3 < self.divisor < 1e6:
+            raise InputError(f"k must be positive and of a usual size, and this is {self.divisor:g}")
+        if not self.dof >= 1:
+            raise InputError(f"dof must be at least 1, and this is {self.dof:g}")
+
+    @property
+    def standard(self) -> float:
+        return self.stated / self.divisor
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """One error. Two quantities share it only if they hold the same object.
+
+    `path` is its place in a budget, from the outermost subtotal to its own row. Sources with an equal
+    `ensemble` were estimated from the same observations, and count once in the degrees of freedom.
+    `estimate` is the value of the input that it belongs to, with its unit, as tables show it.
+    """
+
+    path: tuple[str, ...]
+    uncertainty: Uncertainty
+    ensemble: Hashable | None = None
+    estimate: tuple[float, str] | None = None
+    # Only the order matters: budgets list and sample their sources in the order in which they were made.
+    serial: int = field(default_factory=itertools.count().__next__, init=False, repr=False)
+
+
+def half_width_divisor(distribution: str, beta: float | None = None) -> float:
+    """GUM 4.3.7 and 4.3.9: what a half-width is divided by."""
+    if known_distribution(distribution) in UNBOUNDED:
+        raise InputError(f"a {distribution} distribution has no half-width; state `expanded` and `k`, or `standard`")
+    if distribution == "arcsine":
+        return math.sqrt(2)
+    return math.sqrt(6 / (1 + flat_top(distribution, beta) ** 2))
+
+
+def flat_top(distribution: str, beta: float | None) -> float:
+    """A rectangle and a triangle are the two extreme trapezoids."""
+    return {"rectangular": 1.0, "triangular": 0.0}.get(distribution, beta or 0.0)
+
+
+def known_distribution(name: str) -> str:
+    if name not in DISTRIBUTIONS:
+        raise InputError(f"unknown distribution '{name}'; {suggest(name, DISTRIBUTIONS)}")
+    return name

@@ -1,0 +1,1 @@
+"""Statistics of several results: homogeneity, stability, comparison, consensus, conformity and audit."""

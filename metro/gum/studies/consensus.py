@@ -1,0 +1,103 @@
+"""One value from several that should agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import chdtrc
+
+from metro.gum.coverage import coverage_factor
+
+_Array = NDArray[np.float64]
+SIGNIFICANCE = 0.05
+
+
+@dataclass(frozen=True)
+class Consensus:
+    """`weights` sum to one. `excess` is the spread beyond the uncertainties; zero if the values agree."""
+
+    weights: _Array
+    chi_squared: float
+    p_value: float
+    excess: float
+
+    @property
+    def consistent(self) -> bool:
+        return not self.excess
+
+
+def _chi_squared(values: _Array, variances: _Array) -> float:
+    return float(np.sum((values - np.average(values, weights=1 / variances)) ** 2 / variances))
+
+
+def paule_mandel(values: _Array, uncertainties: _Array) -> float:
+    """The standard deviation that, added to every uncertainty, brings χ² down to n − 1."""
+    low, high = 0.0, float(np.ptp(values))
+    for _ in range(60):
+        middle = (low + high) / 2
+        if _chi_squared(values, uncertainties**2 + middle**2) > len(values) - 1:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+def dersimonian_laird(values: _Array, uncertainties: _Array) -> float:
+    """The excess standard deviation by the method of moments."""
+    weights = (uncertainties.min() / uncertainties) ** 2
+    surplus = max(_chi_squared(values, uncertainties**2) - (len(values) - 1), 0.0)
+    spread = 2 * weights[1:] @ weights.cumsum()[:-1] / weights.sum()  # Σw − Σw²/Σw, with nothing to cancel.
+    return float(uncertainties.min() * np.sqrt(surplus / spread))
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`tau` is the spread between laboratories. The weighted mean is not `reliable` where χ² fails."""
+
+    method: str
+    value: float
+    standard_uncertainty: float
+    tau: float
+    coverage_factor: float
+    expanded_uncertainty: float
+    p_value: float
+    reliable: bool
+
+
+def estimates(values: _Array, uncertainties: _Array) -> list[Estimate]:
+    """Where τ comes from the values themselves, k is Student's t for n − 1 degrees of freedom."""
+    found, test = [], consensus(values, uncertainties)
+    for method, excess in (
+        ("weighted-mean", None),
+        ("dersimonian-laird", dersimonian_laird),
+        ("paule-mandel", paule_mandel),
+    ):
+        tau = excess(values, uncertainties) if excess else 0.0
+        weights = 1 / (uncertainties**2 + tau**2)
+        mean, standard = float(np.average(values, weights=weights)), float(weights.sum() ** -0.5)
+        k = coverage_factor(len(values) - 1) if tau else 2.0
+        found.append(
+            Estimate(method, mean, standard, tau, k, k * standard, test.p_value, bool(excess) or test.consistent)
+        )
+    return found
+
+
+def consensus(values: _Array, uncertainties: _Array, covariance: _Array | None = None) -> Consensus:
+    """The weighted mean's weights, with Paule and Mandel's excess if the χ² test fails.
+
+    With the values' whole `covariance`, the test allows for shared errors that affect them unequally, and is at 1 %.
+    """
+    if len(values) == 1:
+        return Consensus(np.ones(1), 0.0, 1.0, 0.0)
+    chi_squared, significance = _chi_squared(values, uncertainties**2), SIGNIFICANCE
+    if covariance is not None:
+        steps = np.diff(np.eye(len(values)), axis=0)
+        differences = steps @ values
+        chi_squared, significance = (
+            min(float(differences @ np.linalg.pinv(steps @ covariance @ steps.T) @ differences), chi_squared),
+            0.01,
+        )
+    p_value = float(chdtrc(len(values) - 1, chi_squared))
+    excess = paule_mandel(values, uncertainties) if p_value < significance else 0.0
+    weights = 1 / (uncertainties**2 + excess**2)
+    return Consensus(weights / weights.sum(), chi_squared, p_value, excess)

@@ -1,0 +1,51 @@
+"""Long-term stability from a straight line through time (ISO 33405)."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+from scipy.special import stdtrit
+
+from metro.gum.line import fit_line
+
+YEAR = 365.25 * 86400
+
+
+@dataclass(frozen=True)
+class Stability:
+    """Times are in seconds. The slope and its error are relative to the mean."""
+
+    times: tuple[float, ...]
+    values: tuple[float, ...]
+    shelf_life: float
+    mean: float
+    slope: float
+    slope_error: float
+    dof: int
+
+    @property
+    def significant(self) -> bool:
+        return abs(self.slope) > float(stdtrit(self.dof, 0.975)) * self.slope_error
+
+    @property
+    def change(self) -> float:
+        """What a significant trend adds up to over the shelf life. It is not corrected, so it is charged in full."""
+        return abs(self.slope) * self.shelf_life if self.significant else 0.0
+
+    @property
+    def uncertainty(self) -> float:
+        return math.hypot(self.slope_error * self.shelf_life, self.change)
+
+
+def stability(times: Sequence[float], values: Sequence[float], shelf_life: float) -> Stability:
+    """For three or more occasions. One occasion's results share its errors, so their means' line counts if worse."""
+    mean, time, value = fmean(values), np.array(times), np.array(values)
+    line, dof = fit_line(time, value), len(times) - 2
+    occasions, which, counts = np.unique(time, return_inverse=True, return_counts=True)
+    if len(occasions) < len(times):
+        of_means = fit_line(occasions, np.bincount(which, value) / counts, np.asarray(counts**-0.5, float))
+        if of_means.slope_error > line.slope_error:
+            line, dof = of_means, len(occasions) - 2
+    return Stability(tuple(times), tuple(values), shelf_life, mean, line.slope / mean, line.slope_error / mean, dof)

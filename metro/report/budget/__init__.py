@@ -1,0 +1,1 @@
+"""Any budget as a table or chart, in every format."""

@@ -1,0 +1,46 @@
+"""Budgets in the format that a file's name asks for."""
+
+from collections.abc import Sequence
+
+from metro.errors import InputError, suggest
+from metro.report.budget.json_text import budgets_json
+from metro.report.budget.sheet import LAYOUTS, Sheet
+from metro.report.budget.text_formats import csv_text, html_text, latex_text, markdown_text
+from metro.report.budget.text_table import text_table
+
+FORMATS = ("csv", "md", "tex", "html", "pdf", "xlsx", "json", "png", "svg")
+
+
+def known_layout(name: str) -> str:
+    layout = "ea" if name.casefold() in ("ea-4/02", "ea4/02", "ea402") else name.casefold()
+    if layout not in LAYOUTS:
+        raise InputError(f"unknown layout '{name}'; {suggest(layout, LAYOUTS)}")
+    return layout
+
+
+def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str) -> bytes:
+    format_ = suffix.casefold().lstrip(".")
+    if format_ not in FORMATS:
+        raise InputError("the name must end in one of: " + ", ".join(f".{each}" for each in FORMATS))
+    if format_ == "csv":
+        return csv_text(sheets)
+    if format_ == "json":
+        return budgets_json(title, sheets, ()).encode()
+    if format_ == "xlsx":
+        from metro.report.budget.workbook import workbook
+
+        return workbook(title, sheets, layout)
+    if format_ in ("png", "svg"):
+        from metro.report.budget.chart import chart
+
+        return chart(sheets, format_)
+    tables = [text_table(sheet, layout) for sheet in sheets]
+    if format_ == "pdf":
+        from metro.report.typesetting.pdf import render_pdf
+
+        return render_pdf(html_text(title, tables, paged=True))
+    return (
+        html_text(title, tables).encode()
+        if format_ == "html"
+        else {"md": markdown_text, "tex": latex_text}[format_](title, tables)
+    )

@@ -1,0 +1,66 @@
+"""The JSON of `metro budget`, in each measurand's own unit."""
+
+import json
+import math
+from collections.abc import Sequence
+from dataclasses import asdict
+from datetime import date
+from itertools import combinations
+from typing import Any
+
+from metro.gum.monte_carlo.propagation import MonteCarlo
+from metro.report.budget.sheet import Sheet
+
+_MOST_CORRELATED = 30
+
+
+def dump(content: dict[str, Any]) -> str:
+    return json.dumps(content, indent=2, allow_nan=False, default=date.isoformat) + "\n"
+
+
+def finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
+def monte_carlo_json(run: MonteCarlo) -> dict[str, Any]:
+    return asdict(run) | {"verdict": run.verdict}
+
+
+def budgets_json(title: str, sheets: Sequence[Sheet], warnings: Sequence[str]) -> str:
+    pairs = combinations([sheet.budget for sheet in sheets[:_MOST_CORRELATED]], 2)
+    correlations = [{"between": [a.name, b.name], "r": a.correlation(b)} for a, b in pairs]
+    return dump(
+        {"title": title, "results": list(map(result_json, sheets)), "correlations": correlations, "warnings": warnings}
+    )
+
+
+def result_json(sheet: Sheet) -> dict[str, Any]:
+    budget = sheet.budget
+    rows = [
+        {
+            "source": line.name,
+            "part_of": None if line.parent is None else sheet.lines[line.parent].name,
+            "subtotal": line.term is None,
+            "type": line.type,
+            "distribution": line.term and line.term.distribution,
+            "standard_uncertainty": line.term and line.term.standard,
+            "unit": line.term and line.term.unit,
+            "sensitivity": line.term and line.term.sensitivity,
+            "contribution": line.contribution,
+            "dof": finite(line.dof),
+            "share": line.share,
+        }
+        for line in sheet.lines
+    ]
+    result = {
+        "name": sheet.name,
+        "unit": sheet.unit,
+        "value": sheet.value,
+        "standard_uncertainty": sheet.combined,
+        "dof": finite(budget.dof),
+        "coverage_factor": budget.coverage_factor,
+        "expanded_uncertainty": sheet.expanded,
+        "budget": rows,
+        "warnings": budget.warnings,
+    }
+    return result | {"monte_carlo": monte_carlo_json(sheet.monte_carlo)} if sheet.monte_carlo else result

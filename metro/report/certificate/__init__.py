@@ -1,0 +1,1 @@
+"""The certificate, and the files that go with it."""

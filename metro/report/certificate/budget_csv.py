@@ -1,0 +1,47 @@
+"""The budgets per level and per specimen as CSV: a row for each contribution and total, unrounded."""
+
+import math
+from collections.abc import Iterator
+
+from metro.certification.results import Certification, Value
+from metro.report.typesetting.csv_text import write_csv
+
+_TITLES = (
+    "temperature/K",
+    "diffusivity/(m^2/s)",
+    "id",
+    "source",
+    "type",
+    "relative/%",
+    "absolute/(m^2/s)",
+    "dof",
+    "k",
+    "note",
+)
+
+
+def level_budgets(result: Certification) -> bytes:
+    return write_csv([_TITLES, *(row for value in result.certified for row in _rows(value))])
+
+
+def specimen_budgets(result: Certification) -> bytes:
+    values = [value for level in result.certified for value in level.specimens]
+    rows = ((value.series.specimen_id, value.series.thickness, *row) for value in values for row in _rows(value))
+    return write_csv([("specimen", "thickness/m", *_TITLES), *rows])
+
+
+def _rows(value: Value) -> Iterator[tuple[object, ...]]:
+    where, alpha = (value.temperature, value.diffusivity), value.diffusivity
+    for share in value.shares:
+        amounts = ("", "") if share.relative is None else (100 * share.relative, alpha * share.relative)
+        note = "not evaluated: needs " + "; ".join(share.needs) if share.needs else ""
+        if share.needs and share.included:
+            note += f" (the total includes {100 * share.included:.3g} % for its known part)"
+        yield *where, share.id, share.title, share.type, *amounts, "", "", note
+    note = "" if value.complete else "incomplete"
+    dof = value.budget.dof if math.isfinite(value.budget.dof) else "infinite"
+    for id_, title, amount, k in (
+        ("combined", "Combined standard uncertainty", value.standard_uncertainty, 1.0),
+        ("expanded", "Expanded uncertainty", value.budget.expanded_uncertainty, value.coverage_factor),
+    ):
+        yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note

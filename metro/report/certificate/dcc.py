@@ -1,0 +1,174 @@
+"""certificate.xml: a Digital Calibration Certificate (PTB, version 3.3.0), with the PDF's numbers in D-SI units."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from lxml import etree
+
+from metro.certification.campaign import Campaign
+from metro.certification.results import Certification
+from metro.report.certificate.function_text import describe_function
+from metro.report.certificate.tables import certified_table
+from metro.version import __version__
+
+_Element = etree._Element
+_NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+_MM2_S = r"\milli\metre\tothe{2}\second\tothe{-1}"
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_STATED = "not stated"
+_STATUS = {"demonstration": "Demonstration: not valid for use.", "draft": "Draft: not issued.", "issued": "Issued."}
+
+
+def certificate_xml(result: Certification) -> bytes:
+    campaign = result.campaign
+    root = etree.Element(f"{{{_NAMESPACES['dcc']}}}digitalCalibrationCertificate", nsmap=_NAMESPACES)
+    root.set("schemaVersion", "3.3.0")
+    root.extend([_administrative(result), _node("measurementResults", _measurement(result, campaign))])
+    return etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True)
+
+
+def _node(tag: str, *children: _Element | None, **attributes: str) -> _Element:
+    prefix, _, name = tag.rpartition(":")
+    element = etree.Element(f"{{{_NAMESPACES[prefix or 'dcc']}}}{name}", attributes)
+    element.extend([child for child in children if child is not None])
+    return element
+
+
+def _leaf(tag: str, text: object) -> _Element:
+    element = _node(tag)
+    element.text = _NOT_XML.sub("\ufffd", str(text or "")).strip() or _NOT_STATED
+    return element
+
+
+def _text(tag: str, *texts: str | None) -> _Element:
+    return _node(tag, *(_leaf("content", text) for text in list(filter(None, texts)) or [""]))
+
+
+def _contact(tag: str, name: str | None, *lines: str | None) -> _Element:
+    return _node(tag, _text("name", name), _node("location", _text("further", *lines)))
+
+
+def _identified(value: str, name: str, issuer: str = "calibrationLaboratory") -> _Element:
+    return _node("identification", _leaf("issuer", issuer), _leaf("value", value), _text("name", name))
+
+
+def _administrative(result: Certification) -> _Element:
+    details, material = result.campaign.details, result.campaign.material
+    measured = details.measured or date.min  # The schema requires one.
+    reissue = _leaf("typeOfChange", "substituted"), _leaf("replacedUniqueIdentifier", details.replaces)
+    core = _node(
+        "coreData",
+        _leaf("countryCodeISO3166_1", details.country or "ZZ"),
+        _leaf("usedLangCodeISO639_1", "en"),
+        _leaf("mandatoryLangCodeISO639_1", "en"),
+        _leaf("uniqueIdentifier", details.number),
+        _node("identifications", _identified(details.version, "Version")),
+        _leaf("beginPerformanceDate", measured),
+        _leaf("endPerformanceDate", measured),
+        _leaf("performanceLocation", "other" if details.place else "laboratory"),
+        _leaf("issueDate", details.issued) if details.issued else None,
+        _node("reportAmendedSubstituted", *reissue) if details.replaces else None,
+    )
+    item = _node(
+        "item",
+        _text("name", material.name),
+        _text("description", material.description),
+        _node(
+            "identifications",
+            _identified(material.code, "Material code") if material.code else None,
+            *(_identified(specimen.id, "Specimen") for specimen in result.campaign.specimens),
+        ),
+    )
+    return _node(
+        "administrativeData",
+        _node("dccSoftware", _node("software", _text("name", "metro"), _leaf("release", __version__))),
+        core,
+        _node("items", item),
+        _node("calibrationLaboratory", _contact("contact", details.issuer, details.address, details.contact)),
+        _node("respPersons", _node("respPerson", _node("person", _text("name", details.approved_by)))),
+        _contact("customer", details.customer),
+        _node("statements", *_statements(result)),
+    )
+
+
+def _statements(result: Certification) -> Iterator[_Element]:
+    details, material = result.campaign.details, result.campaign.material
+    texts = [
+        ("Status", _STATUS[details.status]),
+        ("Uncertainty", "Evaluated according to JCGM 100:2008, for a coverage probability of about 95 %."),
+        *(("Remark", warning) for warning in result.warnings),
+        ("Date of measurement", None if details.measured else "It is not stated; 0001-01-01 stands in for it."),
+        ("Reason for the reissue", details.reissue_reason),
+        ("Scope", "The results relate only to the items measured." if details.kind == "calibration" else None),
+        ("Place of measurement", details.place),
+        ("Conditions", details.conditions),
+        ("Deviations from the method", details.deviations),
+        ("Metrological traceability", details.traceability),
+        ("Intended use", material.intended_use),
+        ("Storage", material.storage),
+        ("Handling and use", material.handling),
+        ("Minimum sample size", material.minimum_sample),
+        ("Precautions", material.precautions),
+    ]
+    for name, text in texts:
+        if text:
+            yield _node("statement", _text("name", name), _text("declaration", text))
+    if details.valid_until and details.kind != "calibration":
+        yield _node("statement", _text("name", "Valid until"), _leaf("date", details.valid_until))
+
+
+def _measurement(result: Certification, campaign: Campaign) -> _Element:
+    standards = [
+        _node(
+            "measuringEquipment",
+            _text("name", each.title),
+            _text("description", f"Calibration valid until: {each.valid_until or _NOT_STATED}"),
+            _node("identifications", _identified(each.certificate, "Calibration certificate", "other")),
+        )
+        for each in campaign.statements
+        if each.certificate
+    ]
+    apparatus = _node("measuringEquipment", _text("name", campaign.instrument.name or "Laser-flash apparatus"))
+    return _node(
+        "measurementResult",
+        _text("name", "Thermal diffusivity"),
+        _node("usedMethods", _node("usedMethod", _text("name", "Laser flash"))),
+        _node("measuringEquipments", apparatus, *standards),
+        _node("results", _values(result), _function(result)),
+    )
+
+
+def _values(result: Certification) -> _Element:
+    kelvin, _, values, expanded, _, factors, _ = zip(*certified_table(result)[1], strict=True)
+
+    def listed(tag: str, cells: Sequence[str]) -> _Element:
+        return _leaf(f"si:{tag}XMLList", " ".join(cell.strip() for cell in cells))
+
+    uncertainty = _node(
+        "si:expandedMUXMLList",
+        listed("valueExpandedMU", expanded),
+        listed("coverageFactor", factors),
+        listed("coverageProbability", ["0.95"]),
+    )
+    temperatures = _node("si:realListXMLList", listed("value", kelvin), listed("unit", [r"\kelvin"]))
+    diffusivities = _node(
+        "si:realListXMLList",
+        listed("value", values),
+        listed("unit", [_MM2_S]),
+        _node("si:measurementUncertaintyUnivariateXMLList", uncertainty),
+    )
+    table = _node(
+        "list",
+        _node("quantity", _text("name", "Temperature"), temperatures, refType="basic_temperature"),
+        _node("quantity", _text("name", "Thermal diffusivity"), diffusivities, refType="basic_measuredValue"),
+    )
+    return _node("result", _text("name", "Values at the temperature levels"), _node("data", table))
+
+
+def _function(result: Certification) -> _Element | None:
+    if not (function := describe_function(result)):
+        return None
+    lines = [f"α(T) = {function.formula}, from {function.coldest} K to {function.hottest} K only"]
+    lines += ["{} = {} {}".format(*each) for each in function.coefficients]
+    return _node("result", _text("name", "Temperature function"), _node("data", _text("text", *lines)))

@@ -1,0 +1,229 @@
+"""The certificate: what its template is given."""
+
+import re
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import TYPE_CHECKING, Any
+
+from metro.certification.campaign import Campaign
+from metro.certification.contributions import NMIJ
+from metro.certification.findings.issuing import missing_items
+from metro.certification.results import Certification
+from metro.certification.steps.shots import Shot
+from metro.errors import InputError
+from metro.gum.rounding import tenths
+from metro.report.certificate.budget_annex import budget_lines, overviews
+from metro.report.certificate.coverage_test import coverage_table, coverage_verdict
+from metro.report.certificate.function_text import describe_function
+from metro.report.certificate.plots import Figures, draw_figures
+from metro.report.certificate.studies import homogeneity_section, stability_section
+from metro.report.certificate.tables import (
+    certified_table,
+    indicative_table,
+    kelvin_text,
+    monte_carlo_table,
+    specimen_rows,
+)
+from metro.report.shots.fit_plot import fit_svg
+from metro.report.typesetting.language import ENGLISH, Language, load_language
+from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
+from metro.report.typesetting.templates import data_url, render
+from metro.version import __version__
+
+if TYPE_CHECKING:
+    from metro.simulation.coverage_test import Validation
+
+_ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
+_QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
+_OURS = {*(each.id for each in NMIJ), "between_specimens", "homogeneity", "stability"}
+
+
+@dataclass(frozen=True)
+class Style:
+    """A laboratory's logo, and the text of its own template."""
+
+    logo: bytes | None = None
+    template: str | None = None
+
+
+@dataclass(frozen=True)
+class Enclosures:
+    """What the page says of the evidence: the inputs' number and digest, and whether all are there."""
+
+    files: int
+    digest: str
+    raw_data: bool
+
+
+def certificate_html(
+    result: Certification, figures: Figures, style: Style, validation: "Validation | None", enclosures: Enclosures
+) -> str:
+    language = _language(result)
+    if language.code != ENGLISH.code:
+        figures = draw_figures(result, language)
+    context = _front(result, language) | _annexes(result, figures, language)
+    context["logo"] = style.logo and _logo(style.logo)
+    context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
+    context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
+    return render("certificate.html", context, style.template, language)
+
+
+def _language(result: Certification) -> Language:
+    """With the names that the user chose: those of statements, and of contributions beyond metro's."""
+    campaign = result.campaign
+    shares = [share for value in result.certified for share in value.shares]
+    names = {each.title for each in campaign.statements if each.table in _QUANTITIES}
+    names |= {share.title for share in shares if share.id not in _OURS}
+    names |= {term.title for term in campaign.stated_terms if term.title}
+    return load_language(campaign.details.language).keeping(names)
+
+
+def _logo(content: bytes) -> str:
+    for mark, media_type in ((b"\x89PNG", "image/png"), (b"\xff\xd8\xff", "image/jpeg")):
+        if content.startswith(mark):
+            return data_url(content, media_type)
+    if b"<svg" not in content[:10_000]:
+        raise InputError("certificate.logo: the file is not a PNG, JPEG or SVG picture")
+    return data_url(content)
+
+
+def _front(result: Certification, language: Language) -> dict[str, Any]:
+    campaign = result.campaign
+    keys = ("kelvin", "celsius", "diffusivity", "expanded", "relative", "k", "limits")
+    return {
+        "certificate": {
+            key: language.date(str(value)) if isinstance(value, date) else value
+            for key, value in asdict(campaign.details).items()
+        },
+        "material": asdict(campaign.material),
+        "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
+        "student": [
+            f"{dof(value.budget.dof)} at {tenths(value.temperature)} K"
+            for value in result.certified
+            if value.coverage_factor != 2
+        ],
+        "complete": all(value.complete for value in result.certified),
+        "function": describe_function(result),
+        "indicative": (table := indicative_table(result)) and table[1],
+        "indicative_kinds": {value.property for value in result.indicative},
+        "warnings": result.warnings,
+        "missing_items": missing_items(campaign),
+        "method": _method(result),
+        "specimens": _specimens(result),
+        "standards": _standards(campaign, language),
+        "homogeneity": campaign.homogeneity and homogeneity_section(campaign.homogeneity, language),
+        "stability": campaign.stability and stability_section(campaign.stability, language),
+        "version": __version__,
+    }
+
+
+def _method(result: Certification) -> dict[str, Any]:
+    campaign = result.campaign
+    used = [shot for value in result.certified for shot in value.combination.level.shots]
+    lines = [series.line is not None for value in result.certified for series in value.combination.series]
+    expansion = campaign.expansion
+    return {
+        "instrument": campaign.instrument.name,
+        "shots": len(result.shots),
+        "used": sum(shot.used for shot in result.shots),
+        "models": sorted({shot.fit.model for shot in used if shot.fit.model}),
+        "reported": sum(shot.fit.model is None for shot in used),
+        "means": any(shot.fit.repeats > 1 for shot in used),
+        "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
+        "lag": bool(campaign.instrument.response_time),
+        "abscissa": campaign.analysis.abscissa,
+        "measured": campaign.analysis.rules == "measured",
+        "beam": campaign.instrument.beam is not None,
+        "timing": result.timing and with_prefix(result.timing.seconds * result.timing.applied, "s", 2),
+        "point_method": campaign.analysis.method != "fit" and campaign.analysis.method.replace("_", " ").title(),
+        "free": [name.replace("_", " ") for name in campaign.analysis.free],
+        "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",
+        "combined": any(len(value.specimens) > 1 for value in result.certified),
+        "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),
+    }
+
+
+def _specimens(result: Certification) -> list[list[str]]:
+    campaign = result.campaign
+    pairs = list(zip(campaign.shots, result.shots, strict=True))
+    rows = [
+        [
+            specimen.id,
+            f"{specimen.thickness * 1e3:.{3 if specimen.thickness > 1e-3 else 4}f}",
+            str(len(specimen.readings)),
+            f"{specimen.diameter * 1e3:.2f}" if specimen.diameter else "–",
+            str(sum(shot.used for entry, shot in pairs if entry.specimen is specimen)),
+        ]
+        for specimen in campaign.specimens
+    ]
+    return aligned_rows(rows, range(1, 5))
+
+
+def _standards(campaign: Campaign, language: Language) -> list[list[str]]:
+    return [
+        [
+            language.text(_QUANTITIES.get(each.table, each.table.capitalize())),
+            each.title,
+            each.certificate,
+            language.date(str(each.valid_until)) if each.valid_until else language.text("not stated"),
+        ]
+        for each in campaign.statements
+        if each.certificate
+    ]
+
+
+def _annexes(result: Certification, figures: Figures, language: Language) -> dict[str, Any]:
+    values, trend = result.certified, result.trend
+    shown = min(values, key=lambda value: abs(value.temperature - _ROOM))
+    pairs = list(zip(result.campaign.shots, result.shots, strict=True))
+    return {
+        "budget": {
+            "temperature": tenths(shown.temperature),
+            "diffusivity": diffusivity_with(shown.diffusivity, shown.expanded_uncertainty)[0],
+            "groups": budget_lines(shown),
+            "overviews": overviews(values) if len(values) > 1 else [],
+            "notes": [(each.title, each.note) for each in result.campaign.statements if each.note],
+        },
+        "monte_carlo": (sampled := monte_carlo_table(result))
+        and {"titles": sampled[0], "rows": sampled[1], "run": values[0].monte_carlo},
+        "specimen_values": specimen_rows(result),
+        "trend": trend and (f"{100 * trend.value:+.2f}".replace("-", "−"), percent(trend.standard_uncertainty)),
+        "figures": figures,
+        "typical": _typical(result, language),
+        "set_aside": [
+            [shot.file, entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.note, language)]
+            for entry, shot in pairs
+            if shot.reason
+        ],
+    }
+
+
+def _typical(result: Certification, language: Language) -> dict[str, str] | None:
+    """The shot of median precision, so that the figure neither flatters nor alarms."""
+    curves = [
+        (shot.fit.standard_error / shot.fit.diffusivity, entry, shot.fit, shot.trace)
+        for entry, shot in zip(result.campaign.shots, result.shots, strict=True)
+        if shot.used and shot.fit and shot.trace
+    ]
+    if not curves:
+        return None
+    _, entry, fit, trace = sorted(curves, key=lambda curve: curve[0])[len(curves) // 2]
+    return {
+        "figure": data_url(fit_svg(trace, fit.amplitude, language)),
+        "file": entry.file,
+        "specimen": entry.specimen.id,
+        "temperature": tenths(entry.temperature),
+        "diffusivity": digits(fit.diffusivity * MM2_S, 4),
+        "biot": f"{fit.biot:.3f}",
+        "half_time": with_prefix(fit.half_time, "s", 3),
+    }
+
+
+def _verdict(shot: Shot, note: str | None, language: Language) -> str:
+    reason = "; ".join(language.text(flag.message) for flag in shot.flags if flag.excludes)
+    if shot.flags[0].name == "unreadable":  # What it quotes from a damaged file must not need a font.
+        reason = re.sub(r"[^ -~\xa1-\xff]", "?", shot.flags[0].message)
+    if shot.used:
+        kept = "Kept by the user ({own}), although {own2}" if note else "Kept by the user, although {own2}"
+        return language.text(kept).format(own=note, own2=reason)
+    return reason[:1].upper() + reason[1:]

@@ -1,0 +1,134 @@
+"""A campaign's figures, as SVG. They hold no free text of the user's."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from metro.certification.campaign import Specimen
+from metro.certification.results import Certification, CertifiedValue
+from metro.gum.rounding import tenths
+from metro.report.typesetting.figure import COLOURS, GREY, INK, house_style, new_figure, saved
+from metro.report.typesetting.language import ENGLISH, Language
+from metro.report.typesetting.numbers import MM2_S
+from metro.report.typesetting.templates import data_url
+
+_MARKERS = "osD^vP<>"
+_ALPHA = r"$\alpha$ / (mm²/s)"
+_PANELS_PER_FIGURE = 12
+
+
+@dataclass(frozen=True)
+class Figures:
+    """As data URLs."""
+
+    extrapolation: list[str]
+    temperature: str | None
+
+
+def draw_figures(result: Certification, language: Language = ENGLISH) -> Figures:
+    values = result.certified
+    groups = [values[at : at + _PANELS_PER_FIGURE] for at in range(0, len(values), _PANELS_PER_FIGURE)]
+    with house_style():
+        return Figures(
+            [data_url(saved(_extrapolation_plot(result, group), language=language)) for group in groups],
+            data_url(saved(_temperature_plot(result), language=language)) if len(values) > 1 else None,
+        )
+
+
+def _label(result: Certification, specimen: Specimen) -> str:
+    """The id where it is short and plain; else the specimen's place in the certificate's list."""
+    plain = re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9.-]{0,5}", specimen.id)
+    name = specimen.id if plain else f"No. {result.campaign.specimens.index(specimen) + 1}"
+    return f"{name}: {specimen.thickness * 1e3:.3f} mm"
+
+
+def _specimen_style(index: int) -> dict[str, Any]:
+    colour = COLOURS[index % len(COLOURS)]
+    return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)], "ms": 3, "mfc": "none", "ls": "none"}
+
+
+def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue]) -> Figure:
+    """A panel per level: each specimen's shots, and its line to zero or its mean."""
+    campaign = result.campaign
+    columns = min(len(levels), 3)
+    rows = math.ceil(len(levels) / columns)
+    shown = [
+        each
+        for each in campaign.specimens
+        if any(value.series.specimen is each for level in levels for value in level.specimens)
+    ]
+    legend_rows = math.ceil(len(shown) / 4) if len(shown) <= 12 else 0
+    figure = new_figure(1.75 * rows + 0.6 + 0.2 * legend_rows, 0.3 + 0.2 * legend_rows, hspace=0.32, wspace=0.27)
+    handles = {}
+    for number, level in enumerate(levels, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        axes.set_title(f"{tenths(level.temperature)} K")
+        for series in level.combination.series:
+            x = np.ones(len(series.shots)) if series.abscissa is None else series.abscissa
+            style = _specimen_style(campaign.specimens.index(series.specimen))
+            (handles[series.specimen],) = axes.plot(x, series.apparent * MM2_S, **style)
+            ends = np.array([0, x.max()]) if series.line else np.array([0.85 * x.min(), 1.05 * x.max()])
+            line = series.diffusivity + (series.line.slope if series.line else 0) * ends
+            axes.plot(ends, line * MM2_S, color=style["color"], ls="-" if series.line else "--")
+        axes.set_xlim(left=0)
+        axes.locator_params(nbins=5)
+    if legend_rows:
+        labels = [_label(result, specimen) for specimen in shown]
+        figure.legend([handles[specimen] for specimen in shown], labels, loc="upper center", ncols=4, handletextpad=0.1)
+    figure.supxlabel(_abscissa_label(result, levels), size=9, y=0.005)
+    figure.supylabel("Apparent " + _ALPHA, size=9, x=0.005)
+    return figure
+
+
+def _abscissa_label(result: Certification, levels: Sequence[CertifiedValue]) -> str:
+    fits = [shot.fit for level in levels for shot in level.combination.level.shots]
+    if all(series.abscissa is None for level in levels for series in level.combination.series):
+        return "No amplitude or energy is recorded"
+    if result.campaign.analysis.abscissa == "energy":
+        return "Pulse energy" + (" / J" if all(fit.model for fit in fits) else "")
+    units = {fit.unit for fit in fits}
+    return "Amplitude at unit gain" + (f" / {fits[0].unit}" if units in ({"V"}, {"K"}) else "")
+
+
+def _temperature_plot(result: Certification) -> Figure:
+    """α(T) with its band; below, each specimen's departure from the certified value."""
+    figure = new_figure(3.9, hspace=0.06)
+    above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+    kelvin, values, expanded = np.array(
+        [(each.temperature, each.diffusivity, each.expanded_uncertainty) for each in result.certified]
+    ).T
+    if band := result.band:
+        middle, half = band.diffusivity * MM2_S, band.expanded_uncertainty * MM2_S
+        above.fill_between(
+            band.temperature, middle - half, middle + half, color="#d5dce6", lw=0, label="Expanded uncertainty"
+        )
+        above.plot(band.temperature, middle, color=INK, label="Certified function")
+        below.fill_between(band.temperature, -100 * half / middle, 100 * half / middle, color="#d5dce6", lw=0)
+    else:
+        above.errorbar(
+            kelvin, values * MM2_S, expanded * MM2_S, fmt="_", color=GREY, capsize=3, label="Certified value and U"
+        )
+        below.errorbar(kelvin, 0 * kelvin, 100 * expanded / values, fmt="none", color=GREY, capsize=3)
+    below.axhline(0, color=INK, lw=0.5)
+    specimens = result.campaign.specimens
+    for index, specimen in enumerate(specimens):
+        points = [
+            (level.temperature, value.diffusivity * MM2_S, 100 * (value.diffusivity / level.diffusivity - 1))
+            for level in result.certified
+            for value in level.specimens
+            if value.series.specimen is specimen
+        ]
+        if points:
+            at, alpha, departure = np.array(points).T
+            label = _label(result, specimen) if len(specimens) <= 8 else None
+            above.plot(at, alpha, label=label, **_specimen_style(index))
+            below.plot(at, departure, **_specimen_style(index))
+    above.legend(loc="upper right" if values[0] >= values[-1] else "upper left")
+    above.set_ylabel(_ALPHA)
+    below.set(xlabel="Temperature / K", ylabel="Departure / %")
+    return figure

@@ -1,0 +1,186 @@
+"""results.json and the output of `metro fit --json`: SI, unrounded, and never NaN or Infinity."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from metro.certification.findings.best_improvement import best_improvement
+from metro.certification.ledger import Share
+from metro.certification.results import Certification, CertifiedValue, IndicativeValue, SpecimenValue, Value
+from metro.certification.steps.shots import Shot
+from metro.flash.shot.comparison import Comparison
+from metro.gum.budget import Budget
+from metro.gum.studies.homogeneity import Homogeneity
+from metro.gum.studies.stability import Stability
+from metro.report.budget.json_text import dump, finite, monte_carlo_json, result_json
+from metro.report.budget.sheet import sheet_of
+from metro.report.certificate.coverage_test import coverage_json
+from metro.version import __version__
+
+if TYPE_CHECKING:
+    from metro.simulation.coverage_test import Validation
+
+FORMAT = 1
+_Object = dict[str, Any]
+
+
+def results_json(result: Certification, validation: "Validation | None" = None) -> bytes:
+    campaign = result.campaign
+    return dump(
+        {
+            "format": FORMAT,
+            "metro_version": __version__,
+            "certificate": asdict(campaign.details),
+            "material": asdict(campaign.material),
+            "rules": campaign.analysis.rules,
+            "abscissa": campaign.analysis.abscissa,
+            "expansion_corrected": campaign.expansion is not None,
+            "certified": [_certified(value) for value in result.certified],
+            "indicative": [_indicative(value) for value in result.indicative],
+            "temperature_function": _function(result),
+            "thickness_trend": _trend(result.trend),
+            "timing_offset": asdict(result.timing) if result.timing else None,
+            "best_improvement": asdict(best_improvement(result.certified)),
+            **({"validation": coverage_json(validation)} if validation else {}),
+            "homogeneity": campaign.homogeneity and _homogeneity(campaign.homogeneity),
+            "stability": campaign.stability and _stability(campaign.stability),
+            "warnings": result.warnings,
+            "shots": [
+                {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
+                for entry, shot in zip(campaign.shots, result.shots, strict=True)
+            ],
+        }
+    ).encode()
+
+
+def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]]) -> str:
+    """Each shot with its temperature and thickness, where those are known."""
+    return dump(
+        {"shots": [_shot(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots]}
+    )
+
+
+def _value(value: Value) -> _Object:
+    return {
+        "diffusivity_m2_s": value.diffusivity,
+        "standard_uncertainty_m2_s": value.standard_uncertainty,
+        "dof": finite(value.budget.dof),
+        "coverage_factor": value.coverage_factor,
+        "expanded_uncertainty_m2_s": value.expanded_uncertainty,
+        "budget": [_share(share) for share in value.shares],
+    }
+
+
+def _share(share: Share) -> _Object:
+    entry = {"id": share.id, "type": share.type, "relative": share.relative}
+    return entry | {"needs": share.needs, "included": share.included} if share.needs else entry
+
+
+def _certified(value: CertifiedValue) -> _Object:
+    combination = value.combination
+    agreement = combination.agreement
+    return {
+        "temperature_K": value.temperature,
+        **_value(value),
+        **({"monte_carlo": monte_carlo_json(value.monte_carlo)} if value.monte_carlo else {}),
+        **({"below_cmc_m2_s": value.budget.expanded_uncertainty} if value.floor else {}),
+        "extrapolated": value.extrapolated,
+        "measured_diffusivity_m2_s": combination.diffusivity,
+        "consistency": {
+            "chi_squared": agreement.chi_squared,
+            "dof": len(value.specimens) - 1,
+            "p_value": agreement.p_value,
+            "consistent": agreement.consistent,
+        }
+        if len(value.specimens) > 1
+        else None,
+        "specimens": [_specimen(*pair) for pair in zip(value.specimens, agreement.weights.tolist(), strict=True)],
+    }
+
+
+def _specimen(value: SpecimenValue, weight: float) -> _Object:
+    series = value.series
+    return {
+        "id": series.specimen_id,
+        "thickness_m": series.thickness,
+        "shots": len(series.shots),
+        "extrapolated": series.line is not None,
+        "weight": weight,
+        **_value(value),
+    }
+
+
+def _function(result: Certification) -> _Object | None:
+    function, band = result.function, result.band
+    if not (function and band):
+        return None
+    return {
+        "name": function.form.name,
+        "formula": function.form.text,
+        "coefficients": dict(zip("abcdef", function.fitted.coefficients, strict=False)),
+        "range_K": function.temperatures[[0, -1]].tolist(),
+        "relative_scatter": function.scatter,
+        "band": {
+            "temperature_K": band.temperature.tolist(),
+            "diffusivity_m2_s": band.diffusivity.tolist(),
+            "expanded_uncertainty_m2_s": band.expanded_uncertainty.tolist(),
+        },
+    }
+
+
+def _trend(trend: Budget | None) -> _Object | None:
+    return {"relative": trend.value, "standard_uncertainty": trend.standard_uncertainty} if trend else None
+
+
+def _shot(shot: Shot) -> _Object:
+    fit = None if shot.diffusivity is None else shot.fit
+    methods = fit.methods or {"parker": fit.parker} if fit and fit.parker else {}
+    return {
+        "file": shot.file,
+        "used": shot.used,
+        "flags": [flag.name for flag in shot.flags],
+        "flag_details": [{"flag": flag.name, "figure": flag.figure, "message": str(flag)} for flag in shot.flags],
+        "diffusivity_m2_s": shot.diffusivity,
+        "standard_error_m2_s": fit.standard_error if fit and fit.model else None,
+        "model": fit and fit.model,
+        "biot": fit and fit.biot,
+        "half_time_s": fit.half_time if fit and fit.model else None,
+        "amplitude": fit and fit.amplitude,
+        "parameters": fit.parameters if fit else {},
+        "methods": {name: None if isinstance(value, str) else value for name, value in methods.items()},
+        "methods_not_applied": {name: why for name, why in methods.items() if isinstance(why, str)},
+        **({"comparison": _comparison(shot.comparison)} if shot.comparison else {}),
+    }
+
+
+def _comparison(comparison: Comparison) -> _Object:
+    names = {"diffusivity": "diffusivity_m2_s", "standard_error": "standard_error_m2_s", "criterion": "delta_bic"}
+    candidates = [{names.get(key, key): value for key, value in asdict(each).items()} for each in comparison.candidates]
+    return {"preferred": comparison.preferred, "advice": comparison.advice, "candidates": candidates}
+
+
+def _indicative(value: IndicativeValue) -> _Object:
+    result = result_json(sheet_of(value.budget))
+    return {"property": value.property, "temperature_K": value.temperature, "complete": value.complete, **result}
+
+
+def _homogeneity(study: Homogeneity) -> _Object:
+    return {
+        "units": len(study.units),
+        "results": study.results,
+        "repeatability": study.repeatability,
+        "s_bb": study.between,
+        "u_bb_star": study.hidden,
+        "relative": study.uncertainty,
+    }
+
+
+def _stability(study: Stability) -> _Object:
+    return {
+        "results": len(study.times),
+        "shelf_life_s": study.shelf_life,
+        "slope_per_s": study.slope,
+        "slope_error_per_s": study.slope_error,
+        "significant": study.significant,
+        "relative": study.uncertainty,
+    }

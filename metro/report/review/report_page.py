@@ -1,0 +1,94 @@
+"""report.html: one file with no script and no link to anything outside it."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import starmap
+from pathlib import Path
+from typing import Any
+
+from metro.certification.results import Certification, CertifiedValue
+from metro.certification.steps.shots import Shot
+from metro.gum.rounding import tenths
+from metro.report.certificate.plots import Figures
+from metro.report.certificate.tables import certified_table, improvement_text, kelvin_text, shot_numbers
+from metro.report.review.sketch import sketch
+from metro.report.typesetting.numbers import diffusivity_with, percent
+from metro.report.typesetting.templates import render, render_to
+from metro.version import __version__
+
+_Groups = dict[str, list[tuple[Shot, str]]]  # By title: each shot, and what to say of it.
+
+
+def write_report(
+    path: Path, result: Certification, figures: Figures, by_rules: dict[str, Sequence[CertifiedValue]]
+) -> None:
+    campaign = result.campaign
+    levels = {id(shot.entry): value for value in result.certified for shot in value.combination.level.shots}
+    groups: _Groups = {"Excluded": []}
+    groups |= {f"{tenths(value.temperature)} K": [] for value in result.certified} | {"Reference specimen": []}
+    for entry, shot in zip(campaign.shots, result.shots, strict=True):
+        level = levels.get(id(entry))
+        group = f"{tenths(level.temperature)} K" if level else "Reference specimen" if shot.used else "Excluded"
+        groups[group].append((shot, f"specimen {entry.specimen.id} at {kelvin_text(entry.temperature)} K"))
+    longest = max(share.included for values in by_rules.values() for value in values for share in value.shares)
+    context = {
+        "details": campaign.details,
+        "material": campaign.material.name,
+        "table": certified_table(result),
+        "warnings": result.warnings,
+        "budgets": [
+            [_chart(value, longest) | {"rules": rules} for rules, value in zip(by_rules, values, strict=True)]
+            for values in zip(*by_rules.values(), strict=True)
+        ],
+        "improvements": {rules: improvement_text(values) for rules, values in by_rules.items()},
+        "figures": figures,
+    }
+    render_to(path, "report.html", context | _shots(groups, result.shots))
+
+
+def shots_html(shots: Sequence[Shot]) -> bytes:
+    context = _shots({"All": [(shot, "") for shot in shots]}, shots)
+    return render("report.html", context | {"details": None}).encode(errors="replace")
+
+
+def _shots(groups: _Groups, shots: Sequence[Shot]) -> dict[str, Any]:
+    return {
+        "groups": {title: starmap(_card, group) for title, group in groups.items() if group},
+        "flags": Counter(
+            name for shot in shots for name in dict.fromkeys(flag.name for flag in shot.flags)
+        ).most_common(),
+        "count": len(shots),
+        "used": sum(shot.used for shot in shots),
+        "version": __version__,
+    }
+
+
+def _card(shot: Shot, about: str) -> dict[str, Any]:
+    return {
+        "file": shot.file,
+        "about": about,
+        "used": shot.used,
+        "numbers": shot_numbers(shot) if shot.diffusivity else None,
+        "flags": shot.flags,
+        "unit": shot.trace.unit if shot.trace else "",
+        "sketch": shot.trace and sketch(shot.trace, shot.fit.amplitude if shot.fit else None),
+    }
+
+
+def _chart(value: CertifiedValue, longest: float) -> dict[str, Any]:
+    """All levels share one scale."""
+    return {
+        "temperature": tenths(value.temperature),
+        "value": diffusivity_with(value.diffusivity, value.expanded_uncertainty)[0],
+        "combined": percent(value.standard_uncertainty / value.diffusivity),
+        "expanded": percent(value.expanded_uncertainty / value.diffusivity),
+        "bars": [
+            (
+                share.title,
+                f"{100 * share.included / longest:.1f}" if longest else "0",
+                percent(share.included) if share.included or not share.needs else "",
+                bool(share.needs),
+            )
+            for share in value.shares
+        ],
+    }

@@ -1,0 +1,1 @@
+"""Single shots as tables, JSON and plots."""

@@ -1,0 +1,80 @@
+"""The figure of one shot: its record, fit and residuals."""
+
+import io
+import textwrap
+from collections.abc import Sequence
+
+from matplotlib.figure import Figure
+
+from metro.certification.steps.shots import Shot
+from metro.flash.shot.trace import Trace
+from metro.report.certificate.tables import shot_numbers
+from metro.report.typesetting.figure import COLOURS, INK, house_style, lettered, new_figure, saved
+from metro.report.typesetting.language import ENGLISH, Language
+
+
+def fit_svg(trace: Trace, amplitude: float | None, language: Language = ENGLISH) -> bytes:
+    with house_style():
+        return saved(_draw(trace, amplitude), language=language)
+
+
+def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
+    """A captioned figure for each shot, which must have a record; as PDF, one file with a page for each."""
+    with house_style():
+        figures = (_captioned(shot, shot.trace) for shot in shots if shot.trace)
+        if format_ != "pdf":
+            return [saved(figure, format_) for figure in figures]
+        from matplotlib.backends.backend_pdf import PdfPages
+
+        with PdfPages(stream := io.BytesIO(), metadata={"CreationDate": None}) as pages:
+            for figure in figures:
+                pages.savefig(lettered(figure))
+        return [stream.getvalue()]
+
+
+def _captioned(shot: Shot, trace: Trace) -> Figure:
+    value, error, biot, half_time = (number.strip() for number in shot_numbers(shot))
+    result = (
+        f"α = {value} mm²/s, fit error {error}, Biot number {biot}, half time {half_time} ms"
+        if shot.used
+        else "Not used"
+    )
+    caption = [
+        shot.file[-100:],
+        result,
+        *(line for flag in shot.flags for line in textwrap.wrap(f"{flag.name}: {flag.message}", 115)),
+    ]
+    figure = _draw(trace, shot.fit.amplitude if shot.fit else None, 0.18 + 0.19 * len(caption))
+    figure.text(0.095, 1 - 0.1 / figure.get_figheight(), "\n".join(caption), va="top", parse_math=False)
+    return figure
+
+
+def _draw(trace: Trace, amplitude: float | None, top: float = 0.08) -> Figure:
+    figure = new_figure(3.02 + top, top, hspace=0.06)
+    time, kept = trace.time * 1e3, trace.kept
+    if trace.residuals is None or not amplitude:
+        above = below = figure.subplots()
+        above.plot(time, trace.signal, color="#8d99a8", lw=0.5)
+    else:
+        above, below = figure.subplots(2, sharex=True, height_ratios=(5, 2))
+        for axes, values in ((above, trace.signal), (below, 100 * trace.residuals / amplitude)):
+            axes.plot(time[kept], values[kept], color="#8d99a8", lw=0.5, label="Record")
+            if not kept.all():
+                limits = axes.get_ylim()
+                axes.plot(
+                    time[~kept],
+                    values[~kept].clip(*limits),
+                    "x",
+                    color=COLOURS[1],
+                    ms=3,
+                    label="Left out",
+                    clip_on=False,
+                )
+                axes.set_ylim(limits)
+        above.plot(time, trace.signal - trace.residuals, color=INK, label="Fit")
+        above.legend(loc="lower right" if amplitude > 0 else "upper right")
+        below.axhline(0, color=INK, lw=0.5)
+        below.set_ylabel("Residual / %")
+    above.set_ylabel("Signal" + (f" / {trace.unit}" if trace.unit else ""))
+    below.set_xlabel("Time / ms")
+    return figure

@@ -1,0 +1,1 @@
+"""What all documents share: numbers, languages, templates, fonts, figures and the PDF."""

@@ -1,0 +1,64 @@
+"""The style and the saving that all figures share."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from metro.report.typesetting.fonts import fallback_families
+from metro.report.typesetting.language import ENGLISH, Language
+
+INK, GREY = "#1b2f4b", "#777777"
+COLOURS = (INK, "#b5541c", "#2e7d6b", "#7b4a93", "#8a7a12", "#555555")
+_WIDTH = 6.5  # Inches: the width of the text.
+_STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "axes.titlesize": 9,
+    "axes.titlepad": 3,
+    "xtick.direction": "in",
+    "ytick.direction": "in",
+    "lines.linewidth": 0.8,
+    "lines.markeredgewidth": 0.6,
+    "legend.frameon": False,
+    "svg.hashsalt": "metro",
+}
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()  # A user's own settings must not change a certificate.
+        matplotlib.rcParams.update(_STYLE)
+        yield
+
+
+def new_figure(height: float, top: float = 0.08, **spacing: float) -> Figure:
+    """As wide as the text. `height` and the margin at the `top` are in inches."""
+    figure = Figure(figsize=(_WIDTH, height))
+    figure.subplots_adjust(left=0.095, right=0.985, bottom=0.45 / height, top=1 - top / height, **spacing)
+    return figure
+
+
+def lettered(figure: Figure, language: Language = ENGLISH) -> Figure:
+    """Translate the figure's labels, and give each the fonts that it needs: Matplotlib would draw empty boxes."""
+    for label in figure.findobj(Text):
+        label.set_text(language.text(label.get_text()))
+        if families := fallback_families(label.get_text()):
+            label.set_fontfamily([*families, *label.get_fontfamily()])
+    return figure
+
+
+def saved(figure: Figure, format_: str = "svg", language: Language = ENGLISH) -> bytes:
+    stream = io.BytesIO()
+    lettered(figure, language).savefig(
+        stream, format=format_, dpi=170, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
+    )
+    return stream.getvalue()

@@ -1,0 +1,123 @@
+"""HTML to PDF by WeasyPrint, with bundled fonts and no access to the network or the disk."""
+
+import contextlib
+import hashlib
+import io
+import logging
+import re
+import sys
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime, time
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from metro.errors import InputError
+from metro.report.typesetting.fonts import BUNDLED, bundled_font, missing_glyphs
+
+_INSTALL = {
+    "darwin": "brew install pango",
+    "win32": "pacman -S mingw-w64-x86_64-pango (in MSYS2; then set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin)",
+}.get(sys.platform, "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0")
+
+
+def _weasyprint() -> Any:
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice before it raises.
+            import weasyprint
+    except OSError:
+        raise InputError(f"the PDF needs the Pango and HarfBuzz libraries; install them with: {_INSTALL}") from None
+    return weasyprint
+
+
+def load_printer() -> None:
+    """For a process that would else be idle."""
+    with contextlib.suppress(InputError):
+        _weasyprint()
+        for face in ("font:text", "font:symbols"):
+            bundled_font(face)
+
+
+def render_pdf(html: str) -> bytes:
+    _print(html, stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def write_archival_pdf(
+    html: str, attachments: Mapping[str, bytes | Path], day: date | None, target: Path | BinaryIO
+) -> None:
+    """As PDF/A-3b. Attachments take the date `day`, and never the clock's, so that the bytes repeat.
+
+    One that is a file is compressed already, and is read only while it is written. Until then a token stands for it.
+    """
+    weasyprint, dated = _weasyprint(), datetime.combine(day or date(1970, 1, 1), time())
+    tokens = {name: each if isinstance(each, bytes) else f"\0{name}".encode() for name, each in attachments.items()}
+    files = {tokens[name]: each for name, each in attachments.items() if isinstance(each, Path)}
+    attached = [
+        weasyprint.Attachment(file_obj=io.BytesIO(token), name=name, created=dated, modified=dated, relationship="Data")
+        for name, token in sorted(tokens.items())
+    ]
+    _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=lambda _, pdf: _defer(pdf, files))
+
+
+def _defer(pdf: Any, files: dict[bytes, Path]) -> None:
+    import pydyf
+
+    class Deferred(pydyf.Stream):  # type: ignore[misc]
+        @property
+        def indirect(self) -> bytes:
+            whole = pydyf.Stream([files[self.stream[0]].read_bytes()], self.extra)
+            whole.number = self.number
+            return bytes(whole.indirect)
+
+    for at, each in enumerate(pdf.objects):
+        if getattr(each, "extra", {}).get("Type") == "/EmbeddedFile" and (path := files.get(each.stream[0])):
+            with path.open("rb") as stream:
+                checksum = hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
+            each.extra["Params"].update(CheckSum=f"<{checksum}>", Size=path.stat().st_size)
+            pdf.objects[at] = Deferred(each.stream, each.extra)
+            pdf.objects[at].number = each.number
+
+
+def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
+    weasyprint = _weasyprint()
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
+
+    class Fetcher(URLFetcher):  # type: ignore[misc]
+        def fetch(self, url: str, headers: Any = None) -> Any:
+            if url in BUNDLED:
+                return URLFetcherResponse(url, bundled_font(url))
+            return super().fetch(url, headers)
+
+    document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
+    try:
+        with _complaints() as complaints:
+            document.write_pdf(target, font_config=FontConfiguration(), **options)
+    except FatalURLFetchingError as error:
+        raise InputError(
+            f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
+        ) from None
+    messages = [record.getMessage() for record in complaints]
+    if glyphs := dict.fromkeys(
+        code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)
+    ):
+        raise missing_glyphs(chr(int(code[2:], 16)) for code in glyphs)
+    if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
+        raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
+
+
+@contextlib.contextmanager
+def _complaints() -> Iterator[list[logging.LogRecord]]:
+    """WeasyPrint only logs a missing glyph or image, and a certificate must not go out with either."""
+    records: list[logging.LogRecord] = []
+    handler = logging.Handler(logging.WARNING)
+    handler.emit = records.append  # type: ignore[method-assign, assignment]
+    logger = logging.getLogger("weasyprint")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield records
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -1,0 +1,92 @@
+"""What a simulated campaign is to be like: its truth, and how each shot is taken."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from metro.certification.campaign import Campaign, ShotEntry
+from metro.certification.results import Certification
+from metro.certification.steps.drift_correction import height, kelvin_rise
+from metro.errors import InputError
+from metro.flash.shot.acquisition import Acquisition
+
+ASSUMED_RISE = 3.0  # K, for a level's strongest shot where the signal does not give it.
+
+
+@dataclass(frozen=True)
+class Truth:
+    """The material at one level."""
+
+    temperature: float
+    diffusivity: float
+    slope: float  # d ln α/dT
+    capacity_exponent: float = 0.0  # d ln c/d ln T
+
+
+@dataclass(frozen=True)
+class PlannedShot:
+    entry: ShotEntry
+    truth: Truth
+    biot: float
+    rise: float  # Adiabatic, in kelvin.
+    per_kelvin: float
+    unit: str
+    acquisition: Acquisition
+
+
+@dataclass(frozen=True)
+class Design:
+    campaign: Campaign
+    shots: tuple[PlannedShot, ...]
+
+    @property
+    def truths(self) -> list[Truth]:
+        return sorted({shot.truth for shot in self.shots}, key=lambda truth: truth.temperature)
+
+
+def design_like(result: Certification) -> Design:
+    """The used shots again. The truth is each level's measured value, which the temperature function need not fit."""
+    campaign, shots = result.campaign, []
+    for value in result.certified:
+        combination = value.combination
+        truth = Truth(value.temperature, combination.diffusivity, combination.series[0].slope or 0.0)
+        assumed = ASSUMED_RISE / (max(map(height, combination.level.shots)) or 1.0)
+        for series in combination.series:
+            for shot in series.shots:
+                if shot.fit.model not in ("slab", "disc") or not shot.fit.sampling:
+                    raise InputError(
+                        "only opaque discs with their curves can be simulated, not spheres, "
+                        "transparent specimens or result tables"
+                    )
+                rise = kelvin_rise(campaign, shot) or assumed * height(shot)
+                per_kelvin = abs(shot.fit.amplitude or 0.0) / rise
+                shots.append(
+                    PlannedShot(
+                        shot.entry, truth, series.biot or 0.0, rise, per_kelvin, shot.fit.unit, shot.fit.sampling
+                    )
+                )
+    details = replace(campaign.details, status="demonstration")
+    specimens = {each: replace(each, mass=None, density=None) for each in campaign.specimens}
+    shots = [replace(shot, entry=replace(shot.entry, specimen=specimens[shot.entry.specimen])) for shot in shots]
+    simple = replace(
+        campaign,
+        details=details,
+        specimens=tuple(specimens.values()),
+        reference=None,
+        homogeneity=None,
+        stability=None,
+        properties=type(campaign.properties)(),
+    )
+    return Design(replace(simple, shots=tuple(shot.entry for shot in shots)), tuple(shots))
+
+
+def not_simulated(result: Certification) -> Iterator[str]:
+    """What a campaign like this one leaves out or assumes."""
+    campaign, series = result.campaign, [each for value in result.certified for each in value.combination.series]
+    if not all(value.complete for value in result.certified):
+        yield "The budget is incomplete, and an error with no statement is not simulated either."
+    if any(each.slope is None for each in series):
+        yield "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated."
+    if not all(each.rises() for each in series):
+        yield f"The rise is not known in kelvin, and is taken as {ASSUMED_RISE:g} K at most. No larger one is tested."
+    if campaign.homogeneity or campaign.stability:
+        yield "The homogeneity and stability terms are left out of the test."

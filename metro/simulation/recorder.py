@@ -1,0 +1,37 @@
+"""From the rear face's temperature to a recorded signal: detector, amplifier and digitiser."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.signal import lfilter
+
+from metro.simulation.finite_volumes import Array
+
+
+def lagged(curves: Array, step: float, lag: float) -> Array:
+    """Behind a first-order detector; exact for curves that are linear between their evenly spaced samples."""
+    if lag <= 1e-6 * step:
+        return curves
+    kept = math.exp(-step / lag)
+    mean = -math.expm1(-step / lag) * lag / step
+    return np.asarray(lfilter([1 - mean, mean - kept], [1, -kept], curves))
+
+
+@dataclass(frozen=True)
+class Recorder:
+    """`noise` and `quantum` are in the signal's unit. The noise is first-order autoregressive."""
+
+    per_kelvin: float
+    noise: float
+    correlation: float = 0.0
+    quantum: float = 0.0
+    nonlinearity: float = 0.0  # The relative change of the sensitivity, per kelvin.
+
+    def record(self, kelvin: Array, generator: np.random.Generator) -> Array:
+        shocks = generator.standard_normal(len(kelvin))
+        shocks[1:] *= math.sqrt(1 - self.correlation**2)
+        noise = lfilter([1], [1, -self.correlation], shocks) if self.correlation else shocks
+        signal = self.per_kelvin * kelvin * (1 + self.nonlinearity * kelvin / 2) + self.noise * noise
+        offset = generator.random() * self.quantum
+        return np.asarray(np.round((signal + offset) / self.quantum) * self.quantum if self.quantum else signal)

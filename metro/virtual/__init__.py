@@ -1,1 +1,0 @@
-"""A virtual instrument. It shares no numerics with the models that are fitted."""
