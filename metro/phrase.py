@@ -14,13 +14,14 @@ class Phrase(str):
     values: dict[str, Any]
 
     def __new__(cls, id: str, english: str, /, **values: Any) -> "Phrase":
-        return _restored(id, english.format(**values), values)
+        return finished_phrase(id, english.format(**values), values)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.id, str.__str__(self), self.values)
+        return finished_phrase, (self.id, str(self), self.values)
 
 
-def _restored(id: str, text: str, values: dict[str, Any]) -> Phrase:
+def finished_phrase(id: str, text: str, values: dict[str, Any]) -> Phrase:
+    """A phrase whose values have been put into its English text already."""
     phrase = str.__new__(Phrase, text)
     phrase.id = id
     phrase.values = values

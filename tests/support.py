@@ -15,6 +15,8 @@ from pypdf import PdfReader
 from scipy.optimize import brentq
 
 import metro
+from metro.api.certify import evaluate
+from metro.files.campaign.campaign_file import read_campaign
 from metro.flash.models.curve import Curve
 from metro.flash.models.sphere import Sphere
 from metro.flash.pulses.power import RectangularPulse
@@ -127,6 +129,13 @@ def certify(path, out=None, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", metro.MetroWarning)
         return metro.certify(path, out, **options)
+
+
+def evaluated(path):
+    """All that is known of a campaign, of which `certify` returns the public part."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", metro.MetroWarning)
+        return evaluate(read_campaign(path))
 
 
 def pages(path):

@@ -41,21 +41,28 @@ def judge_campaign(
     files: CampaignFiles, progress: Progress | None, executor: Executor | None
 ) -> tuple[Campaign, list[Shot]]:
     """The campaign with an entry for each shot, and those shots."""
-    campaign, by_file, judged = files.campaign, defaultdict[Path | int, list[ShotRow]](list), list[_Judged]()
+    campaign = files.campaign
+    rows_by_file: dict[Path | int, list[ShotRow]] = defaultdict(list)
     for row in files.rows:  # Many rows may name one result table, which is then read once.
-        by_file[row.line if row.reading else row.path].append(row)
+        rows_by_file[row.line if row.reading else row.path].append(row)
     work = partial(_judge_files, replace(files, rows=(), access=files.access.branch()), uuid4().hex)
-    for part, access in in_chunks(work, list(by_file.values()), _FILES_PER_CHUNK, executor, progress):
-        judged += part
+    all_judged: list[_Judged] = []
+    for chunk, access in in_chunks(work, list(rows_by_file.values()), _FILES_PER_CHUNK, executor, progress):
+        all_judged += chunk
         files.access.merge(access)
-    specimens = {each.id: each for each in (*campaign.specimens, campaign.reference) if each}
-    entries, shots, first_lines = [], [], dict[tuple[str, str | None], int]()
-    for each in sorted(judged, key=lambda each: each.entry.line):
-        entry, shot = each.entry, each.shot
-        if each.use is not False and (first := first_lines.setdefault(each.identity, entry.line)) != entry.line:
-            shot = failed_shot(entry.file, "duplicate", f"line {first} of the shots table names the same file")
+    specimens = {specimen.id: specimen for specimen in (*campaign.specimens, campaign.reference) if specimen}
+    entries = []
+    shots = []
+    first_lines: dict[tuple[str, str | None], int] = {}
+    for judged in sorted(all_judged, key=lambda judged: judged.entry.line):
+        entry = judged.entry
+        shot = judged.shot
+        if judged.use is not False:
+            first = first_lines.setdefault(judged.identity, entry.line)
+            if first != entry.line:
+                shot = failed_shot(entry.file, "duplicate", f"line {first} of the shots table names the same file")
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
-        shots.append(shot.overruled(each.use, each.note))
+        shots.append(shot.overruled(judged.use, judged.note))
     return replace(campaign, shots=tuple(entries)), shots
 
 
@@ -66,7 +73,9 @@ def _context(run: str, time_unit: str | None) -> Context:
 
 
 def _judge_files(files: CampaignFiles, run: str, groups: Sequence[list[ShotRow]]) -> tuple[list[_Judged], Access]:
-    judged, campaign, analysis = [], files.campaign, files.campaign.analysis
+    campaign = files.campaign
+    analysis = campaign.analysis
+    judged = []
     with watched(access := files.access.branch()):
         for rows in groups:
             file = _File(campaign, _context(run, files.context.time_unit))
@@ -74,7 +83,8 @@ def _judge_files(files: CampaignFiles, run: str, groups: Sequence[list[ShotRow]]
                 with located(f"{files.shots}: line {row.line}"):
                     for reading in file.readings(row):
                         entry, flags = _entry(files, row, reading)
-                        setup, identity = campaign.setup(entry), (os.path.realpath(row.path), reading.number)
+                        setup = campaign.setup(entry)
+                        identity = (os.path.realpath(row.path), reading.number)
                         shot = judge_reading(entry.file, reading, setup, analysis.model, flags, analysis.method)
                         use = reading.use if row.use is None else row.use
                         judged.append(_Judged(entry, shot, identity, use, row.note or reading.note))
@@ -85,7 +95,8 @@ class _File:
     """The readings that rows take from one file."""
 
     def __init__(self, campaign: Campaign, context: Context) -> None:
-        self.campaign, self.context = campaign, context
+        self.campaign = campaign
+        self.context = context
         self.table: dict[str | None, Reading] = {}
 
     def readings(self, row: ShotRow) -> list[Reading]:

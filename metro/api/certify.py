@@ -6,14 +6,17 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from pathlib import Path
 
+from metro.api import results
 from metro.api.campaign_shots import judge_campaign
 from metro.api.documents import Run, write_documents
 from metro.api.parallel import Progress
 from metro.certification.certify import Sampling, certify_shots
 from metro.certification.contribution import Contribution
 from metro.certification.results import Certification
-from metro.errors import MetroWarning, located
+from metro.certification.rules import rules_of
+from metro.errors import InputError, MetroWarning, located
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.report.findings import holds
 
 
 def certify(
@@ -25,24 +28,26 @@ def certify(
     trials: int | None = None,
     seed: int | None = None,
     executor: Executor | None = None,
-) -> Certification:
+) -> results.Certification:
     """Certify the campaign that a TOML file describes, and write the documents to `out` if it is given.
 
     `contributions` are added to the ten. `monte_carlo`, or a number of `trials`, also propagates the
     distributions to the certified values. An `executor`, whose workers can read the files, fits the shots; the
     results do not depend on it. Unusable input raises InputError.
     """
-    # A worker may have another current folder.
-    files, contributions = read_campaign(Path(path).absolute() if executor else Path(path)), list(contributions)
+    campaign = Path(path).absolute() if executor else Path(path)  # A worker may have another current folder.
+    files = read_campaign(campaign)
+    contributions = list(contributions)
     sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
     result = evaluate(files, contributions, sampling, executor=executor)
     if out is not None:
         write_documents(files, result, Path(out), Run(contributions, sampling))
     if excluded := sum(not shot.used for shot in result.shots):
         warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
-    for warning in result.warnings:
+    public = results.public_part(result)
+    for warning in public.warnings:
         warnings.warn(warning, MetroWarning, stacklevel=2)
-    return result
+    return public
 
 
 def evaluate(
@@ -54,4 +59,12 @@ def evaluate(
 ) -> Certification:
     campaign, shots = judge_campaign(files, progress, executor)
     with located(files.path):
-        return certify_shots(campaign, shots, contributions, sampling)
+        result = certify_shots(campaign, shots, rules_of(campaign), contributions, sampling)
+        _refuse_to_issue_with_holds(result)
+    return result
+
+
+def _refuse_to_issue_with_holds(result: Certification) -> None:
+    if result.campaign.details.status == "issued" and (reasons := holds(result)):
+        listed = "".join(f"\n  {reason}" for reason in reasons)
+        raise InputError(f'[certificate] status: it cannot be "issued" until these are put right:{listed}')

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 
 from metro.api.parallel import Here
 from metro.certification.certify import Sampling, certified_values
-from metro.certification.contribution import Contribution
-from metro.certification.results import Certification, CertifiedValue
+from metro.certification.contribution import Contribution, relative_uncertainty
+from metro.certification.results import Certification
+from metro.certification.rules import RULES
+from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
 from metro.evidence.packing import gather_evidence
 from metro.files.campaign.campaign_file import CampaignFiles
@@ -72,12 +74,11 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
 
 def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
     """The values under each set of rules, the campaign's own first."""
-    campaign = result.campaign
-    own, other = campaign.analysis.rules, "nmij" if campaign.analysis.rules == "measured" else "measured"
-    values = certified_values(
-        replace(campaign, analysis=replace(campaign.analysis, rules=other)), result.shots, contributions
-    )
-    return {own: result.certified, other: values}
+    values: dict[str, Sequence[CertifiedValue]] = {result.rules.name: result.certified}
+    for name, rules in RULES.items():
+        if name not in values:
+            values[name] = certified_values(result.campaign, result.shots, rules, contributions)
+    return values
 
 
 def read_key(path: Path, passphrase: Callable[[], str]) -> Callable[[Path], None]:
@@ -104,15 +105,21 @@ def read_style(files: CampaignFiles) -> tuple[bytes | None, str | None]:
 def _options(result: Certification, run: Run) -> dict[str, object]:
     """What is needed, besides the files, to get the same results again."""
     sampled = result.certified[0].monte_carlo
-    series = [each for value in result.certified for each in value.combination.series]
+    contributions = [
+        {
+            "id": contribution.id,
+            "title": contribution.title,
+            "type": contribution.type,
+            "scope": contribution.scope,
+            "values": [
+                (series.specimen_id, series.temperature, relative_uncertainty(contribution, series))
+                for series in result.series
+            ],
+        }
+        for contribution in run.contributions
+    ]
     return {
         "monte_carlo": run.sampling and sampled and (run.sampling.trials, sampled.seed),
         "validation": run.validation and (run.validation.runs, run.validation.seed),
-        "contributions": [
-            {
-                **{key: getattr(own, key) for key in ("id", "title", "type", "scope")},
-                "values": [(each.specimen_id, each.level.temperature, own._relative(each)) for each in series],
-            }
-            for own in run.contributions
-        ],
+        "contributions": contributions,
     }

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from metro.api.parallel import Progress, in_chunks
+from metro.certification.finding import note
 from metro.certification.results import Certification
 from metro.errors import InputError, suggest
 from metro.files.budgets.budget_file import Library
@@ -41,8 +42,9 @@ def simulate(out: Path, material: str, *, seed: int = 1, shots: int | None = Non
 
 
 def with_verdict(result: Certification, validation: Validation) -> Certification:
-    caution = "On simulated campaigns, U held the true value less often than stated. See Annex E."
-    return replace(result, warnings=(caution, *result.warnings)) if validation.results[0].under_covered else result
+    if not validation.results[0].under_covered:
+        return result
+    return replace(result, findings=(note("under_covers"), *result.findings))
 
 
 def validate(

@@ -240,24 +240,36 @@ class Campaign:
     @property
     def statements(self) -> tuple[Statement, ...]:
         instrument = self.instrument
-        single = [instrument.origin, instrument.non_uniformity, instrument.drift, instrument.profile_uncertainty]
-        single += [instrument.response_uncertainty, instrument.rim_loss, instrument.nonlinearity]
-        discs = filter(None, (*self.specimens, self.reference))
-        values = [value for disc in discs for value in (disc.mass, disc.density, disc.heat_capacity)]
-        stated = [value.statement for value in (*values, self.properties.heat_transfer) if value]
-        # One balance serves every disc, and is named once.
-        named = {(each.name, each.certificate, each.valid_until, each.note): each for each in stated}
-        return (
+        of_the_instrument = [
             *instrument.thickness,
             *instrument.diameter,
             *instrument.time_base,
             *instrument.temperature,
-            *(statement for statement in single if statement),
-            *([self.expansion.statement] if self.expansion else []),
+            instrument.origin,
+            instrument.non_uniformity,
+            instrument.drift,
+            instrument.profile_uncertainty,
+            instrument.response_uncertainty,
+            instrument.rim_loss,
+            instrument.nonlinearity,
+        ]
+        of_the_campaign = [
+            self.expansion.statement if self.expansion else None,
             *(term.statement for term in self.stated_terms),
-            *named.values(),
-            *filter(None, [self.properties.absorption]),
-        )
+            *self._statements_of_values(),
+            self.properties.absorption,
+        ]
+        return tuple(statement for statement in (*of_the_instrument, *of_the_campaign) if statement)
+
+    def _statements_of_values(self) -> list[Statement]:
+        """One balance serves every disc, and is named once."""
+        discs = filter(None, (*self.specimens, self.reference))
+        values = [value for disc in discs for value in (disc.mass, disc.density, disc.heat_capacity)]
+        distinct = {}
+        for value in filter(None, (*values, self.properties.heat_transfer)):
+            statement = value.statement
+            distinct[statement.name, statement.certificate, statement.valid_until, statement.note] = statement
+        return list(distinct.values())
 
     def setup(self, entry: ShotEntry) -> Setup:
         """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""

@@ -8,10 +8,12 @@ from typing import cast, get_args
 import numpy as np
 
 from metro.certification.campaign import Scope, Statement
+from metro.certification.finding import Finding
 from metro.certification.series import Series
 from metro.errors import InputError, suggest
 from metro.gum.budget import Budget
 from metro.gum.source import Uncertainty, half_width_divisor
+from metro.phrase import Phrase
 
 
 @dataclass(frozen=True)
@@ -40,17 +42,14 @@ class Missing:
 
 
 @dataclass(frozen=True)
-class Remark:
-    """A limit of an evaluation that the certificate must state."""
-
-    text: str
-
-
-class Gap(Remark):
+class Gap:
     """A part that the rules leave out where its evidence is lacking. A stated term can fill it."""
 
+    finding: Finding
 
-Finding = Term | Missing | Remark
+
+# What the evaluation of a contribution can give. A finding is a limit that the certificate must state.
+Outcome = Term | Missing | Gap | Finding
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ class Contribution:
 
     id: str
     title: str
-    evaluate: Callable[[Series], float | Iterable[Finding] | None]
+    evaluate: Callable[[Series], float | Iterable[Outcome] | None]
     _: KW_ONLY
     type: str = "B"
     scope: Scope = "all"
@@ -75,25 +74,39 @@ class Contribution:
         if self.type not in ("A", "B"):
             raise InputError(f'{self.id}: the type is "A" or "B", not {self.type!r}')
 
-    def _relative(self, series: Series) -> float | None:
-        terms = [each for each in self._findings(series) if isinstance(each, Term)]
-        return math.hypot(*(term.sensitivity * term.uncertainty.standard for term in terms)) if terms else None
 
-    def _findings(self, series: Series) -> list[Finding]:
-        found = self.evaluate(series)
-        if found is None:
-            return [Missing("a value from its function")]
-        if isinstance(found, Iterable) and not isinstance(found, str | np.ndarray):
-            findings = list(found)
-            if all(isinstance(finding, Finding) for finding in findings):
-                return findings
-        elif np.ndim(cast("float", found)) == 0 and not isinstance(found, str) and 0 <= (relative := float(found)) < 1:
-            return [computed(self.title, relative, type=self.type)]
-        raise InputError(f"{self.id}: its function must return a fraction from 0 to 1, or None, not {found!r}")
+def outcomes_of(contribution: Contribution, series: Series) -> list[Outcome]:
+    """metro's own contributions return outcomes. A user's returns a number or None, which is checked here."""
+    returned = contribution.evaluate(series)
+    if returned is None:
+        return [Missing(Phrase("needs.function_value", "a value from its function"))]
+    if isinstance(returned, Iterable) and not isinstance(returned, str | np.ndarray):
+        outcomes = list(returned)
+        if all(isinstance(outcome, Outcome) for outcome in outcomes):
+            return outcomes
+    elif np.ndim(cast("float", returned)) == 0 and not isinstance(returned, str):
+        relative = float(returned)
+        if 0 <= relative < 1:
+            return [computed(contribution.title, relative, type=contribution.type)]
+    raise InputError(f"{contribution.id}: its function must return a fraction from 0 to 1, or None, not {returned!r}")
+
+
+def relative_uncertainty(contribution: Contribution, series: Series) -> float | None:
+    """The root sum of squares of its terms; None if it has none."""
+    terms = [outcome for outcome in outcomes_of(contribution, series) if isinstance(outcome, Term)]
+    if not terms:
+        return None
+    return math.hypot(*(term.sensitivity * term.uncertainty.standard for term in terms))
 
 
 def needs_the_curves(id_: str) -> Missing:
-    return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
+    return Missing(
+        Phrase(
+            "needs.curves",
+            "the shots’ curves, or a statement for {key} under [contributions] in the campaign file",
+            key=id_,
+        )
+    )
 
 
 def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
@@ -111,14 +124,8 @@ def computed(
     direct: bool = False,
 ) -> Term:
     """A relative standard uncertainty that comes from the data. Its sign matters where it is shared."""
-    return Term(
-        name,
-        Uncertainty(1.0, 1.0, "", "t" if dof < math.inf else "normal", type, dof),
-        relative,
-        scope,
-        variant,
-        direct,
-    )
+    unit_error = Uncertainty(1.0, distribution="t" if dof < math.inf else "normal", type=type, dof=dof)
+    return Term(name, unit_error, relative, scope, variant, direct)
 
 
 def bounded(name: str, half_width: float) -> Term:

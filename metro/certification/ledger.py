@@ -4,18 +4,20 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from metro.certification.campaign import Scope
-from metro.certification.contribution import Contribution, Missing, Remark, Term
-from metro.certification.series import Series
-from metro.certification.steps.levels import Level
+from metro.certification.contribution import Contribution, Gap, Missing, Term, outcomes_of
+from metro.certification.finding import Finding
+from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
 from metro.errors import InputError
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.quantity import Nest, Quantity, bare_error, error_of, restricted, weighted_sum
 from metro.gum.source import Source
+from metro.phrase import Phrase
 
-MEASUREMENT = "Diffusivity measurement"
+# NMIJ's table has a subtotal for the measurement itself. These contributions stand outside it.
+MEASUREMENT = Phrase("budget.measurement", "Diffusivity measurement")
+OF_A_PROPERTY = "property: "  # Starts the id of a contribution to another property than the diffusivity.
 OUTSIDE_MEASUREMENT = ("temperature", "between_specimens", "homogeneity", "stability")
 _DIFFUSIVITY = (("m", 2.0), ("s", -1.0))
-_LEAST_UNCERTAINTY = 1e-7  # Keeps weights finite where simulated records have no noise.
 
 
 @dataclass(frozen=True)
@@ -43,75 +45,93 @@ class Errors:
     carried: Quantity
     direct: Quantity
     missing: tuple[tuple[str, str], ...] = ()  # (contribution id, what it needs)
-    remarks: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
 
 
 class Ledger:
     def __init__(self, contributions: Sequence[Contribution]) -> None:
-        for attribute in ("id", "title"):
-            names = [getattr(contribution, attribute) for contribution in contributions]
-            if twice := next((name for name in names if names.count(name) > 1 or name == MEASUREMENT), None):
-                raise InputError(f"there is already a contribution with the {attribute} '{twice}'; choose another")
-        self.contributions = sorted(contributions, key=lambda each: each.id in OUTSIDE_MEASUREMENT)
+        _require_distinct("id", [contribution.id for contribution in contributions])
+        _require_distinct("title", [contribution.title for contribution in contributions])
+        self.contributions = sorted(contributions, key=lambda contribution: contribution.id in OUTSIDE_MEASUREMENT)
         self._errors: dict[Hashable, Quantity] = {}
         self._scopes: dict[Source, Scope] = {}
 
+    def contribution(self, id_: str) -> Contribution:
+        return next(contribution for contribution in self.contributions if contribution.id == id_)
+
     def error(self, contribution: Contribution, term: Term, level: Level, specimen: str = "") -> Quantity:
+        """The relative error that a term gives α. Within the term's scope, it is the same variable every time."""
         scope = term.scope or contribution.scope
         owner = {"all": None, "specimen": specimen, "level": level, "series": (level, specimen)}[scope]
-        key = (contribution.id, term.name, term.uncertainty, owner)
-        if (key, term.variant) not in self._errors:
-            group = (
-                ()
-                if contribution.id.startswith("property: ") or contribution.id in OUTSIDE_MEASUREMENT
-                else (MEASUREMENT,)
-            )
-            path = (*group, contribution.title, term.name)
+        ensemble = (contribution.id, term.name, term.uncertainty, owner)
+        key = (ensemble, term.variant)
+        if key not in self._errors:
+            path = _path_of(contribution, term)
             if term.cited:
-                self._errors[key, term.variant] = _cited_error(term.cited, path)
+                self._errors[key] = _cited_error(term.cited, path)
             else:
-                source = Source(path, term.uncertainty, ensemble=key)
-                self._errors[key, term.variant], self._scopes[source] = error_of(source), scope
-        return self._errors[key, term.variant] * term.sensitivity
+                source = Source(path, term.uncertainty, ensemble=ensemble)
+                self._errors[key] = error_of(source)
+                self._scopes[source] = scope
+        return self._errors[key] * term.sensitivity
 
     def evaluate(self, series: Series) -> Errors:
-        sums = {False: Quantity(0.0), True: Quantity(0.0)}
-        missing, remarks = [], []
+        """Every contribution, for one series."""
+        carried = direct = Quantity(0.0)
+        missing = []
+        findings = []
         for contribution in self.contributions:
-            for finding in contribution._findings(series):
-                if isinstance(finding, Missing):
-                    missing.append((contribution.id, finding.needs))
-                elif isinstance(finding, Remark):
-                    remarks.append(finding.text)
+            for outcome in outcomes_of(contribution, series):
+                if isinstance(outcome, Missing):
+                    missing.append((contribution.id, outcome.needs))
+                elif isinstance(outcome, Gap):
+                    findings.append(outcome.finding)
+                elif isinstance(outcome, Finding):
+                    findings.append(outcome)
+                elif outcome.direct:
+                    direct += self.error(contribution, outcome, series.level, series.specimen_id)
                 else:
-                    sums[finding.direct] += self.error(contribution, finding, series.level, series.specimen_id)
-        return Errors(sums[False], sums[True], tuple(missing), tuple(remarks))
+                    carried += self.error(contribution, outcome, series.level, series.specimen_id)
+        return Errors(carried, direct, tuple(missing), tuple(findings))
 
     def part(self, error: Quantity, *scopes: Scope) -> Quantity:
         """What sources of these scopes make of an error."""
         return restricted(error, lambda source: self._scopes.get(source, "all") in scopes)
 
     def uncertainty(self, error: Quantity, *scopes: Scope) -> float:
-        return max(Budget(self.part(error, *scopes)).standard_uncertainty, _LEAST_UNCERTAINTY)
+        return max(Budget(self.part(error, *scopes)).standard_uncertainty, LEAST_UNCERTAINTY)
 
     def assess(self, diffusivity: float, errors: Errors) -> tuple[Budget, tuple[Share, ...]]:
         """The budget of a value, and each contribution's share in it."""
         result = (1 + errors.carried + errors.direct) * Quantity(diffusivity, _DIFFUSIVITY)
         budget = Budget(result, name="Thermal diffusivity")
-        rows = {
-            row.name: row
-            for top in propagation_of(budget).rows
-            for row in (top.rows if top.name == MEASUREMENT else [top])
-        }
+        rows = {}
+        for top in propagation_of(budget).rows:
+            for row in top.rows if top.name == MEASUREMENT else [top]:
+                rows[row.name] = row
         shares = []
         for contribution in self.contributions:
             needs = tuple(dict.fromkeys(need for id_, need in errors.missing if id_ == contribution.id))
-            if (row := rows.get(contribution.title)) or needs:
-                included = row.contribution / diffusivity if row else 0.0
+            if known := rows.get(contribution.title):
                 shares.append(
-                    Share(contribution.id, contribution.title, row.type if row else contribution.type, included, needs)
+                    Share(contribution.id, contribution.title, known.type, known.contribution / diffusivity, needs)
                 )
+            elif needs:
+                shares.append(Share(contribution.id, contribution.title, contribution.type, 0.0, needs))
         return budget, tuple(shares)
+
+
+def _require_distinct(attribute: str, names: list[str]) -> None:
+    for name in names:
+        if names.count(name) > 1 or name == MEASUREMENT:
+            raise InputError(f"there is already a contribution with the {attribute} '{name}'; choose another")
+
+
+def _path_of(contribution: Contribution, term: Term) -> tuple[str, ...]:
+    """The term's place in a budget table."""
+    if contribution.id.startswith(OF_A_PROPERTY) or contribution.id in OUTSIDE_MEASUREMENT:
+        return contribution.title, term.name
+    return MEASUREMENT, contribution.title, term.name
 
 
 def _cited_error(budget: Budget, path: tuple[str, ...]) -> Quantity:
@@ -124,9 +144,10 @@ def _cited_error(budget: Budget, path: tuple[str, ...]) -> Quantity:
 
 
 def weighted_errors(weights: Sequence[float], errors: Sequence[Errors]) -> Errors:
+    """The errors of a weighted sum of values."""
     return Errors(
-        weighted_sum(weights, (each.carried for each in errors)),
-        weighted_sum(weights, (each.direct for each in errors)),
-        tuple(item for each in errors for item in each.missing),
-        tuple(dict.fromkeys(text for each in errors for text in each.remarks)),
+        carried=weighted_sum(weights, (addend.carried for addend in errors)),
+        direct=weighted_sum(weights, (addend.direct for addend in errors)),
+        missing=tuple(item for addend in errors for item in addend.missing),
+        findings=tuple(dict.fromkeys(finding for addend in errors for finding in addend.findings)),
     )

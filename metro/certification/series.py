@@ -1,4 +1,7 @@
-"""Step 3: one specimen at one level, extrapolated to zero pulse energy."""
+"""The evidence that the steps and the contributions work on: used shots, their levels, and series.
+
+A series is one specimen at one level.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,18 +10,60 @@ from statistics import fmean
 
 import numpy as np
 
-from metro.certification.campaign import Campaign, Specimen
-from metro.certification.steps.drift_correction import Drift, height, kelvin_rise, level_drift
-from metro.certification.steps.levels import Level, UsedShot
-from metro.errors import InputError
+from metro.certification.campaign import Campaign, ShotEntry, Specimen
+from metro.certification.finding import Finding
 from metro.flash.arrays import Array
 from metro.flash.fitting.refits import Refits
-from metro.gum.line import Line, fit_line
+from metro.flash.models.protocol import Traits
+from metro.flash.shot.summary import Summary
+from metro.gum.line import Line
 
-LEAST_SHOTS = 4
-LEAST_SPAN = 1.5
 # While a shot lasts, the specimen is in effect this many adiabatic rises above the furnace (Parker et al.).
 EFFECTIVE_RISE = 1.6
+# No relative uncertainty is taken as smaller, which keeps weights finite where simulated records have no noise.
+LEAST_UNCERTAINTY = 1e-7
+
+
+@dataclass(frozen=True)
+class UsedShot:
+    entry: ShotEntry
+    fit: Summary
+
+    @property
+    def height(self) -> float:
+        """The amplitude at a gain of one. A signal that is already in kelvin has had the gain taken out."""
+        gain = 1.0 if self.fit.unit == "K" else self.entry.gain or 1.0
+        return abs(self.fit.amplitude or 0.0) / gain
+
+    @property
+    def relative_error(self) -> float:
+        """The standard error that the record's noise gives the diffusivity, as a fraction of it."""
+        return self.fit.standard_error / self.fit.diffusivity
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The used shots of all specimens at one temperature, coldest first."""
+
+    shots: tuple[UsedShot, ...]
+
+    @cached_property
+    def temperatures(self) -> list[float]:
+        return [shot.entry.temperature for shot in self.shots]
+
+    @cached_property
+    def temperature(self) -> float:
+        return fmean(self.temperatures)
+
+
+@dataclass(frozen=True)
+class Drift:
+    """Over 20 half times, as a rise. `by_statement` says that the statement, which all levels share, sets `error`."""
+
+    value: float
+    error: float
+    in_kelvin: bool
+    by_statement: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +82,8 @@ class Series:
     abscissa: Array | None
     apparent: Array  # Referred to the level's temperature.
     line: Line | None
-    not_extrapolated: str | None  # The reason.
-    drift: Drift | None = None  # Under the measured rules, what the shots are corrected for.
+    not_extrapolated: Finding | None  # The reason.
+    drift: Drift | None = None  # What the shots are corrected for, if the rules correct them.
 
     @property
     def diffusivity(self) -> float:
@@ -96,70 +141,30 @@ class Series:
         return rises if len(rises) == len(self.shots) else None
 
     @property
-    def measured(self) -> bool:
-        """Whether the rules are those that evaluate each contribution from evidence."""
-        return self.campaign.analysis.rules == "measured"
+    def traits(self) -> Traits | None:
+        """What the fitted model can do; None for values from a result table."""
+        return self.shots[0].fit.traits
 
     @cached_property
     def per_second(self) -> float:
         """The relative change of the value per second by which time zero is taken later."""
-        return self.carry(each.per_second_of_origin for each in self.refits or ())
+        return self.carry(refits.per_second_of_origin for refits in self.refits or ())
 
     def scaled(self, factor: float) -> "Series":
         line = self.line and replace(self.line, intercept=factor * self.line.intercept, slope=factor * self.line.slope)
         return replace(self, apparent=factor * self.apparent, line=line)
 
 
+def kelvin_rise(campaign: Campaign, shot: UsedShot) -> float | None:
+    """The adiabatic rise, where the signal or the detector's sensitivity gives it."""
+    sensitivity = {"K": 1.0, "V": campaign.instrument.sensitivity}.get(shot.fit.unit)
+    return shot.height / sensitivity if sensitivity else None
+
+
 def per_drift(campaign: Campaign, shots: Sequence[UsedShot], drift: Drift) -> Array:
     """Each shot's relative change per unit of the level's drift."""
-    rises = [kelvin_rise(campaign, shot) if drift.in_kelvin else height(shot) for shot in shots]
-    return np.array(
-        [
-            shot.fit.refits.per_ramp / rise if shot.fit.refits and rise else 0.0
-            for shot, rise in zip(shots, rises, strict=True)
-        ]
-    )
-
-
-def extrapolate(campaign: Campaign, level: Level, specimen: Specimen, slope: float | None) -> Series:
-    """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
-    shots = tuple(shot for shot in level.shots if shot.entry.specimen is specimen)
-    offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
-    apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
-    abscissa, drift, errors = _abscissa(campaign, shots), None, None
-    if campaign.analysis.rules == "measured":
-        errors = np.array([max(shot.fit.standard_error, 1e-7 * shot.fit.diffusivity) for shot in shots])
-        # Near a Biot number of zero, noise can only lower α. Lifting that bound takes the bias out of the mean.
-        apparent *= np.exp([shot.fit.refits.unbounded if shot.fit.refits else 0.0 for shot in shots])
-        if drift := level_drift(campaign, level):
-            apparent *= 1 - drift.value * per_drift(campaign, shots, drift)
-    line = reason = None
-    if any(shot.fit.repeats > 1 for shot in shots):
-        reason = "the table gives only means of shots"
-    elif len(shots) < LEAST_SHOTS:
-        reason = f"fewer than {LEAST_SHOTS} shots"
-    elif abscissa is None:
-        reason = f"no {campaign.analysis.abscissa} is recorded"
-    elif abscissa.max() < LEAST_SPAN * abscissa.min() * (1 - 1e-12):
-        reason = f"the {campaign.analysis.abscissa} varies by less than a factor of {LEAST_SPAN}"
-    elif (line := fit_line(abscissa, apparent, errors)).intercept <= 0:
-        line, reason = None, "the line gives no positive intercept"
-    return Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason, drift)
-
-
-def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
-    if campaign.analysis.abscissa == "energy":
-        values = [shot.entry.energy or 0.0 for shot in shots]
-    else:
-        values = [height(shot) for shot in shots]
-        no_gain = [shot.entry for shot in shots if shot.entry.gain is None]
-        if 0 < len(no_gain) < len(shots):
-            raise InputError(
-                f"the gain of {no_gain[0].file} is missing, and other shots of its level have one; fill it in"
-            )
-        if other := next((shot for shot in shots if shot.fit.unit != shots[0].fit.unit), None):
-            raise InputError(
-                f"{shots[0].entry.file} and {other.entry.file} give the signal in different units, so their "
-                'amplitudes cannot be compared; state one unit in both, or set [analysis] abscissa = "energy"'
-            )
-    return np.array(values) if all(values) else None
+    changes = []
+    for shot in shots:
+        rise = kelvin_rise(campaign, shot) if drift.in_kelvin else shot.height
+        changes.append(shot.fit.refits.per_ramp / rise if shot.fit.refits and rise else 0.0)
+    return np.array(changes)

@@ -68,6 +68,7 @@ def _certify(
     from metro.files.campaign.campaign_file import read_campaign
     from metro.files.disk.output import refuse_issued
     from metro.report.certificate.tables import certified_table, indicative_table, monte_carlo_table
+    from metro.report.findings import remarks
 
     files = read_campaign(campaign)
     details = files.campaign.details
@@ -90,7 +91,7 @@ def _certify(
             )
         result = with_verdict(result, validation)
     paths = write_documents(files, result, out, Run((), sampling, validation, sign, helper))
-    for warning in result.warnings:
+    for warning in remarks(result):
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")
     if indicative := indicative_table(result):

@@ -52,8 +52,8 @@ def fit(
     from metro.api.single_shots import Options, judge_files
     from metro.files.records.reading import Metadata
     from metro.files.text.quantities import ANGLE, LENGTH, TIME
-    from metro.report.certificate.results_json import shots_json
-    from metro.report.certificate.tables import comparison_table, shots_table
+    from metro.report.shots.json_text import shots_json
+    from metro.report.shots.tables import comparison_table, shots_table
 
     about = quantities(LENGTH, thickness=thickness, diameter=diameter) | quantities(TIME, pulse_width=pulse_width)
     settings: dict[str, Any] = {

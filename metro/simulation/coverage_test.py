@@ -8,8 +8,9 @@ import numpy as np
 from scipy.special import bdtr, betaincinv
 
 from metro.certification.certify import certified_values
-from metro.certification.results import CertifiedValue
+from metro.certification.rules import RULES
 from metro.certification.steps.shots import fitted_shot
+from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.flash.records import Setup
@@ -17,7 +18,6 @@ from metro.simulation.design import Truth
 from metro.simulation.drawn_errors import Errors
 from metro.simulation.rig import Rig
 
-RULES = ("nmij", "measured")
 CLAIMED = 0.95
 _FALSE_ALARM = 0.005
 
@@ -78,9 +78,9 @@ def run_campaigns(rig: Rig, seed: int, omitted: Sequence[str], runs: Sequence[tu
             for entry, record in zip(campaign.shots, records, strict=True)
         ]
         outcome = np.full((len(RULES), len(truths), 3), math.nan)
-        for row, rules in zip(outcome, RULES, strict=True):
+        for row, rules in zip(outcome, RULES.values(), strict=True):
             try:
-                values = certified_values(replace(campaign, analysis=replace(analysis, rules=rules)), shots)
+                values = certified_values(campaign, shots, rules)
             except InputError:
                 continue
             for value in values:

@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from metro.certification.campaign import Campaign, ShotEntry
 from metro.certification.results import Certification
-from metro.certification.steps.drift_correction import height, kelvin_rise
+from metro.certification.series import kelvin_rise
 from metro.errors import InputError
 from metro.flash.shot.acquisition import Acquisition
+from metro.phrase import Phrase
 
 ASSUMED_RISE = 3.0  # K, for a level's strongest shot where the signal does not give it.
 
@@ -49,15 +50,16 @@ def design_like(result: Certification) -> Design:
     for value in result.certified:
         combination = value.combination
         truth = Truth(value.temperature, combination.diffusivity, combination.series[0].slope or 0.0)
-        assumed = ASSUMED_RISE / (max(map(height, combination.level.shots)) or 1.0)
+        assumed = ASSUMED_RISE / (max(shot.height for shot in combination.level.shots) or 1.0)
         for series in combination.series:
             for shot in series.shots:
-                if shot.fit.model not in ("slab", "disc") or not shot.fit.sampling:
+                traits = shot.fit.traits
+                if not (traits and traits.flat and traits.opaque and shot.fit.sampling):
                     raise InputError(
                         "only opaque discs with their curves can be simulated, not spheres, "
                         "transparent specimens or result tables"
                     )
-                rise = kelvin_rise(campaign, shot) or assumed * height(shot)
+                rise = kelvin_rise(campaign, shot) or assumed * shot.height
                 per_kelvin = abs(shot.fit.amplitude or 0.0) / rise
                 shots.append(
                     PlannedShot(
@@ -81,12 +83,21 @@ def design_like(result: Certification) -> Design:
 
 def not_simulated(result: Certification) -> Iterator[str]:
     """What a campaign like this one leaves out or assumes."""
-    campaign, series = result.campaign, [each for value in result.certified for each in value.combination.series]
+    campaign = result.campaign
     if not all(value.complete for value in result.certified):
-        yield "The budget is incomplete, and an error with no statement is not simulated either."
-    if any(each.slope is None for each in series):
-        yield "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated."
-    if not all(each.rises() for each in series):
-        yield f"The rise is not known in kelvin, and is taken as {ASSUMED_RISE:g} K at most. No larger one is tested."
+        yield Phrase(
+            "coverage.incomplete", "The budget is incomplete, and an error with no statement is not simulated either."
+        )
+    if any(series.slope is None for series in result.series):
+        yield Phrase(
+            "coverage.no_slope",
+            "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated.",
+        )
+    if not all(series.rises() for series in result.series):
+        yield Phrase(
+            "coverage.assumed_rise",
+            "The rise is not known in kelvin, and is taken as {rise} K at most. No larger one is tested.",
+            rise=f"{ASSUMED_RISE:g}",
+        )
     if campaign.homogeneity or campaign.stability:
-        yield "The homogeneity and stability terms are left out of the test."
+        yield Phrase("coverage.no_studies", "The homogeneity and stability terms are left out of the test.")

@@ -7,9 +7,10 @@ import numpy as np
 
 from metro.certification.campaign import Analysis, Campaign, Details, Instrument, Material, ShotEntry, Specimen
 from metro.certification.certify import certify_shots
-from metro.certification.results import CertifiedValue
+from metro.certification.rules import rules_of
 from metro.certification.series import EFFECTIVE_RISE
 from metro.certification.steps.shots import fitted_shot
+from metro.certification.steps.values import CertifiedValue
 from metro.flash.arrays import Array
 from metro.flash.fitting.least_squares import Problem
 from metro.flash.fitting.precision import Precision, precision_study
@@ -166,7 +167,7 @@ def _predicted(request: Request, option: Option) -> Option:
         record = Thermogram(time, signal + generator.normal(0, request.noise, _SAMPLES), "K", pulse=problem.pulse)
         shots.append(fitted_shot(entry.file, [record], replace(campaign.setup(entry), pulse_shape=None), None))
     return (
-        replace(option, prediction=certify_shots(campaign, shots).certified[0])
+        replace(option, prediction=certify_shots(campaign, shots, rules_of(campaign)).certified[0])
         if any(shot.used for shot in shots)
         else option
     )

@@ -1,19 +1,27 @@
 """The Japanese certificate, its catalogue, and names in other scripts."""
 
+import ast
+import pickle
 import re
 import subprocess
+import tomllib
 from collections import Counter
+from datetime import date
 
 import pytest
 from matplotlib.figure import Figure
 from support import ROOT, campaign, certify, curve_text, edit, pages, shot
 
 import metro
+from metro.certification.contributions import heat_loss
+from metro.certification.finding import hold, note
+from metro.certification.findings.shots import NOTABLE_FLAGS
+from metro.phrase import Phrase
+from metro.report.findings import worded
 from metro.report.typesetting import fonts
 from metro.report.typesetting.figure import house_style, saved
-from metro.report.typesetting.language import PLACEHOLDER, load_language
+from metro.report.typesetting.language import ENGLISH, load_language
 from metro.report.typesetting.pdf import render_pdf
-from metro.report.typesetting.template_messages import messages, translated
 from metro.report.typesetting.templates import render
 
 JAPANESE = load_language("ja")
@@ -26,37 +34,68 @@ def need_font(text):
         pytest.skip(str(error))
 
 
-def test_the_catalogue_has_exactly_the_templates_messages():
-    sources = [(ROOT / f"metro/report/templates/{name}.html").read_text("utf-8") for name in ("certificate", "annexes")]
-    assert {message for source in sources for message in messages(source)} == set(JAPANESE.template)
+def calls(*functions):
+    """The literal first arguments of all calls of these functions in the package."""
+    for path in (ROOT / "metro").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in functions:
+                yield [argument.value for argument in node.args if isinstance(argument, ast.Constant)]
+
+
+def all_english():
+    english = dict(ENGLISH.entries)
+    for id_, text in calls("Phrase"):
+        assert english.setdefault(id_, text) == text, id_
+    return english
+
+
+def test_the_catalogue_has_exactly_the_ids_in_use():
+    tables = tomllib.loads((ROOT / "metro/report/languages/ja.toml").read_text("utf-8"))
+    del tables["language"]
+    assert {f"{group}.{name}" for group, table in tables.items() for name in table} == set(all_english())
+    sources = [path.read_text("utf-8") for path in (ROOT / "metro/report/templates").iterdir()]
+    said = {id_ for source in sources for id_ in re.findall(r'"((?:page|annex)\.\w+)"', source)}
+    findings = {arguments[0] for arguments in calls("note", "charged", "hold") if arguments}
+    findings |= {f"flagged_{name}" for name in NOTABLE_FLAGS}
+    assert said | {f"finding.{id_}" for id_ in findings} == set(ENGLISH.entries)
 
 
 def test_translations_keep_placeholders_and_tags():
     def marks(text):
-        return Counter(found[0] for found in re.finditer(rf"{PLACEHOLDER.pattern}|%d|<[^>]+>", text))
+        return Counter(re.findall(r"\{\w+|<[^>]+>", text))
 
-    for english, japanese in (*JAPANESE.template.items(), *JAPANESE.composed.items()):
-        assert marks(english) == marks(japanese), english
+    for id_, english in all_english().items():
+        assert marks(english) == marks(JAPANESE.entries[id_]), id_
 
 
 def test_a_message_with_no_translation_stays():
-    source = '<p class="a{% if b > 1 %} c{% endif %}">New <i>words</i> {{ x or "Not known" }}.</p><h2>Results</h2>'
-    assert translated(source, JAPANESE.template.get) == source.replace("Results", "校正結果")
+    assert JAPANESE.text(Phrase("term.new", "New words ({count})", count=3)) == "New words (3)"
 
 
 @pytest.mark.parametrize(
     ("english", "japanese"),
     [
-        ("Something new (3)", "Something new (3)"),
-        ("excluded by the user: Heat loss {n}", "使用者が除外：Heat loss {n}"),
-        ("Specimen Mean has no usable shot at 300.0 K, 600.0 K.", "試験片 Mean には、300.0 K、600.0 K で"),
-        ("Of the 9 shots used, some are flagged for: drift (2), hum (1).", "ドリフト（2 件）、電源ハム（1 件）"),
-        ("Where the records give heat loss, the stated value is not used.", "「熱損失」"),
-        ("The calibration of [a] b lapsed on 2020-01-02, before the measurement on 2021-03-04.", "2020年1月2日"),
+        ("Heat loss", "Heat loss"),
+        (Phrase("flag.by_user_with_note", "{note}", note="Heat loss {n}"), "使用者が除外：Heat loss {n}"),
+        (worded(note("specimen_absent", [300, 600], specimen="Mean")), "試験片 Mean には、300.0 K、600.0 K で"),
+        (
+            worded(
+                note(
+                    "flagged_shots", used=9, flags=(note("flagged_drift", count=2), note("flagged_mains_hum", count=1))
+                )
+            ),
+            "ドリフト（2 件）、電源ハム（1 件）",
+        ),
+        (worded(note("statement_not_used", title=heat_loss.SHARE_OF_CORRECTION.title)), "「熱損失」"),
+        (
+            worded(hold("lapsed_calibration", key="[a] b", lapsed=date(2020, 1, 2), measured=date(2021, 3, 4))),
+            "2020年1月2日",
+        ),
     ],
 )
 def test_composed_text(english, japanese):
     assert japanese in JAPANESE.text(english)
+    assert japanese in JAPANESE.text(pickle.loads(pickle.dumps(english)))  # As it comes from a worker.
 
 
 def test_an_unknown_language_is_refused(tmp_path):

@@ -1,27 +1,4 @@
-"""NMIJ's ten contributions (Akoshima and Baba), one to a module, in the order of their Table 1."""
+"""The contributions to the budget, one to a module. A module has one evaluation for each way of charging it.
 
-from metro.certification.contributions import (
-    detector_response,
-    drift,
-    extrapolation,
-    fit_window,
-    heat_loss,
-    non_uniform_heating,
-    pulse_origin,
-    temperature,
-    thickness,
-    time_base,
-)
-
-NMIJ = (
-    thickness.CONTRIBUTION,
-    time_base.CONTRIBUTION,
-    detector_response.CONTRIBUTION,
-    pulse_origin.CONTRIBUTION,
-    non_uniform_heating.CONTRIBUTION,
-    heat_loss.CONTRIBUTION,
-    drift.CONTRIBUTION,
-    fit_window.CONTRIBUTION,
-    extrapolation.CONTRIBUTION,
-    temperature.CONTRIBUTION,
-)
+`certification/rules` says which evaluation each set of rules takes.
+"""

@@ -33,13 +33,12 @@ def _curve(series: Series, model: str | None = None, **changes: Any) -> State:
     """A typical shot with a rise of one, by default as it was fitted."""
     shot = series.shots[len(series.shots) // 2]
     setup, sampling = series.campaign.setup(shot.entry), shot.fit.sampling
-    assert sampling
+    assert sampling and shot.fit.traits
     time, pulse = sampling.times(most=400), RectangularPulse(setup.pulse_width)
     setup = replace(setup, free=tuple(name for name in setup.free if name != "radial_biot"))
     extras = tuple(name for name in ("time_zero", "baseline_slope") if name in setup.free)
     values = np.array(
         [math.log(shot.fit.diffusivity / setup.thickness**2), series.biot or 0.0, *[0.0] * len(extras), 1, 0]
     )
-    fitted_as = "slab" if shot.fit.model == "transparent" else shot.fit.model  # It conducts as the slab does.
-    built = build_model(model or fitted_as, replace(setup, **changes))
+    built = build_model(model or shot.fit.traits.conducts_as, replace(setup, **changes))
     return Problem(built, pulse, setup.detector_lag, time, extras, shot.fit.half_time).evaluate(values)

@@ -2,26 +2,31 @@
 
 from collections.abc import Iterator
 
-from metro.certification.contribution import Contribution, Finding, Remark, computed
+from metro.certification.contribution import Contribution, Outcome, computed
+from metro.certification.finding import charged
 from metro.certification.series import Series
+from metro.phrase import Phrase
 
 
-def _homogeneity(series: Series) -> Iterator[Finding]:
-    if study := series.campaign.homogeneity:
-        name = "Between units" if study.between >= study.hidden else "Hidden by the repeatability"
-        yield computed(name, study.uncertainty, type="A", dof=study.dof)
+def _homogeneity(series: Series) -> Iterator[Outcome]:
+    if not (study := series.campaign.homogeneity):
+        return
+    if study.between >= study.hidden:
+        name = Phrase("term.between_units", "Between units")
+    else:
+        name = Phrase("term.hidden_inhomogeneity", "Hidden by the repeatability")
+    yield computed(name, study.uncertainty, type="A", dof=study.dof)
 
 
-def _stability(series: Series) -> Iterator[Finding]:
-    if study := series.campaign.stability:
-        yield computed("Slope over the shelf life", study.slope_error * study.shelf_life, type="A", dof=study.dof)
-        if study.significant:
-            yield computed("Significant trend", study.change)
-            yield Remark(
-                "The stability study shows a significant trend. The change over the shelf life is in the budget, "
-                "and is not corrected."
-            )
+def _stability(series: Series) -> Iterator[Outcome]:
+    if not (study := series.campaign.stability):
+        return
+    name = Phrase("term.shelf_life", "Slope over the shelf life")
+    yield computed(name, study.slope_error * study.shelf_life, type="A", dof=study.dof)
+    if study.significant:
+        yield computed(Phrase("term.significant_trend", "Significant trend"), study.change)
+        yield charged("unstable")
 
 
-HOMOGENEITY = Contribution("homogeneity", "Homogeneity", _homogeneity, type="A")
-STABILITY = Contribution("stability", "Stability", _stability, type="A")
+HOMOGENEITY = Contribution("homogeneity", Phrase("contribution.homogeneity", "Homogeneity"), _homogeneity, type="A")
+STABILITY = Contribution("stability", Phrase("contribution.stability", "Stability"), _stability, type="A")

@@ -4,11 +4,14 @@ The certified value stands for any one disc of the set, so the spread is charged
 """
 
 from metro.certification.contribution import Contribution, Term, computed
+from metro.phrase import Phrase
+
+_TITLE = Phrase("contribution.between_specimens", "Between specimens")
 
 
 def excess_spread(relative: float, specimens: int) -> Term:
-    return computed("Excess spread", relative, type="A", dof=specimens - 1, scope="level")
+    return computed(Phrase("term.excess_spread", "Excess spread"), relative, type="A", dof=specimens - 1, scope="level")
 
 
 # No single series shows this spread: its terms come from combining them.
-CONTRIBUTION = Contribution("between_specimens", "Between specimens", lambda series: (), type="A")
+CONTRIBUTION = Contribution("between_specimens", _TITLE, lambda series: (), type="A")

@@ -1,40 +1,59 @@
-"""The change of α when the specimen's temperature drifts, as a ramp over 20 half times.
-
-NMIJ: as stated. Measured: the shots are corrected for the level's drift, and its uncertainty is charged.
-"""
+"""The change of α when the specimen's temperature drifts, as a ramp over 20 half times."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from metro.certification.contribution import Contribution, Finding, Missing, computed, needs_the_curves, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, computed, needs_the_curves, stated
 from metro.certification.series import Series, per_drift
+from metro.phrase import Phrase
+
+_TITLE = Phrase("contribution.drift", "Temperature drift")
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
+def _uncorrected(series: Series) -> Iterator[Outcome]:
+    """The stated drift; failing that, the slopes before the pulses."""
     if not (refits := series.refits):
         yield needs_the_curves("drift")
         return
-    statement, rises = series.campaign.instrument.drift, series.rises()
-    per_ramp = np.array([each.per_ramp for each in refits])
-    measured = [each.measured_ramp for each in refits if each.measured_ramp]
-    if drift := series.drift:
-        change = drift.error * series.carry(per_drift(series.campaign, series.shots, drift))
-        yield computed(
-            "Drift, as stated and measured" if drift.by_statement else "Drift, as measured",
-            change,
-            scope="all" if drift.by_statement else "level",
-        )
-    elif statement and rises:
-        yield stated(statement, series.carry(per_ramp / rises), name="Drift over 20 half times")
-    elif len(measured) == len(series.shots):
-        ramps, errors = np.array(measured).T
+    statement = series.campaign.instrument.drift
+    rises = series.rises()
+    per_ramp = np.array([refit.per_ramp for refit in refits])
+    slopes = [refit.measured_ramp for refit in refits if refit.measured_ramp]
+    if statement and rises:
+        name = Phrase("term.stated_drift", "Drift over 20 half times")
+        yield stated(statement, series.carry(per_ramp / rises), name=name)
+    elif len(slopes) == len(series.shots):
+        ramps, errors = np.array(slopes).T
         # One signed variable: through the later steps it adds up to the bias that the slopes imply.
-        yield computed("Slope before the pulse", series.carry(per_ramp * ramps), type="A")
+        yield computed(
+            Phrase("term.baseline_slope", "Slope before the pulse"), series.carry(per_ramp * ramps), type="A"
+        )
         error = float(np.linalg.norm(series.influence * per_ramp * errors))
-        yield computed("Standard error of that slope", error, type="A", scope="series")
+        name = Phrase("term.baseline_slope_error", "Standard error of that slope")
+        yield computed(name, error, type="A", scope="series")
     else:
-        yield Missing("[furnace] drift and [detector] sensitivity in the instrument file, or samples before the pulse")
+        yield Missing(
+            Phrase(
+                "needs.drift",
+                "[furnace] drift and [detector] sensitivity in the instrument file, or samples before the pulse",
+            )
+        )
 
 
-CONTRIBUTION = Contribution("drift", "Temperature drift", _evaluate)
+def _after_correction(series: Series) -> Iterator[Outcome]:
+    """The uncertainty of the level's drift, for which the shots have been corrected."""
+    drift = series.drift
+    if not (drift and series.refits):
+        yield from _uncorrected(series)
+        return
+    change = drift.error * series.carry(per_drift(series.campaign, series.shots, drift))
+    if drift.by_statement:
+        yield computed(Phrase("term.blended_drift", "Drift, as stated and measured"), change, scope="all")
+    else:
+        yield computed(Phrase("term.measured_drift", "Drift, as measured"), change, scope="level")
+
+
+UNCORRECTED = Contribution("drift", _TITLE, _uncorrected)
+AFTER_CORRECTION = replace(UNCORRECTED, evaluate=_after_correction)

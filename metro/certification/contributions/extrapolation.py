@@ -1,7 +1,4 @@
-"""The scatter about the zero-energy line; without a line, the shots' scatter and their self-heating.
-
-The measured rules take the standard error in place of the scatter, and test the line for curvature.
-"""
+"""The extrapolation to zero pulse energy; without a line, the shots' scatter and their self-heating."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,70 +6,102 @@ from statistics import fmean
 
 import numpy as np
 
-from metro.certification.contribution import Contribution, Finding, Gap, Missing, Remark, computed, stated
+from metro.certification.contribution import Contribution, Gap, Missing, Outcome, computed, stated
 from metro.certification.contributions.alternatives import change_by_nonlinearity
-from metro.certification.series import Series
-from metro.flash.arrays import Array
+from metro.certification.finding import charged, note
+from metro.certification.series import LEAST_UNCERTAINTY, Series
+from metro.phrase import Phrase
 
-_CURVED = 3.5  # Standard errors.
+_TITLE = Phrase("contribution.extrapolation", "Extrapolation")
+_CURVED = 3.5  # Standard errors. Chance bends fewer than one straight line in a thousand so far.
+_LEAST_SHOTS_FOR_PARABOLA = 5  # Its three coefficients, and two degrees of freedom.
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
-    count, line = len(series.shots), series.line
-    # Weak shots are noisier and weigh most in the intercept, and a few shots can agree by chance.
-    # The shots' own standard errors guard against both.
-    errors = np.array([shot.fit.standard_error / shot.fit.diffusivity for shot in series.shots])
-    from_fits = float(np.linalg.norm(series.influence * errors))
-    if line and series.measured:
-        error = max(line.intercept_error / series.diffusivity, from_fits)
-        yield computed("Standard error of the intercept", error, type="A", dof=count - 2)
-        if bend := _curvature(series, errors):
-            yield computed("Curvature", bend, scope="all")
-            yield Remark(
-                "The apparent diffusivity is not linear in the energy. "
-                "What that does to the intercept is in the budget."
-            )
+def _by_scatter(series: Series) -> Iterator[Outcome]:
+    """The standard deviation of single shots, about their line or their mean."""
+    if not (line := series.line):
+        yield from _without_a_line(series, of_the_mean=False)
         return
-    if line:
-        scatter = max(line.residual_deviation, line.intercept_error) / series.diffusivity
-        yield computed("Scatter about the line", max(scatter, from_fits), type="A", dof=count - 2)
+    scatter = max(line.residual_deviation, line.intercept_error) / series.diffusivity
+    name = Phrase("term.line_scatter", "Scatter about the line")
+    yield computed(name, max(scatter, _from_the_fits(series)), type="A", dof=len(series.shots) - 2)
+
+
+def _by_standard_error(series: Series) -> Iterator[Outcome]:
+    """The standard error of the intercept or of the mean, and any curvature of the line."""
+    if not (line := series.line):
+        yield from _without_a_line(series, of_the_mean=True)
         return
+    error = max(line.intercept_error / series.diffusivity, _from_the_fits(series))
+    name = Phrase("term.intercept_error", "Standard error of the intercept")
+    yield computed(name, error, type="A", dof=len(series.shots) - 2)
+    if bend := _curvature(series):
+        yield computed(Phrase("term.curvature", "Curvature"), bend, scope="all")
+        yield charged("curved_line")
+
+
+def _from_the_fits(series: Series) -> float:
+    """What the shots' own standard errors give the value. No term is less.
+
+    Weak shots are noisier and weigh most in the intercept, and a few shots can agree by chance.
+    """
+    errors = np.array([shot.relative_error for shot in series.shots])
+    return float(np.linalg.norm(series.influence * errors))
+
+
+def _without_a_line(series: Series, *, of_the_mean: bool) -> Iterator[Outcome]:
     # A row of a table of means stands for its shots, with their own scatter.
     repeats = np.array([shot.fit.repeats if shot.fit.deviation is not None else 1 for shot in series.shots])
-    if dof := int(repeats.sum()) - 1:
+    count = int(repeats.sum())
+    if count > 1:
         squares = repeats @ (series.apparent - series.diffusivity) ** 2
         squares += (repeats - 1) @ np.array([shot.fit.deviation or 0.0 for shot in series.shots]) ** 2
-        scatter = float(squares / dof / (dof + 1 if series.measured else 1)) ** 0.5 / series.diffusivity
-        yield computed("Scatter of the shots", max(scatter, from_fits), type="A", dof=dof)
+        variance = squares / (count - 1)
+        if of_the_mean:
+            variance /= count
+        scatter = float(variance) ** 0.5 / series.diffusivity
+        name = Phrase("term.shot_scatter", "Scatter of the shots")
+        yield computed(name, max(scatter, _from_the_fits(series)), type="A", dof=count - 1)
     else:
-        yield computed("Noise of a single shot", from_fits, type="A")
-        yield Missing("a second usable shot of each specimen at each level")
-    nonlinearity, rises = series.campaign.instrument.nonlinearity, series.rises()
-    if nonlinearity and rises and series.refits and series.shots[0].fit.model != "sphere":
-        yield replace(stated(nonlinearity, fmean(rises) * change_by_nonlinearity(series)), scope="all")
+        yield computed(Phrase("term.single_shot", "Noise of a single shot"), _from_the_fits(series), type="A")
+        yield Missing(Phrase("needs.second_shot", "a second usable shot of each specimen at each level"))
+    yield from _left_by_the_rise(series)
+
+
+def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
+    """What a line to zero energy would have taken out: the detector's nonlinearity, and heating by the pulse."""
+    nonlinearity = series.campaign.instrument.nonlinearity
+    rises = series.rises()
+    if nonlinearity and rises and series.refits and series.traits and series.traits.flat:
+        sensitivity = fmean(rises) * change_by_nonlinearity(series)
+        yield replace(stated(nonlinearity, sensitivity, name=Phrase("term.nonlinearity", "Nonlinearity")), scope="all")
     if series.heating is not None:
         # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
-        yield computed("Heating by the pulse", series.heating, scope="all")
+        yield computed(Phrase("term.heating", "Heating by the pulse"), series.heating, scope="all")
+    elif rises:
+        yield Gap(note("heating_without_slope"))
     else:
-        lacking = "dα/dT" if rises else "the rise in kelvin ([detector] sensitivity)"
-        yield Gap(
-            f"Where a value is not extrapolated, heating by the pulse is not in its budget. That needs {lacking}, "
-            "or a statement for extrapolation under [contributions]."
-        )
+        yield Gap(note("heating_without_rise"))
 
 
-def _curvature(series: Series, errors: Array) -> float:
+def _curvature(series: Series) -> float:
     """The line's intercept less a parabola's, if the parabola is significantly better; else zero."""
     assert series.abscissa is not None
-    if len(series.shots) < 5 or len(np.unique(np.round(series.abscissa / series.abscissa.max(), 1))) < 3:
+    abscissa = series.abscissa / series.abscissa.max()
+    distinct = len(np.unique(np.round(abscissa, 1)))
+    if len(series.shots) < _LEAST_SHOTS_FOR_PARABOLA or distinct < 3:
         return 0.0
-    errors = np.maximum(errors, 1e-7)
-    design = np.vander(series.abscissa / series.abscissa.max(), 3) / errors[:, None]
+    errors = np.maximum([shot.relative_error for shot in series.shots], LEAST_UNCERTAINTY)
+    design = np.vander(abscissa, 3) / errors[:, None]
+    observed = series.apparent / series.diffusivity / errors
     inverse = np.linalg.pinv(design)
-    values = inverse @ (observed := series.apparent / series.diffusivity / errors)
+    coefficients = inverse @ observed
+    quadratic, _, intercept = coefficients.tolist()
     # The shots' own errors set the scale, unless the scatter about the parabola is larger.
-    scale = max(float(np.sum((observed - design @ values) ** 2)) / (len(errors) - 3), 1.0) ** 0.5
-    return 1 - float(values[2]) if abs(values[0]) > _CURVED * scale * np.linalg.norm(inverse[0]) else 0.0
+    reduced_chi_squared = float(np.sum((observed - design @ coefficients) ** 2)) / (len(errors) - 3)
+    quadratic_error = max(reduced_chi_squared, 1.0) ** 0.5 * np.linalg.norm(inverse[0])
+    return 1 - intercept if abs(quadratic) > _CURVED * quadratic_error else 0.0
 
 
-CONTRIBUTION = Contribution("extrapolation", "Extrapolation", _evaluate, type="A", scope="series")
+BY_SCATTER = Contribution("extrapolation", _TITLE, _by_scatter, type="A", scope="series")
+BY_STANDARD_ERROR = replace(BY_SCATTER, evaluate=_by_standard_error)

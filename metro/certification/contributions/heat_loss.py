@@ -1,33 +1,42 @@
-"""The loss model, which errs the same way in every shot, and so is one shared error.
-
-NMIJ: R(5 % of the relative difference between the half-time value and the fitted value).
-Measured: the spread of defensible models, which differ in how much the rim loses.
-"""
+"""The loss model, which errs the same way in every shot, and so is one shared error."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from statistics import fmean
 
-from metro.certification.contribution import Contribution, Finding, bounded, computed, needs_the_curves, stated
+from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
 from metro.certification.contributions.alternatives import change_under
 from metro.certification.series import Series
+from metro.flash.models import RADIAL_MODEL
+from metro.phrase import Phrase
 
-_SHARE_OF_CORRECTION = 0.05
-_STEP = 0.1
+_TITLE = Phrase("contribution.heat_loss", "Heat loss")
+_SHARE_OF_CORRECTION = 0.05  # Akoshima and Baba's.
+_RIM_STEP = 0.1  # By which the rim's loss is changed, to find the sensitivity to it.
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
+def _share_of_correction(series: Series) -> Iterator[Outcome]:
+    """R(5 % of the relative difference between the half-time value and the fitted value)."""
     ratios = [shot.fit.parker / shot.fit.diffusivity for shot in series.shots if shot.fit.parker]
-    model = series.shots[0].fit.model
     if len(ratios) < len(series.shots):
         yield needs_the_curves("heat_loss")
-    elif series.measured and series.specimen.diameter and model in ("disc", "slab"):
-        as_disc = change_under(series, "disc") if model == "slab" else 0.0
-        per_rim = (change_under(series, "disc", rim_ratio=1 + _STEP) - as_disc) / _STEP
-        yield stated(series.campaign.instrument.rim_statement, per_rim, name="Loss from the rim")
-        if model == "slab":
-            yield computed("A slab fitted to a disc", as_disc)
-    else:
-        yield bounded("5 % of the loss correction", _SHARE_OF_CORRECTION * fmean(abs(ratio - 1) for ratio in ratios))
+        return
+    correction = fmean(abs(ratio - 1) for ratio in ratios)
+    yield bounded(Phrase("term.loss_correction", "5 % of the loss correction"), _SHARE_OF_CORRECTION * correction)
 
 
-CONTRIBUTION = Contribution("heat_loss", "Heat loss", _evaluate)
+def _spread_of_models(series: Series) -> Iterator[Outcome]:
+    """The spread of defensible models, which differ in how much the rim loses. That needs an opaque disc."""
+    traits = series.traits
+    if not (series.refits and series.specimen.diameter and traits and traits.flat and traits.opaque):
+        yield from _share_of_correction(series)
+        return
+    as_disc = change_under(series, RADIAL_MODEL) if traits.one_dimensional else 0.0
+    per_rim = (change_under(series, RADIAL_MODEL, rim_ratio=1 + _RIM_STEP) - as_disc) / _RIM_STEP
+    yield stated(series.campaign.instrument.rim_statement, per_rim, name=Phrase("term.rim_loss", "Loss from the rim"))
+    if traits.one_dimensional:
+        yield computed(Phrase("term.slab_for_disc", "A slab fitted to a disc"), as_disc)
+
+
+SHARE_OF_CORRECTION = Contribution("heat_loss", _TITLE, _share_of_correction)
+SPREAD_OF_MODELS = replace(SHARE_OF_CORRECTION, evaluate=_spread_of_models)

@@ -1,41 +1,62 @@
-"""The beam. It is one error in every shot, so no number of shots or specimens reduces it.
-
-NMIJ: as stated. Measured: the fit models the beam's profile, and what is charged is the profile's own
-uncertainty, as a tilt of the flux from the centre to the rim.
-"""
+"""The beam. It is one error in every shot, so no number of shots or specimens reduces it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from metro.certification.contribution import Contribution, Finding, Missing, Remark, computed, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, computed, stated
 from metro.certification.contributions.alternatives import change_under
+from metro.certification.finding import charged, note
 from metro.certification.series import Series
+from metro.flash.models import RADIAL_MODEL
+from metro.phrase import Phrase
 
-_STEP = 0.02
+_TITLE = Phrase("contribution.non_uniform_heating", "Non-uniform heating")
+_TILT_STEP = 0.02  # By which the profile is tilted, to find the sensitivity to that.
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
+def _as_stated(series: Series) -> Iterator[Outcome]:
+    """The instrument record's figure, and the bias of a model that ignores a narrow beam."""
+    yield _stated_figure(series)
+    yield from _unknown_diameter(series)
+    if series.traits and series.traits.one_dimensional:
+        yield from _partly_lit_face(series)
+
+
+def _from_the_profile(series: Series) -> Iterator[Outcome]:
+    """The fit models the measured profile. Its own uncertainty is charged, as a tilt from the centre to the rim."""
     instrument = series.campaign.instrument
-    if series.measured and instrument.beam and series.refits:
-        yield stated(
-            instrument.tilt_statement, change_under(series, "disc", beam_tilt=_STEP) / _STEP, name="Measured profile"
-        )
+    if instrument.beam and series.refits:
+        per_tilt = change_under(series, RADIAL_MODEL, beam_tilt=_TILT_STEP) / _TILT_STEP
+        yield stated(instrument.tilt_statement, per_tilt, name=Phrase("term.measured_profile", "Measured profile"))
         if not instrument.profile_uncertainty:
-            yield Remark("The beam’s profile is taken as known within 5 %: [beam] profile_uncertainty is not stated.")
-    elif instrument.non_uniformity:
-        yield stated(instrument.non_uniformity, 1.0, name="Beam profile")
+            yield charged("profile_uncertainty_assumed")
     else:
-        yield Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
-    model = series.shots[0].fit.model
-    if model in ("slab", "transparent") and instrument.beam_diameter and not series.specimen.diameter:
-        yield Remark(
-            "Without the specimen’s diameter, the beam is taken to light its whole face. "
-            "If it does not, the value is biased beyond U."
-        )
-    # Under the measured rules, heat loss already holds all that a slab gets wrong of a disc.
-    ignored = model == "transparent" or (model == "slab" and not series.measured)
-    if ignored and series.refits and series.campaign.setup(series.shots[0].entry).partly_lit:
-        change = change_under(series, "disc") - change_under(series, "disc", beam_diameter=None)
-        yield computed("A partly lit face, fitted as wholly lit", change)
+        yield _stated_figure(series)
+    yield from _unknown_diameter(series)
+    # For an opaque specimen, the spread of the loss models holds all that one dimension gets wrong of a disc.
+    if series.traits and series.traits.one_dimensional and not series.traits.opaque:
+        yield from _partly_lit_face(series)
 
 
-CONTRIBUTION = Contribution("non_uniform_heating", "Non-uniform heating", _evaluate)
+def _stated_figure(series: Series) -> Outcome:
+    if statement := series.campaign.instrument.non_uniformity:
+        return stated(statement, 1.0, name=Phrase("term.beam_profile", "Beam profile"))
+    return Missing(
+        Phrase("needs.beam", "[beam] non_uniformity in the instrument file, or a profile with the measured rules")
+    )
+
+
+def _unknown_diameter(series: Series) -> Iterator[Outcome]:
+    ignores_beam = series.traits and series.traits.one_dimensional
+    if ignores_beam and series.campaign.instrument.beam_diameter and not series.specimen.diameter:
+        yield note("face_taken_as_lit")
+
+
+def _partly_lit_face(series: Series) -> Iterator[Outcome]:
+    if series.refits and series.campaign.setup(series.shots[0].entry).partly_lit:
+        change = change_under(series, RADIAL_MODEL) - change_under(series, RADIAL_MODEL, beam_diameter=None)
+        yield computed(Phrase("term.partly_lit", "A partly lit face, fitted as wholly lit"), change)
+
+
+AS_STATED = Contribution("non_uniform_heating", _TITLE, _as_stated)
+FROM_THE_PROFILE = replace(AS_STATED, evaluate=_from_the_profile)

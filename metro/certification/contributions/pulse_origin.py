@@ -2,24 +2,33 @@
 
 from collections.abc import Iterator
 
-from metro.certification.contribution import Contribution, Finding, Missing, Remark, needs_the_curves, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, needs_the_curves, stated
+from metro.certification.finding import note
 from metro.certification.series import Series
+from metro.phrase import Phrase
+
+TITLE = Phrase("contribution.pulse_origin", "Pulse origin")
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
+def _evaluate(series: Series) -> Iterator[Outcome]:
     campaign = series.campaign
     if not series.refits:
         yield needs_the_curves("pulse_origin")
         return
     if origin := campaign.instrument.origin:
-        yield stated(origin, series.per_second, name="Time zero")
+        yield stated(origin, series.per_second, name=Phrase("term.time_zero", "Time zero"))
     else:
-        yield Missing("[pulse] origin in the instrument file")
+        yield Missing(Phrase("needs.origin", "[pulse] origin in the instrument file"))
     if not all(campaign.setup(shot.entry).pulse_width for shot in series.shots):
-        if campaign.instrument.pulse_shape not in (None, "instantaneous"):
-            yield Missing('[pulse] width in the instrument file or the shots table, or shape = "instantaneous"')
-        elif campaign.instrument.pulse_shape is None:
-            yield Remark("No pulse width is stated, so the pulse is taken as instantaneous at time zero.")
+        if campaign.instrument.pulse_shape is None:
+            yield note("pulse_taken_as_instantaneous")
+        elif campaign.instrument.pulse_shape != "instantaneous":
+            yield Missing(
+                Phrase(
+                    "needs.pulse_width",
+                    '[pulse] width in the instrument file or the shots table, or shape = "instantaneous"',
+                )
+            )
 
 
-CONTRIBUTION = Contribution("pulse_origin", "Pulse origin", _evaluate)
+CONTRIBUTION = Contribution("pulse_origin", TITLE, _evaluate)

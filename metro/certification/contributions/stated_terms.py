@@ -4,8 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from metro.certification.campaign import StatedTerm
-from metro.certification.contribution import Contribution, Finding, Gap, Missing, Remark, stated
+from metro.certification.contribution import Contribution, Gap, Missing, Outcome, outcomes_of, stated
+from metro.certification.contributions import batch
+from metro.certification.finding import charged, note
 from metro.certification.series import Series
+from metro.phrase import Phrase
+
+# A statement that takes the place of a study has the study's title, which a certificate can translate.
+_STUDY_TITLES = {study.title: study.title for study in (batch.HOMOGENEITY, batch.STABILITY)}
 
 
 def with_stated(built_in: Sequence[Contribution], terms: Sequence[StatedTerm]) -> list[Contribution]:
@@ -22,19 +28,23 @@ def with_stated(built_in: Sequence[Contribution], terms: Sequence[StatedTerm]) -
 
 def _of_its_own(term: StatedTerm) -> Contribution:
     statement = term.statement
-    title, type_ = term.title or statement.title, statement.uncertainty.type
-    return Contribution(statement.name, title, lambda series: [stated(statement, 1.0)], type=type_, scope=term.scope)
+    name = _STUDY_TITLES.get(statement.title, statement.title)
+
+    def evaluate(series: Series) -> Iterator[Outcome]:
+        yield stated(statement, 1.0, name=name)
+
+    return Contribution(statement.name, term.title or name, evaluate, type=statement.uncertainty.type, scope=term.scope)
 
 
 def _standing_in(contribution: Contribution, term: StatedTerm) -> Contribution:
-    def evaluate(series: Series) -> Iterator[Finding]:
-        findings = contribution._findings(series)
-        known = [finding for finding in findings if not isinstance(finding, Missing | Gap)]
+    def evaluate(series: Series) -> Iterator[Outcome]:
+        outcomes = outcomes_of(contribution, series)
+        known = [outcome for outcome in outcomes if not isinstance(outcome, Missing | Gap)]
         yield from known
-        if len(known) < len(findings):
-            yield replace(stated(term.statement, 1.0, name="As stated"), scope=term.scope)
-            yield Remark(f"{contribution.title}: the laboratory’s statement stands in for missing evidence.")
+        if len(known) < len(outcomes):
+            yield replace(stated(term.statement, 1.0, name=Phrase("term.as_stated", "As stated")), scope=term.scope)
+            yield charged("statement_stands_in", title=contribution.title)
         else:
-            yield Remark(f"Where the records give {contribution.title.lower()}, the stated value is not used.")
+            yield note("statement_not_used", title=contribution.title)
 
     return replace(contribution, evaluate=evaluate)

@@ -2,50 +2,87 @@
 
 import statistics
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from metro.certification.contribution import Contribution, Finding, Missing, Term, bounded, computed, stated
+from metro.certification.contribution import (
+    Contribution,
+    Missing,
+    Outcome,
+    Term,
+    bounded,
+    computed,
+    stated,
+)
 from metro.certification.series import Series
-from metro.certification.steps.temperature_function import TemperatureFunction
 from metro.gum.source import Uncertainty
+from metro.phrase import Phrase
+
+_TITLE = Phrase("contribution.temperature", "Specimen temperature")
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
-    statements, temperatures = series.campaign.instrument.temperature, series.level.temperatures
+def _with_scatter(series: Series) -> Iterator[Outcome]:
+    """The fluctuation is the standard deviation of the level's readings."""
+    return _terms(series, fluctuation_divisor=1.0)
+
+
+def _with_standard_error(series: Series) -> Iterator[Outcome]:
+    """The fluctuation is the standard error of the level's mean reading."""
+    return _terms(series, fluctuation_divisor=len(series.level.temperatures) ** 0.5)
+
+
+def _terms(series: Series, fluctuation_divisor: float) -> Iterator[Outcome]:
+    statements = series.campaign.instrument.temperature
     if not statements:
-        yield Missing("a statement for the thermometer under [temperature] in the instrument file")
+        yield Missing(
+            Phrase("needs.thermometer", "a statement for the thermometer under [temperature] in the instrument file")
+        )
     if series.slope is None:
-        yield Missing("a second temperature level, or [analysis] temperature_coefficient in the campaign file")
+        yield Missing(
+            Phrase(
+                "needs.slope", "a second temperature level, or [analysis] temperature_coefficient in the campaign file"
+            )
+        )
         return
     for statement in statements:
         yield stated(statement, series.slope, direct=True)
-    if len(temperatures) > 1:
-        fluctuation = Uncertainty(
-            statistics.stdev(temperatures),
-            len(temperatures) ** 0.5 if series.measured else 1.0,
-            "K",
-            "t",
-            "A",
-            len(temperatures) - 1,
-        )
-        yield Term("Fluctuation within the level", fluctuation, series.slope, "level", direct=True)
+    readings = series.level.temperatures
+    if len(readings) > 1:
+        fluctuation = Uncertainty(statistics.stdev(readings), fluctuation_divisor, "K", "t", "A", len(readings) - 1)
+        name = Phrase("term.fluctuation", "Fluctuation within the level")
+        yield Term(name, fluctuation, series.slope, "level", direct=True)
 
 
-def function_scatter(function: TemperatureFunction, residual: float) -> Term:
+@dataclass(frozen=True)
+class Departure:
+    """How one level departs from the temperature function. The first three are relative."""
+
+    residual: float  # This level's.
+    scatter: float  # The standard deviation of all levels about the function.
+    noise: float  # The standard uncertainty that this level shares with no other.
+    dof: int
+    levels: int
+
+
+def function_scatter(departure: Departure) -> Term:
     """The levels' standard deviation about the function, or this level's own residual if that is larger."""
-    scatter = max(function.scatter, abs(residual))
-    return computed("Scatter about the temperature function", scatter, type="A", dof=function.dof)
+    scatter = max(departure.scatter, abs(departure.residual))
+    name = Phrase("term.function_scatter", "Scatter about the temperature function")
+    return computed(name, scatter, type="A", dof=departure.dof)
 
 
-def function_misfit(function: TemperatureFunction, residual: float, noise: float) -> Term:
-    """For the measured rules: the same, less the level's own noise, which the function has carried already."""
-    kept = function.dof / len(function.temperatures)  # The share of the noise's variance that a residual keeps.
-    misfit = max(function.scatter**2 - noise**2, residual**2 - kept * noise**2, 0.0) ** 0.5
-    return computed("Misfit of the temperature function", misfit, type="B")
+def function_misfit(departure: Departure) -> Term:
+    """The same, less the level's own noise, which the function has carried already."""
+    kept = departure.dof / departure.levels  # The share of the noise's variance that a residual keeps.
+    of_all_levels = departure.scatter**2 - departure.noise**2
+    of_this_level = departure.residual**2 - kept * departure.noise**2
+    misfit = max(of_all_levels, of_this_level, 0.0) ** 0.5
+    return computed(Phrase("term.function_misfit", "Misfit of the temperature function"), misfit, type="B")
 
 
 def function_choice(ambiguity: float) -> Term:
     """Between the levels, R(the distance to the farthest form that fits them as well)."""
-    return bounded("Choice of the temperature function", ambiguity)
+    return bounded(Phrase("term.function_choice", "Choice of the temperature function"), ambiguity)
 
 
-CONTRIBUTION = Contribution("temperature", "Specimen temperature", _evaluate)
+WITH_SCATTER = Contribution("temperature", _TITLE, _with_scatter)
+WITH_STANDARD_ERROR = replace(WITH_SCATTER, evaluate=_with_standard_error)

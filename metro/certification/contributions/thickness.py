@@ -3,37 +3,50 @@
 from collections.abc import Iterator
 from statistics import median
 
-from metro.certification.contribution import Contribution, Finding, Missing, Remark, Term, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, Term, stated
+from metro.certification.finding import charged, note
 from metro.certification.series import Series
 from metro.gum.type_a import uncertainty_of_mean
+from metro.phrase import Phrase
 
-_STRAY = 0.02
-
-
-def _evaluate(series: Series) -> Iterator[Finding]:
-    campaign, specimen = series.campaign, series.specimen
-    if not campaign.instrument.thickness:
-        yield Missing("a statement for the gauge under [thickness] in the instrument file")
-    for statement in campaign.instrument.thickness:
-        yield stated(statement, 2.0 if statement.relative else 2 / specimen.thickness)
-    if len(specimen.readings) > 1:
-        scatter = uncertainty_of_mean(specimen.readings, "m")
-        yield Term(f"Mean of the readings, specimen {specimen.id}", scatter, 2 / specimen.thickness, "specimen")
-        middle = median(specimen.readings)
-        stray = max(specimen.readings, key=lambda reading: abs(reading - middle))
-        if abs(stray / middle - 1) > _STRAY:
-            yield Remark(
-                f"A thickness reading of specimen {specimen.id}, {stray * 1e3:g} mm, lies far from the others."
-            )
-    else:
-        yield Remark(
-            f"Specimen {specimen.id} has one thickness reading, so its variation across the face is not included."
-        )
-    if expansion := campaign.expansion:
-        per_coefficient = 2 * (series.temperature - expansion.reference) / expansion.stretch(series.temperature)
-        yield stated(
-            expansion.statement, per_coefficient * (expansion.coefficient if expansion.statement.relative else 1)
-        )
+_TITLE = Phrase("contribution.thickness", "Specimen thickness")
+_STRAY = 0.02  # A lapped disc is parallel to well within this, so a reading so far from the median may be mistyped.
 
 
-CONTRIBUTION = Contribution("thickness", "Specimen thickness", _evaluate)
+def _evaluate(series: Series) -> Iterator[Outcome]:
+    yield from _gauge(series)
+    yield from _readings(series)
+    yield from _expansion(series)
+
+
+def _gauge(series: Series) -> Iterator[Outcome]:
+    statements = series.campaign.instrument.thickness
+    if not statements:
+        yield Missing(Phrase("needs.gauge", "a statement for the gauge under [thickness] in the instrument file"))
+    for statement in statements:
+        yield stated(statement, 2.0 if statement.relative else 2 / series.thickness)
+
+
+def _readings(series: Series) -> Iterator[Outcome]:
+    specimen = series.specimen
+    if len(specimen.readings) < 2:
+        yield note("one_thickness_reading", specimen=specimen.id)
+        return
+    name = Phrase("term.mean_reading", "Mean of the readings, specimen {specimen}", specimen=specimen.id)
+    yield Term(name, uncertainty_of_mean(specimen.readings, "m"), 2 / specimen.thickness, "specimen")
+    middle = median(specimen.readings)
+    farthest = max(specimen.readings, key=lambda reading: abs(reading - middle))
+    if abs(farthest / middle - 1) > _STRAY:
+        yield charged("stray_thickness_reading", specimen=specimen.id, reading=farthest)
+
+
+def _expansion(series: Series) -> Iterator[Outcome]:
+    if not (expansion := series.campaign.expansion):
+        return
+    sensitivity = 2 * (series.temperature - expansion.reference) / expansion.stretch(series.temperature)
+    if expansion.statement.relative:
+        sensitivity *= expansion.coefficient
+    yield stated(expansion.statement, sensitivity)
+
+
+CONTRIBUTION = Contribution("thickness", _TITLE, _evaluate)

@@ -1,18 +1,32 @@
-"""The recorder's clock: relative statements as given, statements in time units over the half time."""
+"""The recorder's clock. A relative statement counts as it is given."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from metro.certification.contribution import Contribution, Finding, Missing, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, stated
 from metro.certification.series import Series
+from metro.phrase import Phrase
+
+TITLE = Phrase("contribution.time_base", "Time base")
 
 
-def _evaluate(series: Series) -> Iterator[Finding]:
+def _over_half_time(series: Series) -> Iterator[Outcome]:
+    """A statement in units of time counts over the half time."""
+    return _terms(series, per_second=1 / series.half_time)
+
+
+def _as_a_delay(series: Series) -> Iterator[Outcome]:
+    """A statement in units of time counts by what a delay does to the fit. That needs the curves."""
+    return _terms(series, series.per_second) if series.refits else _over_half_time(series)
+
+
+def _terms(series: Series, per_second: float) -> Iterator[Outcome]:
     statements = series.campaign.instrument.time_base
     if not statements:
-        yield Missing("a statement for the clock under [time_base] in the instrument file")
-    per_second = series.per_second if series.measured and series.refits else 1 / series.half_time
+        yield Missing(Phrase("needs.clock", "a statement for the clock under [time_base] in the instrument file"))
     for statement in statements:
         yield stated(statement, 1.0 if statement.relative else per_second)
 
 
-CONTRIBUTION = Contribution("time_base", "Time base", _evaluate)
+OVER_HALF_TIME = Contribution("time_base", TITLE, _over_half_time)
+AS_A_DELAY = replace(OVER_HALF_TIME, evaluate=_as_a_delay)

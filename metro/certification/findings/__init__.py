@@ -1,1 +1,37 @@
 """What a signatory must be told, and what stops a certificate from being issued."""
+
+from metro.certification.finding import Finding
+from metro.certification.findings import budget, issuing, shots, temperature_function, thickness_set
+from metro.certification.results import Certification
+
+# In the order in which a certificate lists them.
+_CHECKS = (
+    issuing.contributions_not_evaluated,
+    issuing.lapsed_calibrations,
+    issuing.outlived_study,
+    budget.raised_to_cmc,
+    budget.warnings_of_cited_budgets,
+    budget.monte_carlo_beyond_u,
+    budget.zero_uncertainties,
+    budget.not_extrapolated,
+    budget.found_by_contributions,
+    thickness_set.specimens_disagree,
+    thickness_set.timing_offset,
+    thickness_set.trend,
+    temperature_function.poor_function,
+    temperature_function.doubtful_slope,
+    temperature_function.sparse_levels,
+    temperature_function.wide_levels,
+    shots.absent_specimens,
+    shots.lost_levels,
+    shots.kept_by_user,
+    shots.assumed_spot,
+    shots.notable_flags,
+    shots.conflicts,
+    shots.expansion_of_reported_values,
+    issuing.missing_items,
+)
+
+
+def findings_of(result: Certification) -> list[Finding]:
+    return [finding for check in _CHECKS for finding in check(result)]

@@ -1,69 +1,62 @@
-"""What must hold before a certificate has the status `issued`."""
+"""What blocks issuing. Each of these findings is a hold: a draft lists it, and the status `issued` is refused."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
-from metro.certification.campaign import Campaign
-from metro.certification.results import Certification, CertifiedValue
-from metro.errors import InputError
-from metro.gum.rounding import tenths
+from metro.certification.finding import Finding, hold
+from metro.certification.results import Certification
 
-_BOTH = ("number", "issuer", "address", "approved_by", "measured", "issued")
-# ISO 33401 and ISO/IEC 17025 §7.8: the keys of [certificate], then those of [material].
-_REQUIRED = {
-    "reference-material": ((*_BOTH, "valid_until"), ("description", "intended_use", "storage", "handling")),
-    "calibration": ((*_BOTH, "customer", "conditions"), ()),
+_ALWAYS = ("number", "issuer", "address", "approved_by", "measured", "issued")
+# ISO 33401 and ISO/IEC 17025 §7.8: the keys that each kind of certificate needs.
+_CERTIFICATE_KEYS = {
+    "reference-material": (*_ALWAYS, "valid_until"),
+    "calibration": (*_ALWAYS, "customer", "conditions"),
 }
+_MATERIAL_KEYS = {
+    "reference-material": ("description", "intended_use", "storage", "handling"),
+    "calibration": (),
+}
+_TRACEABLE = {"thickness", "time_base", "temperature"}  # A cited certificate for each of these states the traceability.
+_CALENDAR_SLACK = 1.01  # Five years on the calendar may be a day or two more than five mean years.
 
 
-def at_levels(values: Iterable[CertifiedValue]) -> str:
-    return "at " + ", ".join(f"{tenths(value.temperature)} K" for value in values)
-
-
-def not_evaluated(result: Certification) -> Iterator[str]:
-    levels: dict[tuple[str, str], list[CertifiedValue]] = defaultdict(list)
+def contributions_not_evaluated(result: Certification) -> Iterator[Finding]:
+    levels: dict[tuple[str, str], list[float]] = defaultdict(list)
     for value in result.certified:
         for share in value.shares:
             for need in share.needs:
-                levels[share.title, need].append(value)
-    for (title, need), values in levels.items():
-        where = "" if len(values) == len(result.certified) else " " + at_levels(values)
-        yield f"{title} is not evaluated{where}, so the uncertainty is understated. It needs {need}."
+                levels[share.title, need].append(value.temperature)
+    for (title, need), temperatures in levels.items():
+        if len(temperatures) == len(result.certified):
+            yield hold("not_evaluated", title=title, need=need)
+        else:
+            yield hold("not_evaluated_at_levels", temperatures, title=title, need=need)
 
 
-def lapsed_calibrations(campaign: Campaign) -> Iterator[str]:
-    measured = campaign.details.measured
-    for statement in campaign.statements:
+def lapsed_calibrations(result: Certification) -> Iterator[Finding]:
+    measured = result.campaign.details.measured
+    for statement in result.campaign.statements:
         if measured and statement.valid_until and statement.valid_until < measured:
-            yield (
-                f"The calibration of [{statement.table}] {statement.name} lapsed on {statement.valid_until}, "
-                f"before the measurement on {measured}."
-            )
+            key = f"[{statement.table}] {statement.name}"
+            yield hold("lapsed_calibration", key=key, lapsed=statement.valid_until, measured=measured)
 
 
-def outlived_study(campaign: Campaign) -> Iterator[str]:
-    if campaign.stability and campaign.details.lifetime > 1.01 * campaign.stability.shelf_life:
-        yield "Counted from the measurement, the validity is longer than the shelf life that the stability term covers."
+def outlived_study(result: Certification) -> Iterator[Finding]:
+    study = result.campaign.stability
+    if study and result.campaign.details.lifetime > _CALENDAR_SLACK * study.shelf_life:
+        yield hold("outlived_study")
 
 
-def missing_items(campaign: Campaign) -> list[str]:
+def missing_items(result: Certification) -> Iterator[Finding]:
     """The keys that an issued certificate of this kind needs, and the campaign lacks."""
-    details = campaign.details
-    certificate, material = _REQUIRED[details.kind]
-    missing = [f"[certificate] {key}" for key in certificate if not getattr(details, key)]
-    missing += [f"[material] {key}" for key in material if not getattr(campaign.material, key)]
-    cited = {statement.table for statement in campaign.statements if statement.certificate}
-    if not (details.traceability or cited >= {"thickness", "time_base", "temperature"}):
-        missing.append("[certificate] traceability")
-    return missing
-
-
-def check_issue(result: Certification) -> None:
     campaign = result.campaign
-    if campaign.details.status != "issued":
-        return
-    faults = [*not_evaluated(result), *lapsed_calibrations(campaign), *outlived_study(campaign)]
-    faults += [f"{key} is missing." for key in missing_items(campaign)]
-    if faults:
-        listed = "".join(f"\n  {fault}" for fault in faults)
-        raise InputError(f'[certificate] status: it cannot be "issued" until these are put right:{listed}')
+    details = campaign.details
+    for key in _CERTIFICATE_KEYS[details.kind]:
+        if not getattr(details, key):
+            yield hold("missing_item", key=f"[certificate] {key}")
+    for key in _MATERIAL_KEYS[details.kind]:
+        if not getattr(campaign.material, key):
+            yield hold("missing_item", key=f"[material] {key}")
+    cited = {statement.table for statement in campaign.statements if statement.certificate}
+    if not (details.traceability or cited >= _TRACEABLE):
+        yield hold("missing_item", key="[certificate] traceability")

@@ -1,52 +1,79 @@
-"""Indicative values: the specimens' other properties, combined at each level."""
+"""Indicative values: the specimens' other properties, combined at estimate level."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from metro.certification.contribution import computed
-from metro.certification.ledger import Ledger
-from metro.certification.properties.specimen import Estimate, Evaluation, part
+from metro.certification.finding import Finding
+from metro.certification.ledger import Errors, Ledger
+from metro.certification.properties.conductivity_from_biot import conductivity_from_biot
+from metro.certification.properties.factors import Estimate, Factors, property_contribution
+from metro.certification.properties.heat_capacity import heat_capacity
 from metro.certification.results import IndicativeValue
-from metro.certification.steps.levels import UsedShot
+from metro.certification.rules.rule_set import Rules
+from metro.certification.series import UsedShot
 from metro.certification.steps.thickness_set import Combination
 from metro.gum.budget import Budget
 from metro.gum.quantity import as_quantity, weighted_sum
 from metro.gum.studies.consensus import consensus
+from metro.phrase import Phrase
 
 _PROPERTIES = {
-    "density": ("Density", "kg/m^3"),
-    "heat_capacity": ("Specific heat capacity", "J/(kg*K)"),
-    "conductivity": ("Thermal conductivity, αρc", "W/(m*K)"),
-    "conductivity_from_biot": ("Thermal conductivity, hL/Y", "W/(m*K)"),
+    "density": (Phrase("property.density", "Density"), "kg/m^3"),
+    "heat_capacity": (Phrase("property.heat_capacity", "Specific heat capacity"), "J/(kg*K)"),
+    "conductivity": (Phrase("property.conductivity", "Thermal conductivity, αρc"), "W/(m*K)"),
+    "conductivity_from_biot": (Phrase("property.conductivity_from_biot", "Thermal conductivity, hL/Y"), "W/(m*K)"),
 }
 
 
 def indicative_values(
-    ledger: Ledger, combinations: Sequence[Combination], references: Sequence[UsedShot]
-) -> tuple[list[IndicativeValue], list[str]]:
+    rules: Rules, ledger: Ledger, combinations: Sequence[Combination], references: Sequence[UsedShot]
+) -> tuple[list[IndicativeValue], list[Finding]]:
     """The values that the campaign has evidence for, and why any that it asks for are missing."""
-    values, notes = [], list[str]()
+    values: dict[str, list[IndicativeValue]] = {name: [] for name in _PROPERTIES}
+    findings: list[Finding] = []
     for combination in combinations:
-        found: dict[str, list[Estimate]] = {name: [] for name in _PROPERTIES}
+        estimates: dict[str, list[Estimate]] = {name: [] for name in _PROPERTIES}
         for series, errors in zip(combination.series, combination.series_errors, strict=True):
-            for name, estimate in Evaluation(ledger, series, notes).all(errors, references):
-                found[name].append(estimate)
-        values += [_combined(ledger, combination, name, estimates) for name, estimates in found.items() if estimates]
-    order = list(_PROPERTIES)
-    return sorted(values, key=lambda value: order.index(value.property)), list(dict.fromkeys(notes))
+            for name, estimate in _of_one_specimen(Factors(rules, ledger, series, findings), errors, references):
+                estimates[name].append(estimate)
+        for name in _PROPERTIES:
+            if estimates[name]:
+                values[name].append(_combined(ledger, combination, name, estimates[name]))
+    return [value for name in _PROPERTIES for value in values[name]], list(dict.fromkeys(findings))
+
+
+def _of_one_specimen(
+    factors: Factors, errors: Errors, references: Sequence[UsedShot]
+) -> Iterator[tuple[str, Estimate]]:
+    """`errors` are those of the specimen's diffusivity."""
+    specimen = factors.series.specimen
+    if specimen.mass or specimen.density:
+        mass_per_area = factors.mass_per_area(specimen)
+        stretch = factors.stretch()
+        density = mass_per_area.times(factors.gauged_thickness(specimen), -1).times(stretch, -3)
+        yield "density", density
+        if capacity := heat_capacity(factors, mass_per_area, references):
+            yield "heat_capacity", capacity
+            diffusivity = Estimate(factors.series.diffusivity, errors.carried + errors.direct, not errors.missing)
+            yield "conductivity", diffusivity.times(density).times(capacity)
+    if conductivity := conductivity_from_biot(factors):
+        yield "conductivity_from_biot", conductivity
 
 
 def _combined(ledger: Ledger, combination: Combination, name: str, estimates: list[Estimate]) -> IndicativeValue:
     """Weighted, and tested for agreement, as the diffusivities are."""
-    values = np.array([each.value for each in estimates])
-    own = np.array([ledger.uncertainty(each.error, "specimen", "series") for each in estimates])
-    agreement = consensus(values, own * values.mean())
+    values = np.array([estimate.value for estimate in estimates])
+    unshared = np.array([ledger.uncertainty(estimate.error, "specimen", "series") for estimate in estimates])
+    agreement = consensus(values, unshared * values.mean())
     mean = float(agreement.weights @ values)
-    error = weighted_sum(agreement.weights * values / mean, (each.error for each in estimates))
+    error = weighted_sum(agreement.weights * values / mean, (estimate.error for estimate in estimates))
     title, unit = _PROPERTIES[name]
     if agreement.excess:
         term = computed(title, agreement.excess / mean, type="A", dof=len(values) - 1, scope="level")
-        error += ledger.error(part("Spread between specimens"), term, combination.level)
+        error += ledger.error(property_contribution("Spread between specimens"), term, combination.level)
     budget = Budget((1 + error) * as_quantity(f"1 {unit}") * mean, name=title, unit=unit)
-    return IndicativeValue(name, combination.level.temperature, budget, all(each.complete for each in estimates))
+    return IndicativeValue(
+        name, combination.level.temperature, budget, all(estimate.complete for estimate in estimates)
+    )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from metro.certification.campaign import Cmc
-from metro.certification.results import Band, CertifiedValue
+from metro.certification.steps.values import Band, CertifiedValue
 from metro.errors import InputError
 from metro.gum.rounding import round_result, tenths
 from metro.gum.studies.comparison import PRINTED
@@ -15,8 +15,9 @@ _REACH = 3.0  # K by which a level may miss the end of the last range.
 
 
 def _relative(cmc: Cmc, kelvin: float) -> float:
+    last_limit, _ = cmc[-1]
     for up_to, relative in cmc:
-        if kelvin <= up_to + (_REACH if up_to == cmc[-1][0] else PRINTED):
+        if kelvin <= up_to + (_REACH if up_to == last_limit else PRINTED):
             return relative
     raise InputError(f"certificate.cmc: no range reaches the level at {tenths(kelvin)} K; add one")
 
@@ -25,8 +26,9 @@ def floored(value: CertifiedValue, cmc: Cmc) -> CertifiedValue:
     """The floor is rounded up to two digits, so that not even the printed U is below it."""
     if not cmc:
         return value
-    least, evaluated = _relative(cmc, value.temperature) * value.diffusivity, value.expanded_uncertainty
-    if min(evaluated, float(round_result(value.diffusivity, evaluated)[1])) >= least:
+    least = _relative(cmc, value.temperature) * value.diffusivity
+    _, printed = round_result(value.diffusivity, value.expanded_uncertainty)
+    if min(value.expanded_uncertainty, float(printed)) >= least:
         return value
     step = 10.0 ** (math.floor(math.log10(least)) - 1)
     return replace(value, floor=math.ceil(least / step - 1e-9) * step)

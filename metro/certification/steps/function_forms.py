@@ -9,6 +9,13 @@ from numpy.polynomial import Polynomial
 
 from metro.flash.arrays import Array
 
+# The search for an exponential's bend, which is its exponent's change over the measured range.
+_WIDEST_BEND = 12.0
+_LEAST_BEND = 1e-3  # At zero, a and b would be infinite.
+_GRIDS = 6
+_GRID_POINTS = 40
+_NARROWING = 19  # Each grid spans a little more than the two cells about the best point of the last.
+
 
 @dataclass(frozen=True)
 class Fitted:
@@ -43,24 +50,32 @@ def _solve(columns: Array, weights: Array) -> Array:
 
 def _fit_exponential(argument: Callable[[Array], Array], kelvin: Array, values: Array, weights: Array) -> Fitted:
     """a + b·exp(c·argument): linear in a and b, with c found on ever finer grids."""
-    origin, span = argument(kelvin).min(), np.ptp(argument(kelvin))
-    x, levelled = (argument(kelvin) - origin) / span, weights * values**-2.0
+    origin = argument(kelvin).min()
+    span = np.ptp(argument(kelvin))
+    x = (argument(kelvin) - origin) / span
+    relative_weights = weights * values**-2.0
 
-    def attempt(bends: Array) -> tuple[Array, Array, Array]:
+    def linear_fits(bends: Array) -> tuple[Array, Array, Array]:
+        """For each bend, the best start + height × (exp(bend × x) − 1), and its sum of squares."""
         shapes = np.expm1(np.multiply.outer(bends, x))
-        means, mean = shapes @ levelled / levelled.sum(), values @ levelled / levelled.sum()
-        centred = shapes - means[:, None]
-        heights = centred @ (levelled * (values - mean)) / (centred**2 @ levelled)
-        return mean - heights * means, heights, (heights[:, None] * centred + mean - values) ** 2 @ levelled
+        mean_shapes = shapes @ relative_weights / relative_weights.sum()
+        mean_value = values @ relative_weights / relative_weights.sum()
+        centred = shapes - mean_shapes[:, None]
+        heights = centred @ (relative_weights * (values - mean_value)) / (centred**2 @ relative_weights)
+        costs = (heights[:, None] * centred + mean_value - values) ** 2 @ relative_weights
+        return mean_value - heights * mean_shapes, heights, costs
 
-    bend, width = 0.0, 12.0
-    for _ in range(6):
-        bends = bend + width * np.linspace(-1, 1, 40)
-        bends = np.copysign(np.maximum(np.abs(bends), 1e-3), bends)  # At zero, a and b would be infinite.
-        starts, heights, costs = attempt(bends)
+    bend = 0.0
+    width = _WIDEST_BEND
+    for _ in range(_GRIDS):
+        bends = bend + width * np.linspace(-1, 1, _GRID_POINTS)
+        bends = np.copysign(np.maximum(np.abs(bends), _LEAST_BEND), bends)
+        starts, heights, costs = linear_fits(bends)
         best = int(costs.argmin())
-        bend, width = float(bends[best]), width / 19
-    start, height = float(starts[best]), float(heights[best])
+        bend = float(bends[best])
+        width /= _NARROWING
+    start = float(starts[best])
+    height = float(heights[best])
 
     def value(temperature: Array) -> Array:
         return start + height * np.expm1(bend * (argument(temperature) - origin) / span)

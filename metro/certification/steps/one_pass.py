@@ -2,106 +2,126 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from metro.certification.campaign import Analysis, Campaign
-from metro.certification.contributions import temperature
+from metro.certification.contribution import Term
+from metro.certification.contributions.temperature import Departure, function_choice
 from metro.certification.ledger import Errors, Ledger
-from metro.certification.results import Band, CertifiedValue, SpecimenValue
-from metro.certification.series import extrapolate
-from metro.certification.steps.levels import Level
+from metro.certification.series import Level
+from metro.certification.steps.choices import Choices
 from metro.certification.steps.temperature_function import TemperatureFunction, fit_function, slopes_without_function
-from metro.certification.steps.thickness_set import Combination, combine_levels
+from metro.certification.steps.thickness_set import Combination, Evaluated, combine_levels
 from metro.certification.steps.timing_offset import TimingOffset, correct_timing
+from metro.certification.steps.values import Band, CertifiedValue, SpecimenValue
+from metro.certification.steps.zero_energy import extrapolate_level
 from metro.gum.quantity import weighted_sum
 
 _BAND_POINTS = 41
 
 
+def one_pass(
+    campaign: Campaign, choices: Choices, ledger: Ledger, levels: Sequence[Level], slopes: Sequence[float | None]
+) -> "Pass":
+    """`slopes` are d ln α/dT at the levels, from an earlier pass."""
+    evaluated = []
+    for level, slope in zip(levels, slopes, strict=True):
+        all_series = extrapolate_level(campaign, choices, level, slope)
+        evaluated.append([Evaluated(series, ledger.evaluate(series)) for series in all_series])
+    timing = None
+    if choices.correct_timing:
+        evaluated, timing = correct_timing(ledger, evaluated)
+    combinations = combine_levels(ledger, choices, evaluated)
+    function = fit_function(
+        campaign.analysis,
+        kelvin=np.array([level.temperature for level in levels]),
+        values=np.array([level.diffusivity for level in combinations]),
+        unshared=np.array([np.hypot(_noise(ledger, level), level.excess) for level in combinations]),
+        expanded=np.array([ledger.assess(1.0, level.errors)[0].expanded_uncertainty for level in combinations]),
+    )
+    return Pass(choices, ledger, combinations, function, timing)
+
+
+def _noise(ledger: Ledger, combination: Combination) -> float:
+    """The relative standard uncertainty that a level shares with no other."""
+    return ledger.uncertainty(combination.errors.carried, "level", "series")
+
+
 @dataclass(frozen=True)
-class Round:
+class Pass:
+    choices: Choices
     ledger: Ledger
     combinations: list[Combination]
     function: TemperatureFunction | None
     timing: TimingOffset | None
 
-    @classmethod
-    def of(cls, campaign: Campaign, levels: list[Level], ledger: Ledger, slopes: Sequence[float | None]) -> "Round":
-        series = []
-        for level, slope in zip(levels, slopes, strict=True):
-            present = {shot.entry.specimen.id for shot in level.shots}
-            series.append(
-                [extrapolate(campaign, level, each, slope) for each in campaign.specimens if each.id in present]
-            )
-        evaluated, timing = [[(each, ledger.evaluate(each)) for each in level] for level in series], None
-        if campaign.analysis.rules == "measured":
-            evaluated, timing = correct_timing(ledger, evaluated)
-        combinations = combine_levels(ledger, evaluated)
-        function = fit_function(
-            campaign.analysis,
-            np.array([level.temperature for level in levels]),
-            np.array([each.diffusivity for each in combinations]),
-            np.array(
-                [
-                    np.hypot(ledger.uncertainty(each.errors.carried, "level", "series"), each.excess)
-                    for each in combinations
-                ]
-            ),
-            np.array([ledger.assess(1.0, each.errors)[0].expanded_uncertainty for each in combinations]),
-        )
-        return cls(ledger, combinations, function, timing)
-
     def slopes(self, analysis: Analysis) -> list[float | None]:
+        """d ln α/dT at the levels."""
         if self.function:
             return self.function.slopes().tolist()
-        kelvin, values = np.array([(each.level.temperature, each.diffusivity) for each in self.combinations]).T
+        kelvin = np.array([combination.level.temperature for combination in self.combinations])
+        values = np.array([combination.diffusivity for combination in self.combinations])
         return slopes_without_function(analysis, kelvin, values)
 
-    def level_errors(self) -> list[Errors]:
-        """Each level's errors, with the scatter about the function."""
-        if not self.function:
-            return [each.errors for each in self.combinations]
-        errors = []
-        for each, residual in zip(self.combinations, self.function.residuals, strict=True):
-            term = temperature.function_scatter(self.function, float(residual))
-            if each.series[0].measured:
-                noise = self.ledger.uncertainty(each.errors.carried, "level", "series")
-                term = temperature.function_misfit(self.function, float(residual), noise)
-            scatter = self.ledger.error(temperature.CONTRIBUTION, term, each.level)
-            errors.append(replace(each.errors, direct=each.errors.direct + scatter))
-        return errors
+    def certified(self, *, by_specimen: bool = True) -> list[CertifiedValue]:
+        """The function's value at each level; without a function, the level's own."""
+        values = []
+        for combination, errors in zip(self.combinations, self._level_errors, strict=True):
+            kelvin = combination.level.temperature
+            diffusivity = combination.diffusivity
+            if self.function:
+                diffusivity, smoothed = self._on_function(self.function, kelvin)
+                errors = replace(errors, carried=smoothed.carried)
+            specimens = self._specimen_values(combination) if by_specimen else ()
+            budget, shares = self.ledger.assess(diffusivity, errors)
+            values.append(CertifiedValue(kelvin, budget, shares, combination, specimens))
+        return values
 
-    def certified(self, index: int, errors: list[Errors], *, by_specimen: bool = True) -> CertifiedValue:
-        combination = self.combinations[index]
-        kelvin, value, own = combination.level.temperature, combination.diffusivity, errors[index]
-        if self.function:
-            value, smoothed = _on_function(self.function, kelvin, errors)
-            own = replace(own, carried=smoothed.carried)
-        specimens = tuple(
-            SpecimenValue(kelvin, *self.ledger.assess(series.diffusivity, each), series)
-            for series, each in zip(combination.series, combination.series_errors, strict=True)
-            if by_specimen
-        )
-        return CertifiedValue(kelvin, *self.ledger.assess(value, own), combination, specimens)
-
-    def band(self, errors: list[Errors]) -> Band | None:
+    def band(self) -> Band | None:
         if not self.function:
             return None
         levels = self.function.temperatures
-        kelvin = np.union1d(np.linspace(levels[0], levels[-1], _BAND_POINTS), levels)
-        budgets = []
-        for each, ambiguity in zip(kelvin, self.function.ambiguity(kelvin), strict=True):
-            value, own = _on_function(self.function, each, errors)
-            term = temperature.function_choice(float(ambiguity))
-            choice = self.ledger.error(temperature.CONTRIBUTION, term, self.combinations[0].level)
-            budgets.append(self.ledger.assess(value, replace(own, direct=own.direct + choice))[0])
-        return Band(kelvin, self.function(kelvin), np.array([budget.expanded_uncertainty for budget in budgets]))
+        grid = np.union1d(np.linspace(levels[0], levels[-1], _BAND_POINTS), levels)
+        expanded = []
+        for kelvin, ambiguity in zip(grid, self.function.ambiguity(grid), strict=True):
+            diffusivity, errors = self._on_function(self.function, kelvin)
+            errors = self._with_term(errors, function_choice(float(ambiguity)), self.combinations[0].level)
+            budget, _ = self.ledger.assess(diffusivity, errors)
+            expanded.append(budget.expanded_uncertainty)
+        return Band(grid, self.function(grid), np.array(expanded))
 
+    def _specimen_values(self, combination: Combination) -> tuple[SpecimenValue, ...]:
+        values = []
+        for series, errors in zip(combination.series, combination.series_errors, strict=True):
+            budget, shares = self.ledger.assess(series.diffusivity, errors)
+            values.append(SpecimenValue(series.temperature, budget, shares, series))
+        return tuple(values)
 
-def _on_function(function: TemperatureFunction, kelvin: float, errors: list[Errors]) -> tuple[float, Errors]:
-    """The function's value and errors. Direct errors are interpolated between the neighbouring levels."""
-    at = np.array([kelvin])
-    neighbours = [float(np.interp(kelvin, function.temperatures, unit)) for unit in np.eye(len(errors))]
-    carried = weighted_sum(function.influence(at)[0], (each.carried for each in errors))
-    return float(function(at)[0]), Errors(carried, weighted_sum(neighbours, (each.direct for each in errors)))
+    @cached_property
+    def _level_errors(self) -> list[Errors]:
+        """Each level's errors, with what its departure from the function costs."""
+        if not (function := self.function):
+            return [combination.errors for combination in self.combinations]
+        errors = []
+        for combination, residual in zip(self.combinations, function.residuals.tolist(), strict=True):
+            noise = _noise(self.ledger, combination)
+            departure = Departure(residual, function.scatter, noise, function.dof, len(function.temperatures))
+            term = self.choices.departure_term(departure)
+            errors.append(self._with_term(combination.errors, term, combination.level))
+        return errors
+
+    def _with_term(self, errors: Errors, term: Term, level: Level) -> Errors:
+        """The function's own terms are listed under the specimen's temperature."""
+        error = self.ledger.error(self.ledger.contribution("temperature"), term, level)
+        return replace(errors, direct=errors.direct + error)
+
+    def _on_function(self, function: TemperatureFunction, kelvin: float) -> tuple[float, Errors]:
+        """The function's value and errors. Direct errors are interpolated between the neighbouring levels."""
+        at = np.array([kelvin])
+        levels = self._level_errors
+        neighbours = [float(np.interp(kelvin, function.temperatures, unit)) for unit in np.eye(len(levels))]
+        carried = weighted_sum(function.influence(at)[0], (errors.carried for errors in levels))
+        direct = weighted_sum(neighbours, (errors.direct for errors in levels))
+        return float(function(at)[0]), Errors(carried, direct)

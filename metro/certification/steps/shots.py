@@ -10,6 +10,7 @@ from metro.flash.shot.comparison import Comparison, compare, compare_sphere
 from metro.flash.shot.summary import Summary, by_method, summarise
 from metro.flash.shot.trace import Trace, trace_of_fit, trace_of_record
 from metro.flash.shot.two_records import fit_records, joint_fit, joint_summary, two_point
+from metro.phrase import Phrase
 
 _BY_USER = "excluded_by_user"
 
@@ -43,14 +44,19 @@ class Shot:
 
     def overruled(self, use: bool | None, note: str | None) -> "Shot":
         """With the user's verdict, which cannot keep a shot that gave no diffusivity."""
-        why = f": {note}" if note else ""
         if use is False:
-            flag = Flag(_BY_USER, "excluded by the user" + why, excludes=True)
+            flag = Flag(_BY_USER, _excluded_by_user(note), excludes=True)
         elif use and self.fit and not self.used:
-            flag = Flag("kept_by_user", "kept by the user" + why)
+            flag = Flag("kept_by_user", f"kept by the user: {note}" if note else "kept by the user")
         else:
             return self
         return replace(self, used=use, flags=(*self.flags, flag))
+
+
+def _excluded_by_user(note: str | None) -> Phrase:
+    if note:
+        return Phrase("flag.by_user_with_note", "excluded by the user: {note}", note=note)
+    return Phrase("flag.by_user", "excluded by the user")
 
 
 def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: str | None, method: str = "fit") -> Shot:

@@ -10,7 +10,10 @@ from metro.certification.steps.function_forms import FORMS, Fitted, Form, polyno
 from metro.errors import InputError
 from metro.flash.arrays import Array
 
-LEAST_LEVELS_FOR_AUTO = 4
+LEAST_LEVELS_FOR_AUTO = 4  # With fewer, no form of three coefficients can be tested.
+_AUTOMATIC_DEGREES = (1, 2, 3)  # A polynomial of higher degree swings between the levels.
+_RIVAL_SCATTER = 2  # A form that scatters less than twice as much as the best cannot be told from it.
+_FORMULA_TOLERANCE = 1e-7  # The printed formula must give the fitted curve to this, or it is ill-conditioned.
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +54,11 @@ class TemperatureFunction:
 
     def influence(self, temperatures: Array) -> Array:
         """∂ln α(T)/∂ln α(level), a row per T. Rows sum to one: an error common to all levels passes whole."""
-        root, tangents = np.sqrt(self.weights), self.fitted.tangents(self.temperatures)
-        scale = np.abs(tangents).max(axis=0)
-        return self.fitted.tangents(temperatures) / scale @ np.linalg.pinv(tangents / scale * root[:, None]) * root
+        root_weights = np.sqrt(self.weights)
+        at_levels = self.fitted.tangents(self.temperatures)
+        scale = np.abs(at_levels).max(axis=0)  # Columns of one size keep the inverse well conditioned.
+        inverse = np.linalg.pinv(at_levels / scale * root_weights[:, None])
+        return self.fitted.tangents(temperatures) / scale @ inverse * root_weights
 
 
 def fit_function(
@@ -67,32 +72,41 @@ def fit_function(
     weights = 1 / (unshared**2 + np.median(unshared**2))
     weights /= weights.max()
 
-    def attempt(form: Form) -> TemperatureFunction | None:
-        fitted = form.fit(kelvin, values, weights)
-        if not _sound(form, fitted, kelvin):
-            return None
-        return TemperatureFunction(form, fitted, kelvin, weights, values / fitted.value(kelvin) - 1)
+    if choice == "auto":
+        return _best_form(kelvin, values, weights, unshared, expanded)
+    form = polynomial(analysis.polynomial_degree) if choice == "polynomial" else FORMS[choice]
+    if form.size >= len(kelvin):
+        raise InputError(
+            f"[analysis] temperature_function: '{choice}' needs {form.size + 1} temperature levels, and "
+            f'there are {len(kelvin)}; choose "auto" or "none"'
+        )
+    if not (function := _fitted(form, kelvin, values, weights)):
+        raise InputError(f"[analysis] temperature_function: '{choice}' cannot describe these levels; choose another")
+    return function
 
-    if choice != "auto":
-        form = polynomial(analysis.polynomial_degree) if choice == "polynomial" else FORMS[choice]
-        if form.size >= len(kelvin):
-            raise InputError(
-                f"[analysis] temperature_function: '{choice}' needs {form.size + 1} temperature levels, and "
-                f'there are {len(kelvin)}; choose "auto" or "none"'
-            )
-        if not (function := attempt(form)):
-            raise InputError(
-                f"[analysis] temperature_function: '{choice}' cannot describe these levels; choose another"
-            )
-        return function
-    forms = (form for form in (*FORMS.values(), *map(polynomial, (1, 2, 3))) if form.size < len(kelvin))
-    # A function that misses a level by more than its U would hide a real feature, such as a transition.
-    functions = [each for each in filter(None, map(attempt, forms)) if (np.abs(each.residuals) <= expanded).all()]
-    if not functions:
+
+def _best_form(
+    kelvin: Array, values: Array, weights: Array, unshared: Array, expanded: Array
+) -> TemperatureFunction | None:
+    """The form that best predicts each level from the others."""
+    candidates = []
+    for form in (*FORMS.values(), *map(polynomial, _AUTOMATIC_DEGREES)):
+        function = _fitted(form, kelvin, values, weights) if form.size < len(kelvin) else None
+        # A function that misses a level by more than its U would hide a real feature, such as a transition.
+        if function and (np.abs(function.residuals) <= expanded).all():
+            candidates.append(function)
+    if not candidates:
         return None
-    best = min(functions, key=lambda each: _leave_one_out(each.form, kelvin, values, weights))
-    limit = 2 * max(best.scatter, float(np.median(unshared)))
-    return replace(best, rivals=tuple(each.fitted for each in functions if each.scatter <= limit))
+    best = min(candidates, key=lambda function: _leave_one_out(function.form, kelvin, values, weights))
+    limit = _RIVAL_SCATTER * max(best.scatter, float(np.median(unshared)))
+    return replace(best, rivals=tuple(function.fitted for function in candidates if function.scatter <= limit))
+
+
+def _fitted(form: Form, kelvin: Array, values: Array, weights: Array) -> TemperatureFunction | None:
+    fitted = form.fit(kelvin, values, weights)
+    if not _sound(form, fitted, kelvin):
+        return None
+    return TemperatureFunction(form, fitted, kelvin, weights, values / fitted.value(kelvin) - 1)
 
 
 def _sound(form: Form, fitted: Fitted, kelvin: Array) -> bool:
@@ -100,7 +114,8 @@ def _sound(form: Form, fitted: Fitted, kelvin: Array) -> bool:
     grid = np.linspace(kelvin[0], kelvin[-1], 100)
     with np.errstate(all="ignore"):
         values = fitted.value(grid)
-        return bool((values > 0).all() and np.allclose(form.formula(fitted.coefficients, grid), values, 1e-7, 0))
+        printed = form.formula(fitted.coefficients, grid)
+        return bool((values > 0).all() and np.allclose(printed, values, rtol=_FORMULA_TOLERANCE, atol=0))
 
 
 def _leave_one_out(form: Form, kelvin: Array, values: Array, weights: Array) -> float:

@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import NamedTuple
 
 import numpy as np
 
 from metro.certification.contributions import between_specimens
 from metro.certification.ledger import Errors, Ledger, weighted_errors
-from metro.certification.series import Series
-from metro.certification.steps.levels import Level
+from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
+from metro.certification.steps.choices import Choices
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.correlation import components_of, gather, variance_parts
@@ -18,7 +19,14 @@ from metro.gum.quantity import Quantity, nests_of, weighted_sum
 from metro.gum.studies.consensus import Consensus, consensus
 
 _LEAST_THICKNESS_RATIO = 1.2  # Discs nearer in thickness than this show no trend.
-TREND_COVERAGE = 0.99
+_TREND_COVERAGE = 0.99  # A trend is reported beyond this interval, so one sound campaign in a hundred shows one.
+
+
+class Evaluated(NamedTuple):
+    """A series with the errors that the contributions give it."""
+
+    series: Series
+    errors: Errors
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,55 +39,74 @@ class Combination:
     diffusivity: float
     errors: Errors
     trend: Quantity | None  # The relative change from the thinnest disc to the thickest.
-    excess: float = 0.0  # The relative spread between specimens that is charged.
+    excess: float  # The relative spread between specimens that is charged.
 
 
-def combine_levels(ledger: Ledger, levels: Sequence[Sequence[tuple[Series, Errors]]]) -> list[Combination]:
+def combine_levels(ledger: Ledger, choices: Choices, levels: Sequence[Sequence[Evaluated]]) -> list[Combination]:
     """Each level's combination, with the spread between specimens.
 
-    A level that lacks some specimens cannot show their spread, so it is charged at least that of the others.
+    A level that lacks some specimens cannot show their spread, so it is charged at least that of the fullest levels.
     """
-    combinations = [_combine(ledger, *zip(*pairs, strict=True)) for pairs in levels]
-    specimens = len({one.specimen_id for pairs in levels for one, _ in pairs})
-    most = max(map(len, levels))
-    pooled = math.sqrt(fmean(each.excess**2 for each in combinations if len(each.series) == most))
-    for at, each in enumerate(combinations):
-        borrowed = len(each.series) < specimens and pooled > each.excess
-        if excess := pooled if borrowed else each.excess:
-            term = between_specimens.excess_spread(excess, most if borrowed else len(each.series))
-            direct = each.errors.direct + ledger.error(between_specimens.CONTRIBUTION, term, each.level)
-            combinations[at] = replace(each, errors=replace(each.errors, direct=direct), excess=excess)
-    return combinations
+    combinations = [_combine(ledger, choices, level) for level in levels]
+    specimens = len({series.specimen_id for level in levels for series, _ in level})
+    fullest = max(len(level) for level in levels)
+    pooled = math.sqrt(fmean(level.excess**2 for level in combinations if len(level.series) == fullest))
+    charged = []
+    for combination in combinations:
+        if len(combination.series) < specimens and pooled > combination.excess:
+            charged.append(_with_spread(ledger, combination, pooled, fullest))
+        else:
+            charged.append(_with_spread(ledger, combination, combination.excess, len(combination.series)))
+    return charged
 
 
-def _combine(ledger: Ledger, series: Sequence[Series], each: Sequence[Errors]) -> Combination:
+def _with_spread(ledger: Ledger, combination: Combination, excess: float, specimens: int) -> Combination:
+    if not excess:
+        return combination
+    term = between_specimens.excess_spread(excess, specimens)
+    spread = ledger.error(between_specimens.CONTRIBUTION, term, combination.level)
+    errors = replace(combination.errors, direct=combination.errors.direct + spread)
+    return replace(combination, errors=errors, excess=excess)
+
+
+def _combine(ledger: Ledger, choices: Choices, level: Sequence[Evaluated]) -> Combination:
     """The mean, weighted by what the specimens do not share. Shared errors pass through it whole."""
-    values = np.array([one.diffusivity for one in series])
-    unshared = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for errors in each])
-    heating = np.array([one.heating or 0.0 for one in series])
-    if any(one.line for one in series):  # Then a specimen that is not extrapolated has its heating to itself.
+    all_series = tuple(evaluated.series for evaluated in level)
+    all_errors = tuple(evaluated.errors for evaluated in level)
+    values = np.array([series.diffusivity for series in all_series])
+    unshared = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for errors in all_errors])
+    heating = np.array([series.heating or 0.0 for series in all_series])
+    if any(series.line for series in all_series):  # Then a specimen that is not extrapolated has its heating to itself.
         unshared = np.hypot(unshared, heating)
-    agreement = consensus(
-        values, unshared * values.mean(), _covariance(each) * values.mean() ** 2 if series[0].measured else None
-    )
+    covariance = _covariance(all_errors) * values.mean() ** 2 if choices.compare_with_covariance else None
+    agreement = consensus(values, unshared * values.mean(), covariance)
     mean = float(agreement.weights @ values)
-    errors = weighted_errors((agreement.weights * values / mean).tolist(), each)
     deviations = [
-        ledger.part(one.carried, "specimen", "series") + deviation
-        for one, deviation in zip(each, (values / mean - 1 - heating).tolist(), strict=True)
+        ledger.part(errors.carried, "specimen", "series") + deviation
+        for errors, deviation in zip(all_errors, (values / mean - 1 - heating).tolist(), strict=True)
     ]
-    trend = _trend(np.array([one.thickness for one in series]), deviations, unshared**-2)
-    excess = agreement.excess / mean
-    return Combination(series[0].level, tuple(series), tuple(each), unshared, agreement, mean, errors, trend, excess)
+    return Combination(
+        level=all_series[0].level,
+        series=all_series,
+        series_errors=all_errors,
+        unshared=unshared,
+        agreement=agreement,
+        diffusivity=mean,
+        errors=weighted_errors((agreement.weights * values / mean).tolist(), all_errors),
+        trend=_trend(np.array([series.thickness for series in all_series]), deviations, unshared**-2),
+        excess=agreement.excess / mean,
+    )
 
 
-def _covariance(each: Sequence[Errors]) -> Array:
-    parts = [components_of(errors.carried) for errors in each]
-    correlations = gather((), (nest for errors in each for nest in nests_of(errors.carried)))
-    return np.array([[math.fsum(variance_parts(a, b, correlations).values()) for a in parts] for b in parts])
+def _covariance(all_errors: Sequence[Errors]) -> Array:
+    """Between the specimens' relative errors."""
+    components = [components_of(errors.carried) for errors in all_errors]
+    correlations = gather((), (nest for errors in all_errors for nest in nests_of(errors.carried)))
+    return np.array([[math.fsum(variance_parts(a, b, correlations).values()) for a in components] for b in components])
 
 
 def _trend(thickness: Array, deviations: list[Quantity], weights: Array) -> Quantity | None:
+    """The weighted slope of the deviations against thickness, times the range of thickness."""
     if thickness.max() < _LEAST_THICKNESS_RATIO * thickness.min():
         return None
     centred = thickness - np.average(thickness, weights=weights)
@@ -91,5 +118,5 @@ def overall_trend(combinations: Sequence[Combination]) -> Budget | None:
     trends = [combination.trend for combination in combinations if combination.trend is not None]
     if not trends:
         return None
-    weights = np.array([max(Budget(trend).standard_uncertainty, 1e-7) ** -2 for trend in trends])
-    return Budget(weighted_sum(weights / weights.sum(), trends), coverage=TREND_COVERAGE)
+    weights = np.array([max(Budget(trend).standard_uncertainty, LEAST_UNCERTAINTY) ** -2 for trend in trends])
+    return Budget(weighted_sum(weights / weights.sum(), trends), coverage=_TREND_COVERAGE)

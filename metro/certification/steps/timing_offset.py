@@ -1,7 +1,6 @@
 """The joint fit of all thicknesses for one timing offset, which shows as a trend in 1/L²."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,13 +9,16 @@ from metro.certification.contribution import bounded
 from metro.certification.contributions import detector_response, fit_window, pulse_origin, time_base
 from metro.certification.ledger import Errors, Ledger
 from metro.certification.series import Series
+from metro.certification.steps.thickness_set import Evaluated
+from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.quantity import restricted, weighted_sum
+from metro.phrase import Phrase
 
-_TIMING = {each.CONTRIBUTION.title for each in (time_base, detector_response, pulse_origin)}
-_DETECTION = 0.997
-_LEAST_CONTRAST = 1.3  # Between the sensitivities of the specimens at a level.
-Evaluated = list[tuple[Series, Errors]]
+_TIMING = {time_base.TITLE, detector_response.TITLE, pulse_origin.TITLE}  # What the instrument record says of timing.
+_DETECTION = 0.997  # An offset outside this interval of the stated errors is taken as real.
+_LEAST_CONTRAST = 1.3  # A level whose specimens' sensitivities to a delay differ by less says nothing of it.
+_LEAST_INFORMATION = 1e-9  # In s⁻². Less is what rounding leaves of none.
 
 
 @dataclass(frozen=True)
@@ -32,39 +34,51 @@ class TimingOffset:
     detected: bool
 
 
-def correct_timing(ledger: Ledger, levels: Sequence[Evaluated]) -> tuple[list[Evaluated], TimingOffset | None]:
+def correct_timing(ledger: Ledger, levels: list[list[Evaluated]]) -> tuple[list[list[Evaluated]], TimingOffset | None]:
     """Fit ln α = (a constant for each level) + sensitivity × offset, and weigh the offset against the stated one.
 
     The estimate is linear in the values, so every error passes through it exactly.
     """
-    pairs = [pair for level in levels for pair in level]
-    if not all(series.refits for series, _ in pairs):
-        return list(levels), None
-    contrasts, slopes = [], []
-    for level in levels:
-        own = np.array([series.per_second for series, _ in level])
-        weights = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for _, errors in level]) ** -2
-        differ = np.abs(own).max() > _LEAST_CONTRAST * np.abs(own).min()
-        contrasts += (differ * weights * (own - np.average(own, weights=weights))).tolist()
-        slopes += own.tolist()
-    if not (information := float(np.dot(contrasts, slopes))) > 1e-9:
-        return list(levels), None
-    gains = np.array(contrasts) / information
-    found = float(gains @ [math.log(series.diffusivity) - (series.heating or 0.0) for series, _ in pairs])
-    error = weighted_sum(gains, (errors.carried for _, errors in pairs))
+    everything = [evaluated for level in levels for evaluated in level]
+    if not all(series.refits for series, _ in everything):
+        return levels, None
+    gains = _gains(ledger, levels)
+    if gains is None:
+        return levels, None
+    logarithms = [math.log(series.diffusivity) - (series.heating or 0.0) for series, _ in everything]
+    offset = float(gains @ logarithms)
+    error = weighted_sum(gains, (errors.carried for _, errors in everything))
+
     # An offset makes every curve misfit, so the misfit must not excuse it.
-    explained = restricted(error, lambda source: fit_window.CONTRIBUTION.title not in source.path)
-    whole = Budget(error)
-    other = Budget(restricted(error, lambda source: _TIMING.isdisjoint(source.path))).standard_uncertainty
-    detected = abs(found) > Budget(explained, coverage=_DETECTION).expanded_uncertainty
-    applied = 1.0 if detected else max(1 - (other / whole.standard_uncertainty) ** 2, 0.0)
+    explicable = restricted(error, lambda source: fit_window.TITLE not in source.path)
+    detected = abs(offset) > Budget(explicable, coverage=_DETECTION).expanded_uncertainty
+    not_from_timing = Budget(restricted(error, lambda source: _TIMING.isdisjoint(source.path))).standard_uncertainty
+    share_from_timing = max(1 - (not_from_timing / Budget(error).standard_uncertainty) ** 2, 0.0)
+    applied = 1.0 if detected else share_from_timing
 
-    def corrected(series: Series, errors: Errors) -> tuple[Series, Errors]:
-        change = applied * series.per_second
-        carried = errors.carried - change * error
+    def corrected(series: Series, errors: Errors) -> Evaluated:
+        sensitivity = applied * series.per_second
+        carried = errors.carried - sensitivity * error
         if detected:  # Something else could have made the trend, so the correction is itself in doubt.
-            term = bounded("Offset found from the thicknesses", change * found)
+            term = bounded(Phrase("term.timing_offset", "Offset found from the thicknesses"), sensitivity * offset)
             carried += ledger.error(pulse_origin.CONTRIBUTION, term, series.level)
-        return series.scaled(math.exp(-change * found)), replace(errors, carried=carried)
+        return Evaluated(series.scaled(math.exp(-sensitivity * offset)), replace(errors, carried=carried))
 
-    return [[corrected(*pair) for pair in level] for level in levels], TimingOffset(-found, other, applied, detected)
+    corrected_levels = [[corrected(series, errors) for series, errors in level] for level in levels]
+    return corrected_levels, TimingOffset(-offset, not_from_timing, applied, detected)
+
+
+def _gains(ledger: Ledger, levels: list[list[Evaluated]]) -> Array | None:
+    """What each series' ln α is multiplied by in the least-squares offset; None if the thicknesses cannot show one."""
+    contrasts = []
+    all_sensitivities = []
+    for level in levels:
+        sensitivities = np.array([series.per_second for series, _ in level])
+        weights = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for _, errors in level]) ** -2
+        if np.abs(sensitivities).max() > _LEAST_CONTRAST * np.abs(sensitivities).min():
+            contrasts += (weights * (sensitivities - np.average(sensitivities, weights=weights))).tolist()
+        else:
+            contrasts += [0.0] * len(level)
+        all_sensitivities += sensitivities.tolist()
+    information = float(np.dot(contrasts, all_sensitivities))
+    return np.array(contrasts) / information if information > _LEAST_INFORMATION else None

@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field
 from metro.certification.campaign import (
     Scope,
 )
+from metro.certification.rules import RULES
 from metro.certification.steps.function_forms import CHOICES
 from metro.files.campaign.production_keys import CmcRanges, StabilityTable, StudyTable
 from metro.files.campaign.properties import PropertiesTable, ValueTable
@@ -63,7 +64,7 @@ class _Material(Section):
 
 
 class _Analysis(Section):
-    rules: Annotated[str, one_of("nmij", "measured")] = "nmij"
+    rules: Annotated[str, one_of(*RULES)] = "nmij"
     model: Annotated[str, one_of(*MODELS)] | None = None
     abscissa: Annotated[str, one_of("amplitude", "energy")] = "amplitude"
     temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from metro.certification.campaign import RELATIVE
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
-from metro.certification.results import CertifiedValue
+from metro.certification.steps.values import CertifiedValue
 from metro.gum.budget import Row, propagation_of
 from metro.gum.rounding import tenths
 from metro.report.typesetting.numbers import aligned, aligned_rows, dof, factor, percent, with_prefix

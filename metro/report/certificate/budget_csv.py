@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from metro.certification.results import Certification, Value
+from metro.certification.results import Certification
+from metro.certification.steps.values import Value
 from metro.report.typesetting.csv_text import write_csv
 
 _TITLES = (

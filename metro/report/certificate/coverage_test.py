@@ -4,6 +4,8 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from metro.gum.rounding import tenths
+from metro.phrase import Phrase
+from metro.report.certificate.tables import span
 from metro.report.typesetting.numbers import aligned_rows, percent
 
 if TYPE_CHECKING:
@@ -16,32 +18,69 @@ def coverage_table(validation: "Validation") -> tuple[list[str], list[list[str]]
             "" if at else result.rules,
             tenths(level.temperature),
             f"{100 * level.coverage:.1f}",
-            "{:.1f} to {:.1f}".format(*(100 * end for end in level.interval)),
+            span(*(f"{100 * end:.1f}" for end in level.interval)),
             f"{100 * level.bias:+.2f}".replace("-", "−"),
             f"{level.rms_error_over_u:.2f}",
             percent(level.expanded_uncertainty),
-            "under-covers" if level.under_covered else "",
+            Phrase("coverage.under_covers", "under-covers") if level.under_covered else "",
         ]
         for result in validation.results
         for at, level in enumerate(result.levels)
     ]
-    return ["Rules", "T/K", "Coverage/%", "95 % interval", "Bias/%", "RMS(error/u)", "U/%", ""], aligned_rows(
-        rows, range(6, 7)
-    )
+    titles = [
+        Phrase("coverage.rules", "Rules"),
+        "T/K",
+        Phrase("coverage.coverage", "Coverage/%"),
+        Phrase("coverage.interval", "95 % interval"),
+        Phrase("coverage.bias", "Bias/%"),
+        Phrase("coverage.rms", "RMS(error/u)"),
+        "U/%",
+        "",
+    ]
+    return titles, aligned_rows(rows, range(6, 7))
 
 
 def coverage_verdict(validation: "Validation") -> list[str]:
-    own = validation.results[0]
-    verdict = "It under-covers: U is too small." if own.under_covered else "No level falls significantly below 95 %."
-    without = f", without {', '.join(validation.omitted)}," if validation.omitted else ""
+    least = f"{100 * validation.least_passing:.1f}"
     return [
-        f"In {validation.runs} simulated campaigns (seed {validation.seed}), "
-        f"the {own.rules} budget{without} held the true "
-        f"value {100 * own.coverage:.1f} % of the time, with RMS(error/u) = {own.rms_error_over_u:.2f}. {verdict}",
-        f"With so many runs, a level fails only below {100 * validation.least_passing:.1f} %.",
+        _outcome(validation),
+        Phrase("coverage.least_passing", "With so many runs, a level fails only below {share} %.", share=least),
         *validation.limits,
-        "This tests the analysis against a simulation of the instrument record. It does not test the instrument.",
+        Phrase(
+            "coverage.scope",
+            "This tests the analysis against a simulation of the instrument record. It does not test the instrument.",
+        ),
     ]
+
+
+def _outcome(validation: "Validation") -> Phrase:
+    result = validation.results[0]
+    if result.under_covered:
+        verdict = Phrase("coverage.fails", "It under-covers: U is too small.")
+    else:
+        verdict = Phrase("coverage.passes", "No level falls significantly below 95 %.")
+    figures = {
+        "runs": validation.runs,
+        "seed": validation.seed,
+        "rules": result.rules,
+        "omitted": ", ".join(validation.omitted),
+        "share": f"{100 * result.coverage:.1f}",
+        "rms": f"{result.rms_error_over_u:.2f}",
+        "verdict": verdict,
+    }
+    if validation.omitted:
+        return Phrase(
+            "coverage.held_without",
+            "In {runs} simulated campaigns (seed {seed}), the {rules} budget, without {omitted}, held the true "
+            "value {share} % of the time, with RMS(error/u) = {rms}. {verdict}",
+            **figures,
+        )
+    return Phrase(
+        "coverage.held",
+        "In {runs} simulated campaigns (seed {seed}), the {rules} budget held the true "
+        "value {share} % of the time, with RMS(error/u) = {rms}. {verdict}",
+        **figures,
+    )
 
 
 def coverage_json(validation: "Validation") -> dict[str, Any]:

@@ -10,6 +10,7 @@ from metro.certification.campaign import Campaign
 from metro.certification.results import Certification
 from metro.report.certificate.function_text import describe_function
 from metro.report.certificate.tables import certified_table
+from metro.report.findings import remarks
 from metro.version import __version__
 
 _Element = etree._Element
@@ -97,7 +98,7 @@ def _statements(result: Certification) -> Iterator[_Element]:
     texts = [
         ("Status", _STATUS[details.status]),
         ("Uncertainty", "Evaluated according to JCGM 100:2008, for a coverage probability of about 95 %."),
-        *(("Remark", warning) for warning in result.warnings),
+        *(("Remark", warning) for warning in remarks(result)),
         ("Date of measurement", None if details.measured else "It is not stated; 0001-01-01 stands in for it."),
         ("Reason for the reissue", details.reissue_reason),
         ("Scope", "The results relate only to the items measured." if details.kind == "calibration" else None),

@@ -6,12 +6,11 @@ from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from metro.certification.campaign import Campaign
-from metro.certification.contributions import NMIJ
-from metro.certification.findings.issuing import missing_items
 from metro.certification.results import Certification
 from metro.certification.steps.shots import Shot
 from metro.errors import InputError
 from metro.gum.rounding import tenths
+from metro.phrase import Phrase
 from metro.report.certificate.budget_annex import budget_lines, overviews
 from metro.report.certificate.coverage_test import coverage_table, coverage_verdict
 from metro.report.certificate.function_text import describe_function
@@ -24,6 +23,7 @@ from metro.report.certificate.tables import (
     monte_carlo_table,
     specimen_rows,
 )
+from metro.report.findings import missing_items, remarks
 from metro.report.shots.fit_plot import fit_svg
 from metro.report.typesetting.language import ENGLISH, Language, load_language
 from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
@@ -34,8 +34,26 @@ if TYPE_CHECKING:
     from metro.simulation.coverage_test import Validation
 
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
-_QUANTITIES = {"thickness": "Length", "time_base": "Time", "temperature": "Temperature"}
-_OURS = {*(each.id for each in NMIJ), "between_specimens", "homogeneity", "stability"}
+# What the statements under each table of the input files are about.
+_QUANTITIES = {
+    "thickness": Phrase("quantity.thickness", "Length"),
+    "time_base": Phrase("quantity.time_base", "Time"),
+    "temperature": Phrase("quantity.temperature", "Temperature"),
+    "diameter": Phrase("quantity.diameter", "Diameter"),
+    "detector": Phrase("quantity.detector", "Detector"),
+    "pulse": Phrase("quantity.pulse", "Pulse"),
+    "beam": Phrase("quantity.beam", "Beam"),
+    "furnace": Phrase("quantity.furnace", "Furnace"),
+    "material": Phrase("quantity.material", "Material"),
+    "contributions": Phrase("quantity.contributions", "Contributions"),
+    "specimens": Phrase("quantity.specimens", "Specimens"),
+    "properties": Phrase("quantity.properties", "Properties"),
+}
+_FREED = {
+    "time_zero": Phrase("freed.time_zero", "time zero"),
+    "baseline_slope": Phrase("freed.baseline_slope", "baseline slope"),
+    "radial_biot": Phrase("freed.radial_biot", "radial biot"),
+}
 
 
 @dataclass(frozen=True)
@@ -58,7 +76,7 @@ class Enclosures:
 def certificate_html(
     result: Certification, figures: Figures, style: Style, validation: "Validation | None", enclosures: Enclosures
 ) -> str:
-    language = _language(result)
+    language = load_language(result.campaign.details.language)
     if language.code != ENGLISH.code:
         figures = draw_figures(result, language)
     context = _front(result, language) | _annexes(result, figures, language)
@@ -66,16 +84,6 @@ def certificate_html(
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
     context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
     return render("certificate.html", context, style.template, language)
-
-
-def _language(result: Certification) -> Language:
-    """With the names that the user chose: those of statements, and of contributions beyond metro's."""
-    campaign = result.campaign
-    shares = [share for value in result.certified for share in value.shares]
-    names = {each.title for each in campaign.statements if each.table in _QUANTITIES}
-    names |= {share.title for share in shares if share.id not in _OURS}
-    names |= {term.title for term in campaign.stated_terms if term.title}
-    return load_language(campaign.details.language).keeping(names)
 
 
 def _logo(content: bytes) -> str:
@@ -92,13 +100,13 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
     keys = ("kelvin", "celsius", "diffusivity", "expanded", "relative", "k", "limits")
     return {
         "certificate": {
-            key: language.date(str(value)) if isinstance(value, date) else value
+            key: language.date(value) if isinstance(value, date) else value
             for key, value in asdict(campaign.details).items()
         },
         "material": asdict(campaign.material),
         "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
         "student": [
-            f"{dof(value.budget.dof)} at {tenths(value.temperature)} K"
+            Phrase("table.dof_at", "{dof} at {kelvin} K", dof=dof(value.budget.dof), kelvin=tenths(value.temperature))
             for value in result.certified
             if value.coverage_factor != 2
         ],
@@ -106,8 +114,8 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
         "function": describe_function(result),
         "indicative": (table := indicative_table(result)) and table[1],
         "indicative_kinds": {value.property for value in result.indicative},
-        "warnings": result.warnings,
-        "missing_items": missing_items(campaign),
+        "warnings": remarks(result),
+        "missing_items": missing_items(result),
         "method": _method(result),
         "specimens": _specimens(result),
         "standards": _standards(campaign, language),
@@ -120,23 +128,23 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
 def _method(result: Certification) -> dict[str, Any]:
     campaign = result.campaign
     used = [shot for value in result.certified for shot in value.combination.level.shots]
-    lines = [series.line is not None for value in result.certified for series in value.combination.series]
+    lines = [series.line is not None for series in result.series]
     expansion = campaign.expansion
     return {
         "instrument": campaign.instrument.name,
         "shots": len(result.shots),
         "used": sum(shot.used for shot in result.shots),
-        "models": sorted({shot.fit.model for shot in used if shot.fit.model}),
+        "models": sorted({shot.fit.traits.title for shot in used if shot.fit.traits}),
         "reported": sum(shot.fit.model is None for shot in used),
         "means": any(shot.fit.repeats > 1 for shot in used),
         "pulse": any(campaign.setup(shot.entry).pulse_width for shot in used),
         "lag": bool(campaign.instrument.response_time),
         "abscissa": campaign.analysis.abscissa,
-        "measured": campaign.analysis.rules == "measured",
+        "measured": not result.rules.as_published,
         "beam": campaign.instrument.beam is not None,
         "timing": result.timing and with_prefix(result.timing.seconds * result.timing.applied, "s", 2),
         "point_method": campaign.analysis.method != "fit" and campaign.analysis.method.replace("_", " ").title(),
-        "free": [name.replace("_", " ") for name in campaign.analysis.free],
+        "free": [_FREED[name] for name in campaign.analysis.free],
         "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",
         "combined": any(len(value.specimens) > 1 for value in result.certified),
         "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),
@@ -162,13 +170,13 @@ def _specimens(result: Certification) -> list[list[str]]:
 def _standards(campaign: Campaign, language: Language) -> list[list[str]]:
     return [
         [
-            language.text(_QUANTITIES.get(each.table, each.table.capitalize())),
-            each.title,
-            each.certificate,
-            language.date(str(each.valid_until)) if each.valid_until else language.text("not stated"),
+            language.text(_QUANTITIES.get(statement.table, statement.table.capitalize())),
+            statement.title,
+            statement.certificate,
+            language.date(statement.valid_until) if statement.valid_until else language.html("page.not_stated"),
         ]
-        for each in campaign.statements
-        if each.certificate
+        for statement in campaign.statements
+        if statement.certificate
     ]
 
 
@@ -182,7 +190,7 @@ def _annexes(result: Certification, figures: Figures, language: Language) -> dic
             "diffusivity": diffusivity_with(shown.diffusivity, shown.expanded_uncertainty)[0],
             "groups": budget_lines(shown),
             "overviews": overviews(values) if len(values) > 1 else [],
-            "notes": [(each.title, each.note) for each in result.campaign.statements if each.note],
+            "notes": [(statement.title, statement.note) for statement in result.campaign.statements if statement.note],
         },
         "monte_carlo": (sampled := monte_carlo_table(result))
         and {"titles": sampled[0], "rows": sampled[1], "run": values[0].monte_carlo},
@@ -223,7 +231,10 @@ def _verdict(shot: Shot, note: str | None, language: Language) -> str:
     reason = "; ".join(language.text(flag.message) for flag in shot.flags if flag.excludes)
     if shot.flags[0].name == "unreadable":  # What it quotes from a damaged file must not need a font.
         reason = re.sub(r"[^ -~\xa1-\xff]", "?", shot.flags[0].message)
+    if shot.used and note:
+        return language.text(
+            Phrase("flag.kept_with_note", "Kept by the user ({note}), although {reason}", note=note, reason=reason)
+        )
     if shot.used:
-        kept = "Kept by the user ({own}), although {own2}" if note else "Kept by the user, although {own2}"
-        return language.text(kept).format(own=note, own2=reason)
+        return language.text(Phrase("flag.kept", "Kept by the user, although {reason}", reason=reason))
     return reason[:1].upper() + reason[1:]

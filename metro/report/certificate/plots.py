@@ -10,8 +10,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from metro.certification.campaign import Specimen
-from metro.certification.results import Certification, CertifiedValue
+from metro.certification.results import Certification
+from metro.certification.steps.values import CertifiedValue
 from metro.gum.rounding import tenths
+from metro.phrase import Phrase
 from metro.report.typesetting.figure import COLOURS, GREY, INK, house_style, new_figure, saved
 from metro.report.typesetting.language import ENGLISH, Language
 from metro.report.typesetting.numbers import MM2_S
@@ -35,8 +37,8 @@ def draw_figures(result: Certification, language: Language = ENGLISH) -> Figures
     groups = [values[at : at + _PANELS_PER_FIGURE] for at in range(0, len(values), _PANELS_PER_FIGURE)]
     with house_style():
         return Figures(
-            [data_url(saved(_extrapolation_plot(result, group), language=language)) for group in groups],
-            data_url(saved(_temperature_plot(result), language=language)) if len(values) > 1 else None,
+            [data_url(saved(_extrapolation_plot(result, group, language))) for group in groups],
+            data_url(saved(_temperature_plot(result, language))) if len(values) > 1 else None,
         )
 
 
@@ -52,7 +54,7 @@ def _specimen_style(index: int) -> dict[str, Any]:
     return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)], "ms": 3, "mfc": "none", "ls": "none"}
 
 
-def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue]) -> Figure:
+def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue], language: Language) -> Figure:
     """A panel per level: each specimen's shots, and its line to zero or its mean."""
     campaign = result.campaign
     columns = min(len(levels), 3)
@@ -80,22 +82,25 @@ def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue])
     if legend_rows:
         labels = [_label(result, specimen) for specimen in shown]
         figure.legend([handles[specimen] for specimen in shown], labels, loc="upper center", ncols=4, handletextpad=0.1)
-    figure.supxlabel(_abscissa_label(result, levels), size=9, y=0.005)
-    figure.supylabel("Apparent " + _ALPHA, size=9, x=0.005)
+    figure.supxlabel(language.text(_abscissa_label(result, levels)), size=9, y=0.005)
+    figure.supylabel(language.text(Phrase("plot.apparent", r"Apparent $\alpha$ / (mm²/s)")), size=9, x=0.005)
     return figure
 
 
 def _abscissa_label(result: Certification, levels: Sequence[CertifiedValue]) -> str:
     fits = [shot.fit for level in levels for shot in level.combination.level.shots]
     if all(series.abscissa is None for level in levels for series in level.combination.series):
-        return "No amplitude or energy is recorded"
+        return Phrase("plot.no_abscissa", "No amplitude or energy is recorded")
     if result.campaign.analysis.abscissa == "energy":
-        return "Pulse energy" + (" / J" if all(fit.model for fit in fits) else "")
-    units = {fit.unit for fit in fits}
-    return "Amplitude at unit gain" + (f" / {fits[0].unit}" if units in ({"V"}, {"K"}) else "")
+        if all(fit.model for fit in fits):
+            return Phrase("plot.energy_in_joules", "Pulse energy / J")
+        return Phrase("plot.energy", "Pulse energy")
+    if {fit.unit for fit in fits} in ({"V"}, {"K"}):
+        return Phrase("plot.amplitude_in", "Amplitude at unit gain / {unit}", unit=fits[0].unit)
+    return Phrase("plot.amplitude", "Amplitude at unit gain")
 
 
-def _temperature_plot(result: Certification) -> Figure:
+def _temperature_plot(result: Certification, language: Language) -> Figure:
     """α(T) with its band; below, each specimen's departure from the certified value."""
     figure = new_figure(3.9, hspace=0.06)
     above, below = figure.subplots(2, sharex=True, height_ratios=(3, 2))
@@ -105,13 +110,26 @@ def _temperature_plot(result: Certification) -> Figure:
     if band := result.band:
         middle, half = band.diffusivity * MM2_S, band.expanded_uncertainty * MM2_S
         above.fill_between(
-            band.temperature, middle - half, middle + half, color="#d5dce6", lw=0, label="Expanded uncertainty"
+            band.temperature,
+            middle - half,
+            middle + half,
+            color="#d5dce6",
+            lw=0,
+            label=language.text(Phrase("plot.band", "Expanded uncertainty")),
         )
-        above.plot(band.temperature, middle, color=INK, label="Certified function")
+        above.plot(
+            band.temperature, middle, color=INK, label=language.text(Phrase("plot.function", "Certified function"))
+        )
         below.fill_between(band.temperature, -100 * half / middle, 100 * half / middle, color="#d5dce6", lw=0)
     else:
         above.errorbar(
-            kelvin, values * MM2_S, expanded * MM2_S, fmt="_", color=GREY, capsize=3, label="Certified value and U"
+            kelvin,
+            values * MM2_S,
+            expanded * MM2_S,
+            fmt="_",
+            color=GREY,
+            capsize=3,
+            label=language.text(Phrase("plot.value_and_u", "Certified value and U")),
         )
         below.errorbar(kelvin, 0 * kelvin, 100 * expanded / values, fmt="none", color=GREY, capsize=3)
     below.axhline(0, color=INK, lw=0.5)
@@ -130,5 +148,8 @@ def _temperature_plot(result: Certification) -> Figure:
             below.plot(at, departure, **_specimen_style(index))
     above.legend(loc="upper right" if values[0] >= values[-1] else "upper left")
     above.set_ylabel(_ALPHA)
-    below.set(xlabel="Temperature / K", ylabel="Departure / %")
+    below.set(
+        xlabel=language.text(Phrase("plot.temperature", "Temperature / K")),
+        ylabel=language.text(Phrase("plot.departure", "Departure / %")),
+    )
     return figure

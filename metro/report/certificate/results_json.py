@@ -1,20 +1,20 @@
-"""results.json and the output of `metro fit --json`: SI, unrounded, and never NaN or Infinity."""
+"""results.json: SI, unrounded, and never NaN or Infinity."""
 
-from collections.abc import Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from metro.certification.findings.best_improvement import best_improvement
+from metro.certification.best_improvement import best_improvement
 from metro.certification.ledger import Share
-from metro.certification.results import Certification, CertifiedValue, IndicativeValue, SpecimenValue, Value
-from metro.certification.steps.shots import Shot
-from metro.flash.shot.comparison import Comparison
+from metro.certification.results import Certification, IndicativeValue
+from metro.certification.steps.values import CertifiedValue, SpecimenValue, Value
 from metro.gum.budget import Budget
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
 from metro.report.budget.json_text import dump, finite, monte_carlo_json, result_json
 from metro.report.budget.sheet import sheet_of
 from metro.report.certificate.coverage_test import coverage_json
+from metro.report.findings import remarks
+from metro.report.shots.json_text import shot_json
 from metro.version import __version__
 
 if TYPE_CHECKING:
@@ -44,20 +44,13 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             **({"validation": coverage_json(validation)} if validation else {}),
             "homogeneity": campaign.homogeneity and _homogeneity(campaign.homogeneity),
             "stability": campaign.stability and _stability(campaign.stability),
-            "warnings": result.warnings,
+            "warnings": remarks(result),
             "shots": [
-                {**_shot(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
+                {**shot_json(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
                 for entry, shot in zip(campaign.shots, result.shots, strict=True)
             ],
         }
     ).encode()
-
-
-def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]]) -> str:
-    """Each shot with its temperature and thickness, where those are known."""
-    return dump(
-        {"shots": [_shot(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots]}
-    )
 
 
 def _value(value: Value) -> _Object:
@@ -130,33 +123,6 @@ def _function(result: Certification) -> _Object | None:
 
 def _trend(trend: Budget | None) -> _Object | None:
     return {"relative": trend.value, "standard_uncertainty": trend.standard_uncertainty} if trend else None
-
-
-def _shot(shot: Shot) -> _Object:
-    fit = None if shot.diffusivity is None else shot.fit
-    methods = fit.methods or {"parker": fit.parker} if fit and fit.parker else {}
-    return {
-        "file": shot.file,
-        "used": shot.used,
-        "flags": [flag.name for flag in shot.flags],
-        "flag_details": [{"flag": flag.name, "figure": flag.figure, "message": str(flag)} for flag in shot.flags],
-        "diffusivity_m2_s": shot.diffusivity,
-        "standard_error_m2_s": fit.standard_error if fit and fit.model else None,
-        "model": fit and fit.model,
-        "biot": fit and fit.biot,
-        "half_time_s": fit.half_time if fit and fit.model else None,
-        "amplitude": fit and fit.amplitude,
-        "parameters": fit.parameters if fit else {},
-        "methods": {name: None if isinstance(value, str) else value for name, value in methods.items()},
-        "methods_not_applied": {name: why for name, why in methods.items() if isinstance(why, str)},
-        **({"comparison": _comparison(shot.comparison)} if shot.comparison else {}),
-    }
-
-
-def _comparison(comparison: Comparison) -> _Object:
-    names = {"diffusivity": "diffusivity_m2_s", "standard_error": "standard_error_m2_s", "criterion": "delta_bic"}
-    candidates = [{names.get(key, key): value for key, value in asdict(each).items()} for each in comparison.candidates]
-    return {"preferred": comparison.preferred, "advice": comparison.advice, "candidates": candidates}
 
 
 def _indicative(value: IndicativeValue) -> _Object:

@@ -6,12 +6,15 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from metro.certification.results import Certification, CertifiedValue
+from metro.certification.results import Certification
 from metro.certification.steps.shots import Shot
+from metro.certification.steps.values import CertifiedValue
 from metro.gum.rounding import tenths
 from metro.report.certificate.plots import Figures
-from metro.report.certificate.tables import certified_table, improvement_text, kelvin_text, shot_numbers
+from metro.report.certificate.tables import certified_table, improvement_text, kelvin_text
+from metro.report.findings import remarks
 from metro.report.review.sketch import sketch
+from metro.report.shots.tables import shot_numbers
 from metro.report.typesetting.numbers import diffusivity_with, percent
 from metro.report.typesetting.templates import render, render_to
 from metro.version import __version__
@@ -35,7 +38,7 @@ def write_report(
         "details": campaign.details,
         "material": campaign.material.name,
         "table": certified_table(result),
-        "warnings": result.warnings,
+        "warnings": remarks(result),
         "budgets": [
             [_chart(value, longest) | {"rules": rules} for rules, value in zip(by_rules, values, strict=True)]
             for values in zip(*by_rules.values(), strict=True)

@@ -8,14 +8,15 @@ from matplotlib.figure import Figure
 
 from metro.certification.steps.shots import Shot
 from metro.flash.shot.trace import Trace
-from metro.report.certificate.tables import shot_numbers
+from metro.phrase import Phrase
+from metro.report.shots.tables import shot_numbers
 from metro.report.typesetting.figure import COLOURS, INK, house_style, lettered, new_figure, saved
 from metro.report.typesetting.language import ENGLISH, Language
 
 
 def fit_svg(trace: Trace, amplitude: float | None, language: Language = ENGLISH) -> bytes:
     with house_style():
-        return saved(_draw(trace, amplitude), language=language)
+        return saved(_draw(trace, amplitude, language=language))
 
 
 def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
@@ -49,7 +50,7 @@ def _captioned(shot: Shot, trace: Trace) -> Figure:
     return figure
 
 
-def _draw(trace: Trace, amplitude: float | None, top: float = 0.08) -> Figure:
+def _draw(trace: Trace, amplitude: float | None, top: float = 0.08, language: Language = ENGLISH) -> Figure:
     figure = new_figure(3.02 + top, top, hspace=0.06)
     time, kept = trace.time * 1e3, trace.kept
     if trace.residuals is None or not amplitude:
@@ -58,7 +59,9 @@ def _draw(trace: Trace, amplitude: float | None, top: float = 0.08) -> Figure:
     else:
         above, below = figure.subplots(2, sharex=True, height_ratios=(5, 2))
         for axes, values in ((above, trace.signal), (below, 100 * trace.residuals / amplitude)):
-            axes.plot(time[kept], values[kept], color="#8d99a8", lw=0.5, label="Record")
+            axes.plot(
+                time[kept], values[kept], color="#8d99a8", lw=0.5, label=language.text(Phrase("plot.record", "Record"))
+            )
             if not kept.all():
                 limits = axes.get_ylim()
                 axes.plot(
@@ -67,14 +70,17 @@ def _draw(trace: Trace, amplitude: float | None, top: float = 0.08) -> Figure:
                     "x",
                     color=COLOURS[1],
                     ms=3,
-                    label="Left out",
+                    label=language.text(Phrase("plot.left_out", "Left out")),
                     clip_on=False,
                 )
                 axes.set_ylim(limits)
-        above.plot(time, trace.signal - trace.residuals, color=INK, label="Fit")
+        above.plot(time, trace.signal - trace.residuals, color=INK, label=language.text(Phrase("plot.fit", "Fit")))
         above.legend(loc="lower right" if amplitude > 0 else "upper right")
         below.axhline(0, color=INK, lw=0.5)
-        below.set_ylabel("Residual / %")
-    above.set_ylabel("Signal" + (f" / {trace.unit}" if trace.unit else ""))
-    below.set_xlabel("Time / ms")
+        below.set_ylabel(language.text(Phrase("plot.residual", "Residual / %")))
+    if trace.unit:
+        above.set_ylabel(language.text(Phrase("plot.signal_in", "Signal / {unit}", unit=trace.unit)))
+    else:
+        above.set_ylabel(language.text(Phrase("plot.signal", "Signal")))
+    below.set_xlabel(language.text(Phrase("plot.time", "Time / ms")))
     return figure

@@ -10,7 +10,6 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from metro.report.typesetting.fonts import fallback_families
-from metro.report.typesetting.language import ENGLISH, Language
 
 INK, GREY = "#1b2f4b", "#777777"
 COLOURS = (INK, "#b5541c", "#2e7d6b", "#7b4a93", "#8a7a12", "#555555")
@@ -47,18 +46,17 @@ def new_figure(height: float, top: float = 0.08, **spacing: float) -> Figure:
     return figure
 
 
-def lettered(figure: Figure, language: Language = ENGLISH) -> Figure:
-    """Translate the figure's labels, and give each the fonts that it needs: Matplotlib would draw empty boxes."""
+def lettered(figure: Figure) -> Figure:
+    """Give each label the fonts that it needs: Matplotlib would draw empty boxes."""
     for label in figure.findobj(Text):
-        label.set_text(language.text(label.get_text()))
         if families := fallback_families(label.get_text()):
             label.set_fontfamily([*families, *label.get_fontfamily()])
     return figure
 
 
-def saved(figure: Figure, format_: str = "svg", language: Language = ENGLISH) -> bytes:
+def saved(figure: Figure, format_: str = "svg") -> bytes:
     stream = io.BytesIO()
-    lettered(figure, language).savefig(
+    lettered(figure).savefig(
         stream, format=format_, dpi=170, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
     )
     return stream.getvalue()

@@ -1,99 +1,74 @@
-"""A catalogue of translations, and its use on the text that Python composes.
+"""The catalogues of report/languages. Text is looked up by its id, and never by its English."""
 
-Computation composes English, which the JSON and the terminal keep. The certificate finds the message that a
-finished text came from by its pattern, and a text that fits none is printed as it is.
-"""
-
-import re
 import tomllib
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from importlib.resources import files
+from string import Formatter
+from typing import Any
 
-PLACEHOLDER = re.compile(r"\{([a-z]*)\d*\}")
-_NUMBER = r"[-−+<]?\d[\d.,]*(?:e[-+]?\d+)?(?:\s?%)?"
-# What a placeholder matches, by its name. `own` is the user's text; `text` and `list` are translated in turn, as is
-# `term`, which matches only a message of the catalogue.
-_KINDS = {
-    "n": _NUMBER,
-    "levels": r"[\d.]+ K(?:, [\d.]+ K)*",
-    "date": r"\d{4}-\d\d-\d\d",
-    "own": ".+?",
-    "text": ".+?",
-    "list": ".+?",
-}
+from markupsafe import Markup
+
+from metro.phrase import Phrase, finished_phrase
 
 
 @dataclass(frozen=True)
 class Language:
-    """English has empty tables. `own` holds the user's names, which stay as they are even where metro has the word."""
+    code: str
+    entries: Mapping[str, str]  # By id, such as "page.remarks".
+    date_format: str
+    comma: str
+    space: str  # Between two sentences.
+    fonts: tuple[str, ...]
 
-    code: str = "en"
-    template: dict[str, str] = field(default_factory=dict)
-    composed: dict[str, str] = field(default_factory=dict)
-    date_format: str = ""
-    comma: str = ", "
-    fonts: tuple[str, ...] = ()
-    own: frozenset[str] = frozenset()
+    def date(self, day: date) -> str:
+        return self.date_format.format(day.year, day.month, day.day)
 
-    def keeping(self, names: Iterable[str]) -> "Language":
-        return replace(self, own=frozenset(names))
+    def text(self, text: str) -> str:
+        """A phrase in this language. Any other text is the user's own, and stays as it is."""
+        if isinstance(text, Phrase) and text.id in self.entries:
+            return self.fill(text.id, text.values)
+        return text
 
-    def date(self, iso: str) -> str:
-        return self.date_format.format(*map(int, iso.split("-"))) if self.date_format else iso
+    def fill(self, id: str, values: Mapping[str, Any]) -> str:
+        """The entry as plain text."""
+        return _Filler().vformat(self.entries[id], (), {name: self._shown(value) for name, value in values.items()})
 
-    def text(self, english: str) -> str:
-        if english in self.own:
-            return english
-        if english in self.composed:
-            return self.composed[english]
-        for message, pattern in _patterns(self.code):
-            if found := pattern.fullmatch(english):
-                return self._filled(self.composed[message], found)
-        return english
+    def html(self, id: str, /, **values: Any) -> Markup:
+        """An entry that is HTML. Values are escaped, unless they are markup themselves."""
+        return Markup(self.entries[id]).format(**{name: self._shown(value) for name, value in values.items()})
 
-    def _filled(self, translation: str, found: re.Match[str]) -> str:
-        def fill(placeholder: re.Match[str]) -> str:
-            kind, value = placeholder[1], found[placeholder[0][1:-1]]
-            if kind in ("list", "levels"):
-                return self.comma.join(map(self.text, value.split(", ")))
-            return self._part(value) if kind in ("text", "term") else self.date(value) if kind == "date" else value
-
-        return PLACEHOLDER.sub(fill, translation)
-
-    def _part(self, english: str) -> str:
-        """A title loses its capital inside a sentence."""
-        title = english.capitalize()
-        if english in self.own or english in self.composed or title in self.own or title not in self.composed:
-            return self.text(english)
-        return self.composed[title]
+    def _shown(self, value: Any) -> Any:
+        if isinstance(value, tuple):
+            return self.comma.join(map(self._shown, value))
+        if isinstance(value, date):
+            return self.date(value)
+        return self.text(value)
 
 
-ENGLISH = Language()
+class _Filler(Formatter):
+    """{title:lower} takes a title's capital off, for the inside of a sentence."""
+
+    def format_field(self, value: Any, format_spec: str) -> Any:
+        return value.lower() if format_spec == "lower" else super().format_field(value, format_spec)
 
 
 @cache
 def load_language(code: str) -> Language:
-    if code == ENGLISH.code:
-        return ENGLISH
+    """An id that the catalogue lacks is given in English."""
     tables = tomllib.loads(files("metro.report").joinpath("languages", f"{code}.toml").read_text(encoding="utf-8"))
-    return Language(code, fonts=tuple(tables.pop("fonts")), **tables)
+    habits = tables.pop("language")
+    entries = {} if code == "en" else dict(ENGLISH.entries)
+    for group, table in tables.items():
+        entries |= {f"{group}.{name}": text for name, text in table.items()}
+    return Language(code, entries, habits["date_format"], habits["comma"], habits["space"], tuple(habits["fonts"]))
 
 
-@cache
-def _patterns(code: str) -> list[tuple[str, re.Pattern[str]]]:
-    """The message with the most words of its own comes first, since a shorter one may fit the same text."""
-    composed = load_language(code).composed
-    kinds = _KINDS | {"term": "|".join(map(re.escape, composed))}
+ENGLISH: Language = load_language("en")
 
-    def pattern(message: str) -> re.Pattern[str]:
-        parts = re.split(r"\{([a-z]+\d*)\}", message)
-        pieces = (
-            f"(?P<{part}>{kinds[part.rstrip('0123456789')]})" if at % 2 else re.escape(part)
-            for at, part in enumerate(parts)
-        )
-        return re.compile("".join(pieces), re.DOTALL)
 
-    messages = [message for message in composed if PLACEHOLDER.search(message)]
-    return [(each, pattern(each)) for each in sorted(messages, key=lambda each: -len(PLACEHOLDER.sub("", each)))]
+def catalogued(id: str, values: Mapping[str, Any]) -> Phrase:
+    """The phrase whose English stands in the catalogue."""
+    return finished_phrase(id, ENGLISH.fill(id, values), dict(values))

@@ -3,7 +3,7 @@
 import base64
 import re
 import unicodedata
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,34 +22,20 @@ from markupsafe import Markup, escape
 
 from metro.errors import InputError, suggest
 from metro.report.typesetting.language import ENGLISH, Language
-from metro.report.typesetting.template_messages import translated
 
 _OWN = "template"
 
 
-class _Packaged(PackageLoader):
-    """The packaged templates in a language. A laboratory's own template is left as it was written."""
-
-    def __init__(self, language: Language) -> None:
-        super().__init__("metro.report")
-        self.messages = language.template
-
-    def get_source(self, environment: Environment, template: str) -> tuple[str, str, Callable[[], bool] | None]:
-        source, path, fresh = super().get_source(environment, template)
-        if self.messages and template.endswith(".html"):
-            source = translated(source, self.messages.get)
-        return source, path, fresh
-
-
 def _environment(override: str | None, language: Language) -> Environment:
-    packaged = PrefixLoader({"metro": _Packaged(language)})
+    packaged = PrefixLoader({"metro": PackageLoader("metro.report")})
     environment = ImmutableSandboxedEnvironment(
         loader=ChoiceLoader([packaged, DictLoader({} if override is None else {_OWN: override})]),
         autoescape=True,
         undefined=StrictUndefined,
     )
     environment.filters.update(symbols=_symbols, powers=_powers, unit_spaces=_unit_spaces, t=language.text)
-    environment.globals["language"] = language
+    environment.filters["sentences"] = partial(_sentences, language)
+    environment.globals.update(language=language, say=language.html)
     return environment
 
 
@@ -77,6 +63,11 @@ def render(name: str, context: dict[str, Any], override: str | None = None, lang
 
 def data_url(content: bytes, media_type: str = "image/svg+xml") -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
+
+
+def _sentences(language: Language, html: Markup) -> Markup:
+    """Join sentences that stand one to a line. Japanese has no space between them."""
+    return Markup(language.space.join(filter(None, (line.strip(" ") for line in str(html).split("\n")))))
 
 
 def _symbols(text: str) -> Markup:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean
 
 from metro.certification.ledger import MEASUREMENT
-from metro.certification.results import Value
+from metro.certification.steps.values import Value
 from metro.gum.budget import propagation_of
 from metro.gum.correlation import combined
 from metro.gum.source import Source
@@ -29,18 +29,15 @@ def best_improvement(values: Sequence[Value]) -> Improvement:
             rows[tuple(name for name in path if name != MEASUREMENT)[:2]].add(source)
 
     def mean_u(halved: set[Source]) -> float:
-        return fmean(
-            value.coverage_factor
-            / value.diffusivity
-            * combined(
-                {
-                    source: part / (2 if source in halved else 1)
-                    for source, part in propagation_of(value.budget).components.items()
-                },
-                propagation_of(value.budget).correlations,
-            )
-            for value in values
-        )
+        return fmean(_relative_u(value, halved) for value in values)
 
     after, names = min((mean_u(sources), names) for names, sources in rows.items())
-    return Improvement(names[0], names[-1], mean_u(set()), after)
+    return Improvement(contribution=names[0], source=names[-1], before=mean_u(set()), after=after)
+
+
+def _relative_u(value: Value, halved: set[Source]) -> float:
+    propagation = propagation_of(value.budget)
+    components = {
+        source: component / 2 if source in halved else component for source, component in propagation.components.items()
+    }
+    return value.coverage_factor / value.diffusivity * combined(components, propagation.correlations)

@@ -1,0 +1,77 @@
+"""What `metro.certify` returns: the public part of a certification, as plain records."""
+
+from dataclasses import dataclass, field
+
+from metro.certification import results
+from metro.flash.records import Flag
+from metro.gum.budget import Budget
+from metro.gum.monte_carlo.propagation import MonteCarlo
+from metro.report.findings import remarks
+from metro.tabular import Tabular
+
+
+@dataclass(frozen=True)
+class CertifiedValue:
+    """A diffusivity at a temperature, with its budget, in SI units."""
+
+    temperature: float
+    diffusivity: float
+    standard_uncertainty: float
+    coverage_factor: float
+    expanded_uncertainty: float  # The budget's, or the laboratory's CMC if that is larger.
+    extrapolated: bool  # Whether every specimen at this level was extrapolated to zero pulse energy.
+    contributions: dict[str, float | None] = field(hash=False)  # Relative, by id; None where one is not evaluated.
+    budget: Budget
+    monte_carlo: MonteCarlo | None
+
+
+@dataclass(frozen=True)
+class Shot:
+    file: str
+    used: bool
+    flags: tuple[Flag, ...]
+    reason: str  # Why the shot is excluded, or would have been.
+    diffusivity: float | None  # The apparent one; None where there is none, or the record is too damaged to trust it.
+
+
+@dataclass(frozen=True, eq=False)
+class Certification(Tabular):
+    """The certified values, coldest first; the shots, in the table's order; and what a signer must read."""
+
+    certified: tuple[CertifiedValue, ...]
+    shots: tuple[Shot, ...] = field(repr=False)
+    warnings: tuple[str, ...]
+    indicative: tuple[results.IndicativeValue, ...]
+
+    def _table(self) -> list[dict[str, object]]:
+        return [
+            {
+                "temperature_K": value.temperature,
+                "diffusivity_m2_s": value.diffusivity,
+                "standard_uncertainty_m2_s": value.standard_uncertainty,
+                "coverage_factor": value.coverage_factor,
+                "expanded_uncertainty_m2_s": value.expanded_uncertainty,
+                "extrapolated": value.extrapolated,
+                "not_evaluated": ", ".join(id_ for id_, relative in value.contributions.items() if relative is None),
+            }
+            for value in self.certified
+        ]
+
+
+def public_part(result: results.Certification) -> Certification:
+    certified = tuple(
+        CertifiedValue(
+            temperature=value.temperature,
+            diffusivity=value.diffusivity,
+            standard_uncertainty=value.standard_uncertainty,
+            coverage_factor=value.coverage_factor,
+            expanded_uncertainty=value.expanded_uncertainty,
+            extrapolated=value.extrapolated,
+            contributions=value.contributions,
+            budget=value.budget,
+            monte_carlo=value.monte_carlo,
+        )
+        for value in result.certified
+    )
+    shots = tuple(Shot(shot.file, shot.used, shot.flags, shot.reason, shot.diffusivity) for shot in result.shots)
+    return Certification(certified, shots, tuple(map(str, remarks(result))), result.indicative)

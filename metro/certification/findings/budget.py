@@ -1,0 +1,56 @@
+"""Findings about the budgets and what they rest on."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from metro.certification.finding import Finding, charged, note
+from metro.certification.results import Certification
+
+
+def raised_to_cmc(result: Certification) -> Iterator[Finding]:
+    if temperatures := [value.temperature for value in result.certified if value.floor]:
+        yield charged("raised_to_cmc", temperatures)
+
+
+def warnings_of_cited_budgets(result: Certification) -> Iterator[Finding]:
+    for warning in result.campaign.cited_warnings:
+        yield note("cited_budget", warning=warning)
+
+
+def monte_carlo_beyond_u(result: Certification) -> Iterator[Finding]:
+    """An interval that is narrower than U needs no finding: the annex shows it."""
+    temperatures = []
+    for value in result.certified:
+        if run := value.monte_carlo:
+            reach = max(abs(end - value.diffusivity) for end in run.interval)
+            if reach > value.expanded_uncertainty + run.tolerance:
+                temperatures.append(value.temperature)
+    if temperatures:
+        yield note("monte_carlo_beyond_u", temperatures)
+
+
+def zero_uncertainties(result: Certification) -> Iterator[Finding]:
+    if titles := [statement.title for statement in result.campaign.statements if statement.uncertainty.stated == 0]:
+        yield note("zero_uncertainty", titles=tuple(titles))
+
+
+def not_extrapolated(result: Certification) -> Iterator[Finding]:
+    """One finding for each reason. It names the specimens, unless it concerns all those of a level."""
+    levels: dict[tuple[Finding, tuple[str, ...]], list[float]] = defaultdict(list)
+    for value in result.certified:
+        specimens_by_reason: dict[Finding, list[str]] = defaultdict(list)
+        for series in value.combination.series:
+            if series.not_extrapolated:
+                specimens_by_reason[series.not_extrapolated].append(series.specimen_id)
+        for reason, ids in specimens_by_reason.items():
+            named = () if len(ids) == len(value.specimens) else tuple(ids)
+            levels[reason, named].append(value.temperature)
+    for (reason, named), temperatures in levels.items():
+        if named:
+            yield note("specimens_not_extrapolated", temperatures, specimens=named, reason=reason)
+        else:
+            yield note("not_extrapolated", temperatures, reason=reason)
+
+
+def found_by_contributions(result: Certification) -> Iterator[Finding]:
+    yield from dict.fromkeys(finding for value in result.certified for finding in value.combination.errors.findings)

@@ -1,0 +1,95 @@
+"""Findings about the shots: those that are lacking, and the flags of those that are used."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from metro.certification.finding import Finding, note
+from metro.certification.results import Certification
+from metro.certification.steps.levels import LEVEL_GAP
+
+# Flags that bear on the value. The rest are dealt with by the fit, and stand only in report.html.
+NOTABLE_FLAGS = (
+    "outlying_shot",
+    "structured_residuals",
+    "time_zero",
+    "drift",
+    "mains_hum",
+    "implausible_biot",
+    "short_record",
+    "coarse_sampling",
+    "slow_pulse",
+    "slow_detector",
+    "beam_ignored",
+    "column_assumed",
+    "records_disagree",
+    "pulse_misfit",
+    "pulse_not_read",
+)
+_MOST_CONFLICTS = 5
+
+
+def absent_specimens(result: Certification) -> Iterator[Finding]:
+    levels_of: dict[str, set[float]] = defaultdict(set)
+    for series in result.series:
+        levels_of[series.specimen_id].add(series.temperature)
+    for specimen in result.campaign.specimens:
+        present = levels_of[specimen.id]
+        if not present:
+            yield note("specimen_unused", specimen=specimen.id)
+        elif absent := [value.temperature for value in result.certified if value.temperature not in present]:
+            yield note("specimen_absent", absent, specimen=specimen.id)
+
+
+def lost_levels(result: Certification) -> Iterator[Finding]:
+    """Temperatures at which shots were taken, and none is used."""
+    campaign = result.campaign
+    levels = [value.combination.level.temperatures for value in result.certified]
+    spans = [(min(readings) - LEVEL_GAP, max(readings) + LEVEL_GAP) for readings in levels]
+    lost = set()
+    for entry in campaign.shots:
+        counts = entry.temperature > 0 and entry.specimen is not campaign.reference
+        if counts and not any(coldest <= entry.temperature <= hottest for coldest, hottest in spans):
+            lost.add(round(entry.temperature, -1))
+    if lost:
+        yield note("lost_levels", lost=tuple(sorted(lost)))
+
+
+def kept_by_user(result: Certification) -> Iterator[Finding]:
+    if count := sum(1 for shot in result.shots if shot.used and shot.reason):
+        yield note("kept_by_user", count=count)
+
+
+def assumed_spot(result: Certification) -> Iterator[Finding]:
+    all_traits = (shot.fit.traits for shot in result.shots if shot.used and shot.fit)
+    spot_matters = any(traits and traits.radial_flow for traits in all_traits)
+    if spot_matters and result.campaign.instrument.spot_diameter is None:
+        yield note("spot_assumed")
+
+
+def notable_flags(result: Certification) -> Iterator[Finding]:
+    used = [shot for shot in result.shots if shot.used]
+    counts = Counter(flag.name for shot in used for flag in shot.flags)
+    if flags := tuple(note(f"flagged_{name}", count=counts[name]) for name in NOTABLE_FLAGS if counts[name]):
+        yield note("flagged_shots", used=len(used), flags=flags)
+
+
+def conflicts(result: Certification) -> Iterator[Finding]:
+    """Between what the user states and what the shots' files say."""
+    files_by_conflict: dict[str, list[str]] = defaultdict(list)
+    for shot in result.shots:
+        for flag in shot.flags:
+            if shot.used and flag.name == "metadata_conflict":
+                files_by_conflict[flag.message].append(shot.file)
+    for conflict, (first, *others) in list(files_by_conflict.items())[:_MOST_CONFLICTS]:
+        if others:
+            yield note("conflict_in_files", file=first, others=len(others), conflict=conflict)
+        else:
+            yield note("conflict_in_file", file=first, conflict=conflict)
+    if len(files_by_conflict) > _MOST_CONFLICTS:
+        yield note("further_conflicts", count=len(files_by_conflict) - _MOST_CONFLICTS)
+
+
+def expansion_of_reported_values(result: Certification) -> Iterator[Finding]:
+    reported = any(flag.name == "vendor_result" for shot in result.shots if shot.used for flag in shot.flags)
+    if reported and result.campaign.expansion:
+        yield note("reported_values_expanded")

@@ -1,0 +1,144 @@
+"""The factors of one specimen's density, heat capacity and conductivity at one level, each with its error.
+
+Every error here is relative. The thickness errors are the ledger's own, so that in k = αρc, where α goes
+as L² and ρc as 1/L, they count once and not as √5.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import pi
+from statistics import fmean
+from typing import Literal
+
+import numpy as np
+
+from metro.certification.campaign import Specimen, Statement
+from metro.certification.contribution import Contribution, Missing, Term, computed, outcomes_of, stated
+from metro.certification.contributions import thickness
+from metro.certification.finding import Finding, note
+from metro.certification.ledger import OF_A_PROPERTY, Ledger
+from metro.certification.rules.rule_set import Rules
+from metro.certification.series import Series, UsedShot
+from metro.gum.quantity import Quantity
+from metro.gum.type_a import uncertainty_of_mean
+
+_OF_ANY_FITTED_VALUE = ("pulse_origin", "drift", "fit_window")  # These disturb amplitude and Biot number as they do α.
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    error: Quantity
+    complete: bool = True
+
+    def times(self, other: "Estimate", power: float = 1.0) -> "Estimate":
+        return Estimate(
+            self.value * other.value**power, self.error + power * other.error, self.complete and other.complete
+        )
+
+
+EXACTLY_ONE = Estimate(1.0, Quantity(0.0))
+
+
+def property_contribution(title: str) -> Contribution:
+    """A row of a property's budget. Its terms come from this folder, and not from a series."""
+    return Contribution(OF_A_PROPERTY + title, title, lambda series: ())
+
+
+class Factors:
+    """For one series. What cannot be evaluated is added to `findings`."""
+
+    def __init__(self, rules: Rules, ledger: Ledger, series: Series, findings: list[Finding]) -> None:
+        self.rules = rules
+        self.ledger = ledger
+        self.series = series
+        self.campaign = series.campaign
+        self.findings = findings
+
+    def error(self, contribution: Contribution, term: Term, specimen: Specimen) -> Quantity:
+        return self.ledger.error(contribution, term, self.series.level, specimen.id)
+
+    def stated(self, title: str, statement: Statement, value: float, specimen: Specimen) -> Estimate:
+        term = stated(statement, 1.0 if statement.relative else 1 / value)
+        return Estimate(value, self.error(property_contribution(title), term, specimen))
+
+    def uncorrected(self, title: str, bias: float) -> Estimate:
+        """A known relative bias that is charged in full."""
+        if not bias:
+            return EXACTLY_ONE
+        term = computed("Not corrected", bias)
+        return Estimate(1.0, self.error(property_contribution(title), term, self.series.specimen))
+
+    def gauged_thickness(self, specimen: Specimen) -> Estimate:
+        return replace(self._thickness_terms(specimen, of_expansion=False), value=specimen.thickness)
+
+    def stretch(self) -> Estimate:
+        """A length at the level's temperature, over the gauged one."""
+        expansion = self.campaign.expansion
+        value = expansion.stretch(self.series.temperature) if expansion else 1.0
+        return replace(self._thickness_terms(self.series.specimen, of_expansion=True), value=value)
+
+    def _thickness_terms(self, specimen: Specimen, *, of_expansion: bool) -> Estimate:
+        """Half of what the thickness contributes to α: of the gauging, or of the expansion."""
+        expansion = self.campaign.expansion.statement.title if self.campaign.expansion else None
+        outcomes = outcomes_of(thickness.CONTRIBUTION, replace(self.series, specimen=specimen))
+        error = Quantity(0.0)
+        for outcome in outcomes:
+            if isinstance(outcome, Term) and (outcome.name == expansion) == of_expansion:
+                error += 0.5 * self.error(thickness.CONTRIBUTION, outcome, specimen)
+        return Estimate(1.0, error, complete=not any(isinstance(outcome, Missing) for outcome in outcomes))
+
+    def mass_per_area(self, specimen: Specimen) -> Estimate:
+        """ρL. From a weighing it holds no thickness at all."""
+        # Equal statements for the set's discs are one error; the reference's is another.
+        whose = " of the reference" if specimen is self.campaign.reference else ""
+        if specimen.density:
+            density = self.stated("Density" + whose, specimen.density.statement, specimen.density.at(None), specimen)
+            return density.times(self.gauged_thickness(specimen))
+        assert specimen.mass and specimen.diameter
+        mass = self.stated("Mass" + whose, specimen.mass.statement, specimen.mass.at(None), specimen)
+        return replace(mass, value=mass.value * 4 / pi).times(self.diameter(specimen), -2)
+
+    def diameter(self, specimen: Specimen) -> Estimate:
+        assert specimen.diameter
+        statements = self.campaign.instrument.diameter
+        error = Quantity(0.0)
+        for statement in statements:
+            error += self.stated("Diameter", statement, specimen.diameter, specimen).error
+        if not statements:
+            self.findings.append(note("diameter_not_evaluated"))
+        if len(specimen.diameters) > 1:
+            scatter = uncertainty_of_mean(specimen.diameters, "m")
+            term = Term(f"Mean of the readings, specimen {specimen.id}", scatter, 1 / specimen.diameter, "specimen")
+            error += self.error(property_contribution("Diameter"), term, specimen)
+        return Estimate(specimen.diameter, error, complete=bool(statements))
+
+    def fitted(
+        self,
+        title: str,
+        shots: Sequence[UsedShot],
+        values: list[float],
+        errors: list[float],
+        refits: Literal["amplitude_refits", "biot_refits"],
+    ) -> Estimate:
+        """The mean of a fitted value, with its scatter and with what time zero, drift and the window do to it."""
+        specimen = shots[0].entry.specimen
+        count = len(values)
+        mean = fmean(values)
+        between_shots = float(np.std(values, ddof=1)) if count > 1 else 0.0
+        from_the_fits = float(np.sqrt(np.mean(np.square(errors))))
+        scatter = max(between_shots, from_the_fits) / mean / count**0.5
+        term = computed(f"Scatter, specimen {specimen.id}", scatter, type="A", dof=count - 1 or np.inf, scope="series")
+        error = self.error(property_contribution(title), term, specimen)
+        complete = count > 1
+        # The contributions are shown a series whose refits are those of this value, and not of α.
+        altered = tuple(replace(shot, fit=replace(shot.fit, refits=getattr(shot.fit, refits))) for shot in shots)
+        view = replace(self.series, specimen=specimen, shots=altered, line=None, apparent=np.ones(count))
+        scale = 1 / mean if refits == "biot_refits" else 1.0  # The Biot number's refits are absolute.
+        for contribution in map(self.rules.contribution, _OF_ANY_FITTED_VALUE):
+            for outcome in outcomes_of(contribution, view):
+                if isinstance(outcome, Missing):
+                    complete = False
+                elif isinstance(outcome, Term):
+                    error += scale * self.error(contribution, outcome, specimen)
+        return Estimate(mean, error, complete)

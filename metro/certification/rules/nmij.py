@@ -1,0 +1,46 @@
+"""NMIJ's rules: the ten contributions of Akoshima and Baba, in the order of their Table 1.
+
+R(a) is a rectangular distribution of half-width a. Each evaluation is in the module that its line names.
+"""
+
+from metro.certification.contributions import (
+    between_specimens,
+    detector_response,
+    drift,
+    extrapolation,
+    fit_window,
+    heat_loss,
+    non_uniform_heating,
+    pulse_origin,
+    temperature,
+    thickness,
+    time_base,
+)
+from metro.certification.rules.rule_set import Rules
+from metro.certification.steps.choices import Choices
+
+NMIJ = Rules(
+    name="nmij",
+    as_published=True,
+    contributions=(
+        thickness.CONTRIBUTION,  # 2u(L)/L, from the gauge, the readings and the expansion.
+        time_base.OVER_HALF_TIME,  # The clock's statement, over the half time.
+        detector_response.OVER_HALF_TIME,  # R(response time / half time).
+        pulse_origin.CONTRIBUTION,  # The fit repeated with time zero moved by its uncertainty.
+        non_uniform_heating.AS_STATED,  # The instrument record's figure.
+        heat_loss.SHARE_OF_CORRECTION,  # R(5 % of the correction for heat loss).
+        drift.UNCORRECTED,  # The fit repeated with the stated drift added.
+        fit_window.WHOLE_SPREAD,  # The spread over twelve choices of what is fitted.
+        extrapolation.BY_SCATTER,  # The shots' standard deviation about the line to zero energy.
+        temperature.WITH_SCATTER,  # |d ln α/dT| × (the thermometer, and the scatter of its readings).
+        between_specimens.CONTRIBUTION,  # Beyond NMIJ's ten: any spread that the specimens' own errors leave.
+    ),
+    choices=Choices(
+        weigh_shots=False,
+        lift_biot_bound=False,
+        correct_drift=False,
+        correct_timing=False,
+        compare_with_covariance=False,
+        departure_term=temperature.function_scatter,
+    ),
+)

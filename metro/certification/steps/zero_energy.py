@@ -1,0 +1,92 @@
+"""Step 3: one specimen at one level, extrapolated to zero pulse energy."""
+
+import numpy as np
+
+from metro.certification.campaign import Campaign, Specimen
+from metro.certification.finding import Finding, note
+from metro.certification.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
+from metro.certification.steps.choices import Choices
+from metro.certification.steps.drift_correction import level_drift
+from metro.errors import InputError
+from metro.flash.arrays import Array
+from metro.gum.line import fit_line
+from metro.phrase import Phrase
+
+LEAST_SHOTS = 4  # A line through fewer has at most one degree of freedom.
+LEAST_SPAN = 1.5  # The strongest shot over the weakest. With less, the way to zero is over twice the shots' range.
+_ROUNDING = 1e-12
+_ABSCISSAS = {
+    "amplitude": Phrase("abscissa.amplitude", "amplitude"),
+    "energy": Phrase("abscissa.energy", "energy"),
+}
+
+
+def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope: float | None) -> list[Series]:
+    """A series for each specimen that has a shot at the level. `slope` is d ln α/dT there."""
+    drift = level_drift(campaign, level) if choices.correct_drift else None
+    present = {shot.entry.specimen.id for shot in level.shots}
+    specimens = [specimen for specimen in campaign.specimens if specimen.id in present]
+    return [_extrapolate(campaign, choices, level, specimen, slope, drift) for specimen in specimens]
+
+
+def _extrapolate(
+    campaign: Campaign, choices: Choices, level: Level, specimen: Specimen, slope: float | None, drift: Drift | None
+) -> Series:
+    """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
+    shots = tuple(shot for shot in level.shots if shot.entry.specimen is specimen)
+    offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
+    apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
+    if choices.lift_biot_bound:
+        # Near a Biot number of zero, noise can only lower α. Lifting that bound takes the bias out of the mean.
+        apparent *= np.exp([shot.fit.refits.unbounded if shot.fit.refits else 0.0 for shot in shots])
+    if drift:
+        apparent *= 1 - drift.value * per_drift(campaign, shots, drift)
+    abscissa = _abscissa(campaign, shots)
+    line = None
+    reason = _why_no_line(campaign, shots, abscissa)
+    if abscissa is not None and not reason:
+        line = fit_line(abscissa, apparent, _standard_errors(shots) if choices.weigh_shots else None)
+        if line.intercept <= 0:
+            line = None
+            reason = note("no_positive_intercept")
+    return Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason, drift)
+
+
+def _standard_errors(shots: tuple[UsedShot, ...]) -> Array:
+    return np.array([max(shot.fit.standard_error, LEAST_UNCERTAINTY * shot.fit.diffusivity) for shot in shots])
+
+
+def _why_no_line(campaign: Campaign, shots: tuple[UsedShot, ...], abscissa: Array | None) -> Finding | None:
+    name = _ABSCISSAS[campaign.analysis.abscissa]
+    if any(shot.fit.repeats > 1 for shot in shots):
+        return note("only_means")
+    if len(shots) < LEAST_SHOTS:
+        return note("too_few_shots", least=LEAST_SHOTS)
+    if abscissa is None:
+        return note("no_abscissa", abscissa=name)
+    if abscissa.max() < LEAST_SPAN * abscissa.min() * (1 - _ROUNDING):
+        return note("narrow_abscissa", abscissa=name, least=LEAST_SPAN)
+    return None
+
+
+def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
+    """Each shot's energy or amplitude; None unless every shot has one."""
+    if campaign.analysis.abscissa == "energy":
+        values = [shot.entry.energy or 0.0 for shot in shots]
+    else:
+        _require_comparable_amplitudes(shots)
+        values = [shot.height for shot in shots]
+    return np.array(values) if all(values) else None
+
+
+def _require_comparable_amplitudes(shots: tuple[UsedShot, ...]) -> None:
+    no_gain = [shot.entry for shot in shots if shot.entry.gain is None]
+    if 0 < len(no_gain) < len(shots):
+        raise InputError(f"the gain of {no_gain[0].file} is missing, and other shots of its level have one; fill it in")
+    first = shots[0]
+    for shot in shots:
+        if shot.fit.unit != first.fit.unit:
+            raise InputError(
+                f"{first.entry.file} and {shot.entry.file} give the signal in different units, so their "
+                'amplitudes cannot be compared; state one unit in both, or set [analysis] abscissa = "energy"'
+            )

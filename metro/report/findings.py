@@ -1,0 +1,48 @@
+"""Findings in words. The sentences are in report/languages, under [finding]; the figures are rounded here."""
+
+from collections.abc import Callable
+from typing import Any
+
+from metro.certification.finding import Finding
+from metro.certification.results import Certification
+from metro.gum.rounding import tenths
+from metro.phrase import Phrase
+from metro.report.typesetting.language import catalogued
+
+_MISSING_ITEM = "missing_item"
+# How a figure of each name is printed. Its unit stands in the sentence. Any other is printed as it is.
+_FORMATS: dict[str, Callable[[Any], Any]] = {
+    "change": lambda fraction: f"{100 * fraction:.2g}",
+    "coldest": tenths,
+    "departure": lambda fraction: f"{100 * fraction:.1f}",
+    "flags": lambda findings: tuple(map(worded, findings)),
+    "gap": lambda kelvin: f"{kelvin:g}",
+    "hottest": tenths,
+    "lost": lambda temperatures: tuple(f"{kelvin:.0f} K" for kelvin in temperatures),
+    "near": lambda kelvin: f"{kelvin:.0f}",
+    "offset": lambda seconds: f"{1e6 * seconds:.3g}",
+    "reading": lambda metres: f"{1e3 * metres:g}",
+    "reason": lambda finding: worded(finding),
+    "specimens": ", ".join,
+    "titles": ", ".join,
+}
+
+
+def worded(finding: Finding) -> Phrase:
+    values = {name: _FORMATS[name](figure) if name in _FORMATS else figure for name, figure in finding.figures.items()}
+    values["levels"] = tuple(f"{tenths(kelvin)} K" for kelvin in finding.temperatures)
+    return catalogued(f"finding.{finding.id}", values)
+
+
+def remarks(result: Certification) -> tuple[Phrase, ...]:
+    """All findings but the missing items, which a certificate lists where it is signed."""
+    return tuple(worded(finding) for finding in result.findings if finding.id != _MISSING_ITEM)
+
+
+def missing_items(result: Certification) -> list[str]:
+    return [finding.figures["key"] for finding in result.findings if finding.id == _MISSING_ITEM]
+
+
+def holds(result: Certification) -> list[Phrase]:
+    """The reasons not to issue."""
+    return [worded(finding) for finding in result.findings if finding.effect == "hold"]
