@@ -16,7 +16,7 @@ from metro.errors import InputError, suggest
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_file import read_campaign
 from metro.files.campaign.instrument_file import read_instrument
-from metro.files.campaign.simulated import example_files, write_simulated
+from metro.files.campaign.simulated_files import example_files, write_simulated
 from metro.simulation.coverage_test import Validation, run_campaigns, tally
 from metro.simulation.design import design_like, not_simulated
 from metro.simulation.drawn_errors import Errors, draw_errors

@@ -5,7 +5,7 @@ from scipy.stats import linregress
 from support import campaign, certify, edit, pages
 
 from metro import InputError, MetroWarning
-from metro.files.campaign.studies import read_homogeneity, read_stability
+from metro.files.campaign.study_tables import read_homogeneity, read_stability
 from metro.gum.studies.homogeneity import homogeneity
 from metro.gum.studies.stability import YEAR
 

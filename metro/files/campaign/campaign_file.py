@@ -20,11 +20,11 @@ from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_keys import CampaignFile, CertificateTable, ExpansionTable
 from metro.files.campaign.instrument_file import read_instrument
-from metro.files.campaign.properties import properties
+from metro.files.campaign.property_keys import properties
 from metro.files.campaign.shots_table import ShotRow, read_shots
 from metro.files.campaign.specimens import check_specimens, find_reference, read_specimen
 from metro.files.campaign.statements import Statements
-from metro.files.campaign.studies import read_homogeneity, read_stability
+from metro.files.campaign.study_tables import read_homogeneity, read_stability
 from metro.files.disk.paths import resolve
 from metro.files.disk.read_log import Access, watched
 from metro.files.records.reading import Context

@@ -10,7 +10,7 @@ from metro.certification.campaign import (
 from metro.certification.rules import RULES
 from metro.certification.steps.function_forms import CHOICES
 from metro.files.campaign.production_keys import CmcRanges, StabilityTable, StudyTable
-from metro.files.campaign.properties import PropertiesTable, ValueTable
+from metro.files.campaign.property_keys import PropertiesTable, ValueTable
 from metro.files.text.toml import File, Section
 from metro.files.text.toml_values import Date, Lengths, Name, PerKelvin, StatementTable, Temperature, Text, one_of
 from metro.flash.methods.point_methods import METHODS

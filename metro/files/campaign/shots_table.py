@@ -10,7 +10,7 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes, resolve
 from metro.files.disk.read_log import warn
 from metro.files.records.layouts.result_table import is_vendors, metadata_above
 from metro.files.records.reading import Metadata, Reading
-from metro.files.text.cells import Cells, column_title
+from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME
 from metro.files.text.table import MAX_ROWS, Row, find_table, table_text
 

@@ -9,7 +9,7 @@ from metro.certification.campaign import (
 )
 from metro.errors import InputError
 from metro.files.campaign.campaign_keys import SpecimenTable
-from metro.files.campaign.properties import stated_value
+from metro.files.campaign.property_keys import stated_value
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.campaign.statements import Statements
 from metro.files.records.layouts import read_file

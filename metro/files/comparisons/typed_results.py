@@ -4,7 +4,7 @@ import re
 from itertools import pairwise
 
 from metro.errors import InputError, located, quoted
-from metro.files.text.cells import Cells, column_title
+from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.quantities import DIFFUSIVITY, FRACTION, TEMPERATURE
 from metro.files.text.result_rows import counted_rows, unused_columns
 from metro.files.text.table import Row, Title, find_table

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from metro.errors import InputError, located, quoted
-from metro.files.text.columns import Layout, read_columns
+from metro.files.text.number_columns import Layout, read_columns
 from metro.files.text.numbers import Numbers, is_number
 from metro.files.text.quantities import TEMPERATURE, TIME, VOLTAGE
 from metro.files.text.table import DELIMITERS, HEADER_LINES, Line, Title, lines, parse_title, split

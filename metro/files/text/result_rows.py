@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from metro.errors import InputError, located, quoted
-from metro.files.text.cells import Cells
+from metro.files.text.named_columns import Cells
 from metro.files.text.numbers import is_number
 from metro.files.text.quantities import TEMPERATURE
 from metro.files.text.table import Row

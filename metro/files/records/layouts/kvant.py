@@ -4,7 +4,7 @@ import re
 
 from metro.errors import InputError, located
 from metro.files.records.reading import Metadata, Reading, Source
-from metro.files.text.columns import Layout, read_columns
+from metro.files.text.number_columns import Layout, read_columns
 from metro.files.text.numbers import Numbers, is_number
 from metro.files.text.table import split
 from metro.flash.records import Thermogram

@@ -3,7 +3,7 @@
 from itertools import islice
 
 from metro.files.records.curve_table import read_curve
-from metro.files.records.layouts.header import header_metadata
+from metro.files.records.layouts.header_metadata import header_metadata
 from metro.files.records.reading import Reading, Source
 from metro.files.text.table import lines
 

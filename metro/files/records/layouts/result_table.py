@@ -7,9 +7,9 @@ from pathlib import Path
 
 from metro.errors import InputError, located
 from metro.files.records.curve_table import has_curve_titles
-from metro.files.records.layouts.header import header_metadata
+from metro.files.records.layouts.header_metadata import header_metadata
 from metro.files.records.reading import Metadata, Reading, Source
-from metro.files.text.cells import Cells, column_title
+from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.numbers import is_number
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE
 from metro.files.text.table import DELIMITERS, MAX_ROWS, Row, Table, find_table, lines, split

@@ -7,8 +7,8 @@ from pathlib import Path
 from metro.errors import InputError, located, quoted
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import warn
-from metro.files.text.cells import Cells, column_title
 from metro.files.text.dates import parse_date
+from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.quantities import AGE, DIFFUSIVITY, TEMPERATURE
 from metro.files.text.result_rows import counted_rows, unused_columns
 from metro.files.text.table import MAX_ROWS, Row, find_table, parse_title, table_text
