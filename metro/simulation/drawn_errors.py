@@ -1,6 +1,6 @@
 """The systematic errors of simulated campaigns, each drawn once per campaign from its statement."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +12,7 @@ from metro.gum.quantity import nests_of, sensitivities_of
 from metro.gum.source import Source
 from metro.simulation.design import Design
 
-_Terms = list[tuple[Source, float]]
+_Terms = list[tuple[Source, float]]  # An error is the sum of these sources' draws, each times its weight.
 
 
 @dataclass(frozen=True)
@@ -36,51 +36,94 @@ class Errors:
 
 def draw_errors(design: Design, actual: Campaign, runs: int, seed: int) -> list[Errors]:
     """From the statements of `actual`. Each error's runs are spread evenly over its distribution."""
-    instrument, expansion = actual.instrument, actual.expansion
-    made: dict[Hashable, _Terms] = {}
-
-    def terms(statements: Iterable[Statement | None], owner: Hashable = None) -> _Terms:
-        for each in (present := [statement for statement in statements if statement]):
-            if (each, owner) not in made:
-                own = [(Source((each.name,), each.uncertainty), 1.0)]
-                made[each, owner] = list(sensitivities_of(each.cited.result).items()) if each.cited else own
-        return [term for each in present for term in made[each, owner]]
-
-    def split(statements: Iterable[Statement], keep: Callable[[Statement], bool]) -> _Terms:
-        return terms(each for each in statements if keep(each))
-
-    coefficient = expansion.coefficient if expansion and expansion.statement.relative else 1.0
-    named = {
-        "thickness": split(instrument.thickness, lambda each: not each.relative),
-        "relative_thickness": split(instrument.thickness, lambda each: each.relative),
-        "expansion": [
-            (source, weight * coefficient) for source, weight in terms([expansion.statement if expansion else None])
-        ],
-        "clock": split(instrument.time_base, lambda each: each.relative),
-        "delay": split(instrument.time_base, lambda each: not each.relative) + terms([instrument.origin]),
-        "lag": terms([instrument.lag_statement]),
-        "nonlinearity": terms([instrument.nonlinearity]),
-        "temperature": terms(instrument.temperature),
-        "drift": terms([instrument.drift]),
-        "tilt": terms([instrument.tilt_statement if instrument.beam else None]),
-        "rim": terms([instrument.rim_statement]),
-    }
-    direct = {}
-    for specimen, level in dict.fromkeys((shot.entry.specimen.id, shot.truth.temperature) for shot in design.shots):
-        owners = {"all": None, "specimen": specimen, "level": level, "series": (specimen, level)}
-        stated = [term for each in actual.stated_terms for term in terms([each.statement], owners[each.scope])]
-        direct[specimen, level] = stated + terms([None if instrument.beam else instrument.non_uniformity])
-    nests = (nest for each in actual.statements if each.cited for nest in nests_of(each.cited.result))
-    sampler = Sampler({source for each in made.values() for source, _ in each}, gather((), nests))
+    sources = _Sources()
+    physical = _physical_terms(actual, sources)
+    direct = _direct_terms(design, actual, sources)
+    nests = (nest for statement in actual.statements if statement.cited for nest in nests_of(statement.cited.result))
+    sampler = Sampler(sources.used(), gather((), nests))
     drawn = sampler.draw(np.random.default_rng([seed, 0]), runs, stratified=True)
 
-    def total(each: _Terms, run: int) -> float:
-        return float(sum(weight * drawn[source][run] for source, weight in each))
+    def total(terms: _Terms, run: int) -> float:
+        return float(sum(weight * drawn[source][run] for source, weight in terms))
 
     return [
         Errors(
-            **{name: total(each, run) for name, each in named.items()},
-            direct={key: total(each, run) for key, each in direct.items()},
+            **{name: total(terms, run) for name, terms in physical.items()},
+            direct={series: total(terms, run) for series, terms in direct.items()},
         )
         for run in range(runs)
     ]
+
+
+class _Sources:
+    """Gives a statement the same sources whenever it is met for one owner, so that its error is shared."""
+
+    def __init__(self) -> None:
+        self._terms: dict[tuple[Statement, Hashable], _Terms] = {}
+
+    def terms(self, *statements: Statement | None, owner: Hashable = None) -> _Terms:
+        terms: _Terms = []
+        for statement in statements:
+            if statement is None:
+                continue
+            if (statement, owner) not in self._terms:
+                self._terms[statement, owner] = _terms_of(statement)
+            terms += self._terms[statement, owner]
+        return terms
+
+    def used(self) -> set[Source]:
+        return {source for terms in self._terms.values() for source, _ in terms}
+
+
+def _terms_of(statement: Statement) -> _Terms:
+    if statement.cited:
+        return list(sensitivities_of(statement.cited.result).items())
+    return [(Source((statement.name,), statement.uncertainty), 1.0)]
+
+
+def _physical_terms(actual: Campaign, sources: _Sources) -> dict[str, _Terms]:
+    """By the fields of `Errors`."""
+    instrument = actual.instrument
+    return {
+        "thickness": sources.terms(*_absolute(instrument.thickness)),
+        "relative_thickness": sources.terms(*_relative(instrument.thickness)),
+        "expansion": _expansion_terms(actual, sources),
+        "clock": sources.terms(*_relative(instrument.time_base)),
+        "delay": sources.terms(*_absolute(instrument.time_base), instrument.origin),
+        "lag": sources.terms(instrument.lag_statement),
+        "nonlinearity": sources.terms(instrument.nonlinearity),
+        "temperature": sources.terms(*instrument.temperature),
+        "drift": sources.terms(instrument.drift),
+        "tilt": sources.terms(instrument.tilt_statement) if instrument.beam else [],
+        "rim": sources.terms(instrument.rim_statement),
+    }
+
+
+def _absolute(statements: tuple[Statement, ...]) -> list[Statement]:
+    return [statement for statement in statements if not statement.relative]
+
+
+def _relative(statements: tuple[Statement, ...]) -> list[Statement]:
+    return [statement for statement in statements if statement.relative]
+
+
+def _expansion_terms(actual: Campaign, sources: _Sources) -> _Terms:
+    expansion = actual.expansion
+    if expansion is None:
+        return []
+    to_per_kelvin = expansion.coefficient if expansion.statement.relative else 1.0
+    return [(source, weight * to_per_kelvin) for source, weight in sources.terms(expansion.statement)]
+
+
+def _direct_terms(design: Design, actual: Campaign, sources: _Sources) -> dict[tuple[str, float], _Terms]:
+    """For each specimen and level: the stated contributions, and the non-uniformity of a beam with no profile."""
+    direct = {}
+    for specimen, level in dict.fromkeys((shot.entry.specimen.id, shot.truth.temperature) for shot in design.shots):
+        owners = {"all": None, "specimen": specimen, "level": level, "series": (specimen, level)}
+        terms: _Terms = []
+        for stated in actual.stated_terms:
+            terms += sources.terms(stated.statement, owner=owners[stated.scope])
+        if not actual.instrument.beam:
+            terms += sources.terms(actual.instrument.non_uniformity)
+        direct[specimen, level] = terms
+    return direct

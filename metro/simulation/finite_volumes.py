@@ -14,6 +14,13 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 # At this ratio of the time step to the squared cell, the leading errors of space and time cancel.
 _MESH_RATIO = 1 / 6
+# Explicit steps are stable while a node passes on less than all its heat. This share leaves a margin.
+_MOST_PASSED_ON = 0.7
+_NOT_ZERO = 1e-9  # Keeps a power from vanishing where a property goes as 1/T.
+# Points of the midpoint rule.
+_POINTS_PER_STEP = 16
+_POINTS_PER_RING = 40
+_POINTS_IN_SPOT = 400
 
 
 @dataclass(frozen=True)
@@ -41,23 +48,37 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
     def column(name: str) -> Array:
         return np.array([getattr(disc, name) for disc in discs], dtype=float)
 
-    aspect, heating, radiation, convection = map(column, ("aspect", "heating", "radiation", "convection"))
+    aspect = column("aspect")
+    heating = column("heating")
+    radiation = column("radiation")
+    convection = column("convection")
     rim = 2 * aspect * column("rim")
-    stored, conducted = (1 + column(name) + 1e-9 for name in ("capacity_exponent", "conductivity_exponent"))
+    # The powers of temperature in the enthalpy, ∫c dT, and in Kirchhoff's potential, ∫k dT.
+    stored = 1 + column("capacity_exponent") + _NOT_ZERO
+    conducted = 1 + column("conductivity_exponent") + _NOT_ZERO
+
+    # The mesh. The cells at the surfaces and on the axis have half the size.
     edges = np.concatenate([[0], (np.arange(rings) + 0.5) / rings, [1]])
-    areas, depths = np.diff(edges**2), np.concatenate([[0.5], np.ones(cells - 1), [0.5]]) / cells
-    # Explicit steps are stable while a node passes on less than all its heat. A thick disc needs shorter ones.
+    areas = np.diff(edges**2)
+    depths = np.concatenate([[0.5], np.ones(cells - 1), [0.5]]) / cells
+    # What a node passes on along the axis, along the radius and to the furnace. A thick disc needs shorter steps.
     crowding = 2 + 4 * (aspect.max() * rings / cells) ** 2 + 4 * (radiation + convection).max() / cells
-    step = min(_MESH_RATIO, 0.7 / crowding) / cells**2
+    step = min(_MESH_RATIO, _MOST_PASSED_ON / crowding) / cells**2
     time = np.asarray(step * np.arange(math.ceil(duration / step) + 1), float)
+
     doses = np.array([_doses(disc.pulse, time, step) for disc in discs]).T
     lit = np.array([_ring_means(disc.beam, edges) for disc in discs]).T
     lit = lit / (areas @ lit) / depths[0]
     seen = np.array([_spot_weights(disc.spot, rings) for disc in discs]).T
-    down, across = step * cells / depths[:, None, None], step / areas[:, None]
+    down = step * cells / depths[:, None, None]
+    across = step / areas[:, None]
     rim_faces = 2 * edges[1:-1, None] * rings * aspect**2
-    heat, rear = np.zeros((cells + 1, rings + 1, len(discs))), np.zeros((len(time), len(discs)))
-    axial, radial = np.zeros((cells + 2, *heat.shape[1:])), np.zeros((cells + 1, rings + 2, len(discs)))
+
+    # Axes: depth from the lit face, ring from the axis, disc. Flows are those through the cells' walls.
+    heat = np.zeros((cells + 1, rings + 1, len(discs)))
+    axial = np.zeros((cells + 2, rings + 1, len(discs)))
+    radial = np.zeros((cells + 1, rings + 2, len(discs)))
+    rear = np.zeros((len(time), len(discs)))
 
     def loss(log_ratio: Array) -> Array:
         return (radiation * np.expm1(4 * log_ratio) / 4 + convection * np.expm1(log_ratio)) / heating
@@ -69,7 +90,8 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
         potential = np.expm1(conducted * log_ratio) / (conducted * heating)  # Kirchhoff's ∫k dθ.
         rear[now] = (seen * np.expm1(log_ratio[-1])).sum(axis=0) / heating
         np.subtract(potential[:-1], potential[1:], out=axial[1:-1])
-        axial[0], axial[-1] = loss(log_ratio[0]) / -cells, loss(log_ratio[-1]) / cells
+        axial[0] = loss(log_ratio[0]) / -cells
+        axial[-1] = loss(log_ratio[-1]) / cells
         np.multiply(potential[:, :-1] - potential[:, 1:], rim_faces, out=radial[:, 1:-1])
         radial[:, -1] = rim * loss(log_ratio[:, -1])
         heat += down * (axial[:-1] - axial[1:]) + across * (radial[:, :-1] - radial[:, 1:])
@@ -78,16 +100,17 @@ def solve(discs: Sequence[Disc], duration: float, cells: int = 16, rings: int = 
 
 def _doses(pulse: Callable[[Array], Array], time: Array, step: float) -> Array:
     """The energy put in at each time. What comes between two is shared so that the centroid is kept."""
-    delivered = pulse(time[:, None] + step * (np.arange(16) + 0.5) / 16).mean(axis=1)
+    delivered = pulse(time[:, None] + step * (np.arange(_POINTS_PER_STEP) + 0.5) / _POINTS_PER_STEP).mean(axis=1)
     return np.diff(delivered, prepend=0.0)
 
 
 def _ring_means(profile: Callable[[Array], Array], edges: Array) -> Array:
-    radii = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(40) + 0.5) / 40
+    radii = edges[:-1, None] + np.diff(edges)[:, None] * (np.arange(_POINTS_PER_RING) + 0.5) / _POINTS_PER_RING
     return (profile(radii) * radii).sum(axis=1) / radii.sum(axis=1)
 
 
 def _spot_weights(spot: float, rings: int) -> Array:
     """The mean over the spot of a temperature that is linear in r² between the nodes."""
-    squares, nodes = (np.arange(400) + 0.5) / 400 * spot**2, np.linspace(0, 1, rings + 1) ** 2
+    squares = (np.arange(_POINTS_IN_SPOT) + 0.5) / _POINTS_IN_SPOT * spot**2
+    nodes = np.linspace(0, 1, rings + 1) ** 2
     return np.array([np.interp(squares, nodes, unit).mean() for unit in np.eye(rings + 1)])

@@ -20,55 +20,92 @@ class Material:
     capacity: Callable[[float], float]
     temperatures: tuple[float, ...]
     shots: int
-    rises: tuple[float, float]
+    rises: tuple[float, float]  # K, of the weakest and the strongest shot.
     noise: float  # K
     correlation: float
 
 
 MATERIALS = {
     "graphite": Material(
-        lambda kelvin: 1 / (-0.0073 + 5.85e-5 * kelvin - 4.5e-9 * kelvin**2),
-        lambda kelvin: 1.76 * (2.15 - 1.44 * math.exp((300 - kelvin) / 480)),
-        (300, 450, 650, 900, 1200),
-        *(20, (1.0, 5.0), 0.01, 0.3),
+        diffusivity=lambda kelvin: 1 / (-0.0073 + 5.85e-5 * kelvin - 4.5e-9 * kelvin**2),
+        capacity=lambda kelvin: 1.76 * (2.15 - 1.44 * math.exp((300 - kelvin) / 480)),
+        temperatures=(300, 450, 650, 900, 1200),
+        shots=20,
+        rises=(1.0, 5.0),
+        noise=0.01,
+        correlation=0.3,
     ),
     "ceramic": Material(
-        lambda kelvin: 0.55 + 1.35 * (300 / kelvin) ** 1.1,
-        lambda kelvin: 2.6 * (1.25 - 0.45 * math.exp((300 - kelvin) / 400)),
-        (600, 900, 1200, 1500, 1800),
-        *(6, (1.0, 4.0), 0.01, 0.5),
+        diffusivity=lambda kelvin: 0.55 + 1.35 * (300 / kelvin) ** 1.1,
+        capacity=lambda kelvin: 2.6 * (1.25 - 0.45 * math.exp((300 - kelvin) / 400)),
+        temperatures=(600, 900, 1200, 1500, 1800),
+        shots=6,
+        rises=(1.0, 4.0),
+        noise=0.01,
+        correlation=0.5,
     ),
     "copper": Material(
-        lambda kelvin: 116 * (300 / kelvin) ** 0.1 * math.exp((300 - kelvin) / 4500),
-        lambda kelvin: 3.45 * (kelvin / 300) ** 0.12,
-        (300, 450, 600, 750, 900),
-        *(6, (1.0, 4.0), 0.01, 0.5),
+        diffusivity=lambda kelvin: 116 * (300 / kelvin) ** 0.1 * math.exp((300 - kelvin) / 4500),
+        capacity=lambda kelvin: 3.45 * (kelvin / 300) ** 0.12,
+        temperatures=(300, 450, 600, 750, 900),
+        shots=6,
+        rises=(1.0, 4.0),
+        noise=0.01,
+        correlation=0.5,
     ),
 }
-_EMISSIVITY, _SAMPLES, _FLUCTUATION = 0.9, 800, 0.2
+_EMISSIVITY = 0.9
+_FLUCTUATION = 0.2  # K, of the furnace from shot to shot.
+_SAMPLES_BEFORE = 80  # The pulse.
+_SAMPLES_AFTER = 720
+_RECORD_HALF_TIMES = 18
+_QUANTUM = 1e-3  # V
 
 
 def design_of(material: Material, campaign: Campaign, shots: int | None, seed: int) -> Design:
     """For a campaign that has its specimens and instrument, and no shots yet."""
-    generator, planned = np.random.default_rng(seed), list[PlannedShot]()
+    generator = np.random.default_rng(seed)
+    planned: list[PlannedShot] = []
+    rises = np.linspace(*material.rises, shots or material.shots).tolist()
     for specimen in campaign.specimens:
         for level in material.temperatures:
-            alpha, capacity = material.diffusivity(level) * 1e-6, material.capacity(level) * 1e6
-            slope, stiffening = (
-                math.log(law(level + 0.5) / law(level - 0.5)) for law in (material.diffusivity, material.capacity)
+            alpha = material.diffusivity(level) * 1e-6
+            capacity = material.capacity(level) * 1e6
+            truth = Truth(
+                temperature=level,
+                diffusivity=alpha,
+                slope=_log_slope(material.diffusivity, level),
+                capacity_exponent=_log_slope(material.capacity, level) * level,
             )
-            truth = Truth(level, alpha, slope, stiffening * level)
             biot = 4 * _EMISSIVITY * STEFAN_BOLTZMANN * level**3 * specimen.thickness / (alpha * capacity)
+            # Parker's, shortened roughly for the loss. It only sets the length of the record.
             half_time = 0.1388 * specimen.thickness**2 / alpha / (1 + 0.6 * biot)
-            stop = 18 * half_time + (campaign.instrument.pulse_width or 0.0)
-            acquisition = Acquisition(
-                -stop / 9, stop, _SAMPLES // 10, _SAMPLES * 9 // 10, material.noise, material.correlation, 1e-3
-            )
-            for number, rise in enumerate(np.linspace(*material.rises, shots or material.shots).tolist(), start=1):
-                energy = rise * capacity * specimen.thickness * math.pi * (specimen.diameter or 0.0) ** 2 / 4
-                kelvin = round(level + generator.normal(0, _FLUCTUATION), 2)
+            stop = _RECORD_HALF_TIMES * half_time + (campaign.instrument.pulse_width or 0.0)
+            acquisition = _acquisition(material, stop)
+            for number, rise in enumerate(rises, start=1):
                 entry = ShotEntry(
-                    f"shots/{specimen.id}_{level:04.0f}K_{number:02d}.csv", len(planned), specimen, kelvin, energy
+                    file=f"shots/{specimen.id}_{level:04.0f}K_{number:02d}.csv",
+                    line=len(planned),
+                    specimen=specimen,
+                    temperature=round(level + generator.normal(0, _FLUCTUATION), 2),
+                    energy=rise * capacity * specimen.thickness * math.pi * (specimen.diameter or 0.0) ** 2 / 4,
                 )
-                planned.append(PlannedShot(entry, truth, biot, rise, 1.0, "V", acquisition))
+                planned.append(PlannedShot(entry, truth, biot, rise, per_kelvin=1.0, unit="V", acquisition=acquisition))
     return Design(replace(campaign, shots=tuple(shot.entry for shot in planned)), tuple(planned))
+
+
+def _log_slope(law: Callable[[float], float], kelvin: float) -> float:
+    """d ln(law)/dT, over one kelvin."""
+    return math.log(law(kelvin + 0.5) / law(kelvin - 0.5))
+
+
+def _acquisition(material: Material, stop: float) -> Acquisition:
+    return Acquisition(
+        start=-stop / (_SAMPLES_AFTER / _SAMPLES_BEFORE),
+        stop=stop,
+        before=_SAMPLES_BEFORE,
+        after=_SAMPLES_AFTER,
+        noise=material.noise,
+        correlation=material.correlation,
+        quantum=_QUANTUM,
+    )

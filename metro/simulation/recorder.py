@@ -8,10 +8,12 @@ from scipy.signal import lfilter
 
 from metro.simulation.finite_volumes import Array
 
+_NEGLIGIBLE_LAG = 1e-6  # Of the time step.
+
 
 def lagged(curves: Array, step: float, lag: float) -> Array:
     """Behind a first-order detector; exact for curves that are linear between their evenly spaced samples."""
-    if lag <= 1e-6 * step:
+    if lag <= _NEGLIGIBLE_LAG * step:
         return curves
     kept = math.exp(-step / lag)
     mean = -math.expm1(-step / lag) * lag / step
@@ -33,5 +35,8 @@ class Recorder:
         shocks[1:] *= math.sqrt(1 - self.correlation**2)
         noise = lfilter([1], [1, -self.correlation], shocks) if self.correlation else shocks
         signal = self.per_kelvin * kelvin * (1 + self.nonlinearity * kelvin / 2) + self.noise * noise
+        # The digitiser's levels lie anywhere against the baseline.
         offset = generator.random() * self.quantum
-        return np.asarray(np.round((signal + offset) / self.quantum) * self.quantum if self.quantum else signal)
+        if self.quantum:
+            signal = np.round((signal + offset) / self.quantum) * self.quantum
+        return np.asarray(signal)

@@ -17,130 +17,202 @@ from metro.simulation.drawn_errors import Errors
 from metro.simulation.finite_volumes import Disc, solve
 from metro.simulation.recorder import Recorder, lagged
 
-CELLS = 24
-_MOST_SAMPLES = 4000
-_KEPT_STEPS = 3000
-_RISES = np.array([0.1, 0.55, 1.0])  # Of a group's strongest shot.
-_TILT, _RIM = 0.05, 0.3  # The steps by which the solution is differentiated.
+CELLS = 24  # Across the thickness. The solution then errs by 2.4·10⁻⁴ of the rise.
+_MOST_SAMPLES = 4000  # Of a record. A longer one is thinned, to keep the coverage test quick.
+_KEPT_STEPS = 3000  # Of a solution, between which a record is interpolated.
+# The rises that are solved, as shares of a group's strongest. A parabola through them gives any other.
+_RISES = np.array([0.1, 0.55, 1.0])
+# The steps by which the solution is differentiated.
+_TILT_STEP = 0.05
+_RIM_STEP = 0.3
+_TIME_MARGIN = 1.15  # A solution outlasts the longest record, since the errors stretch its time axis.
+_DEPTH_OVER_WIDTH = 0.7  # Of a cell. Narrower rings would need a shorter time step than the best one.
+_DEFAULT_SPOT = 0.5  # Of the diameter, as the disc model takes it.
+_DRIFT_HALF_TIMES = 20  # The instrument file states the drift over so many half times.
+_HIGHEST_CORRELATION = 0.999  # At 1 the noise would be a constant.
+_THINNED = 1.01  # A smaller ratio of the numbers of samples is only their rounding.
+_PULSE_POINTS = 1000
+_SHORTEST_PULSE = 1e-15  # s. It stands for an instantaneous one.
+
+
+@dataclass(frozen=True)
+class _Problem:
+    """The heat flow for shots of one specimen, level and pulse."""
+
+    disc: Disc
+    setup: Setup
+    temperature: float
+    strongest_rise: float  # K
+    rate: float  # α/L², the Fourier number per second.
+    centroid: float  # s
+    duration: float  # As a Fourier number.
+
+    def variants(self) -> list[Disc]:
+        """In the order of a `_Solution`'s curves: the three rises, a tilted beam, and a rim that loses more."""
+        heated = [replace(self.disc, heating=share * self.strongest_rise / self.temperature) for share in _RISES]
+        weakest = heated[0]
+        return [*heated, replace(weakest, beam=_Beam(self.setup, _TILT_STEP)), replace(weakest, rim=1 + _RIM_STEP)]
 
 
 @dataclass(frozen=True)
 class _Solution:
-    """For shots of one specimen, level and pulse. Rows: θ at the three rises, ∂θ/∂tilt and ∂θ/∂rim."""
+    """Of one `_Problem`. The rows of `curves` are θ at the three rises, ∂θ/∂tilt and ∂θ/∂rim."""
 
     step: float  # s
     curves: Array
-    rise: float
-    centroid: float
-    half_time: float
+    strongest_rise: float  # K
+    centroid: float  # s
+    half_time: float  # s
 
 
 class Rig:
     """Small errors of scale stretch a solution's time axis about the pulse's centroid, and need no new run."""
 
     def __init__(self, design: Design, actual: Campaign | None = None, cells: int = CELLS) -> None:
-        self.design, self.actual = design, actual or design.campaign
+        self.design = design
+        self.actual = actual or design.campaign
         groups: dict[tuple[Specimen, float, float | None], list[int]] = defaultdict(list)
         for at, shot in enumerate(design.shots):
             groups[shot.entry.specimen, shot.truth.temperature, shot.entry.pulse_width].append(at)
+        by_specimen: dict[Specimen, list[list[int]]] = defaultdict(list)
+        for (specimen, _, _), indices in groups.items():
+            by_specimen[specimen].append(indices)
         self._groups: list[tuple[_Solution, list[int]]] = []
-        for specimen in dict.fromkeys(key[0] for key in groups):
-            own = [indices for key, indices in groups.items() if key[0] is specimen]
-            solutions = self._solve([[design.shots[at] for at in indices] for indices in own], cells)
-            self._groups += zip(solutions, own, strict=True)
-
-    def _solve(self, groups: list[list[PlannedShot]], cells: int) -> list[_Solution]:
-        discs, rates, centroids, ends = [], [], [], []
-        for shots in groups:
-            first, strongest = shots[0], max(shot.rise for shot in shots)
-            setup, truth = self.actual.setup(replace(first.entry, temperature=first.truth.temperature)), first.truth
-            rates.append(rate := truth.diffusivity / setup.thickness**2)
-            knots, energy = _delivery(setup, self.actual)
-            centroids.append(float(knots[-1] - np.trapezoid(energy, knots)))
-            ends.append(1.15 * rate * max(shot.acquisition.stop for shot in shots))
-            disc = Disc(
-                aspect=2 * setup.thickness / setup.diameter if setup.diameter else 0.0,
-                radiation=first.biot,
-                conductivity_exponent=truth.slope * truth.temperature + truth.capacity_exponent,
-                capacity_exponent=truth.capacity_exponent,
-                spot=min((setup.spot_diameter or 0.0) / setup.diameter, 1)
-                if setup.diameter and setup.spot_diameter is not None
-                else 0.5,
-                beam=_Beam(setup, 0.0),
-                pulse=_Delivery(knots * rate, energy),
-            )
-            weakest, *others = (replace(disc, heating=share * strongest / truth.temperature) for share in _RISES)
-            discs += [weakest, *others, replace(weakest, beam=_Beam(setup, _TILT)), replace(weakest, rim=1 + _RIM)]
-        # As many rings as are stable at the best time step; a slab needs next to none.
-        rings = min(math.floor(0.7 * cells / discs[0].aspect), cells * 2 // 3) if discs[0].aspect else 1
-        time, curves = solve(discs, max(ends), cells, max(rings, cells // 3) if discs[0].aspect else 1)
-        stride = len(time) // _KEPT_STEPS + 1
-        solutions = []
-        for shots, rate, centroid, rows in zip(
-            groups, rates, centroids, np.split(curves[:, ::stride], len(groups)), strict=True
-        ):
-            rows[3:] = (rows[3:] - rows[0]) / [[_TILT], [_RIM]]
-            step = float(time[stride]) / rate
-            half_time = step * int((rows[0] > rows[0].max() / 2).argmax()) - centroid
-            solutions.append(_Solution(step, rows, max(shot.rise for shot in shots), centroid, half_time))
-        return solutions
+        for specimen_groups in by_specimen.values():
+            problems = [_problem([design.shots[at] for at in indices], self.actual) for indices in specimen_groups]
+            self._groups += zip(_solve(problems, cells), specimen_groups, strict=True)
 
     def fire(self, errors: Errors, generator: np.random.Generator) -> tuple[Campaign, list[Thermogram]]:
         """A campaign with fresh thickness readings, and a record for each of its shots."""
-        design, campaign = self.design, self.design.campaign
+        shots = self.design.shots
+        campaign = self.design.campaign
         records: dict[int, Thermogram] = {}
         lag = max((self.actual.instrument.response_time or 0.0) + errors.lag, 0.0)
         for solution, indices in self._groups:
             curves = lagged(solution.curves, solution.step, lag)
-            departure = errors.tilt * curves[3] + errors.rim * curves[4]
+            at_rises = curves[: len(_RISES)]
+            by_tilt, by_rim = curves[len(_RISES) :]
+            departure = errors.tilt * by_tilt + errors.rim * by_rim
             for at in indices:
-                records[at] = self._record(design.shots[at], solution, curves[:3], departure, errors, generator)
+                curve = _rise_weights(shots[at].rise / solution.strongest_rise) @ at_rises + departure
+                records[at] = self._record(shots[at], solution, curve, errors, generator)
         specimens = {specimen: _gauged_again(specimen, generator) for specimen in campaign.specimens}
-        entries = tuple(replace(shot.entry, specimen=specimens[shot.entry.specimen]) for shot in design.shots)
-        return replace(campaign, specimens=tuple(specimens.values()), shots=entries), [
-            records[at] for at in range(len(entries))
-        ]
+        entries = tuple(replace(shot.entry, specimen=specimens[shot.entry.specimen]) for shot in shots)
+        fired = replace(campaign, specimens=tuple(specimens.values()), shots=entries)
+        return fired, [records[at] for at in range(len(shots))]
 
     def _record(
-        self,
-        shot: PlannedShot,
-        solution: _Solution,
-        curves: Array,
-        departure: Array,
-        errors: Errors,
-        generator: np.random.Generator,
+        self, shot: PlannedShot, solution: _Solution, curve: Array, errors: Errors, generator: np.random.Generator
     ) -> Thermogram:
-        entry, truth, acquisition, expansion = shot.entry, shot.truth, shot.acquisition, self.actual.expansion
-        share = shot.rise / solution.rise
-        weights = [math.prod((share - other) / (node - other) for other in _RISES if other != node) for node in _RISES]
-        length = 1 + errors.relative_thickness + errors.thickness / entry.specimen.thickness
-        length += errors.expansion * (truth.temperature - expansion.reference) if expansion else 0.0
-        pace = math.exp(truth.slope * (entry.temperature + errors.temperature - truth.temperature)) / length**2
-        pace *= (1 + errors.clock) * (1 + errors.direct.get((entry.specimen.id, truth.temperature), 0.0))
-        time = acquisition.times(_MOST_SAMPLES)
-        own_time = solution.centroid + (time - errors.delay - solution.centroid) * pace
-        rise = np.interp(own_time / solution.step, np.arange(len(departure)), weights @ curves + departure, left=0.0)
-        kelvin = shot.rise * rise + errors.drift * time / (20 * solution.half_time)
-        # Fewer samples stand for means of more.
-        thinning = (acquisition.before + acquisition.after) / len(time)
-        correlation = min(max(acquisition.correlation, 0.0), 0.999) ** thinning
-        gain = (
-            (1 + acquisition.correlation)
-            / (1 - acquisition.correlation)
-            * (1 - correlation)
-            / (1 + correlation)
-            / thinning
-        )
-        noise = acquisition.noise * (min(gain, 1.0) ** 0.5 if thinning > 1.01 else 1.0)
-        recorder = Recorder(
-            shot.per_kelvin,
-            max(noise**2 - acquisition.quantum**2 / 12, 0) ** 0.5,
-            correlation,
-            acquisition.quantum,
-            errors.nonlinearity,
-        )
+        """`curve` is this shot's θ at the solution's time steps."""
+        time = shot.acquisition.times(_MOST_SAMPLES)
+        solution_time = solution.centroid + (time - errors.delay - solution.centroid) * self._pace(shot, errors)
+        theta = np.interp(solution_time / solution.step, np.arange(len(curve)), curve, left=0.0)
+        kelvin = shot.rise * theta + errors.drift * time / (_DRIFT_HALF_TIMES * solution.half_time)
+        signal = _recorder(shot, len(time), errors).record(kelvin, generator)
         trace = self.design.campaign.instrument.trace
-        return Thermogram(time, recorder.record(kelvin, generator), shot.unit, pulse=trace and trace[1])
+        return Thermogram(time, signal, shot.unit, pulse=trace[1] if trace else None)
+
+    def _pace(self, shot: PlannedShot, errors: Errors) -> float:
+        """The shot's α/L² by the recorder's clock, over the solution's."""
+        entry = shot.entry
+        truth = shot.truth
+        length = 1 + errors.relative_thickness + errors.thickness / entry.specimen.thickness
+        if self.actual.expansion:
+            length += errors.expansion * (truth.temperature - self.actual.expansion.reference)
+        warmer_by = entry.temperature + errors.temperature - truth.temperature
+        pace = math.exp(truth.slope * warmer_by) / length**2
+        direct = errors.direct.get((entry.specimen.id, truth.temperature), 0.0)
+        return pace * ((1 + errors.clock) * (1 + direct))
+
+
+def _problem(shots: list[PlannedShot], actual: Campaign) -> _Problem:
+    first = shots[0]
+    truth = first.truth
+    setup = actual.setup(replace(first.entry, temperature=truth.temperature))
+    rate = truth.diffusivity / setup.thickness**2
+    times, energy = _delivery(setup, actual)
+    spot = _DEFAULT_SPOT
+    if setup.diameter and setup.spot_diameter is not None:
+        spot = min(setup.spot_diameter / setup.diameter, 1)
+    disc = Disc(
+        aspect=2 * setup.thickness / setup.diameter if setup.diameter else 0.0,
+        radiation=first.biot,
+        conductivity_exponent=truth.slope * truth.temperature + truth.capacity_exponent,  # k = αρc
+        capacity_exponent=truth.capacity_exponent,
+        spot=spot,
+        beam=_Beam(setup, tilt=0.0),
+        pulse=_Delivery(times * rate, energy),
+    )
+    return _Problem(
+        disc=disc,
+        setup=setup,
+        temperature=truth.temperature,
+        strongest_rise=max(shot.rise for shot in shots),
+        rate=rate,
+        centroid=float(times[-1] - np.trapezoid(energy, times)),
+        duration=_TIME_MARGIN * rate * max(shot.acquisition.stop for shot in shots),
+    )
+
+
+def _solve(problems: list[_Problem], cells: int) -> list[_Solution]:
+    """One specimen's problems share a mesh, and are stepped together."""
+    discs = [disc for problem in problems for disc in problem.variants()]
+    duration = max(problem.duration for problem in problems)
+    fourier, all_curves = solve(discs, duration, cells, _ring_count(discs[0].aspect, cells))
+    stride = len(fourier) // _KEPT_STEPS + 1
+    solutions = []
+    for problem, curves in zip(problems, np.split(all_curves[:, ::stride], len(problems)), strict=True):
+        weakest = curves[0]
+        varied = slice(len(_RISES), None)
+        curves[varied] = (curves[varied] - weakest) / [[_TILT_STEP], [_RIM_STEP]]
+        step = float(fourier[stride]) / problem.rate
+        steps_to_half = int((weakest > weakest.max() / 2).argmax())
+        solutions.append(
+            _Solution(
+                step=step,
+                curves=curves,
+                strongest_rise=problem.strongest_rise,
+                centroid=problem.centroid,
+                half_time=step * steps_to_half - problem.centroid,
+            )
+        )
+    return solutions
+
+
+def _ring_count(aspect: float, cells: int) -> int:
+    """As many as are stable at the best time step, from a third to two thirds of the cells. A slab needs one."""
+    if not aspect:
+        return 1
+    stable = math.floor(_DEPTH_OVER_WIDTH * cells / aspect)
+    return max(min(stable, cells * 2 // 3), cells // 3)
+
+
+def _rise_weights(share: float) -> list[float]:
+    """Lagrange's weights of the solved rises, for a shot with this share of the strongest."""
+    return [math.prod((share - other) / (node - other) for other in _RISES if other != node) for node in _RISES]
+
+
+def _recorder(shot: PlannedShot, samples: int, errors: Errors) -> Recorder:
+    """Fewer samples stand for means of more, so their noise is lowered until it gives a fit the same error."""
+    acquisition = shot.acquisition
+    thinning = (acquisition.before + acquisition.after) / samples
+    correlation = min(max(acquisition.correlation, 0.0), _HIGHEST_CORRELATION) ** thinning
+    noise = acquisition.noise
+    if thinning > _THINNED:
+        # The mean of n autoregressive samples has the variance σ²/n × (1 + ρ)/(1 − ρ).
+        inflation = (1 + acquisition.correlation) / (1 - acquisition.correlation)
+        variance_ratio = inflation * (1 - correlation) / (1 + correlation) / thinning
+        noise *= min(variance_ratio, 1.0) ** 0.5
+    # The acquisition's noise includes the digitiser's q²/12, which the recorder adds again.
+    analogue_variance = max(noise**2 - acquisition.quantum**2 / 12, 0)
+    return Recorder(
+        per_kelvin=shot.per_kelvin,
+        noise=analogue_variance**0.5,
+        correlation=correlation,
+        quantum=acquisition.quantum,
+        nonlinearity=errors.nonlinearity,
+    )
 
 
 def _gauged_again(specimen: Specimen, generator: np.random.Generator) -> Specimen:
@@ -151,14 +223,14 @@ def _gauged_again(specimen: Specimen, generator: np.random.Generator) -> Specime
 
 def _delivery(setup: Setup, campaign: Campaign) -> tuple[Array, Array]:
     """Times, and the share of the pulse's energy that has come by each."""
-    trace, shape = (
-        campaign.instrument.trace,
-        None if setup.pulse_shape in ("centroid", "lamp", "trace") else setup.pulse_shape,
-    )
-    pulse = (
-        trace[1] if trace else with_pulse(Thermogram(np.zeros(1), np.zeros(1)), replace(setup, pulse_shape=shape))[1]
-    )
-    time = np.linspace(0, max(pulse.width, 1e-15), 1000)
+    if campaign.instrument.trace:
+        _, pulse = campaign.instrument.trace
+    else:
+        # These three describe how a pulse is analysed, and are no shape that a laser could give.
+        shape = None if setup.pulse_shape in ("centroid", "lamp", "trace") else setup.pulse_shape
+        no_record = Thermogram(np.zeros(1), np.zeros(1))
+        _, pulse = with_pulse(no_record, replace(setup, pulse_shape=shape))
+    time = np.linspace(0, max(pulse.width, _SHORTEST_PULSE), _PULSE_POINTS)
     middles = (time[1:] + time[:-1]) / 2
     power = np.interp(middles, pulse.knots, pulse.power) if isinstance(pulse, LinearPulse) else np.ones(len(middles))
     return time, np.concatenate([[0], np.cumsum(power) / power.sum()])
@@ -175,10 +247,13 @@ class _Delivery:
 
 @dataclass(frozen=True)
 class _Beam:
+    """The flux against r/R, tilted by 1 + tilt × (r/R)²."""
+
     setup: Setup
     tilt: float
 
     def __call__(self, radii: Array) -> Array:
-        setup, metres = self.setup, radii * (self.setup.diameter or 0.0) / 2
+        setup = self.setup
+        metres = radii * (setup.diameter or 0.0) / 2
         flux = setup.beam.at(metres) if setup.beam else metres <= (setup.beam_diameter or math.inf) / 2
         return np.asarray(flux * (1 + self.tilt * radii**2))
