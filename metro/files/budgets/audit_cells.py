@@ -3,6 +3,7 @@
 import math
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from metro.errors import InputError, quoted
 from metro.files.text.numbers import Numbers
@@ -38,6 +39,12 @@ _NUMBER = re.compile(r"[±<≤~≈ ]*([+-]?[\d.,]+)(?:[eE]([+-]?\d{1,3})|\s*[x×
 _ROOT = re.compile(r"(\d{1,3})?\s*[*×]?\s*(?:√|sqrt|root)\s*\(?(\d{1,6})\)?", re.IGNORECASE)
 _NOTHING = ("", "-", "–", "—", "--", "---", "n/a", "na", "negligible", "neg.", "none", "nil")
 _ROUND_FACTORS = (0, 0.5, 1, 2, 3, 4, 10, 100, 1000)
+# Numbers beyond these would overflow or vanish once they are multiplied and squared.
+_LARGEST = 1e60
+_SMALLEST = 1e-60
+# No budget has more columns, nor a title or a number more characters. The bounds keep the patterns quick.
+_MOST_COLUMNS = 100
+_LONGEST_CELL = 100
 _DISTRIBUTIONS = {
     "rectangular": r"rect|uniform|rechteck|^r$|矩形|均匀|一様",
     "triangular": r"tri|dreieck|^t$|三角",
@@ -47,46 +54,71 @@ _DISTRIBUTIONS = {
 }
 
 
-def column_roles(titles: list[str]) -> dict[str, tuple[int, str]]:
-    """Each role's column, and the unit in its title."""
-    roles: dict[str, tuple[int, str]] = {}
-    for at, text in enumerate(titles[:100]):
-        title = " ".join(normalise(text[:100]).split())
-        match = _TITLE_UNIT.search(title)
-        unit = next(filter(None, match.groups())) if match else ""
-        name = (title[: match.start()] if match and match.start() else title).strip().casefold()
-        if role := next((role for role, pattern in _ROLES if re.search(pattern, name)), None):
-            # A second "standard uncertainty", after the sensitivity, is the contribution.
-            role = "contribution" if role == "standard" and role in roles else role
-            roles.setdefault(f"other {at}" if role == "other" else role, (at, unit if unit_factor(unit, unit) else ""))
+class Column(NamedTuple):
+    at: int
+    unit: str  # In its title.
+
+
+def column_roles(titles: list[str]) -> dict[str, Column]:
+    """The first column of each role."""
+    roles: dict[str, Column] = {}
+    for at, title in enumerate(titles[:_MOST_COLUMNS]):
+        name, unit = _name_and_unit(title)
+        role = next((role for role, pattern in _ROLES if re.search(pattern, name)), None)
+        if role is None:
+            continue
+        if role == "standard" and role in roles:
+            role = "contribution"  # A second "standard uncertainty", after the sensitivity.
+        elif role == "other":
+            role = f"other {at}"
+        is_unit = bool(unit_factor(unit, unit))
+        roles.setdefault(role, Column(at, unit if is_unit else ""))
     return roles
+
+
+def _name_and_unit(text: str) -> tuple[str, str]:
+    title = " ".join(normalise(text[:_LONGEST_CELL]).split())
+    match = _TITLE_UNIT.search(title)
+    if not match:
+        return title.casefold(), ""
+    name = title[: match.start()] or title
+    return name.strip().casefold(), next(filter(None, match.groups()))
 
 
 def printed_number(cell: str, numbers: Numbers, *, exact: bool) -> Printed | None:
     """With `exact`, a round factor such as k = 2 or a sensitivity of 1 is not taken as rounded."""
-    text = normalise(cell[:100]).replace("+/-", "±").removeprefix("'")
+    text = normalise(cell[:_LONGEST_CELL]).replace("+/-", "±").removeprefix("'")
     text = re.sub(r"(?<=\d) (?=\d{1,3}\b)|\(\s*k\s*=[^)]*\)", "", text).strip()  # Digit groups, and a note of k.
     if text.casefold() in _NOTHING:
         return None
     if ratio := re.fullmatch(r"([+-]?\d{1,6}) ?/ ?(√?)([1-9]\d{0,5})", text):
-        return Printed(cell, int(ratio[1]) / int(ratio[3]) ** (0.5 if ratio[2] else 1), 0.0)
+        numerator, root_sign, denominator = ratio.groups()
+        divisor = int(denominator) ** 0.5 if root_sign else int(denominator)
+        return Printed(cell, int(numerator) / divisor, step=0.0)
     if root := _ROOT.fullmatch(text):
-        return Printed(cell, int(root[1] or 1) * math.sqrt(int(root[2])), 0.0)
+        factor, radicand = root.groups()
+        return Printed(cell, int(factor or 1) * math.sqrt(int(radicand)), step=0.0)
     if not (match := _NUMBER.fullmatch(text.replace("–", "-").removeprefix("k").lstrip("= "))):
         raise InputError(f"{quoted(cell)} is not a number")
-    if re.match(r"[\d.,+*-]|/ ?\d", match[4]) and not match[4].startswith("1/"):
+    digits, after_e, power_of_ten, unit = match.groups()
+    if re.match(r"[\d.,+*-]|/ ?\d", unit) and not unit.startswith("1/"):
         raise InputError(f"{quoted(cell)} is not one number")
-    exponent = int(match[2] or match[3] or 0)
-    digits = numbers.parse(match[1])
-    decimals = re.search(r"[.,](\d*)$", match[1])
-    value, step = (
-        float(Decimal(str(each)).scaleb(exponent)) for each in (digits, 10.0 ** -len(decimals[1]) if decimals else 1.0)
-    )
-    if abs(value) > 1e60 or 0 < abs(value) < 1e-60 or not step < 1e60:
+    exponent = int(after_e or power_of_ten or 0)
+    decimals = re.search(r"[.,](\d*)$", digits)
+    value = _scaled(numbers.parse(digits), exponent)
+    step = _scaled(10.0 ** -len(decimals[1]) if decimals else 1.0, exponent)
+    if abs(value) > _LARGEST or 0 < abs(value) < _SMALLEST or not step < _LARGEST:
         raise InputError(f"{quoted(cell)} is out of all range")
-    if text[0] in "<≤":
-        return Printed(cell, value / 2, abs(value), match[4])
-    return Printed(cell, value, 0.0 if exact and abs(value) in _ROUND_FACTORS else step, match[4])
+    if text[0] in "<≤":  # A bound stands for anything from zero up to it.
+        return Printed(cell, value / 2, step=abs(value), unit=unit)
+    if exact and abs(value) in _ROUND_FACTORS:
+        step = 0.0
+    return Printed(cell, value, step, unit)
+
+
+def _scaled(number: float, exponent: int) -> float:
+    """Times a power of ten, in decimal arithmetic, so that the printed digits are kept."""
+    return float(Decimal(str(number)).scaleb(exponent))
 
 
 def distribution_in(cell: str) -> str | None:
@@ -105,7 +137,8 @@ def unit_factor(unit: str, target: str) -> float | None:
     if not (unit and target):
         return None
     try:
-        given, wanted = parse_unit(unit), parse_unit(target)
+        given = parse_unit(unit)
+        wanted = parse_unit(target)
     except InputError:
         return 1.0 if unit == target and not re.search(r"[ =]|^[xy]_?i?$", unit) else None
     return given.scale / wanted.scale if given.dimension == wanted.dimension else None

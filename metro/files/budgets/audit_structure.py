@@ -26,12 +26,7 @@ def kinds_of(names: list[str], inputs: list[bool]) -> list[str]:
 
     `inputs` marks the rows whose cells are those of a source.
     """
-    kinds = [
-        next((kind for kind, words in _KINDS if re.search(words, name, re.IGNORECASE)), "source") for name in names
-    ]
-    kinds = [
-        "source" if is_input and kind != "expanded" else kind for kind, is_input in zip(kinds, inputs, strict=True)
-    ]
+    kinds = [_kind_by_name(name, is_input) for name, is_input in zip(names, inputs, strict=True)]
     closing = False  # Whether only totals have come since the last sum.
     for at, kind in enumerate(kinds):
         later = kinds[at + 1 :]
@@ -41,6 +36,13 @@ def kinds_of(names: list[str], inputs: list[bool]) -> list[str]:
             kinds[at] = "subtotal"
         closing = kinds[at] == "sum" or (closing and kinds[at] != "source")
     return ["skip" if kind == "aside" else kind for kind in kinds]
+
+
+def _kind_by_name(name: str, is_input: bool) -> str:
+    kind = next((kind for kind, words in _KINDS if re.search(words, name, re.IGNORECASE)), "source")
+    if is_input and kind != "expanded":
+        return "source"
+    return kind
 
 
 def link(entries: list[Entry], parents: dict[Entry, str], notes: list[str]) -> None:
@@ -53,15 +55,22 @@ def link(entries: list[Entry], parents: dict[Entry, str], notes: list[str]) -> N
             entry.kind = "sum"
     _find_unnamed_total(entries, notes)
     _link_by_order(entries)
-    units = [entry.contribution.unit for entry in entries if entry.contribution and entry.contribution.unit]
-    for entry in list(entries):
-        if entry.contribution and entry.contribution.unit:
-            if (factor := unit_factor(entry.contribution.unit, units[0])) is None and entry.kind != "source":
-                notes.append(
-                    f"{entry.name} is in {entry.contribution.unit}, and cannot be had from terms in {units[0]}."
-                )
-                entry.parts = []
-            entry.to_total = factor or 1.0
+    _convert_to_one_unit(entries, notes)
+
+
+def _convert_to_one_unit(entries: list[Entry], notes: list[str]) -> None:
+    """It is that of the first contribution to have one. A sum that cannot be converted is not checked."""
+    common_unit = ""
+    for entry in entries:
+        if not (entry.contribution and entry.contribution.unit):
+            continue
+        unit = entry.contribution.unit
+        common_unit = common_unit or unit
+        factor = unit_factor(unit, common_unit)
+        if factor is None and entry.kind != "source":
+            notes.append(f"{entry.name} is in {unit}, and cannot be had from terms in {common_unit}.")
+            entry.parts = []
+        entry.to_total = factor or 1.0
 
 
 def _link_by_name(entries: list[Entry], parents: dict[Entry, str]) -> None:
@@ -72,13 +81,10 @@ def _link_by_name(entries: list[Entry], parents: dict[Entry, str]) -> None:
     for entry in entries:
         if not (name := parents[entry]) or entry.kind == "heading":
             continue
-        if not (candidates := [each for each in named.get(name.casefold(), []) if each is not entry]):
+        candidates = [row for row in named.get(name.casefold(), []) if row is not entry]
+        if not candidates:
             raise InputError(f"line {entry.line}: it is part of {quoted(name)}, and no other row has that name")
-        # Of several rows of that name, a subtotal is the nearest with no uncertainty of its own.
-        above[entry] = min(
-            candidates,
-            key=lambda each: (bool(each.standard or each.value), each.line < entry.line, abs(each.line - entry.line)),
-        )
+        above[entry] = _likeliest_subtotal(entry, candidates)
         above[entry].parts.append(entry)
     for entry in above:
         ancestor: Entry | None = entry
@@ -88,39 +94,67 @@ def _link_by_name(entries: list[Entry], parents: dict[Entry, str]) -> None:
             raise InputError(f"line {entry.line}: the rows are parts of each other, or nested deeper than {_MAX_DEPTH}")
 
 
+def _likeliest_subtotal(entry: Entry, candidates: list[Entry]) -> Entry:
+    """Of several rows of one name: one with no uncertainty of its own, then one below the entry, then the nearest."""
+
+    def rank(row: Entry) -> tuple[bool, bool, int]:
+        return bool(row.standard or row.value), row.line < entry.line, abs(row.line - entry.line)
+
+    return min(candidates, key=rank)
+
+
 def _find_unnamed_total(entries: list[Entry], notes: list[str]) -> None:
     """EA-4/02 ends its table with the measurand's own row."""
     rows = [entry for entry in entries if entry.kind != "expanded"]
     if len(rows) < 3 or any(entry.kind == "sum" for entry in rows):
         return
-    last = rows[-1]
-    bare = not (last.sensitivity or last.divisor or (last.contribution and (last.standard or last.value)))
-    fuller = all(each.sensitivity or each.divisor or each.distribution for each in rows[:-1] if each.kind == "source")
-    if (
-        last.kind == "source"
-        and bare
-        and fuller
-        and (not last.distribution or all(each.sensitivity for each in rows[:-1]))
-    ):
-        last.kind, last.contribution = "sum", last.contribution or last.standard
+    *above, last = rows
+    is_worked_out = last.contribution and (last.standard or last.value)
+    if last.kind != "source" or last.sensitivity or last.divisor or is_worked_out:
+        return
+    # The last row stands out only if the rows above have cells that it lacks.
+    if last.distribution and not all(row.sensitivity for row in above):
+        return
+    if all(row.sensitivity or row.divisor or row.distribution for row in above if row.kind == "source"):
+        last.kind = "sum"
+        last.contribution = last.contribution or last.standard
         notes.append(f"The last row, {last.name}, is read as the combined standard uncertainty.")
 
 
 def _link_by_order(entries: list[Entry]) -> None:
     """A subtotal takes the sources since the last sum, and a combined uncertainty takes all that is left above it."""
-    taken = {part for entry in entries for part in entry.parts}
-    loose: list[Entry] = []
-    recent: list[Entry] = []
+    taken = {term for entry in entries for term in entry.parts}
+    loose_sums: list[Entry] = []
+    loose_sources: list[Entry] = []
     for entry in entries:
         if entry.kind == "expanded":
-            sums = [each for each in entries if each.kind == "sum" and each.line < entry.line]
-            entry.parts = entry.parts or sums[-1:] or [Entry("", entry.line, "sum", parts=loose + recent)]
+            if not entry.parts:
+                entry.parts = [_sum_to_expand(entry, entries, loose_sums + loose_sources)]
             continue
         if entry.kind == "subtotal" and not entry.parts:
-            letter = re.search(r"type[ -]?([AB])\b", entry.name, re.IGNORECASE)
-            own = [each for each in recent if letter and each.type == letter[1].upper()] or recent
-            entry.kind, entry.parts, recent = "sum", own, [each for each in recent if each not in own]
+            entry.kind = "sum"
+            entry.parts = _terms_of_subtotal(entry.name, loose_sources)
+            loose_sources = [source for source in loose_sources if source not in entry.parts]
         elif entry.kind == "sum" and not entry.parts:
-            entry.parts, loose, recent = loose + recent, [], []
-        if entry not in taken:
-            (loose if entry.kind == "sum" else recent).append(entry)
+            entry.parts = loose_sums + loose_sources
+            loose_sums = []
+            loose_sources = []
+        if entry in taken:
+            continue
+        if entry.kind == "sum":
+            loose_sums.append(entry)
+        else:
+            loose_sources.append(entry)
+
+
+def _sum_to_expand(expanded: Entry, entries: list[Entry], loose: list[Entry]) -> Entry:
+    """The last sum above it; or, where the table prints none, the sum of the loose rows."""
+    sums = [entry for entry in entries if entry.kind == "sum" and entry.line < expanded.line]
+    return sums[-1] if sums else Entry("", expanded.line, "sum", parts=loose)
+
+
+def _terms_of_subtotal(name: str, sources: list[Entry]) -> list[Entry]:
+    """One that says "Type A" or "Type B" takes the sources of that type, if there are any."""
+    letter = re.search(r"type[ -]?([AB])\b", name, re.IGNORECASE)
+    of_that_type = [source for source in sources if letter and source.type == letter[1].upper()]
+    return of_that_type or sources

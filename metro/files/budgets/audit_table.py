@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from metro.errors import InputError, located
-from metro.files.budgets.audit_cells import column_roles, distribution_in, printed_number, unit_factor
+from metro.files.budgets.audit_cells import Column, column_roles, distribution_in, printed_number, unit_factor
 from metro.files.budgets.audit_structure import kinds_of, link
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.text.table import Row, Table, find_table, table_text
@@ -15,6 +15,7 @@ from metro.files.text.workbook import is_workbook, sheet_texts
 from metro.gum.studies.audit import DISAGREES, Entry, Printed, judge
 
 MAX_ROWS = 2000
+_SHARES_ROUNDING = 2  # Rounded shares may miss 100 % by so many points.
 _NUMBERS = ("value", "standard", "contribution", "combined")
 _FACTOR = re.compile(r"\bk\w{0,2}\s*=\s*(\d+(?:[.,]\d+)?)", re.IGNORECASE)
 
@@ -57,22 +58,27 @@ def _score(cells: list[str]) -> float:
 
 class _Reader:
     def __init__(self, table: Table, notes: list[str], *, pad: bool) -> None:
-        self.table, self.columns, self.notes = table, column_roles(table.header.cells), notes
+        self.table = table
+        self.notes = notes
+        self.columns = column_roles(table.header.cells)
         if "source" not in self.columns:
-            taken = {at for at, _ in self.columns.values()}
-            self.columns["source"] = next(at for at in range(len(taken) + 1) if at not in taken), ""
-        used = {at for at, _ in self.columns.values()}
+            taken = {column.at for column in self.columns.values()}
+            first_free = next(at for at in range(len(taken) + 1) if at not in taken)
+            self.columns["source"] = Column(first_free, unit="")
+        used = {column.at for column in self.columns.values()}
         if unused := [title for at, title in enumerate(table.header.cells) if title and at not in used]:
             self.notes.append(f"These columns are not used: {', '.join(unused)}.")
-        self.decimal_columns = {
-            role for role in _NUMBERS if pad and any(re.search(r"\d[.,]\d", self.text(row, role)) for row in table.rows)
-        }
+        # In these columns a single digit is read as having lost a decimal zero.
+        self.decimal_columns = {role for role in _NUMBERS if pad and self._has_decimals(role)}
+
+    def _has_decimals(self, role: str) -> bool:
+        return any(re.search(r"\d[.,]\d", self.text(row, role)) for row in self.table.rows)
 
     def title(self, role: str) -> str:
-        return self.table.header[self.columns[role][0]]
+        return self.table.header[self.columns[role].at]
 
     def text(self, row: Row, role: str) -> str:
-        return row[self.columns[role][0]] if role in self.columns else ""
+        return row[self.columns[role].at] if role in self.columns else ""
 
     def number(self, row: Row, role: str, default_unit: str = "") -> Printed | None:
         if role not in self.columns:
@@ -80,9 +86,12 @@ class _Reader:
         at, title_unit = self.columns[role]
         with located(f"line {row.line}: column '{self.table.header[at]}'"):
             printed = printed_number(row[at], self.table.numbers, exact=role in ("divisor", "sensitivity"))
-        if printed and role in self.decimal_columns and printed.step == 1 and 0 < abs(printed.value) < 10:
+        if printed is None:
+            return None
+        is_single_digit = printed.step == 1 and 0 < abs(printed.value) < 10
+        if is_single_digit and role in self.decimal_columns:
             printed = replace(printed, step=0.1)
-        return printed and replace(printed, unit=printed.unit or title_unit or default_unit)
+        return replace(printed, unit=printed.unit or title_unit or default_unit)
 
     def entries(self) -> list[Entry]:
         measurands: dict[str, list[Row]] = defaultdict(list)
@@ -95,14 +104,8 @@ class _Reader:
         entries: list[Entry] = []
         parents: dict[Entry, str] = {}
         factor = None
-        names = [
-            self.text(row, "source") or next((cell for cell in row.cells if re.match(r"[^\W\d]", cell)), "")
-            for row in rows
-        ]
-        inputs = [
-            bool(self.text(row, "sensitivity") or (self.text(row, "value") and self.text(row, "contribution")))
-            for row in rows
-        ]
+        names = [self._name(row) for row in rows]
+        inputs = [self._has_cells_of_a_source(row) for row in rows]
         for row, name, kind in zip(rows, names, kinds_of(names, inputs), strict=True):
             if kind == "factor":
                 factor = self._factor(row, name) or self._any_number(row)
@@ -120,11 +123,21 @@ class _Reader:
                 entry.divisor = entry.divisor or factor
         return entries
 
+    def _name(self, row: Row) -> str:
+        """A total's name often stands in another column than the sources'."""
+        words = (cell for cell in row.cells if re.match(r"[^\W\d]", cell))
+        return self.text(row, "source") or next(words, "")
+
+    def _has_cells_of_a_source(self, row: Row) -> bool:
+        return bool(self.text(row, "sensitivity") or (self.text(row, "value") and self.text(row, "contribution")))
+
     def _factor(self, row: Row, name: str) -> Printed | None:
-        stated = _FACTOR.search(" ".join([name, self.text(row, "distribution"), *row.cells]))
-        return self.number(row, "divisor") or (
-            printed_number(stated[1], self.table.numbers, exact=True) if stated else None
-        )
+        """The row's divisor, or else a "k = 2" anywhere in it."""
+        return self.number(row, "divisor") or self._k_in(" ".join([name, self.text(row, "distribution"), *row.cells]))
+
+    def _k_in(self, text: str) -> Printed | None:
+        stated = _FACTOR.search(text)
+        return printed_number(stated[1], self.table.numbers, exact=True) if stated else None
 
     def _any_number(self, row: Row) -> Printed | None:
         cells = (cell for cell in reversed(row.cells) if re.fullmatch(r"\d+(?:[.,]\d+)?", cell))
@@ -136,26 +149,37 @@ class _Reader:
             if name and sum(map(bool, row.cells)) > 1:
                 self.notes.append(f"Line {row.line}, {name[:60]}, has no number, and is not counted.")
             return Entry(name, row.line, "heading") if name and kind == "source" else None
-        value, standard = self.number(row, "value", unit), self.number(row, "standard", unit)
-        contribution, combined = self.number(row, "contribution"), self.number(row, "combined")
+        value = self.number(row, "value", unit)
+        standard = self.number(row, "standard", unit)
+        contribution = self.number(row, "contribution")
+        combined = self.number(row, "combined")
         if kind != "source":
-            hundred = contribution and contribution.value == 100 and standard  # The sum of a column of shares.
-            total = combined or (None if hundred else contribution) or standard or value
+            if contribution and contribution.value == 100 and standard:
+                contribution = None  # It is the sum of a column of shares.
+            total = combined or contribution or standard or value
             return Entry(name, row.line, kind, divisor=self._factor(row, name), contribution=total)
         with located(f"line {row.line}"):
             distribution = distribution_in(self.text(row, "distribution"))
             divisor = self._factor(row, "")
             if divisor and divisor.span.low <= 0:
                 raise InputError("the divisor is zero")
-        sensitivity, contribution = self.number(row, "sensitivity"), contribution or combined
-        named_k = _FACTOR.search(self.text(row, "distribution"))
-        entry = Entry(name, row.line, kind, value, distribution, divisor, standard, sensitivity, contribution)
-        entry.named_divisor = printed_number(named_k[1], self.table.numbers, exact=True) if named_k else None
-        entry.half_width = "value" in self.columns and bool(re.search("half|semi|±", self.title("value").casefold()))
+        entry = Entry(
+            name=name,
+            line=row.line,
+            kind=kind,
+            value=value,
+            distribution=distribution,
+            divisor=divisor,
+            standard=standard,
+            sensitivity=self.number(row, "sensitivity"),
+            contribution=contribution or combined,
+            named_divisor=self._k_in(self.text(row, "distribution")),
+            half_width="value" in self.columns and bool(re.search("half|semi|±", self.title("value").casefold())),
+        )
         if value and standard:
             entry.to_standard = unit_factor(value.unit, standard.unit) or 1.0
-        if own := standard or value:
-            entry.to_contribution = _contribution_factors(own.unit, sensitivity, contribution)
+        if uncertainty := standard or value:
+            entry.to_contribution = _contribution_factors(uncertainty.unit, entry.sensitivity, entry.contribution)
         return entry
 
     def _settle_share_column(self, entries: list[Entry]) -> None:
@@ -164,10 +188,12 @@ class _Reader:
         shares = [
             entry.contribution.value for entry in sources if entry.contribution and entry.contribution.unit == "%"
         ]
-        if len(shares) == len(sources) > 1 and abs(sum(shares) - 100) < 2 and all(entry.standard for entry in sources):
+        make_a_whole = len(shares) == len(sources) > 1 and abs(sum(shares) - 100) < _SHARES_ROUNDING
+        if make_a_whole and all(entry.standard for entry in sources):
             self.notes.append("The contributions sum to 100 %, so they are read as shares, and are not checked.")
             for entry in sources:
-                entry.contribution, entry.to_contribution = None, (1.0,)
+                entry.contribution = None
+                entry.to_contribution = (1.0,)
 
     def _settle_value_column(self, entries: list[Entry]) -> None:
         """In EA-4/02's layout a column titled "value" holds the estimates, which are no uncertainties."""
@@ -177,7 +203,8 @@ class _Reader:
         plain_title = "value" in self.columns and re.fullmatch(
             r"value\W*(x_?i|[\[(/].*)?", self.title("value").casefold()
         )
-        if plain_title and "divisor" not in self.columns and len(both) > 1 and 2 * unexplained > len(both):
+        mostly_unexplained = len(both) > 1 and unexplained > len(both) / 2
+        if plain_title and "divisor" not in self.columns and mostly_unexplained:
             self.notes.append("The column of values is read as the inputs' estimates, and is not checked.")
             for entry in entries:
                 entry.value = None
@@ -188,7 +215,8 @@ def _contribution_factors(unit: str, sensitivity: Printed | None, contribution: 
     if not (contribution and contribution.unit):
         return (1.0,)
     if sensitivity and sensitivity.unit:
-        return (unit_factor(f"({unit})*({sensitivity.unit})" if unit else sensitivity.unit, contribution.unit) or 1.0,)
+        product = f"({unit})*({sensitivity.unit})" if unit else sensitivity.unit
+        return (unit_factor(product, contribution.unit) or 1.0,)
     if factor := unit_factor(unit, contribution.unit):
         return (factor,)
     return (0.01, 1.0) if unit == "%" else (1.0,)

@@ -1,0 +1,156 @@
+"""A budget file's inputs and fitted lines, as quantities with their sources of uncertainty and their correlations."""
+
+import math
+from collections.abc import Callable
+from statistics import fmean
+from typing import Any
+
+from metro.errors import InputError, located, suggest
+from metro.files.budgets.budget_keys import BudgetKeys, InputTable, LineTable
+from metro.files.budgets.size_limits import CORRELATIONS, Tally
+from metro.files.text.toml_values import StatementTable
+from metro.gum.correlation import Pair, correlated
+from metro.gum.expression import canonical
+from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, number_and_unit
+from metro.gum.source import Source, Uncertainty
+from metro.gum.type_a import Observed, StraightLine, mean_correlations, straight_line
+from metro.units import si_symbol
+
+# Takes a quantity from another file, given that file's name, the stated measurand and the input's own name.
+Cite = Callable[[str, str | None, str], Quantity]
+_Estimate = tuple[float, str]  # A number and its unit, as a table shows them.
+
+
+def read_inputs(file: BudgetKeys, cite: Cite, tally: Tally) -> dict[str, Quantity]:
+    """The inputs by their canonical names."""
+    return _InputReader(file, cite, tally).read()
+
+
+def fit_line(name: str, line: LineTable) -> StraightLine:
+    x = [_with_unit(value, line.x_unit) for value in line.x]
+    y = [_with_unit(value, line.y_unit) for value in line.y]
+    return straight_line(name, x, y, origin=line.origin)
+
+
+class _InputReader:
+    def __init__(self, file: BudgetKeys, cite: Cite, tally: Tally) -> None:
+        self.file = file
+        self.cite = cite
+        self.tally = tally
+        self.inputs: dict[str, Quantity] = {}
+        # Of each input with one set of readings: the readings, and the error of their mean.
+        self.readings: dict[str, Observed] = {}
+        self.errors_of_means: dict[str, Quantity] = {}
+        # Inputs that were read together share one token, which equals no other group's.
+        self.ensembles: dict[str, object] = {}
+        for group in file.read_together:
+            self.ensembles |= dict.fromkeys(map(canonical, group.inputs), object())
+
+    def read(self) -> dict[str, Quantity]:
+        if len(self.ensembles) < sum(len(group.inputs) for group in self.file.read_together):
+            raise InputError("read_together: an input is listed twice")
+        for name, table in self.file.inputs.items():
+            with located(f"inputs.{name}"):
+                self.inputs[canonical(name)] = self._input(name, table)
+        pairs = self._observed_correlations() + self._stated_correlations()
+        quantities = correlated(list(self.inputs.values()), pairs)
+        return dict(zip(self.inputs, quantities, strict=True))
+
+    def _input(self, name: str, table: InputTable) -> Quantity:
+        """Its value, plus one error for each statement of uncertainty."""
+        statements = _statements(table)
+        readings = {
+            key: Observed.of([_with_unit(reading, table.unit) for reading in statement.readings])
+            for key, statement in statements.items()
+            if statement.readings is not None
+        }
+        value, estimate = self._value(name, table, readings)
+        _, value_unit = estimate
+        quantity = value
+        for key, statement in statements.items():
+            observed = readings.get(key)
+            with located(f"sources.{key}" if key else "its uncertainty"):
+                uncertainty = _uncertainty(statement, observed, value, value_unit, table.unit)
+            path: tuple[str, ...] = (name,)
+            if table.sources or table.budget:
+                path = (name, key or ("readings" if observed else "own"))
+            ensemble = self.ensembles.get(canonical(name)) if observed else None
+            error = error_of(Source(path, uncertainty, ensemble, estimate), dimension_of(value))
+            if observed and len(readings) == 1:
+                self.readings[canonical(name)] = observed
+                self.errors_of_means[canonical(name)] = error
+            quantity += error
+        return quantity
+
+    def _value(self, name: str, table: InputTable, readings: dict[str, Observed]) -> tuple[Quantity, _Estimate]:
+        """It comes from another file, from `value`, or from the mean of the readings."""
+        if table.budget:
+            if table.value is not None:
+                raise InputError("the value comes from the other file; remove `value`")
+            cited = self.cite(table.budget, table.measurand, name)
+            return cited, (cited.value, si_symbol(dimension_of(cited)))
+        if table.value is not None:
+            value = _with_unit(table.value, table.unit)
+            return as_quantity(value), number_and_unit(value)
+        if len(readings) == 1:
+            (observed,) = readings.values()
+            mean = fmean(observed.values)
+            return observed.exact(mean), observed.estimate(mean)
+        raise InputError("give `value`, one set of `readings`, or `budget`")
+
+    def _observed_correlations(self) -> list[Pair]:
+        pairs: list[Pair] = []
+        for number, group in enumerate(self.file.read_together, start=1):
+            names = list(map(canonical, group.inputs))
+            with located(f"read_together[{number}]"):
+                if lacking := [name for name in names if name not in self.readings]:
+                    raise InputError(f"'{lacking[0]}' is not an input with one set of readings")
+                correlations = mean_correlations({name: self.readings[name] for name in names})
+            for first, second, r in correlations:
+                pairs.append((self.errors_of_means[first], self.errors_of_means[second], r))
+        return pairs
+
+    def _stated_correlations(self) -> list[Pair]:
+        pairs: list[Pair] = []
+        for number, stated in enumerate(self.file.correlations, start=1):
+            names = list(map(canonical, stated.between))
+            if unknown := [name for name in names if name not in self.inputs]:
+                raise InputError(
+                    f"correlations[{number}]: '{unknown[0]}' is not an input; {suggest(unknown[0], self.inputs)}"
+                )
+            self.tally.add(CORRELATIONS, math.comb(len(names), 2))
+            for at, name in enumerate(names):
+                pairs += [(self.inputs[name], self.inputs[earlier], stated.r) for earlier in names[:at]]
+        return pairs
+
+
+def _statements(table: InputTable) -> dict[str, StatementTable]:
+    """The uncertainty that stands beside the value has the empty name, and comes before those under `sources`."""
+    if any(getattr(table, form) is not None for form in ("standard", "expanded", "half_width", "readings")):
+        return {"": table, **table.sources}
+    if stray := table.model_fields_set & {"k", "dof", "distribution", "beta"}:
+        raise InputError(f"`{min(stray)}` is given, but no uncertainty for it to describe")
+    return table.sources
+
+
+def _uncertainty(
+    statement: StatementTable, readings: Observed | None, value: Quantity, value_unit: str, default_unit: str | None
+) -> Uncertainty:
+    if statement.budget and not isinstance(statement, InputTable):
+        raise InputError("a source cannot cite a file; make it an input of its own")
+    if readings is None:
+        stated = statement.stated()
+        amount = _with_unit(getattr(statement, stated.form), default_unit)
+        return statement.amended(stated.of(amount, value, value_unit))
+    statement.form()  # This refuses readings beside another form.
+    if readings.unit.dimension != dimension_of(value):
+        raise InputError("the readings need a unit of the same dimension as the value")
+    return statement.amended(readings.of_the_mean())
+
+
+def _with_unit(value: Any, default_unit: str | None) -> Any:
+    """A bare number takes the input's `unit`."""
+    if not default_unit:
+        return value
+    number, unit = number_and_unit(value)
+    return value if unit else f"{number!r} {default_unit}"

@@ -1,0 +1,57 @@
+"""The keys of a budget file."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from metro.files.text.toml import File, Section
+from metro.files.text.toml_values import Name, StatementTable, Text, one_of
+
+_Readings = Annotated[list[Any], Field(max_length=10_000)]
+
+
+class InputTable(StatementTable):
+    value: Any = None
+    unit: Text | None = None
+    description: Text | None = None
+    sources: dict[str, StatementTable] = Field(default={}, max_length=100)
+
+
+class ModelTable(Section):
+    model: Text
+    unit: Text | None = None
+    description: Text | None = None
+
+
+class _MeasurandTable(ModelTable):
+    coverage: float | None = None
+    k: float | None = None
+    distribution: Annotated[str, one_of("rectangular")] | None = None
+
+
+class LineTable(Section):
+    x: _Readings
+    y: _Readings
+    x_unit: Text | None = None
+    y_unit: Text | None = None
+    origin: Any = None
+
+
+class _CorrelationTable(Section):
+    between: list[Name] = Field(min_length=2, max_length=100)
+    r: float
+
+
+class _TogetherTable(Section):
+    inputs: list[Name] = Field(min_length=2, max_length=100)
+
+
+class BudgetKeys(File):
+    title: Text | None = None
+    coverage: float | None = None
+    measurands: dict[str, _MeasurandTable] = Field(min_length=1)
+    intermediates: dict[str, ModelTable] = Field(default={})
+    inputs: dict[str, InputTable] = Field(default={})
+    lines: dict[str, LineTable] = Field(default={}, max_length=100)
+    correlations: list[_CorrelationTable] = Field(default=[], max_length=5000)
+    read_together: list[_TogetherTable] = Field(default=[], max_length=100)
