@@ -55,10 +55,11 @@ def fit(
     from metro.report.shots.json_text import shots_json
     from metro.report.shots.tables import comparison_table, shots_table
 
-    about = quantities(LENGTH, thickness=thickness, diameter=diameter) | quantities(TIME, pulse_width=pulse_width)
+    lengths = quantities(LENGTH, thickness=thickness, diameter=diameter)
+    times = quantities(TIME, pulse_width=pulse_width)
     settings: dict[str, Any] = {
         "pulse_shape": pulse_shape,
-        "free": tuple(each.replace("-", "_") for each in free or ()),
+        "free": tuple(name.replace("-", "_") for name in free or ()),
         "beam_profile": beam_profile,
     }
     settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
@@ -67,9 +68,11 @@ def fit(
     if polar_angle:
         with located("--polar-angle"):
             settings["polar_angles"] = tuple(map(ANGLE.parse, polar_angle))
-    stated = Metadata(about.get("thickness"), about.get("diameter"), pulse_width=about.get("pulse_width"))
+    stated = Metadata(
+        thickness=lengths.get("thickness"), diameter=lengths.get("diameter"), pulse_width=times.get("pulse_width")
+    )
     options = Options(stated, settings, model, time_unit, pulse_trace, compare)
-    shots = [(shot, found.temperature, found.thickness) for shot, found in judge_files(files, options)]
+    shots = [(shot, metadata.temperature, metadata.thickness) for shot, metadata in judge_files(files, options)]
     if json:
         typer.echo(shots_json(shots), nl=False)
     else:

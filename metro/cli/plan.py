@@ -9,6 +9,10 @@ from metro.cli.options import Json, Out, Seed, option, quantities
 from metro.cli.terminal import show_table
 from metro.errors import InputError
 
+# In SI units, every setting of a real measurement lies between these.
+_SMALLEST = 1e-13
+_LARGEST = 1e7
+
 
 def plan(
     instrument: Annotated[Path, typer.Argument(metavar="INSTRUMENT.toml", help="The instrument record.")],
@@ -39,33 +43,38 @@ def plan(
     from metro.report.review.plan import plan_json, plan_pdf, plan_summary, plan_table
     from metro.simulation import planning
 
-    given = quantities(kinds.DIFFUSIVITY, diffusivity=diffusivity) | quantities(kinds.DENSITY, density=density)
-    given |= quantities(kinds.HEAT_CAPACITY, heat_capacity=heat_capacity) | quantities(
-        kinds.CONDUCTIVITY, conductivity=conductivity
-    )
-    given |= quantities(kinds.TEMPERATURE, temperature=temperature) | quantities(kinds.ENERGY, energy=energy)
+    given = quantities(kinds.DIFFUSIVITY, diffusivity=diffusivity)
+    given |= quantities(kinds.DENSITY, density=density)
+    given |= quantities(kinds.HEAT_CAPACITY, heat_capacity=heat_capacity)
+    given |= quantities(kinds.CONDUCTIVITY, conductivity=conductivity)
+    given |= quantities(kinds.TEMPERATURE, temperature=temperature)
+    given |= quantities(kinds.ENERGY, energy=energy)
     given |= quantities(kinds.LENGTH, diameter=diameter, thickness=thickness)
     given["noise"] = kinds.TEMPERATURE.parse(noise, difference=True)
     transfer = quantities(kinds.HEAT_TRANSFER, convection=convection)["convection"]
-    for name, value in (given | {"convection": transfer + 1e-12}).items():
-        if not 1e-13 < value < 1e7:
+    for name, value in (given | {"convection": transfer + 1e-12}).items():  # Convection alone may be zero.
+        if not _SMALLEST < value < _LARGEST:
             raise InputError(f"--{name.replace('_', '-')}: this must be positive, and of a real material's size")
     if (conductivity is None) == (density is None or heat_capacity is None):
         raise InputError("give either --conductivity, or --density and --heat-capacity")
     slope = quantities(kinds.PER_KELVIN, temperature_coefficient=temperature_coefficient)
+    if conductivity:
+        capacity = given["conductivity"] / given["diffusivity"]
+    else:
+        capacity = given["density"] * given["heat_capacity"]
     request = planning.Request(
-        given["diffusivity"],
-        given["conductivity"] / given["diffusivity"] if conductivity else given["density"] * given["heat_capacity"],
-        given["temperature"],
-        given["diameter"],
-        given["energy"],
-        given["noise"],
-        emissivity,
-        transfer,
-        slope.get("temperature_coefficient", -1 / given["temperature"]),
-        read_instrument(instrument, Library()),
-        given.get("thickness"),
-        1 if seed is None else abs(seed),
+        diffusivity=given["diffusivity"],
+        capacity=capacity,
+        temperature=given["temperature"],
+        diameter=given["diameter"],
+        energy=given["energy"],
+        noise=given["noise"],
+        emissivity=emissivity,
+        convection=transfer,
+        temperature_coefficient=slope.get("temperature_coefficient", -1 / given["temperature"]),
+        instrument=read_instrument(instrument, Library()),
+        thickness=given.get("thickness"),
+        seed=1 if seed is None else abs(seed),
     )
     result = planning.plan(request)
     paths = publish(out, {"plan.pdf": plan_pdf(result), "plan.json": plan_json(result).encode()}, [instrument])

@@ -19,7 +19,11 @@ from metro.flash.records import BeamProfile, per_cent
 
 _MOST_POINTS = 200
 MAX_PIXELS = 6_000_000
-_DARK = 0.02  # Of the peak.
+_MOST_COLUMNS = 3  # Of a table. Anything wider is a camera's matrix.
+# As shares of the peak:
+_DARK = 0.02  # A profile that ends below this has reached the beam's edge.
+_DARK_CENTRE = 0.1  # A profile that starts below this is not measured from the beam's centre.
+_DEEPEST_NOISE = 0.2  # Subtracting a background may leave a flux so far below zero.
 _RADIUS = re.compile(r"^r$|radi|rayon|半径")
 _FLUX = re.compile(r"(?:relative_|normali[sz]ed_)?(?:flux|intensity|irradiance|fluence|signal|counts|energy_density)")
 _SUMMED = re.compile(r"encircled|enclosed|cumul|integr")
@@ -29,23 +33,25 @@ def read_beam(path: Path, pixel_size: float | None, diameter: float | None = Non
     """`diameter` is that of an aperture, which cuts the profile."""
     with located(path):
         titles, table = _numbers(table_text(read_bytes(path, 64 * MEBIBYTE)))
-        if table.shape[1] > 3 and not pixel_size:
+        if table.shape[1] > _MOST_COLUMNS and not pixel_size:
             raise InputError("a camera's matrix needs [beam] pixel_size, the size of a pixel on the specimen")
-        if table.shape[1] <= 3 and pixel_size:
+        if table.shape[1] <= _MOST_COLUMNS and pixel_size:
             raise InputError("this is a table, and no camera's matrix; remove [beam] pixel_size")
         radii, flux = _from_matrix(table, pixel_size) if pixel_size else _from_table(titles, table)
-        if not flux.max() > 0 or flux.min() < -0.2 * flux.max():
+        if not flux.max() > 0 or flux.min() < -_DEEPEST_NOISE * flux.max():
             raise InputError("the flux must be positive")
-        for doubt in _doubts(table, radii / pixel_size, flux) if pixel_size else ():
-            warn(f"{path}: {doubt}")
+        if pixel_size:
+            for doubt in _doubts(table, radii / pixel_size, flux):
+                warn(f"{path}: {doubt}")
         reach = radii[-1]
         if len(radii) > _MOST_POINTS:
             bins = np.array_split(np.arange(len(radii)), _MOST_POINTS)
-            radii, flux = (np.array([each[part].mean() for part in bins]) for each in (radii, flux))
+            radii = np.array([radii[points].mean() for points in bins])
+            flux = np.array([flux[points].mean() for points in bins])
         elif len(radii) > 2 and math.isclose(radii[1], 3 * radii[0], rel_tol=0.05):  # The middles of rings.
             reach += (radii[-1] - radii[-2]) / 2
         flux = (flux / flux.max()).clip(0)
-        if flux[0] < _DARK * 5:
+        if flux[0] < _DARK_CENTRE:
             raise InputError("the profile is dark at a radius of zero, which must be the beam's centre")
         edge = min(float(reach) if flux[-1] < _DARK else math.inf, (diameter or math.inf) / 2)
         return BeamProfile((*radii.tolist(), float(reach)), (*flux.tolist(), float(flux[-1])), edge)
@@ -63,7 +69,8 @@ def _numbers(text: str) -> tuple[list[str], Array]:
         raise InputError(f"the matrix has more than the limit of {MAX_PIXELS:,} pixels")
     cells = [split(row.text, delimiter) for row in rows]
     first = next(at for at, row in enumerate(cells) if len(row) == len(last) and all(map(is_number, row)))
-    numbers, table = Numbers.seen_in((cell for row in cells[first : first + 100] for cell in row[:50]), delimiter), []
+    numbers = Numbers.seen_in((cell for row in cells[first : first + 100] for cell in row[:50]), delimiter)
+    table = []
     for line, row in zip(rows[first:], cells[first:], strict=True):
         with located(f"line {line.number}"):
             if len(row) != len(last):
@@ -72,7 +79,7 @@ def _numbers(text: str) -> tuple[list[str], Array]:
     if len(table) < 3:
         raise InputError("a profile needs at least three rows")
     above = cells[first - 1] if first else []
-    if len(last) <= 3 and any(map(is_number, above)):
+    if len(last) <= _MOST_COLUMNS and any(map(is_number, above)):
         raise InputError(f"line {rows[first - 1].number}: this is neither the titles nor a row of numbers")
     if first > 1 and any(LENGTH.usual(cell.strip("[]")) for cell in above):  # A row of units.
         above = [f"{name}/{unit}" for name, unit in zip_longest(cells[first - 2], above, fillvalue="")]
@@ -83,7 +90,8 @@ def _from_table(titles: list[str], table: Array) -> tuple[Array, Array]:
     """A scan across the beam, with negative radii, is folded about zero."""
     first, *others = (parse_title(title, LENGTH.usual) for title in titles[:3] or [""])
     if table.shape[1] == 2 and len(others) == 1 and LENGTH.usual(others[0].unit) and not LENGTH.usual(first.unit):
-        first, others, table = others[0], [first], table[:, ::-1]
+        first, others[0] = others[0], first
+        table = table[:, ::-1]
     with located("the radius's title, such as radius/mm"):
         scale = LENGTH.require(first.unit)[0]
     if table[:, 0].min() >= 0 and not _RADIUS.search(first.name):
@@ -102,14 +110,16 @@ def _from_matrix(image: Array, pixel_size: float) -> tuple[Array, Array]:
     distance = np.hypot.outer(down, across).ravel()
     rings = distance.round().astype(np.intp)
     counts = np.bincount(rings)
-    radii, flux = (np.bincount(rings, each)[counts > 0] / counts[counts > 0] for each in (distance, image.ravel()))
+    filled = counts > 0
+    radii = np.bincount(rings, distance)[filled] / counts[filled]
+    flux = np.bincount(rings, image.ravel())[filled] / counts[filled]
     return np.asarray(radii * pixel_size, float), np.asarray(flux, float)
 
 
 def _doubts(image: Array, radii: Array, flux: Array) -> Iterator[str]:
     """A level floor and a beam off the middle may be real, and are more often the camera's. Radii are in pixels."""
     light = image.clip(0)
-    inner, outer = (float(part.mean() / flux.max()) for part in np.array_split(flux, min(len(flux), 6))[-2:])
+    inner, outer = (float(band.mean() / flux.max()) for band in np.array_split(flux, min(len(flux), 6))[-2:])
     if 0.01 < outer < 0.5 and abs(inner - outer) < 0.1 * outer:
         yield f"a level floor of {per_cent(outer)} of the peak is taken as light; if it is background, subtract it"
     middle = [light.sum(axis=1 - at) @ (np.arange(size) - (size - 1) / 2) for at, size in enumerate(image.shape)]

@@ -14,6 +14,7 @@ from metro.certification.campaign import (
     Material,
     Scope,
     ShotEntry,
+    Specimen,
     StatedTerm,
 )
 from metro.errors import InputError, located
@@ -31,6 +32,9 @@ from metro.files.records.reading import Context
 from metro.files.text.quantities import FRACTION, PER_KELVIN, TIME
 from metro.files.text.toml import read_toml
 from metro.flash.models import build_model
+
+_STUDIES = ("homogeneity", "stability")
+_LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coefficient is a slip of the unit.
 
 
 @dataclass(frozen=True)
@@ -55,83 +59,137 @@ class CampaignFiles:
         return [*self.access.digests, *(row.path for row in self.rows)]
 
 
+@dataclass(frozen=True)
+class _NamedFiles:
+    """The files that the campaign file names. All of them exist."""
+
+    instrument: Path
+    shots: Path
+    logo: Path | None
+    template: Path | None
+    homogeneity: Path | None
+    stability: Path | None
+
+
 def read_campaign(path: Path, access: Access | None = None) -> CampaignFiles:
-    with watched(access := access or Access()):
+    access = access or Access()
+    with watched(access):
         return _read(path / "campaign.toml" if path.is_dir() else path, access)
 
 
 def _read(path: Path, access: Access) -> CampaignFiles:
-    file, library = read_toml(path, CampaignFile), Library()
-    reader = Statements(path.parent, library)
+    file = read_toml(path, CampaignFile)
+    library = Library()
+    statements = Statements(path.parent, library)
     with located(path):
         check_specimens(file.specimens)
         details = _details(file.certificate)
-        expansion = _expansion(file.material.expansion, reader)
-        terms = tuple(
-            StatedTerm(reader.read(term, "contributions", name, FRACTION), cast("Scope", term.scope), term.title)
-            for name, term in file.contributions.items()
-        )
-        for term in terms:
-            if (
-                term.statement.cited or term.statement.name.casefold() in ("homogeneity", "stability")
-            ) and term.scope != "all":
-                raise InputError(
-                    f"contributions.{term.statement.name}.scope: it bears on every disc in full; remove it"
-                )
+        expansion = _expansion(file.material.expansion, statements)
+        terms = _stated_terms(file, statements)
         if file.analysis.time_unit:
             with located("analysis.time_unit"):
                 TIME.require(file.analysis.time_unit)
-        instrument = _named_file(path.parent, "instrument", file.instrument)
-        shots = _named_file(path.parent, "shots", file.shots)
-        logo, template = (
-            _named_file(path.parent, f"certificate.{key}", name) if name else None
-            for key, name in (("logo", file.certificate.logo), ("template", file.certificate.template))
-        )
-        units, ages = (
-            _named_file(path.parent, f"{key}.table", study.table) if study else None
-            for key, study in (("homogeneity", file.homogeneity), ("stability", file.stability))
-        )
-        for term in terms:
-            if {"homogeneity": units, "stability": ages}.get(name := term.statement.name.casefold()):
-                raise InputError(f"contributions.{name}: the study under [{name}] gives this; keep one of them")
+        named = _named_files(file, path.parent)
+        _refuse_terms_that_a_study_gives(terms, file)
         shelf_life = file.stability.covered(details) if file.stability else 0.0
-    record, context = read_instrument(instrument, library), Context(file.analysis.time_unit)
-    rows = tuple(read_shots(shots, [specimen.id for specimen in file.specimens]))
-    analysis, specimens = Analysis(**file.analysis.model_dump(exclude={"time_unit"})), []
-    for number, stated in enumerate(file.specimens, start=1):
+
+    instrument = read_instrument(named.instrument, library)
+    rows = tuple(read_shots(named.shots, [specimen.id for specimen in file.specimens]))
+    context = Context(file.analysis.time_unit)
+    analysis = Analysis(**file.analysis.model_dump(exclude={"time_unit"}))
+    specimens = []
+    for number, table in enumerate(file.specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
-            specimens.append(read_specimen(stated, rows, context, reader, analysis.model))
+            specimens.append(read_specimen(table, rows, context, statements, analysis.model))
     with located(path):
-        wanted = properties(file.properties, reader)
-        reference = find_reference(specimens, wanted)
+        stated_properties = properties(file.properties, statements)
+        reference = find_reference(specimens, stated_properties)
+
     campaign = Campaign(
-        details,
-        Material(**file.material.model_dump(exclude={"expansion"})),
-        analysis,
-        record,
-        tuple(specimen for specimen in specimens if specimen is not reference),
-        (),
-        expansion,
-        terms,
-        tuple(f"{cited.name}: {text}" for cited, each in library.files.items() for text in each.warnings),
-        wanted,
-        reference,
-        read_homogeneity(units) if units else None,
-        read_stability(ages, shelf_life) if ages else None,
-        tuple(sorted((each.up_to, each.expanded) for each in file.certificate.cmc)),
+        details=details,
+        material=Material(**file.material.model_dump(exclude={"expansion"})),
+        analysis=analysis,
+        instrument=instrument,
+        specimens=tuple(specimen for specimen in specimens if specimen is not reference),
+        shots=(),
+        expansion=expansion,
+        stated_terms=terms,
+        cited_warnings=_cited_warnings(library),
+        properties=stated_properties,
+        reference=reference,
+        homogeneity=read_homogeneity(named.homogeneity) if named.homogeneity else None,
+        stability=read_stability(named.stability, shelf_life) if named.stability else None,
+        cmc=tuple(sorted((cmc.up_to, cmc.expanded) for cmc in file.certificate.cmc)),
     )
     for number, specimen in enumerate(specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
-            build_model(analysis.model, campaign.setup(ShotEntry("", 0, specimen, math.nan)))
-            if record.beam and specimen.diameter:
-                record.beam.require_reach(specimen.diameter / 2)
-    named = logo, template, tuple(library.files), tuple(filter(None, (units, ages)))
-    return CampaignFiles(campaign, path, instrument, shots, rows, context, *named, file.certificate.raw_data, access)
+            _require_a_model_for(specimen, campaign)
+    return CampaignFiles(
+        campaign=campaign,
+        path=path,
+        instrument=named.instrument,
+        shots=named.shots,
+        rows=rows,
+        context=context,
+        logo=named.logo,
+        template=named.template,
+        budgets=tuple(library.files),
+        studies=tuple(table for table in (named.homogeneity, named.stability) if table),
+        raw_data=file.certificate.raw_data,
+        access=access,
+    )
+
+
+def _stated_terms(file: CampaignFile, statements: Statements) -> tuple[StatedTerm, ...]:
+    terms = tuple(
+        StatedTerm(statements.read(table, "contributions", name, FRACTION), cast("Scope", table.scope), table.title)
+        for name, table in file.contributions.items()
+    )
+    for term in terms:
+        name = term.statement.name
+        # A narrower scope would let the term average down over specimens or levels.
+        shared_by_all = term.statement.cited or name.casefold() in _STUDIES
+        if shared_by_all and term.scope != "all":
+            raise InputError(f"contributions.{name}.scope: it bears on every disc in full; remove it")
+    return terms
+
+
+def _refuse_terms_that_a_study_gives(terms: tuple[StatedTerm, ...], file: CampaignFile) -> None:
+    for term in terms:
+        name = term.statement.name.casefold()
+        if name in _STUDIES and getattr(file, name):
+            raise InputError(f"contributions.{name}: the study under [{name}] gives this; keep one of them")
+
+
+def _cited_warnings(library: Library) -> tuple[str, ...]:
+    return tuple(f"{path.name}: {text}" for path, cited in library.files.items() for text in cited.warnings)
+
+
+def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
+    """A setup that the model cannot take is a fault of the campaign, and is said once and not for every shot."""
+    any_shot = ShotEntry(file="", line=0, specimen=specimen, temperature=math.nan)
+    build_model(campaign.analysis.model, campaign.setup(any_shot))
+    if campaign.instrument.beam and specimen.diameter:
+        campaign.instrument.beam.require_reach(specimen.diameter / 2)
+
+
+def _named_files(file: CampaignFile, folder: Path) -> _NamedFiles:
+    logo = file.certificate.logo
+    template = file.certificate.template
+    return _NamedFiles(
+        instrument=_named_file(folder, "instrument", file.instrument),
+        shots=_named_file(folder, "shots", file.shots),
+        logo=_named_file(folder, "certificate.logo", logo) if logo else None,
+        template=_named_file(folder, "certificate.template", template) if template else None,
+        homogeneity=_named_file(folder, "homogeneity.table", file.homogeneity.table) if file.homogeneity else None,
+        stability=_named_file(folder, "stability.table", file.stability.table) if file.stability else None,
+    )
 
 
 def _named_file(folder: Path, key: str, name: str) -> Path:
     with located(key):
-        if not (path := resolve(folder, name)).is_file():
+        path = resolve(folder, name)
+        if not path.is_file():
             raise InputError(f"the file {path} is not found; paths are relative to the campaign file")
     return path
 
@@ -148,11 +206,10 @@ def _details(certificate: CertificateTable) -> Details:
     return Details(**certificate.model_dump(exclude={"logo", "template", "cmc", "raw_data"}))
 
 
-def _expansion(table: ExpansionTable | None, reader: Statements) -> Expansion | None:
+def _expansion(table: ExpansionTable | None, statements: Statements) -> Expansion | None:
     if table is None:
         return None
-    if abs(table.coefficient) > 1e-3:
+    if abs(table.coefficient) > _LARGEST_EXPANSION:
         raise InputError('material.expansion.coefficient: no solid expands so much; write it like "4.5e-6 1/K"')
-    return Expansion(
-        table.coefficient, table.reference, reader.read(table, "material", "expansion", PER_KELVIN, FRACTION)
-    )
+    statement = statements.read(table, "material", "expansion", PER_KELVIN, FRACTION)
+    return Expansion(coefficient=table.coefficient, reference=table.reference, statement=statement)

@@ -68,7 +68,9 @@ class _InstrumentFile(File):
 def read_instrument(path: Path, library: Library) -> Instrument:
     reader = Statements(path.parent, library)
     file = read_toml(path, _InstrumentFile)
-    detector, pulse, beam, drift = file.detector, file.pulse, file.beam, file.furnace.drift
+    detector = file.detector
+    pulse = file.pulse
+    beam = file.beam
     named = beam.profile.casefold() in BEAM_PROFILES
     with located(path):
         if pulse.shape == "instantaneous" and pulse.width:
@@ -86,7 +88,7 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             origin=reader.optional(pulse.origin, "pulse", "origin", TIME),
             beam_diameter=beam.diameter,
             non_uniformity=reader.optional(beam.non_uniformity, "beam", "non_uniformity", FRACTION),
-            drift=reader.optional(drift, "furnace", "drift", TEMPERATURE),
+            drift=reader.optional(file.furnace.drift, "furnace", "drift", TEMPERATURE),
             diameter=_statements(reader, "diameter", file.diameter, LENGTH, FRACTION),
             pulse_rise=pulse.rise,
             pulse_fall=pulse.fall,

@@ -41,7 +41,7 @@ def stated_value(
             )
         if not by_temperature and (table.value is None or table.values or table.temperatures):
             raise InputError("give one `value`")
-        values = [positive(kind)(each) for each in table.values or [table.value]]
+        values = [positive(kind)(value) for value in table.values or [table.value]]
     points = sorted(zip(table.temperatures, values, strict=False))
     return StatedValue(
         tuple(kelvin for kelvin, _ in points), tuple(value for _, value in points) or tuple(values), statement

@@ -14,7 +14,7 @@ from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME
 from metro.files.text.table import MAX_ROWS, Row, find_table, table_text
 
-_COLUMNS: tuple[str, ...] = (
+_COLUMNS = (
     "file",
     "shot",
     "specimen",
@@ -26,8 +26,15 @@ _COLUMNS: tuple[str, ...] = (
     "exclude",
     "keep",
     "note",
+    "second_file",
+    "pulse_trace",
+    "diffusivity",
+    "half_time",
+    "amplitude",
+    "std_dev",
+    "thickness",
 )
-_COLUMNS += ("second_file", "pulse_trace", "diffusivity", "half_time", "amplitude", "std_dev", "thickness")
+_MISSPELT = 0.8  # A title so like a known one is refused, since ignoring it would drop the column unseen.
 
 
 @dataclass(frozen=True)
@@ -60,7 +67,7 @@ def read_shots(path: Path, specimens: Sequence[str]) -> list[ShotRow]:
                     "a vendor's result table is of one specimen; for several, write a shots table with the "
                     "columns file and specimen, and a row for each result table"
                 )
-            return [ShotRow(1, path.name, path, specimens[0], Metadata())]
+            return [ShotRow(line=1, file=path.name, path=path, specimen=specimens[0], stated=Metadata())]
         table = find_table(text, _header_score, MAX_ROWS)
         if table is None:
             raise InputError("no row of titles is found; start the table with: file,specimen,temperature/K")
@@ -89,12 +96,14 @@ def _header_score(cells: list[str]) -> float:
 
 class _Reader:
     def __init__(self, path: Path, cells: Cells, specimens: Sequence[str], common: Metadata) -> None:
-        self.path, self.cells, self.common = path, cells, common
+        self.path = path
+        self.cells = cells
+        self.common = common
         self.specimens = {specimen.casefold(): specimen for specimen in specimens}
         for title in cells.titles:
             if title.name in _COLUMNS or not title.text:
                 continue
-            if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=0.8):
+            if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=_MISSPELT):
                 raise InputError(f"unknown column {quoted(title.text)}; did you mean '{near[0]}'?")
             warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {', '.join(_COLUMNS)}")
         if len(specimens) > 1 and "specimen" not in cells.columns:
@@ -103,7 +112,9 @@ class _Reader:
     def read(self, row: Row) -> ShotRow:
         cells = self.cells
         cells.require_width(row)
-        file, shot, reported = cells.text(row, "file"), cells.text(row, "shot") or None, cells.reported(row)
+        file = cells.text(row, "file")
+        shot = cells.text(row, "shot") or None
+        reported = cells.reported(row)
         if not (file or reported):
             raise InputError("the row has neither a file name nor a diffusivity")
         path = resolve(self.path.parent, file) if file else self.path
@@ -116,18 +127,29 @@ class _Reader:
         )
         reading = None
         if reported and not (file and path.is_file()):
-            path, shot = self.path, None
-            reading = Reading(
-                reported, replace(self.common, thickness=stated.thickness or self.common.thickness), f"line {row.line}"
-            )
-        note = cells.text(row, "note") or None
-        second, trace = (
-            resolve(self.path.parent, name) if (name := cells.text(row, key)) else None
-            for key in ("second_file", "pulse_trace")
-        )
+            path = self.path
+            shot = None
+            metadata = replace(self.common, thickness=stated.thickness or self.common.thickness)
+            reading = Reading(reported, metadata, number=f"line {row.line}")
+        second = self._named_file(row, "second_file")
+        trace = self._named_file(row, "pulse_trace")
         return ShotRow(
-            row.line, file, path, self._specimen(row), stated, shot, reading, cells.verdict(row), note, second, trace
+            line=row.line,
+            file=file,
+            path=path,
+            specimen=self._specimen(row),
+            stated=stated,
+            shot=shot,
+            reading=reading,
+            use=cells.verdict(row),
+            note=cells.text(row, "note") or None,
+            second=second,
+            trace=trace,
         )
+
+    def _named_file(self, row: Row, column: str) -> Path | None:
+        name = self.cells.text(row, column)
+        return resolve(self.path.parent, name) if name else None
 
     def _specimen(self, row: Row) -> str:
         name = self.cells.text(row, "specimen")

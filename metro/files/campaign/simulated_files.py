@@ -32,7 +32,7 @@ def write_simulated(
             raise InputError(
                 f"{folder / name}: this file differs from the one to write, and is left as it is; choose another --out"
             )
-    rows = (f"{each.file},{each.specimen.id},{each.temperature:.2f},{each.energy:.4f}\n" for each in entries)
+    rows = (f"{entry.file},{entry.specimen.id},{entry.temperature:.2f},{entry.energy:.4f}\n" for entry in entries)
     texts = {
         "shots.csv": ["file,specimen,temperature/K,energy/J\n", *rows],
         "truth.csv": [

@@ -3,18 +3,20 @@
 import math
 from contextlib import suppress
 
-from metro.certification.campaign import (
-    Properties,
-    Specimen,
-)
+from metro.certification.campaign import Properties, Specimen
 from metro.errors import InputError
 from metro.files.campaign.campaign_keys import SpecimenTable
 from metro.files.campaign.property_keys import stated_value
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.campaign.statements import Statements
 from metro.files.records.layouts import read_file
-from metro.files.records.reading import Context
+from metro.files.records.reading import Context, Metadata
 from metro.files.text.quantities import DENSITY, HEAT_CAPACITY, MASS
+from metro.flash.models import TRAITS
+
+# kg/m³, from an aerogel to beyond osmium. A density outside these is a slip of the unit.
+_LOWEST_DENSITY = 10
+_HIGHEST_DENSITY = 25_000
 
 
 def check_specimens(specimens: list[SpecimenTable]) -> None:
@@ -33,16 +35,15 @@ def read_specimen(
     stated: SpecimenTable, rows: tuple[ShotRow, ...], context: Context, reader: Statements, model: str | None
 ) -> Specimen:
     """A thickness or diameter that the campaign leaves out comes from the specimen's first readable file."""
-    readings, diameters = tuple(stated.thickness), tuple(stated.diameter)
-    for row in (row for row in rows if row.specimen == stated.id and not (readings and diameters)):
-        with suppress(InputError):
-            found = (row.reading or read_file(row.path, context)[0]).metadata
-            readings, diameters = (
-                readings or tuple(filter(None, [found.thickness])),
-                diameters or tuple(filter(None, [found.diameter])),
-            )
-            break
-    if model == "sphere":
+    readings = tuple(stated.thickness)
+    diameters = tuple(stated.diameter)
+    if not (readings and diameters):
+        recorded = _first_metadata(stated.id, rows, context)
+        if not readings and recorded.thickness:
+            readings = (recorded.thickness,)
+        if not diameters and recorded.diameter:
+            diameters = (recorded.diameter,)
+    if model and not TRAITS[model].flat:
         readings = diameters or readings
         if stated.mass or stated.density or stated.heat_capacity:
             raise InputError("density and heat capacity are evaluated for discs only")
@@ -50,19 +51,42 @@ def read_specimen(
         raise InputError('thickness: it is not stated, and the files hold none; list the readings: ["2.001 mm"]')
     if stated.mass and (stated.density or not diameters):
         raise InputError("mass: it needs a diameter, and takes the place of a density")
-    mass, density, capacity = (
-        stated_value(getattr(stated, name), reader, "specimens", name, kind, by_temperature=kind is HEAT_CAPACITY)
-        for name, kind in (("mass", MASS), ("density", DENSITY), ("heat_capacity", HEAT_CAPACITY))
+    specimen = Specimen(
+        id=stated.id,
+        readings=readings,
+        diameters=diameters,
+        mass=stated_value(stated.mass, reader, "specimens", "mass", MASS, by_temperature=False),
+        density=stated_value(stated.density, reader, "specimens", "density", DENSITY, by_temperature=False),
+        heat_capacity=stated_value(
+            stated.heat_capacity, reader, "specimens", "heat_capacity", HEAT_CAPACITY, by_temperature=True
+        ),
     )
-    specimen = Specimen(stated.id, readings, diameters, mass, density, capacity)
-    if known := mass or density:
-        value = known.at(None) / (math.pi / 4 * (specimen.diameter or 0) ** 2 * specimen.thickness if mass else 1)
-        if not 10 < value < 25_000:
-            raise InputError(f"no solid has a density of {value:.3g} kg/m³; check the units")
+    _require_a_solids_density(specimen)
     return specimen
 
 
-def find_reference(specimens: list[Specimen], wanted: Properties) -> Specimen | None:
+def _first_metadata(specimen_id: str, rows: tuple[ShotRow, ...], context: Context) -> Metadata:
+    for row in rows:
+        if row.specimen == specimen_id:
+            with suppress(InputError):  # An unreadable file is reported with its shot.
+                reading = row.reading or read_file(row.path, context)[0]
+                return reading.metadata
+    return Metadata()
+
+
+def _require_a_solids_density(specimen: Specimen) -> None:
+    if specimen.mass:
+        volume = math.pi / 4 * (specimen.diameter or 0) ** 2 * specimen.thickness
+        density = specimen.mass.at(None) / volume
+    elif specimen.density:
+        density = specimen.density.at(None)
+    else:
+        return
+    if not _LOWEST_DENSITY < density < _HIGHEST_DENSITY:
+        raise InputError(f"no solid has a density of {density:.3g} kg/m³; check the units")
+
+
+def find_reference(specimens: list[Specimen], properties: Properties) -> Specimen | None:
     references = [specimen for specimen in specimens if specimen.heat_capacity]
     if not references:
         return None
@@ -70,7 +94,7 @@ def find_reference(specimens: list[Specimen], wanted: Properties) -> Specimen | 
         raise InputError("specimens: exactly one, the reference, may state a heat_capacity, and another must not")
     if lacking := [specimen.id for specimen in specimens if not (specimen.mass or specimen.density)]:
         raise InputError(f"specimens: heat capacity needs the mass or the density of {', '.join(lacking)}")
-    if not wanted.absorption:
+    if not properties.absorption:
         raise InputError(
             "properties.absorption: state how alike the reference and the specimens absorb and emit, "
             'such as { half_width = "2 %" }'

@@ -37,7 +37,8 @@ def read_homogeneity(path: Path) -> Homogeneity:
 def read_stability(path: Path, shelf_life: float) -> Stability:
     with located(path):
         cells, key, rows = _read(path, _TIME)
-        times, results = [], []
+        times = []
+        results = []
         for row, values in rows:
             with located(f"line {row.line}"):
                 times += [_age(cells, key, row)] * len(values)
@@ -73,7 +74,8 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
         example = "time/months" if keys is _TIME else "unit"
         raise InputError(f"no row of titles is found; start the table with: {example},diffusivity/(mm^2/s)")
     cells = Cells(table, {})
-    key, columns = key_among(list(cells.columns)), [title for title in cells.titles if _RESULT.fullmatch(title.name)]
+    key = key_among(list(cells.columns))
+    columns = [title for title in cells.titles if _RESULT.fullmatch(title.name)]
     assert key is not None
     if len({title.name for title in columns}) < len(columns) or len({title.unit for title in columns}) > 1:
         raise InputError("the columns of results need different titles, such as replicate 1, and one unit")
@@ -84,7 +86,8 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
     counted, remarks = counted_rows(cells, table.header.cells, places)
     for remark in (*unused_columns(cells, [*places, cells.columns[key]]), *remarks):
         warn(f"{path}: {remark}")
-    rows, temperatures = [], list[float]()
+    rows = []
+    temperatures: list[float] = []
     for row in counted:
         with located(f"line {row.line}"):
             cells.refuse_a_summary(row, cells.columns[key])

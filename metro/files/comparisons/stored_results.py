@@ -19,7 +19,8 @@ from metro.gum.studies.comparison import PRINTED, Result, Results
 def read_results(path: Path) -> Results:
     with located(path):
         content = read_bytes(path, MAX_PDF_BYTES)
-        digest, stored = hashlib.sha256(content).hexdigest(), content.removeprefix(b"\xef\xbb\xbf")
+        digest = hashlib.sha256(content).hexdigest()
+        stored = content.removeprefix(b"\xef\xbb\xbf")
         if content.startswith(b"%PDF") and not (stored := PdfFile(content).attachments.get("results.json", b"")):
             raise InputError("the PDF carries no results.json; type its values into a table")
         if stored.lstrip()[:1] == b"{":
@@ -71,28 +72,28 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
     except ValidationError as error:
         place = quoted(".".join(map(str, (first := error.errors()[0])["loc"])))
         raise InputError(f"this is no results.json of this metro: {place}: {first['msg']}") from None
-    results = [each.result() for each in stored.certified]
+    results = [level.result() for level in stored.certified]
     curve: list[Result] = []
     if function := stored.temperature_function:
         band = function.band
-        levels, ratios = np.array([(each.temperature, each.standard / each.expanded) for each in results]).T
+        levels, ratios = np.array([(result.temperature, result.standard / result.expanded) for result in results]).T
         for kelvin, value, expanded in zip(
             band.kelvin, band.diffusivity_m2_s, band.expanded_uncertainty_m2_s, strict=False
         ):
             if min(kelvin, value, expanded) > 0 and np.abs(levels - kelvin).min() > 2 * PRINTED:
                 curve.append(Result("", kelvin, value, expanded * float(np.interp(kelvin, levels, ratios)), expanded))
         curve += results
-    about, notes = stored.certificate, []
-    if about.get("status") != "issued":
+    notes = []
+    if stored.certificate.get("status") != "issued":
         notes.append(f"{name} is not an issued certificate.")
-    elif about.get("valid_until"):
-        notes.append(f"{name} is valid until {str(about['valid_until'])[:10]}.")
-    if any(share.get("relative") is None for each in stored.certified for share in each.budget):
+    elif stored.certificate.get("valid_until"):
+        notes.append(f"{name} is valid until {str(stored.certificate['valid_until'])[:10]}.")
+    if any(share.get("relative") is None for level in stored.certified for share in level.budget):
         notes.append(f"The budget of {name} is incomplete, so its U is too small.")
     return Results(name, digest, DIFFUSIVITY.si, tuple(results), tuple(curve), tuple(notes))
 
 
 def require_a_reference(certificate: Results) -> None:
-    temperatures = sorted(each.temperature or 0.0 for each in certificate.curve or certificate.results)
+    temperatures = sorted(result.temperature or 0.0 for result in certificate.curve or certificate.results)
     if any(hot - cold < 1e-6 for cold, hot in pairwise(temperatures)):
         raise InputError("a certificate has one value at each temperature, and this has more; check the files' order")

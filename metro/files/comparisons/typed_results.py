@@ -43,7 +43,8 @@ class TypedResults:
             )
         self.written = table.header.cells.copy()
         table.header.cells[:] = [_STATED_K.sub("", title) for title in self.written]
-        self.cells, self.notes = Cells(table, {}), list[str]()
+        self.cells = Cells(table, {})
+        self.notes: list[str] = []
         roles = [_role(title) for title in self.cells.titles]
         names = [title.name for title in self.cells.titles]
         if {("expanded", "uncertainty"), ("standard", "uncertainty")} & set(pairwise(names)):
@@ -55,12 +56,14 @@ class TypedResults:
         self.unused = list(unused_columns(self.cells, [at for at, role in enumerate(roles) if role]))
         columns = (at for at, role in enumerate(roles) if role == "uncertainty")
         self.at["uncertainty"] = min(columns, key=lambda at: not re.match(r"U\b|(?i:.*expanded)", self.written[at]))
-        self.unit, self.scale = self.cells.titles[self.at["value"]].unit, 1.0
-        if found := DIFFUSIVITY.conversion(self.unit):
-            self.scale = found[0]
-        elif self.cells.titles[self.at["value"]].name.endswith("diffusivity"):
-            DIFFUSIVITY.require(self.unit)
-        self.unit = DIFFUSIVITY.si if found else self.unit
+        value_title = self.cells.titles[self.at["value"]]
+        self.unit = value_title.unit
+        self.scale = 1.0
+        if conversion := DIFFUSIVITY.conversion(value_title.unit):
+            self.unit = DIFFUSIVITY.si
+            self.scale, _ = conversion
+        elif value_title.name.endswith("diffusivity"):
+            DIFFUSIVITY.require(value_title.unit)
 
     def results(self, name: str, digest: str) -> Results:
         results = []
@@ -76,9 +79,11 @@ class TypedResults:
 
     def _kind(self, name: str) -> tuple[bool, float]:
         """Whether the uncertainties are expanded, and the k of a table with no column for it."""
-        title, written = self.cells.titles[self.at["uncertainty"]], self.written[self.at["uncertainty"]]
+        title = self.cells.titles[self.at["uncertainty"]]
+        written = self.written[self.at["uncertainty"]]
         stated = _STATED_K.search(written)
-        has_k, symbol = bool(stated) or "k" in self.at, written.lstrip("#% ")[:1]
+        has_k = bool(stated) or "k" in self.at
+        symbol = written.lstrip("#% ")[:1]
         shouted = "".join(self.written).isupper()  # Then U may stand for u.
         if re.search(r"95 *%", written) or ("%" in written and not title.unit):
             raise InputError(f"the % in {quoted(written)} may be the unit or not; title it like U/% or U/(mm^2/s)")
@@ -100,7 +105,8 @@ class TypedResults:
         return expanded, float(stated["k"]) if stated else 2.0
 
     def _result(self, row: Row, expanded: bool, factor: float) -> Result:
-        cells, title = self.cells, self.cells.titles[self.at["uncertainty"]]
+        cells = self.cells
+        title = self.cells.titles[self.at["uncertainty"]]
         if len(cells.rows) > 1:
             cells.refuse_a_summary(row, self.label)
         amount = normalise(row[self.at["uncertainty"]]).lstrip("± ")

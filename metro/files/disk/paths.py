@@ -36,7 +36,7 @@ def _find(folder: Path, name: str) -> Path:
             return exact
         parts = [part for part in name.split("/") if part not in ("", ".")]
         starts = range(1, len(parts)) if re.match(r"[A-Za-z]:/|//", name) else [] if name[:1] == "/" else [0]
-        return next((found for start in starts if (found := _in_any_case(folder, parts[start:]))), exact)
+        return next((match for start in starts if (match := _in_any_case(folder, parts[start:]))), exact)
     except OSError:
         return exact
 

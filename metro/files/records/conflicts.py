@@ -33,9 +33,10 @@ def reconcile(stated: Metadata, reading: Reading, usual_width: float | None = No
     """The user's value wins, and the file fills the gaps. Two things yield to a shot's own file: the
     instrument's `usual_width` of pulse, and any stated width where the pulse itself was recorded.
     """
-    given, found = asdict(stated), asdict(reading.metadata)
-    merged = {name: found[name] if value is None else value for name, value in given.items()}
-    flags = [conflict(name, given[name], found[name], STATED_VALUE) for name in _COMPARED]
+    given = asdict(stated)
+    recorded = asdict(reading.metadata)
+    merged = {name: recorded[name] if value is None else value for name, value in given.items()}
+    flags = [conflict(name, given[name], recorded[name], STATED_VALUE) for name in _COMPARED]
     if isinstance(reading.content, Thermogram) and (pulse := reading.content.pulse):
         width = usual_width if stated.pulse_width is None else stated.pulse_width
         flags[list(_COMPARED).index("pulse_width")] = conflict(
@@ -43,7 +44,7 @@ def reconcile(stated: Metadata, reading: Reading, usual_width: float | None = No
         )
         merged["pulse_width"] = 2 * pulse.centroid
     elif stated.pulse_width is None:
-        flags.append(conflict("pulse_width", usual_width, found["pulse_width"], _FILES_VALUE))
+        flags.append(conflict("pulse_width", usual_width, recorded["pulse_width"], _FILES_VALUE))
     return Metadata(**merged), list(filter(None, flags))
 
 

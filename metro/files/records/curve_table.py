@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cached_property
+from itertools import chain, islice, repeat
 
 from metro.errors import InputError, located, quoted
 from metro.files.text.number_columns import Layout, read_columns
@@ -42,6 +43,10 @@ _SIGNAL_WORDS = (
 _OTHER_WORDS = {"pulse", "laser", "lamp", "index", "no", "furnace", "residual", "reference", "ref", "baseline"}
 _OTHER_WORDS |= {"fit", "fitted", "model", "modell", "theory", "theoretical", "calculated", "calc", "smoothed"}
 _RUN = 3  # So many rows of numbers in a row are the data.
+_SAMPLED_ROWS = 100  # So many rows of the data show how its numbers are written.
+_NEAR = 2 * _RUN  # Within so many lines above the data, a name or a unit of time alone marks the titles.
+# Where titles of several words may part: at wide gaps, after a unit in brackets, or after a unit behind a slash.
+_TITLE_GAPS = (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"(?<=/[A-Za-z])\s+|(?<=/[mµμun][sV])\s+")
 
 
 class NoTimeUnit(InputError):
@@ -50,41 +55,64 @@ class NoTimeUnit(InputError):
 
 @dataclass(frozen=True)
 class _Data:
+    """The first rows of numbers, and the lines above them."""
+
     delimiter: str
     above: list[Line]
-    below: list[Line]
+    rows: list[Line]
+
+    @cached_property
+    def first_cells(self) -> list[str]:
+        return split(self.rows[0].text, self.delimiter)
 
 
 def read_curve(text: str, time_unit: str | None = None, channel: int = 0) -> Thermogram:
     """The curve in a plain table. `time_unit` serves where it states none; `channel` counts its signal columns."""
-    data = _find_data(islice(lines(text), HEADER_LINES + 100))
-    titles, after = _find_titles(data)
-    width = len(titles) or None
-    time = _time_column(titles) if titles else 0
-    signal, flags = _signal_column(titles, time, split(data.below[0].text, data.delimiter), channel)
-    # Where each curve has its own time column, that stands to its left.
-    time = next((at for at in range(min(signal, len(titles) - 1), time, -1) if _is_time(titles[at])), time)
-    with located(f"line {(after or data.below[0]).number}"):
-        time_scale = _time_scale(titles[time] if titles else None, time_unit)
-    if not titles and data.delimiter == "," and not any("." in line.text for line in data.below):
-        width = 2  # Untitled whole numbers in more columns than two may be decimal commas.
-    sample = "".join(line.text for line in data.below)
-    commas = not sample.isascii() or ('"' if data.delimiter == "," else ",") in sample  # Whether a cell may hold one.
-    cells = (cell for line in data.below if commas for cell in split(line.text, data.delimiter))
-    after = after or (data.above[-1] if data.above else Line(0, "", 0))
+    data = _find_data(islice(lines(text), HEADER_LINES + _SAMPLED_ROWS))
+    titles, title_line = _find_titles(data)
+    time_column = _time_column(titles) if titles else 0
+    signal_column, choice_flags = _signal_column(titles, time_column, data.first_cells, channel)
+    time_column = _time_column_of(signal_column, titles, time_column)
+    with located(f"line {(title_line or data.rows[0]).number}"):
+        time_scale = _time_scale(titles[time_column] if titles else None, time_unit)
+    heading_end = title_line or (data.above[-1] if data.above else Line(0, "", 0))
     layout = Layout(
-        after.end, after.number + 1, data.delimiter, Numbers.seen_in(cells, data.delimiter), time, signal, width
+        start=heading_end.end,
+        line=heading_end.number + 1,
+        delimiter=data.delimiter,
+        numbers=_number_style(data),
+        time=time_column,
+        signal=signal_column,
+        width=_most_cells(titles, data),
     )
-    times, signals, more_flags = read_columns(text, layout)
-    scale, unit = signal_unit(titles[signal].unit if signal < len(titles) else "")
-    return Thermogram(times * time_scale, signals * scale, unit, flags + more_flags)
+    times, signals, row_flags = read_columns(text, layout)
+    scale, unit = signal_unit(titles[signal_column].unit if signal_column < len(titles) else "")
+    return Thermogram(times * time_scale, signals * scale, unit, choice_flags + row_flags)
+
+
+def _most_cells(titles: list[Title], data: _Data) -> int | None:
+    if titles:
+        return len(titles)
+    if data.delimiter == "," and not any("." in line.text for line in data.rows):
+        return 2  # Untitled whole numbers in more columns than two may be decimal commas.
+    return None
+
+
+def _number_style(data: _Data) -> Numbers:
+    """Splitting the rows takes time, and is needed only where a cell may hold a comma."""
+    sample = "".join(line.text for line in data.rows)
+    sign_of_a_comma = '"' if data.delimiter == "," else ","
+    rows = data.rows if sign_of_a_comma in sample or not sample.isascii() else []
+    cells = (cell for line in rows for cell in split(line.text, data.delimiter))
+    return Numbers.seen_in(cells, data.delimiter)
 
 
 def signal_unit(text: str) -> tuple[float, str]:
     """The scale to volts or kelvin. Any other unit is arbitrary, which a fit does not mind."""
     for kind in (VOLTAGE, TEMPERATURE):
-        if found := kind.usual(text):
-            return found[0], kind.si
+        if conversion := kind.usual(text):
+            scale, _ = conversion
+            return scale, kind.si
     return 1.0, ""
 
 
@@ -100,11 +128,12 @@ def has_curve_titles(cells: list[str]) -> bool:
 
 def _title_cells(line: Line, data: _Data) -> list[str]:
     """Between spaces, titles of several words are told apart by wider gaps or by their units."""
-    text, columns = line.text.lstrip("#% "), len(split(data.below[0].text, data.delimiter))
+    text = line.text.lstrip("#% ")
+    columns = len(data.first_cells)
     cells = split(text, data.delimiter)
     if data.delimiter != " " or len(cells) <= columns:
         return cells
-    for gap in (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"(?<=/[A-Za-z])\s+|(?<=/[mµμun][sV])\s+"):
+    for gap in _TITLE_GAPS:
         if len(wider := re.split(gap, text.strip())) == columns:
             return wider
     if columns > 2 and has_curve_titles(cells):
@@ -131,12 +160,12 @@ def _numbers_in(cell: str) -> bool:
 
 
 def _find_data(rest: Iterator[Line]) -> _Data:
-    head = list(islice(rest, 99))
+    head = list(islice(rest, _SAMPLED_ROWS - 1))
     for at, _ in enumerate(head):
-        head += islice(rest, 1)  # It stays a hundred lines ahead.
+        head += islice(rest, 1)  # The list grows as it is walked, so that a long file is split no further than needed.
         for delimiter in DELIMITERS:
             if all(_numeric(line, delimiter) for line in head[at : at + _RUN]):
-                return _Data(delimiter, head[:at], head[at : at + 100])
+                return _Data(delimiter, above=head[:at], rows=head[at : at + _SAMPLED_ROWS])
     raise InputError("no rows of time and signal are found; the file is cut short, or is not a table of a curve")
 
 
@@ -147,31 +176,57 @@ def _find_titles(data: _Data) -> tuple[list[Title], Line | None]:
         cells = _title_cells(data.above[at], data)
         if len(cells) < 2 or any(map(is_number, cells)):
             continue
-        titles, last = [parse_title(cell, _is_unit) for cell in cells], data.above[at]
-        if at + 1 < len(data.above):
-            units = [cell.strip("()[]/") for cell in split(data.above[at + 1].text.lstrip("#% "), data.delimiter)]
-            if any(map(TIME.usual, units)):
-                units += [""] * len(titles)
-                titles = [Title(old.name, old.unit or unit, old.text) for old, unit in zip(titles, units, strict=False)]
-                last = data.above[at + 1]
+        titles = [parse_title(cell, _is_unit) for cell in cells]
+        last_line = data.above[at]
+        lines_to_data = len(data.above) - at
+        if lines_to_data > 1 and (units := _row_of_units(data.above[at + 1], data.delimiter)):
+            titles = _with_units(titles, units)
+            last_line = data.above[at + 1]
         # Titles far above the data count too, so that rows between are refused and not skipped unseen.
-        near = at + 2 * _RUN >= len(data.above)
-        if any((any if near else all)((title.name in _TIME_NAMES, TIME.usual(title.unit))) for title in titles):
-            return titles, last
-        if at + 1 == len(data.above) and len(cells) == len(split(data.below[0].text, data.delimiter)):
-            fallback = (
-                [
-                    Title(title.name, title.unit or title.text.strip("()[]"), title.text)
-                    if _is_unit(title.name)
-                    else title
-                    for title in titles
-                ],
-                last,
-            )
+        if any(_marks_time(title, near=lines_to_data <= _NEAR) for title in titles):
+            return titles, last_line
+        if lines_to_data == 1 and len(cells) == len(data.first_cells):
+            fallback = [_bare_unit_as_unit(title) for title in titles], last_line
     return fallback
 
 
+def _row_of_units(line: Line, delimiter: str) -> list[str]:
+    """Empty unless one of the line's cells is a unit of time."""
+    units = [cell.strip("()[]/") for cell in split(line.text.lstrip("#% "), delimiter)]
+    return units if any(map(TIME.usual, units)) else []
+
+
+def _with_units(titles: list[Title], units: list[str]) -> list[Title]:
+    padded = chain(units, repeat(""))
+    return [Title(title.name, title.unit or unit, title.text) for title, unit in zip(titles, padded, strict=False)]
+
+
+def _marks_time(title: Title, *, near: bool) -> bool:
+    named = title.name in _TIME_NAMES
+    has_unit = bool(TIME.usual(title.unit))
+    if near:
+        return named or has_unit
+    return named and has_unit
+
+
+def _bare_unit_as_unit(title: Title) -> Title:
+    """A title such as "ms" or "(V)" is its column's unit."""
+    if not _is_unit(title.name):
+        return title
+    return Title(title.name, title.unit or title.text.strip("()[]"), title.text)
+
+
+def _time_column_of(signal_column: int, titles: list[Title], first_time_column: int) -> int:
+    """Where each curve has its own time column, that stands to its left."""
+    for at in range(min(signal_column, len(titles) - 1), first_time_column, -1):
+        if _is_time(titles[at]):
+            return at
+    return first_time_column
+
+
 def _time_column(titles: list[Title]) -> int:
+    """The first with a unit of time; then with a name of time; then with no unit of a signal."""
+
     def rank(at: int) -> tuple[bool, bool, bool]:
         title = titles[at]
         return not TIME.usual(title.unit), title.name not in _TIME_NAMES, bool(signal_unit(title.unit)[1])
@@ -205,7 +260,8 @@ def _signal_column(titles: list[Title], time: int, first_row: list[str], channel
             break
     if channel >= len(likely):
         raise InputError("the table has no second signal")
-    signal = sorted(likely, key=lambda at: at < time)[channel]
+    right_of_time_first = sorted(likely, key=lambda at: at < time)
+    signal = right_of_time_first[channel]
     if len(likely) == 1:
         return signal, ()
     message = f"several columns could be the signal, and column {signal + 1} is read; title the right one 'signal'"

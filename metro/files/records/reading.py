@@ -61,7 +61,8 @@ class Context:
 
 class Source:
     def __init__(self, path: Path, context: Context | None = None) -> None:
-        self.path, self.context = path, context or Context()
+        self.path = path
+        self.context = context or Context()
         self.content = read_bytes(path, MAX_RECORD_BYTES)
 
     @cached_property

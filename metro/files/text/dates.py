@@ -29,7 +29,7 @@ def parse_date(value: object) -> date:
         elif len(rest) == 2 and not months:
             # With full stops the day comes first everywhere.
             orders = {(rest[1], rest[0])} | (set() if "." in text else {(rest[0], rest[1])})
-    readings = sorted(found for month, day in orders if (found := _date(int(years[0]), month, day)))
+    readings = sorted(reading for month, day in orders if (reading := _date(int(years[0]), month, day)))
     if len(readings) == 2:
         raise InputError(f"{quoted(value)} could be {readings[0]} or {readings[1]}; write the one that you mean")
     if not readings:

@@ -47,7 +47,8 @@ def decode(content: bytes) -> Text:
 
 def _wide(head: bytes) -> str | None:
     """UTF-16 with no mark shows as a zero in every other byte."""
-    even, odd = head[0::2].count(0), head[1::2].count(0)
+    even = head[0::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None

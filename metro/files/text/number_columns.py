@@ -60,8 +60,11 @@ def _read_regular(body: str, layout: Layout) -> Array | None:
 
 
 def _read_by_line(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, ...]]:
-    times, signals, numbers = array("d"), array("d"), array("q")
-    incomplete, first_incomplete = 0, 0
+    times = array("d")
+    signals = array("d")
+    numbers = array("q")
+    incomplete = 0
+    first_incomplete = 0
     footer: str | None = None  # Text is a footer, unless more data follow it.
     for line in lines(text, layout.start, layout.line):
         if line.text.lstrip().startswith("#"):
@@ -73,7 +76,8 @@ def _read_by_line(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, 
             continue
         try:
             if time.casefold() in _BLANKS or signal.casefold() in _BLANKS:
-                incomplete, first_incomplete = incomplete + 1, first_incomplete or line.number
+                incomplete += 1
+                first_incomplete = first_incomplete or line.number
                 continue
             if layout.width and len(cells) > layout.width and layout.delimiter == ",":
                 raise InputError(
@@ -88,9 +92,11 @@ def _read_by_line(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, 
         times.append(pair[0])
         signals.append(pair[1])
         numbers.append(line.number)
-    time_column, signal_column = np.array(times), np.array(signals)
+    time_column = np.array(times)
+    signal_column = np.array(signals)
     if len(times) > 1 and (np.diff(time_column) <= 0).all():
-        time_column, signal_column = time_column[::-1].copy(), signal_column[::-1].copy()
+        time_column = time_column[::-1].copy()
+        signal_column = signal_column[::-1].copy()
     if (backwards := np.diff(time_column) < 0).any():
         raise InputError(
             f"line {numbers[backwards.argmax() + 1]}: time runs backwards; a file holds one shot, in order"

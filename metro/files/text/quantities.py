@@ -42,9 +42,9 @@ class Kind:
     def require(self, unit: str) -> tuple[float, float]:
         if not unit:
             raise InputError(f"the unit is missing; give a {self.name} with one, such as {self.example}")
-        if not (found := self.conversion(unit)):
+        if not (conversion := self.conversion(unit)):
             raise InputError(f"{quoted(unit)} is not a unit of {self.name}; use one such as {self.example}")
-        return found
+        return conversion
 
     def parse(self, text: object, *, difference: bool = False) -> float:
         """A string such as "2 mm" in SI. As a difference, 0.5 °C is 0.5 K."""

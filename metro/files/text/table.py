@@ -117,7 +117,7 @@ def _as_header(line: str, score: Callable[[list[str]], float]) -> tuple[float, s
     for marks in (DELIMITERS[:-1], " "):
         scored = [(score(split(line, mark)), mark) for mark in marks if mark in line]
         if any(points for points, _ in scored):
-            return max(scored, key=lambda each: each[0])
+            return max(scored, key=lambda candidate: candidate[0])
     return score(split(line, "\t")), "\t"
 
 

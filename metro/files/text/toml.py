@@ -110,7 +110,7 @@ def _describe(fault: ErrorDetails, schema: type[BaseModel]) -> str:
         cause = f"start the file with the line: format = {FORMAT}"
     else:
         cause = _CAUSES.get(fault["type"], fault["msg"].replace("Input should", "this must"))
-    place = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    place = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in location).lstrip(".")
     return f"{place}: {cause}" if place else cause
 
 
@@ -121,11 +121,11 @@ def _keys_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list[s
         return next(filter(None, map(section, get_args(annotation))), None)
 
     container = False  # Whether the next part is a list's index or a name that the user chose.
-    for part in location:
+    for key in location:
         if container:
             container = False
             continue
-        annotation = schema.model_fields[str(part)].annotation
+        annotation = schema.model_fields[str(key)].annotation
         container = getattr(annotation, "__origin__", None) in (list, dict)
         schema = section(annotation) or schema
     return list(schema.model_fields)

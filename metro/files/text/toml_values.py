@@ -94,5 +94,7 @@ class StatementTable(Section):
     def stated(self) -> Stated:
         return Stated(self.form(), self.k, self.distribution, math.inf if self.dof is None else self.dof, self.beta)
 
-    def amended(self, found: Uncertainty) -> Uncertainty:
-        return replace(found, type=self.type or found.type, dof=found.dof if self.dof is None else self.dof)
+    def amended(self, uncertainty: Uncertainty) -> Uncertainty:
+        return replace(
+            uncertainty, type=self.type or uncertainty.type, dof=uncertainty.dof if self.dof is None else self.dof
+        )

@@ -45,11 +45,12 @@ def sheet_texts(content: bytes, *, formatted: bool = False) -> dict[str, str]:
     for name, cells in formats.items():
         for reference, code in cells.items():
             if match := re.fullmatch(r"([A-Z]{1,3})(\d{1,7})", reference):
-                row, column = int(match[2]) - 1, _column_number(match[1].encode()) - 1
+                row = int(match[2]) - 1
+                column = _column_number(match[1].encode()) - 1
                 with suppress(IndexError, KeyError):
                     if isinstance(value := rows[name][row][column], float):
                         rows[name][row][column] = as_shown(value, code)
-    return {name: "".join("\t".join(map(_cell, row)) + "\n" for row in each) for name, each in rows.items()}
+    return {name: "".join("\t".join(map(_cell, row)) + "\n" for row in sheet) for name, sheet in rows.items()}
 
 
 def _cell(value: Any) -> str:
@@ -65,7 +66,8 @@ def _check_size(content: bytes, limit: int) -> None:
             raise zipfile.BadZipFile
         cells = 0
         for name in archive.namelist():
-            rows, columns = 0, {b"A"}
+            rows = 0
+            columns = {b"A"}
             for match in _REFERENCE.finditer(archive.read(name)):
                 rows = max(rows, int(match[2]))
                 columns.add(match[1])

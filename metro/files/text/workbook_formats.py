@@ -21,12 +21,13 @@ def cell_formats(content: bytes) -> dict[str, dict[str, str]]:
             return {}
         styles = part("xl/styles.xml")
         codes = _BUILT_IN | {
-            each.get("numFmtId", ""): each.get("formatCode", "") for each in styles.iterfind(".//{*}numFmt")
+            element.get("numFmtId", ""): element.get("formatCode", "") for element in styles.iterfind(".//{*}numFmt")
         }
         by_style = {
-            str(at): codes.get(each.get("numFmtId", "")) for at, each in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+            str(at): codes.get(element.get("numFmtId", ""))
+            for at, element in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
         }
-        targets = {each.get("Id"): each.get("Target", "") for each in part("xl/_rels/workbook.xml.rels")}
+        targets = {element.get("Id"): element.get("Target", "") for element in part("xl/_rels/workbook.xml.rels")}
         formats = {}
         for sheet in part("xl/workbook.xml").iterfind(".//{*}sheet"):
             cells = part(posixpath.join("xl", targets[sheet.get(_RELATIONSHIP)]).lstrip("/")).iterfind(".//{*}c")

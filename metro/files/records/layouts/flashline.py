@@ -18,7 +18,8 @@ _NUMBER = rb"(-?\d{1,9}(?:[.,]\d*)?)"
 
 
 def read(source: Source) -> list[Reading] | None:
-    path, content = source.path, source.content
+    path = source.path
+    content = source.content
     if path.suffix.casefold() in (".fw1", ".rat", ".cdt"):
         raise Companion(f"this file accompanies a FlashLine shot; name {path.with_suffix('.fw0').name}")
     if not content[:9].lower().startswith(b"flashline") and path.suffix.casefold() != ".fw0":
@@ -50,20 +51,19 @@ def _channel(content: bytes) -> tuple[list[bytes], Array]:
     """50 lines of text, a 32-bit count, and that many 16-bit samples."""
     if not (header := _HEADER.match(content)):
         raise InputError("the FlashLine header of 50 lines is cut short")
-    count, present = (
-        int.from_bytes(content[header.end() : header.end() + 4], "little"),
-        (len(content) - header.end() - 4) // 2,
-    )
+    samples_start = header.end() + 4
+    count = int.from_bytes(content[header.end() : samples_start], "little")
+    present = (len(content) - samples_start) // 2
     if not 0 < count <= present:
         raise InputError(f"the file is truncated: it announces {count:,} samples and holds {max(present, 0):,}")
     if count > MAX_SAMPLES:
         raise InputError(f"the record has {count:,} samples, and the limit is {MAX_SAMPLES:,}")
-    return header[0].split(b"\n"), np.frombuffer(content, "<i2", count, header.end() + 4) / _COUNTS_PER_VOLT
+    return header[0].split(b"\n"), np.frombuffer(content, "<i2", count, samples_start) / _COUNTS_PER_VOLT
 
 
 def _rate(path: Path) -> float:
     """Samples a second in one channel: the total rate over the number of channels that share it."""
-    numbers = [float(each.replace(b",", b".")) for each in re.findall(_NUMBER, read_bytes(path, MEBIBYTE))[:2]]
+    numbers = [float(number.replace(b",", b".")) for number in re.findall(_NUMBER, read_bytes(path, MEBIBYTE))[:2]]
     if len(numbers) < 2 or numbers[0] <= 0 or numbers[1] not in range(1, 65):
         raise InputError("it must give the total rate, then the number of channels")
     return numbers[0] / numbers[1]

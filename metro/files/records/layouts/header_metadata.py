@@ -32,13 +32,13 @@ def header_pairs(lines: Iterable[Line]) -> Iterable[tuple[Line, str, str, str]]:
 
 def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metadata:
     """A vendor's header must make sense, and has pulse widths in ms. In a plain table, prose is passed over."""
-    found: dict[str, Any] = {}
+    stated: dict[str, Any] = {}
     for line, key, separator, value in header_pairs(lines):
         title = parse_title(key)
         if value in ("", "---"):
             continue
         if title.name in ("sample", "specimen"):
-            found.setdefault("specimen", value)
+            stated.setdefault("specimen", value)
         if title.name in _KEYS:
             name, kind = _KEYS[title.name]
             try:
@@ -50,8 +50,8 @@ def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metad
                 if value[0].isdigit():
                     warn(f"{path}: {error}. This {title.name} is not used")
             else:
-                found.setdefault(name, number or None)
-    return Metadata(**found)
+                stated.setdefault(name, number or None)
+    return Metadata(**stated)
 
 
 def _number(value: str, separator: str, unit: str, kind: Kind | None) -> float:

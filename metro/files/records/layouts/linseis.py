@@ -19,11 +19,11 @@ def read(source: Source) -> list[Reading] | None:
 
 def _masters(folder: Path) -> dict[str, set[float | None]]:
     """The temperatures that the folder's master files give to each curve. They name X.lf for X.TXT."""
-    found: dict[str, set[float | None]] = {}
+    temperatures: dict[str, set[float | None]] = {}
     for path in files_in(folder):
         if path.suffix.casefold() == ".lfr":
             with suppress(InputError):
                 for reading in result_table.read(Source(path)) or []:
                     name = (reading.number or "").replace("\\", "/")
-                    found.setdefault(Path(name).stem.casefold(), set()).add(reading.metadata.temperature)
-    return found
+                    temperatures.setdefault(Path(name).stem.casefold(), set()).add(reading.metadata.temperature)
+    return temperatures

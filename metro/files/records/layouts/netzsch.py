@@ -19,6 +19,7 @@ from metro.flash.records import Flag, Thermogram
 _SHOT = re.compile(r"##(?:shot|(?:laser_)?pulse)_data[^\d\n]{0,9}(\d{1,9})?", re.IGNORECASE)
 _TITLES = re.compile(r"^[\s\"]{0,9}#?time\b[^\n]{0,40}?(detector|pulse)[^\n]{0,200}\n", re.IGNORECASE | re.MULTILINE)
 _HEAD = 1 << 16
+_ROUNDING = 0.003  # The relative difference between two headers of one shot that rounding explains.
 
 
 def read(source: Source) -> list[Reading] | None:
@@ -53,7 +54,7 @@ def _may_be_one_shot(first: Metadata, second: Metadata) -> bool:
     """Shot numbers start again with each measurement."""
     pairs = ((first.thickness, second.thickness), (first.temperature, second.temperature))
     same_name = not (first.specimen and second.specimen) or first.specimen == second.specimen
-    return same_name and all(not (a and b) or abs(a / b - 1) < 0.003 for a, b in pairs)
+    return same_name and all(not (a and b) or abs(a / b - 1) < _ROUNDING for a, b in pairs)
 
 
 def _with_pulse(record: Thermogram, path: Path) -> Thermogram:
@@ -68,13 +69,14 @@ def _without_pulse(record: Thermogram, why: str) -> Thermogram:
 
 
 def _pulse_exports(folder: Path) -> dict[object, list[tuple[Path, Metadata]]]:
-    found: dict[object, list[tuple[Path, Metadata]]] = {}
+    exports: dict[object, list[tuple[Path, Metadata]]] = {}
     for path in files_in(folder):
         with suppress(InputError, OSError), path.open("rb") as stream:
             content = stream.read(_HEAD)
             text = decode(content).content
-            shot, titles = _SHOT.search(text, 0, 500), _TITLES.search(text)
+            shot = _SHOT.search(text, 0, 500)
+            titles = _TITLES.search(text)
             if shot and shot[1] and titles and titles[1].casefold() == "pulse":
                 metadata = header_metadata(_above(text, titles.start()), path, vendor=False)
-                found.setdefault(int(shot[1]), []).append((path, metadata))
-    return found
+                exports.setdefault(int(shot[1]), []).append((path, metadata))
+    return exports

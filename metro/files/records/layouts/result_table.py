@@ -32,10 +32,10 @@ def read(source: Source) -> list[Reading] | None:
         return None
     vendor = is_vendors(source.text)
     if not vendor and any(
-        has_curve_titles(split(line.text, each))
+        has_curve_titles(split(line.text, delimiter))
         for line in source.head(100)
         if line.number > table.header.line and line.text[0] not in "-0123456789"
-        for each in DELIMITERS
+        for delimiter in DELIMITERS
     ):
         return None  # A curve whose heading speaks of diffusivity and temperature.
     common = metadata_above(table, source.text, source.path, vendor=vendor)
@@ -57,7 +57,8 @@ def read(source: Source) -> list[Reading] | None:
         if not number and any(cell[:1] == "#" and column_title(cell).name in _SUMMARY_ROWS for cell in row.cells):
             continue  # Its label has moved with its column.
         number = number or f"line {row.line}"
-        number += f" (line {row.line})" if number in readings else ""
+        if number in readings:
+            number += f" (line {row.line})"
         try:
             with located(f"line {row.line}"):
                 if not (vendor and "file" in cells.columns):  # Linseis has more cells than titles.
@@ -78,7 +79,8 @@ def _score(cells: list[str]) -> float:
 
 
 def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
-    reported, temperature = cells.reported(row), cells.number(row, "temperature", TEMPERATURE)
+    reported = cells.reported(row)
+    temperature = cells.number(row, "temperature", TEMPERATURE)
     if not (reported and temperature):
         raise InputError("the row has no temperature or no diffusivity")
     metadata = replace(
