@@ -7,7 +7,7 @@ import statistics
 import numpy as np
 import pytest
 from pytest import approx
-from support import certify, pages
+from support import certify, evaluated, pages
 
 
 def test_simulated_graphite(shared):
@@ -80,7 +80,7 @@ def test_netzsch_results(run, shared, tmp_path, name, shots, levels, thickness):
     assert run("init", tmp_path, "--from", shared / "netzsch-results" / f"{name}.csv").status == 0
     result = certify(tmp_path / "campaign.toml")
     assert (sum(shot.used for shot in result.shots), len(result.certified)) == (shots, levels)
-    assert result.campaign.specimens[0].thickness == approx(thickness)
+    assert evaluated(tmp_path / "campaign.toml").campaign.specimens[0].thickness == approx(thickness)
 
 
 def test_point_methods_match_the_vendors_on_molybdenum(run, shared):

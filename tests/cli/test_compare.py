@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from support import campaign, certify, edit, pages, truth
+from support import campaign, certify, edit, evaluated, pages, truth
 
 from metro import InputError
 from metro.files.comparisons.stored_results import read_results
@@ -85,7 +85,9 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
     assert status == 1 and found["results"] == again["results"]
     assert [row["agrees"] for row in found["results"]] == [True, False]
     between, level = (row["reference"] for row in found["results"])
-    assert between["value"] == approx(truth(311), rel=0.003) and between["value"] == approx(result.function(311.0))
+    assert between["value"] == approx(truth(311), rel=0.003) and between["value"] == approx(
+        evaluated(tmp_path / "set").function(311.0)
+    )
     assert level["expanded_uncertainty"] == result.certified[2].expanded_uncertainty
     assert "not an issued certificate" in found["notes"][-1]
 

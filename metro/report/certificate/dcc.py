@@ -13,7 +13,7 @@ from metro.report.certificate.tables import certified_table
 from metro.report.findings import remarks
 from metro.version import __version__
 
-_Element = etree._Element
+_Element = etree._Element  # noqa: SLF001 - lxml has no public name for the type of an element.
 _NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _MM2_S = r"\milli\metre\tothe{2}\second\tothe{-1}"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from support import campaign, certify, edit, truth
+from support import campaign, certify, edit, evaluated, truth
 
 import metro
 
@@ -17,7 +17,7 @@ TEN += ["heat_loss", "drift", "fit_window", "extrapolation", "temperature"]
 def test_one_specimen_by_hand(tmp_path):
     path = campaign(tmp_path, thicknesses=[2.0])
     edit(tmp_path / "instrument.toml", "[time_base]", '[time_base]\njitter = { standard = "1 us" }')
-    result = certify(path)
+    result = evaluated(path)
     value = result.certified[0]
     found = value.contributions
     half_time = 0.138785 * 4e-6 / truth(304) / 1.076  # Parker's method reads 7.6 % high at Y = 0.1.
@@ -40,7 +40,7 @@ def test_one_specimen_by_hand(tmp_path):
 
 
 def test_what_is_shared_does_not_average_down(tmp_path):
-    result = certify(campaign(tmp_path, thicknesses=[2.0] * 4, levels=(300, 400, 600, 900, 1200)))
+    result = evaluated(campaign(tmp_path, thicknesses=[2.0] * 4, levels=(300, 400, 600, 900, 1200)))
     assert result.function is not None
     for value in result.certified:
         assert value.contributions["non_uniform_heating"] == approx(0.018 / ROOT3, rel=1e-9)

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from pytest import approx
-from support import ROOT, campaign, certify, edit, pages, read
+from support import ROOT, campaign, certify, edit, evaluated, pages, read
 
 from metro import InputError
 
@@ -19,7 +19,7 @@ def test_the_shipped_chains_reach_the_certified_value(tmp_path):
     gauge = read(ROOT / "calibration/linear-gauge.toml")["correction"].standard_uncertainty
     holder = read(ROOT / "calibration/holder-thermocouple.toml")["holder_correction"].standard_uncertainty
     assert value.contributions["thickness"] == approx(2 * math.hypot(gauge, 3**-0.5) / 2000)
-    assert value.contributions["temperature"] == approx(holder * abs(value.combination.series[0].slope))
+    assert value.contributions["temperature"] == approx(holder * abs(evaluated(path).series[0].slope))
     assert {"certified", "copper"} <= set(value.budget.to_frame().source)
 
 

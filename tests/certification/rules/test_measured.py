@@ -2,7 +2,7 @@ import shutil
 
 import numpy as np
 import pytest
-from support import campaign, certify, curve_text, edit, shot, truth
+from support import campaign, certify, curve_text, edit, evaluated, shot, truth
 
 import metro
 from metro import InputError
@@ -15,14 +15,16 @@ def measured(path):
 
 
 def test_a_timing_offset_is_found_from_the_thicknesses(tmp_path):
-    result = measured(campaign(tmp_path, thicknesses=(1.4, 2.0, 4.0), delay=150e-6, noise=0.001))
-    assert result.timing.detected and result.timing.seconds == pytest.approx(150e-6, rel=0.15)
+    result = measured(path := campaign(tmp_path, thicknesses=(1.4, 2.0, 4.0), delay=150e-6, noise=0.001))
+    timing = evaluated(path).timing
+    assert timing.detected and timing.seconds == pytest.approx(150e-6, rel=0.15)
     assert any("timing offset" in text for text in result.warnings)
     assert result.certified[0].diffusivity == pytest.approx(truth(300), rel=0.005)
 
 
 def test_no_offset_is_reported_where_there_is_none(tmp_path):
-    assert not measured(campaign(tmp_path, thicknesses=(1.4, 2.0, 4.0))).timing.detected
+    edit(path := campaign(tmp_path, thicknesses=(1.4, 2.0, 4.0)), "[analysis]", '[analysis]\nrules = "measured"')
+    assert not evaluated(path).timing.detected
 
 
 def test_curvature_in_the_energy_is_charged(tmp_path):

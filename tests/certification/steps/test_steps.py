@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from support import campaign, certify, edit, truth
+from support import campaign, certify, edit, evaluated, truth
 
 import metro
 from metro.certification.campaign import Analysis
@@ -123,7 +123,7 @@ def test_the_band_holds_the_truth_across_a_wide_gap(tmp_path, levels):
     def law(kelvin):
         return 1e-6 / (-0.0073 + 5.85e-5 * kelvin - 4.5e-9 * kelvin**2)
 
-    result = certify(campaign(tmp_path, thicknesses=[2.0], levels=levels, law=law))
+    result = evaluated(campaign(tmp_path, thicknesses=[2.0], levels=levels, law=law))
     band = result.band
     assert (np.abs(band.diffusivity - law(band.temperature)) < band.expanded_uncertainty).all()
     assert all(value.expanded_uncertainty < 0.03 * value.diffusivity for value in result.certified)
