@@ -17,7 +17,6 @@ from scipy.optimize import brentq
 import metro
 from metro.api.certify import evaluate
 from metro.files.campaign.campaign_file import read_campaign
-from metro.flash.models.curve import Curve
 from metro.flash.models.sphere import Sphere
 from metro.flash.pulses.power import RectangularPulse
 
@@ -160,7 +159,7 @@ def sphere_shot(biot, seed=0, rise=1.0):
     """Times and the records at 90° and 180° of a 6 mm sphere at 10 mm²/s, from the model that test_models checks."""
     time, noise = np.linspace(-0.3, 3, 1500), np.random.default_rng(seed).normal(0, 0.002, (2, 1500))
     models = (Sphere(np.radians(15), np.radians(angle)) for angle in (90, 180))
-    curves = [Curve(model, 1e-5 / 9e-6, np.array([biot]), RectangularPulse(0.0), 0.0)(time)[0] for model in models]
+    curves = [model.curve(1e-5 / 9e-6, np.array([biot]), RectangularPulse(0.0), 0.0).at(time).rise for model in models]
     return time, *(rise * np.array(curves) + noise)
 
 

@@ -2,18 +2,76 @@
 
 import warnings
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from metro.errors import InputError, MetroWarning
 from metro.files.records.pulse_trace import under_pulse
-from metro.flash.fitting.fit import Fit
+from metro.flash.arrays import Array, Mask
+from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
-from metro.flash.models import record_count
+from metro.flash.models import traits_of
 from metro.flash.pulses.photodiode import find_pulse
-from metro.flash.records import Setup, Thermogram
+from metro.flash.records import Flag, Setup, Thermogram
 from metro.flash.shot.two_records import fit_records, joint_fit
+from metro.tabular import Tabular
+
+
+@dataclass(frozen=True, eq=False)
+class Fit(Tabular):
+    """One shot's apparent diffusivity, in SI units; amplitude and baseline are in the signal's unit.
+
+    `parameters` holds what else was fitted. `residuals` and `kept` have one entry per sample of the record.
+    `half_time` is that of the fitted curve, from the pulse's centroid.
+    """
+
+    model: str
+    thickness: float
+    diffusivity: float
+    biot: float
+    amplitude: float
+    baseline: float
+    half_time: float
+    residuals: Array = field(repr=False)
+    kept: Mask = field(repr=False)
+    parameters: dict[str, float]
+    _inside: CheckedFit = field(repr=False)
+
+    @property
+    def flags(self) -> tuple[Flag, ...]:
+        """Those that only inform cost as much as the fit, and are found when they are first asked for."""
+        return self._inside.flags
+
+    @property
+    def covariance(self) -> Array:
+        """Of diffusivity, biot, the `parameters`, amplitude and baseline."""
+        return self._inside.covariance
+
+    @property
+    def standard_error(self) -> float:
+        """Of the diffusivity, from this record's noise alone. It is not the measurement's uncertainty."""
+        return self._inside.standard_error
+
+    @property
+    def usable(self) -> bool:
+        return self._inside.usable
+
+    def _table(self) -> list[dict[str, object]]:
+        return [
+            {
+                "model": self.model,
+                "diffusivity_m2_s": self.diffusivity,
+                "standard_error_m2_s": self.standard_error,
+                "biot": self.biot,
+                "half_time_s": self.half_time,
+                "amplitude": self.amplitude,
+                "baseline": self.baseline,
+                **self.parameters,
+                "flags": ", ".join(flag.name for flag in self.flags),
+            }
+        ]
 
 
 def fit(
@@ -42,36 +100,75 @@ def fit(
     A sphere takes its `diameter`, and a `signal` with a row for each polar angle. A record that gives no
     diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
     """
-    size = diameter if record_count(model) == 2 and diameter else thickness
+    traits = traits_of(model)
+    size = diameter if diameter and not traits.flat else thickness
     if size is None:
         raise InputError("metro.fit needs the thickness, or the diameter of a sphere")
     try:
-        time, signals = np.asarray(time_s, dtype=float), np.asarray(signal, dtype=float)
-        records = [Thermogram(time, each) for each in (signals if signals.ndim == 2 == len(signals) else [signals])]
-        if pulse_trace is not None:
-            trace = Thermogram(*(np.asarray(each, dtype=float) for each in pulse_trace[:2]))  # type: ignore[arg-type]
-            records = [under_pulse(record, find_pulse(trace.time, trace.signal)) for record in records]
+        records = _records(time_s, signal, pulse_trace)
         setup = Setup(
-            *(size, diameter, pulse_width, detector_lag, beam_diameter, spot_diameter, pulse_shape, pulse_rise),
-            *(pulse_fall, (free,) if isinstance(free, str) else tuple(free), beam_half_angle, beam_profile),
-            tuple(polar_angles),
+            thickness=size,
+            diameter=diameter,
+            pulse_width=pulse_width,
+            detector_lag=detector_lag,
+            beam_diameter=beam_diameter,
+            spot_diameter=spot_diameter,
+            pulse_shape=pulse_shape,
+            pulse_rise=pulse_rise,
+            pulse_fall=pulse_fall,
+            free=(free,) if isinstance(free, str) else tuple(free),
+            beam_half_angle=beam_half_angle,
+            beam_profile=beam_profile,
+            polar_angles=tuple(polar_angles),
         )
     except InputError:
         raise
     except (TypeError, ValueError) as error:
         raise InputError(f"metro.fit takes numbers in SI units: {error}") from None
-    if record_count(model) == 2 and len(records) != len(setup.polar_angles):
+    if traits.records > 1 and len(records) != len(setup.polar_angles):
         raise InputError("a sphere needs a row of signal for each polar angle")
     setup.require_pulse(records[0])
     fits = fit_records(records, setup, model)
-    result = fits[0] if len(fits) == 1 else joint_fit(fits)
-    for flag in result._found:
+    checked = fits[0] if len(fits) == 1 else joint_fit(fits)
+    for flag in checked.urgent_flags:
         if flag.excludes or flag.name == "beam_ignored":
             warnings.warn(str(flag), MetroWarning, stacklevel=2)
-    return result
+    return _public(checked)
 
 
 def point_methods(fit: Fit) -> dict[str, float | None]:
     """The classical methods' diffusivities for a fit's record; None where a method does not apply."""
-    found = apply_methods(fit, METHODS | VARIANTS)
-    return {name: None if isinstance(value, str) else value for name, value in found.items()}
+    inside = fit._inside  # noqa: SLF001 (Fit belongs to this module, and hides its inside from users only.)
+    outcomes = apply_methods(inside, METHODS | VARIANTS)
+    return {name: None if isinstance(outcome, str) else outcome for name, outcome in outcomes.items()}
+
+
+def _records(time_s: ArrayLike, signal: ArrayLike, pulse_trace: tuple[ArrayLike, ArrayLike] | None) -> list[Thermogram]:
+    """One record, or two where the signal has two rows."""
+    time = np.asarray(time_s, dtype=float)
+    signals = np.asarray(signal, dtype=float)
+    if signals.ndim == 2 and len(signals) == 2:
+        records = [Thermogram(time, row) for row in signals]
+    else:
+        records = [Thermogram(time, signals)]
+    if pulse_trace is None:
+        return records
+    trace = Thermogram(*(np.asarray(column, dtype=float) for column in pulse_trace[:2]))  # type: ignore[arg-type]
+    onset_and_pulse = find_pulse(trace.time, trace.signal)
+    return [under_pulse(record, onset_and_pulse) for record in records]
+
+
+def _public(checked: CheckedFit) -> Fit:
+    return Fit(
+        model=checked.model,
+        thickness=checked.thickness,
+        diffusivity=checked.diffusivity,
+        biot=checked.biot,
+        amplitude=checked.amplitude,
+        baseline=checked.baseline,
+        half_time=checked.half_time,
+        residuals=checked.residuals,
+        kept=checked.kept,
+        parameters=checked.parameters,
+        _inside=checked,
+    )

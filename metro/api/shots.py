@@ -10,8 +10,7 @@ from metro.files.records.curve_table import read_curve
 from metro.files.records.layouts import read_file
 from metro.files.records.pulse_trace import under_pulse
 from metro.files.records.reading import Context, Reading, Source
-from metro.flash.pulses.power import Pulse
-from metro.flash.records import Flag, Setup, Thermogram
+from metro.flash.records import Flag, Pulse, Setup, Thermogram
 from metro.flash.shot.summary import summarise_reported
 
 

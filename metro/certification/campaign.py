@@ -7,8 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from metro.flash.pulses.power import Pulse
-from metro.flash.records import BeamProfile, Setup
+from metro.flash.records import BeamProfile, Pulse, Setup
 from metro.gum.budget import Budget
 from metro.gum.source import Uncertainty
 from metro.gum.studies.homogeneity import Homogeneity

@@ -10,3 +10,8 @@ Mask = NDArray[np.bool_]
 def extent(values: Array) -> float:
     """np.ptp, at a quarter of its cost for a short array."""
     return values.item(values.argmax()) - values.item(values.argmin())
+
+
+def block_means(values: Array, size: int) -> Array:
+    """The mean of each run of so many values. An incomplete last run is dropped."""
+    return values[: len(values) // size * size].reshape(-1, size).mean(axis=1)

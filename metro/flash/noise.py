@@ -36,6 +36,11 @@ def quantum(signal: Array) -> float:
     return steps.item(steps.argmin()) if len(steps) else 0.0
 
 
+def neighbour_correlation(residuals: Array) -> float:
+    """The autocorrelation at a lag of one sample."""
+    return float(residuals[1:] @ residuals[:-1]) / (float(residuals @ residuals) + 1e-300)
+
+
 def variance_inflation(residuals: Array, longest: int, parameters: int) -> float:
     """By how much correlation raises the variance of slow averages, and so of the fitted values.
 
@@ -43,9 +48,12 @@ def variance_inflation(residuals: Array, longest: int, parameters: int) -> float
     The largest ratio that chance does not explain is returned.
     """
     total = float(residuals @ residuals) / max(len(residuals) - parameters, 1)
-    inflation, size, sums = 1.0, 1, residuals
+    inflation = 1.0
+    size = 1
+    sums = residuals
     while 2 * size <= longest and len(sums) // 2 >= 2 * parameters and total > 0:
-        size, sums = 2 * size, sums[:-1:2] + sums[1::2]
+        size *= 2
+        sums = sums[:-1:2] + sums[1::2]
         dof = len(sums) - parameters
         ratio = float(sums @ sums) / (dof * size * total)
         if ratio > chance_limit(dof, 3.0):

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from metro.errors import InputError, suggest
 from metro.flash.arrays import Array
-from metro.flash.pulses.power import Pulse
 
 FREE = ("time_zero", "baseline_slope", "radial_biot")
 PULSE_SHAPES = ("instantaneous", "centroid", "rectangular", "triangular", "trapezoidal", "trace", "lamp")
@@ -41,6 +41,19 @@ class UnusableRecord(InputError):
     def __init__(self, name: str, message: str, remedy: str, figure: float | None = None) -> None:
         self.flag = Flag(name, message, figure, excludes=True, remedy=remedy)
         super().__init__(str(self.flag))
+
+
+class Pulse(Protocol):
+    """Power W(t) with unit area, from time zero to `width`."""
+
+    @property
+    def width(self) -> float: ...
+
+    @property
+    def centroid(self) -> float: ...
+
+    def excite(self, rates: Array, time: Array) -> tuple[Array, Array]:
+        """∫₀ᵗ W(s) exp(−k(t − s)) ds for t up to the width, and its derivative in k; a row per rate k."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,9 @@ from metro.certification.series import EFFECTIVE_RISE
 from metro.certification.steps.shots import fitted_shot
 from metro.certification.steps.values import CertifiedValue
 from metro.flash.arrays import Array
-from metro.flash.fitting.least_squares import Problem
 from metro.flash.fitting.precision import Precision, precision_study
+from metro.flash.fitting.problem import Problem
 from metro.flash.models import build_model
-from metro.flash.models.curve import Curve
 from metro.flash.pulses.shapes import with_pulse
 from metro.flash.records import Setup, Thermogram
 
@@ -96,12 +95,17 @@ def plan(request: Request) -> Plan:
     step = (chosen.record_length + 2 * chosen.half_time) / _SAMPLES
     problem = _problem(request, chosen.thickness, np.arange(-2 * chosen.half_time, 6 * peak_time, step))
     truth = np.array([math.log(request.diffusivity / chosen.thickness**2), chosen.biot, 1, 0])
-    rows = problem.evaluate(truth).rows
+    samples = problem.evaluate(truth).samples
     study = precision_study(
         problem, truth, peak_time, request.noise / _adiabatic(request, chosen.thickness), request.seed
     )
     return Plan(
-        request, sweep, options, chosen, np.array([problem.time, rows[0], rows[1], chosen.biot * rows[2]]), study
+        request,
+        sweep,
+        options,
+        chosen,
+        np.array([problem.time, samples.rise, samples.by_log_rate, chosen.biot * samples.by_biot]),
+        study,
     )
 
 
@@ -135,8 +139,8 @@ def _option(request: Request, thickness: float) -> Option:
     biot = max(transfer * thickness / (request.diffusivity * request.capacity), 1e-6)
     problem = _problem(request, thickness, np.zeros(1))
     rate = request.diffusivity / thickness**2
-    peak, peak_time, half_time = Curve(
-        problem.model, rate, np.array([min(biot, 50)]), problem.pulse, problem.lag
+    peak, peak_time, half_time = problem.model.curve(
+        rate, np.array([min(biot, 50)]), problem.pulse, problem.lag
     ).landmarks
     rise = peak * _adiabatic(request, thickness)
     limits = {

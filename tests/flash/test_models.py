@@ -9,7 +9,6 @@ from scipy.integrate import quad
 from scipy.special import erfcx, j0, j1, spherical_jn
 from support import DATA, slab_rise
 
-from metro.flash.models.curve import Curve
 from metro.flash.models.disc import Disc, radial_roots
 from metro.flash.models.slab import Slab, axial_roots, exact_modes
 from metro.flash.models.sphere import Sphere, sphere_roots
@@ -22,11 +21,11 @@ def reference(name):
 
 
 def curve(model, biot, width=0.0, lag=0.0, rate=1.0):
-    return Curve(model, rate, np.atleast_1d(np.array(biot, float)), RectangularPulse(width), lag)
+    return model.curve(rate, np.atleast_1d(np.array(biot, float)), RectangularPulse(width), lag)
 
 
 def rise(fourier, *arguments):
-    return curve(*arguments)(np.array([fourier]))[0, 0]
+    return curve(*arguments).at(np.array([fourier])).rise[0]
 
 
 def test_slab():
@@ -92,15 +91,15 @@ def test_radial_roots_are_exact_and_distinct(biot):
 def test_derivatives_match_differences(model, width, lag, biot):
     time, h = np.linspace(-0.1, 3, 300), 1e-5
     biot = np.array([biot, 0.2][: len(model.parameters)])
-    rows = curve(model, biot, width, lag)(time)
+    samples = curve(model, biot, width, lag).at(time)
 
     def at(rate=1.0, more=0.0, later=0.0):
-        return curve(model, biot + more, width, lag, rate)(time - later)[0]
+        return curve(model, biot + more, width, lag, rate).at(time - later).rise
 
-    assert rows[1] == approx((at(rate=np.exp(h)) - at(rate=np.exp(-h))) / (2 * h), abs=1e-4)
-    for row, step in zip(rows[2:-1], h * np.eye(len(biot)), strict=True):
+    assert samples.by_log_rate == approx((at(rate=np.exp(h)) - at(rate=np.exp(-h))) / (2 * h), abs=1e-4)
+    for row, step in zip(samples.by_parameter, h * np.eye(len(biot)), strict=True):
         assert row == approx((at(more=step) - at(more=-step)) / (2 * h), abs=1e-4)
-    assert rows[-1] == approx((at(later=h) - at(later=-h)) / (2 * h), abs=2e-4)
+    assert samples.by_time_zero == approx((at(later=h) - at(later=-h)) / (2 * h), abs=2e-4)
 
 
 def test_a_lag_that_equals_a_modes_time_constant():
@@ -110,7 +109,7 @@ def test_a_lag_that_equals_a_modes_time_constant():
 
 
 def test_landmarks():
-    assert curve(Slab(), 0).landmarks[2] == approx(0.138785, abs=1e-6)
+    assert curve(Slab(), 0).landmarks.half_time == approx(0.138785, abs=1e-6)
     peak, peak_time, _ = curve(Slab(), 0.1).landmarks
     assert peak == approx(0.8662, abs=5e-5)
     assert peak_time == approx(0.4629, rel=0.02)

@@ -8,7 +8,7 @@ import numpy as np
 
 from metro.certification.series import Series
 from metro.flash.arrays import Array
-from metro.flash.fitting.least_squares import Problem, State
+from metro.flash.fitting.problem import Problem, State
 from metro.flash.models import build_model
 from metro.flash.pulses.power import RectangularPulse
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from metro.flash.fitting.fit import Fit
+from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, apply_methods
 from metro.flash.records import Flag, Setup, Thermogram, UnusableRecord
 from metro.flash.shot.comparison import Comparison, compare, compare_sphere
@@ -83,7 +83,7 @@ def fitted_shot(file: str, records: Sequence[Thermogram], setup: Setup, model: s
     return Shot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit), comparison)
 
 
-def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method: str) -> list[Fit]:
+def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method: str) -> list[CheckedFit]:
     """A comparison goes on where the opaque models fail, since a large jump is one reason why they do."""
     try:
         return fit_records(records, setup, model)

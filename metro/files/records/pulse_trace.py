@@ -8,8 +8,7 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.records.curve_table import read_curve
 from metro.files.text.table import table_text
 from metro.flash.pulses.photodiode import find_pulse
-from metro.flash.pulses.power import Pulse
-from metro.flash.records import Thermogram
+from metro.flash.records import Pulse, Thermogram
 
 
 def read_pulse(path: Path, time_unit: str | None = None) -> tuple[float, Pulse]:

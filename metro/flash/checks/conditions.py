@@ -2,18 +2,31 @@
 
 import numpy as np
 
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.records import Flag, Setup, per_cent
 
+# Gaussian noise itself passes the screen's threshold now and then, but only just.
+_CHANCE_OUTLIERS = 3
+_CHANCE_OUTLIERS_PER_SAMPLE = 2e-5
+_CHANCE_OUTLIER_SIZE = 6  # Standard deviations.
 
-def inverted_polarity(fit: Fit) -> Flag | None:
+_LEAST_HALF_TIMES = 6  # Heat loss shows in the decay, and a shorter record has little of it.
+_LEAST_SAMPLES_PER_HALF_TIME = 5  # The screen judges a sample by two neighbours to either side.
+_LEAST_SIGNAL_TO_NOISE = 12  # Below it, noise hides the faults that the other checks look for.
+_COARSE_STEP = 0.01  # Of the peak. The rise then spans at most a hundred steps of the digitiser.
+# Of the half time. Beyond these, the correction depends on the shape assumed and not on its delay alone.
+_LONGEST_PULSE = 0.2
+_LONGEST_LAG = 0.05
+
+
+def inverted_polarity(fit: RecordFit) -> Flag | None:
     if fit.amplitude > 0:
         return None
     return Flag("inverted_polarity", "the signal falls, and is read as a rise with inverted polarity", fit.amplitude)
 
 
-def beam_ignored(fit: Fit, setup: Setup) -> Flag | None:
-    if fit.model not in ("slab", "transparent"):
+def beam_ignored(fit: RecordFit, setup: Setup) -> Flag | None:
+    if not fit.heat_flow.traits.one_dimensional:
         return None
     if setup.beam_diameter and not setup.diameter:
         message = "the beam’s diameter is not used, and the whole face is taken as lit"
@@ -25,8 +38,8 @@ def beam_ignored(fit: Fit, setup: Setup) -> Flag | None:
     return Flag("beam_ignored", message, share, remedy="α is biased, so widen the beam or use the disc model")
 
 
-def flash_spike(fit: Fit) -> Flag | None:
-    window = fit._window
+def flash_spike(fit: RecordFit) -> Flag | None:
+    window = fit.window
     if not window.spike.any():
         return None
     height = float(np.abs(window.residuals[window.spike]).max()) / window.peak
@@ -37,53 +50,57 @@ def flash_spike(fit: Fit) -> Flag | None:
     )
 
 
-def outliers(fit: Fit) -> Flag | None:
-    window = fit._window
+def outliers(fit: RecordFit) -> Flag | None:
+    window = fit.window
     far = ~(window.kept | window.spike)
     count = int(far.sum())
-    # Gaussian noise itself passes the screen's threshold now and then, but only just.
-    if not count or (count < 3 + 2e-5 * len(far) and np.abs(window.residuals[far]).max() < 6 * window.scatter):
+    if not count:
+        return None
+    few = count < _CHANCE_OUTLIERS + _CHANCE_OUTLIERS_PER_SAMPLE * len(far)
+    if few and np.abs(window.residuals[far]).max() < _CHANCE_OUTLIER_SIZE * window.scatter:
         return None
     return Flag("outliers", f"outlying samples are left out: {count} of {len(far)}", count)
 
 
-def short_record(fit: Fit) -> Flag | None:
-    if fit._length >= 6:
+def short_record(fit: RecordFit) -> Flag | None:
+    length = fit.length_in_half_times
+    if length >= _LEAST_HALF_TIMES:
         return None
-    message = f"the record lasts {fit._length:.1f} half times, which tells heat loss poorly from diffusivity"
-    return Flag("short_record", message, fit._length, remedy="record for ten or more")
+    message = f"the record lasts {length:.1f} half times, which tells heat loss poorly from diffusivity"
+    return Flag("short_record", message, length, remedy="record for ten or more")
 
 
-def coarse_sampling(fit: Fit) -> Flag | None:
-    if (count := fit._window.samples_within(fit.half_time)) >= 5:
+def coarse_sampling(fit: RecordFit) -> Flag | None:
+    count = fit.samples_per_half_time
+    if count >= _LEAST_SAMPLES_PER_HALF_TIME:
         return None
     message = f"the half time holds too few samples ({count}) to tell a spike or an outlier from the rise"
     return Flag("coarse_sampling", message, count, remedy="sample faster")
 
 
-def low_signal_to_noise(fit: Fit) -> Flag | None:
-    window = fit._window
-    if window.peak >= 12 * window.scatter:
+def low_signal_to_noise(fit: RecordFit) -> Flag | None:
+    window = fit.window
+    if window.peak >= _LEAST_SIGNAL_TO_NOISE * window.scatter:
         return None
     ratio = window.peak / window.scatter
     return Flag("low_signal_to_noise", f"the rise is only {ratio:.1f} times the noise", ratio)
 
 
-def coarse_quantisation(fit: Fit) -> Flag | None:
-    step = fit._window.quantum / fit._window.peak
-    if step < 0.01:
+def coarse_quantisation(fit: RecordFit) -> Flag | None:
+    step = fit.window.quantum / fit.window.peak
+    if step < _COARSE_STEP:
         return None
     message = f"the signal is quantised in steps of {per_cent(step)} of the rise"
     return Flag("coarse_quantisation", message, step, remedy="raise the gain")
 
 
-def slow_pulse(fit: Fit) -> Flag | None:
+def slow_pulse(fit: RecordFit) -> Flag | None:
     # Twice the centroid, so that a faint tail does not count as width.
-    return _slow("slow_pulse", "the pulse lasts", 2 * fit._window.centroid / fit.half_time, 0.2)
+    return _slow("slow_pulse", "the pulse lasts", 2 * fit.window.centroid / fit.half_time, _LONGEST_PULSE)
 
 
-def slow_detector(fit: Fit) -> Flag | None:
-    return _slow("slow_detector", "the detector's response time is", fit._window.lag / fit.half_time, 0.05)
+def slow_detector(fit: RecordFit) -> Flag | None:
+    return _slow("slow_detector", "the detector's response time is", fit.window.lag / fit.half_time, _LONGEST_LAG)
 
 
 def _slow(name: str, subject: str, ratio: float, limit: float) -> Flag | None:

@@ -1,97 +1,117 @@
-"""Signals that left the amplifier's range. No voltage is assumed: the record itself is the evidence."""
+"""When a shot is saturated: its top is cut flat at one value, or is far quieter than its rise.
+
+No voltage is assumed, since the record itself is the evidence. A saturated shot is excluded.
+"""
 
 import math
 
 import numpy as np
 
-from metro.flash.fitting.fit import Fit
+from metro.flash.arrays import Array
+from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.noise import MEDIAN_TO_DEVIATION, sample_noise, second_differences
 from metro.flash.records import Flag, per_cent
 from metro.phrase import Phrase
 
+_TOP = 0.9  # The top is where the fitted curve is above this share of its peak.
+
+# A top that is cut off. Fewer samples than these share the highest value by chance.
+_LEAST_AT_CEILING = 5
+_LEAST_SHARE_AT_CEILING = 0.03
+# A curve that levels off by itself creeps up to its highest value. One that is cut off jumps there, or still climbs.
+_JUMP_IN_QUANTA = 2.5
+_LEAST_QUANTUM = 1e-4  # Of the amplitude, for a record that shows no digitiser's steps.
+_SPIKE_IS_OVER = 0.3  # Half times. A flash spike may touch the ceiling before then.
+_LOOK_BACK = np.linspace(0.15, 0.3, 9)  # Half times before the ceiling is reached.
+_CLIMB_IN_NOISE = 3
+_LEAST_CLIMB = 0.003  # Of the peak. A sound curve climbs less than this just before its top.
+
+# Soft saturation, which compresses the noise with the signal.
 _BLOCK = 40  # Samples over which noise is judged.
-_COLLAPSED = 0.3
+_MOST_BLOCKS = 6  # The quietest of many would be quiet by chance.
+_COLLAPSED = 0.3  # The top's noise over the rise's. Chance does not take a block's estimate so low.
+_LEAST_NOISE_IN_QUANTA = 1.5  # Less noise than these vanishes on any level stretch.
+_LEAST_NOISE = 5e-4  # Of the amplitude.
+
+_REMEDY = "lower the gain or the pulse energy"
 
 
-def saturation(fit: Fit) -> Flag | None:
-    """The top is cut flat at one value, or is far quieter than the rise, as under soft saturation."""
-    window = fit._window
-    advice = "lower the gain or the pulse energy"
-    top = (window.signal - window.residuals > 0.9 * window.peak).nonzero()[0]
-    if len(top) < 5:
+def saturation(fit: RecordFit) -> Flag | None:
+    window = fit.window
+    (high,) = (window.fitted > _TOP * window.peak).nonzero()
+    if len(high) < _LEAST_AT_CEILING:
         return None
-    signal = window.signal[max(top[0] - 1, 0) : top[-1] + 1]
-    ceiling = signal.item(signal.argmax())
-    share = (at_limit := np.count_nonzero(signal == ceiling)) / len(signal)
-    if at_limit >= 5 and share > 0.03 and _hits_a_ceiling(fit, ceiling):
-        message = Phrase(
-            "flag.cut_off", "the top is cut off: {share} of its samples sit at one highest value", share=per_cent(share)
-        )
-        return Flag("saturated", message, share, excludes=True, remedy=advice)
-    if len(signal) < _BLOCK:
+    top = window.signal[max(high[0] - 1, 0) : high[-1] + 1]
+    return _cut_off(fit, top) or _too_quiet(fit, top)
+
+
+def _cut_off(fit: RecordFit, top: Array) -> Flag | None:
+    ceiling = top.item(top.argmax())
+    at_ceiling = np.count_nonzero(top == ceiling)
+    share = at_ceiling / len(top)
+    if at_ceiling < _LEAST_AT_CEILING or share <= _LEAST_SHARE_AT_CEILING:
         return None
-    blocks = min(len(signal) // _BLOCK, 6)
-    bends = np.abs(second_differences(signal[: len(signal) // blocks * blocks].reshape(blocks, -1)))
-    bends.sort()
-    quietest = min(bends[:, bends.shape[1] // 2].tolist()) * MEDIAN_TO_DEVIATION / math.sqrt(6)
-    if (noise := _noise_on_the_rise(fit)) < max(1.5 * window.quantum, 5e-4):
-        return None
-    ratio = quietest / noise
-    if ratio < _COLLAPSED:
-        message = Phrase(
-            "flag.quiet_top",
-            "the top is saturated: its noise falls to {share} of that on the rise",
-            share=per_cent(round(ratio, 2)),
-        )
-        return Flag("saturated", message, ratio, excludes=True, remedy=advice)
-    return None
-
-
-def _hits_a_ceiling(fit: Fit, ceiling: float) -> bool:
-    """A curve that levels off by itself creeps up to its highest value, by the digitiser's smallest steps."""
-    window = fit._window
-    there = window.signal == ceiling
-    if np.abs(np.diff(window.signal))[there[1:] != there[:-1]].mean() > 2.5 * max(window.quantum, 1e-4):
-        return True
-    arrival = window.time[(there & (window.time > window.centroid + 0.3 * fit.half_time)).argmax()]
-    before = np.interp(arrival - fit.half_time * np.linspace(0.15, 0.3, 9), window.time, window.signal)
-    return bool(ceiling - np.median(before) > 3 * (window.quantum + _noise_on_the_rise(fit)) + 0.003 * window.peak)
-
-
-def _noise_on_the_rise(fit: Fit) -> float:
-    window = fit._window
-    onset, risen = window.time.searchsorted([0.0, window.centroid + fit.half_time]).tolist()
-    lower = slice(onset if risen - onset >= _BLOCK else 0, risen)
-    if np.count_nonzero(kept := window.kept[lower]) < _BLOCK // 2:
-        return 0.0
-    # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
-    return min(sample_noise(window.signal[lower][kept]), sample_noise(window.residuals[lower][kept]))
-
-
-def clipping(fit: Fit) -> Flag | None:
-    """The baseline sits at one lowest value, although the record is noisy or leaves it with a kink."""
-    window = fit._window
-    quiet = int(window.time.searchsorted(window.centroid + 0.25 * fit.half_time))
-    baseline = window.signal[:quiet][~window.spike[:quiet]]
-    if len(baseline) < 5:
-        return None
-    share = (at_limit := np.count_nonzero(baseline == baseline[baseline.argmin()])) / len(baseline)
-    if at_limit < 5 or share < 0.3:
-        return None
-    noise = sample_noise(window.residuals[quiet:][window.signal[quiet:] > baseline.min()])
-    if noise < max(1.5 * window.quantum, 2e-4) and not _leaves_with_a_kink(fit, baseline.min()):
+    if not (_jumps_to(fit, ceiling) or _climbs_into(fit, ceiling)):
         return None
     message = Phrase(
-        "flag.clipped", "the baseline is clipped: {share} of its samples sit at one lowest value", share=per_cent(share)
+        "flag.cut_off", "the top is cut off: {share} of its samples sit at one highest value", share=per_cent(share)
     )
-    return Flag("clipped", message, share, excludes=True, remedy="adjust the offset")
+    return Flag("saturated", message, share, excludes=True, remedy=_REMEDY)
 
 
-def _leaves_with_a_kink(fit: Fit, floor: float) -> bool:
-    """Heat reaches the rear face gradually: from one step of the digitiser to three takes 0.04 half times."""
-    window, early = fit._window, fit._span(0.15, 1.0)
-    time, signal = window.time[early], window.signal[early]
-    if not len(there := np.flatnonzero(signal == floor)):
-        return False
-    after = signal[there[-1] + 1 : time.searchsorted(time[there[-1]] + 0.05 * fit.half_time)]
-    return len(after) > 0 and bool(after[-1] - floor > 6 * window.quantum + 0.004 * window.peak)
+def _jumps_to(fit: RecordFit, ceiling: float) -> bool:
+    """Whether the signal reaches and leaves the ceiling by more than the digitiser's smallest steps."""
+    window = fit.window
+    at_ceiling = window.signal == ceiling
+    arrives_or_leaves = at_ceiling[1:] != at_ceiling[:-1]
+    mean_jump = np.abs(np.diff(window.signal))[arrives_or_leaves].mean()
+    return bool(mean_jump > _JUMP_IN_QUANTA * max(window.quantum, _LEAST_QUANTUM))
+
+
+def _climbs_into(fit: RecordFit, ceiling: float) -> bool:
+    """Whether the signal was still well below the ceiling shortly before it got there."""
+    window = fit.window
+    at_ceiling = (window.signal == ceiling) & (window.time > window.centroid + _SPIKE_IS_OVER * fit.half_time)
+    arrival = window.time[at_ceiling.argmax()]
+    shortly_before = np.interp(arrival - fit.half_time * _LOOK_BACK, window.time, window.signal)
+    climb = ceiling - np.median(shortly_before)
+    return bool(climb > _CLIMB_IN_NOISE * (window.quantum + _noise_on_the_rise(fit)) + _LEAST_CLIMB * window.peak)
+
+
+def _too_quiet(fit: RecordFit, top: Array) -> Flag | None:
+    if len(top) < _BLOCK:
+        return None
+    noise = _noise_on_the_rise(fit)
+    if noise < max(_LEAST_NOISE_IN_QUANTA * fit.window.quantum, _LEAST_NOISE):
+        return None
+    ratio = _quietest_noise(top) / noise
+    if ratio >= _COLLAPSED:
+        return None
+    message = Phrase(
+        "flag.quiet_top",
+        "the top is saturated: its noise falls to {share} of that on the rise",
+        share=per_cent(round(ratio, 2)),
+    )
+    return Flag("saturated", message, ratio, excludes=True, remedy=_REMEDY)
+
+
+def _quietest_noise(top: Array) -> float:
+    """The least sample-to-sample noise among a few equal blocks of the top."""
+    count = min(len(top) // _BLOCK, _MOST_BLOCKS)
+    blocks = top[: len(top) // count * count].reshape(count, -1)
+    bends = np.abs(second_differences(blocks))
+    bends.sort()
+    medians = bends[:, bends.shape[1] // 2]
+    return min(medians.tolist()) * MEDIAN_TO_DEVIATION / math.sqrt(6)
+
+
+def _noise_on_the_rise(fit: RecordFit) -> float:
+    """Up to the half time, with the baseline where that has few samples. Zero where there are still too few."""
+    window = fit.window
+    onset, half_risen = window.time.searchsorted([0.0, window.centroid + fit.half_time]).tolist()
+    lower_half = slice(onset if half_risen - onset >= _BLOCK else 0, half_risen)
+    kept = window.kept[lower_half]
+    if np.count_nonzero(kept) < _BLOCK // 2:
+        return 0.0
+    # Few samples on a steep rise would pass its curvature for noise; the residuals do not.
+    return min(sample_noise(window.signal[lower_half][kept]), sample_noise(window.residuals[lower_half][kept]))

@@ -11,36 +11,52 @@ from metro.flash.arrays import Array, Mask
 from metro.flash.noise import MEDIAN_TO_DEVIATION, robust_deviation
 
 _THRESHOLD = 4.5  # Standard deviations. Gaussian noise passes it 7 times in a million.
+_NEIGHBOURS_PER_HALF_TIME = 4  # Neighbours reach a quarter of a half time, over which a misfit changes little.
+_LEAST_NEIGHBOURS = 2  # To either side, so that a pair of outliers is not its own median.
+_LEAST_SPIKE = 2  # Samples. One alone is an outlier.
+_FILTER_IS_QUICKER = 10  # From this many neighbours for each sample of the record.
 
 
-def screen(time: Array, residuals: Array, half_time: float, quiet_until: float, floor: float) -> tuple[Mask, Mask]:
-    """The outliers and the flash spike. `floor` is the least noise to assume."""
-    nothing = np.zeros(len(time), dtype=bool)
+def screen(
+    time: Array, residuals: Array, half_time: float, quiet_until: float, least_noise: float
+) -> tuple[Mask, Mask]:
+    """The outliers and the flash spike. The rear face has not stirred before `quiet_until`."""
+    spike = np.zeros(len(time), dtype=bool)
     sizes = np.abs(residuals)
-    least_noise = sizes.item(sizes.argmax()) / _THRESHOLD  # At which no sample is far out.
-    if floor >= least_noise or np.count_nonzero(sizes < least_noise / MEDIAN_TO_DEVIATION) <= len(sizes) // 2:
-        return nothing, nothing
-    limit = _THRESHOLD * max(robust_deviation(residuals), floor)
+    if _none_is_far(sizes, least_noise):
+        return spike, spike
+    limit = _THRESHOLD * max(robust_deviation(residuals), least_noise)
     far = sizes > limit
     onset, quiet, risen = time.searchsorted([0.0, quiet_until, quiet_until + half_time]).tolist()
-    local = _local_medians(residuals, far.nonzero()[0], max((risen - quiet) // 4, 2))
+    reach = max((risen - quiet) // _NEIGHBOURS_PER_HALF_TIME, _LEAST_NEIGHBOURS)
+    local_misfit = _local_medians(residuals, np.flatnonzero(far), reach)
     outliers = far.copy()
-    outliers[far] = np.abs(residuals[far] - local) > limit + np.abs(local) / 2
-    spike = nothing
+    outliers[far] = np.abs(residuals[far] - local_misfit) > limit + np.abs(local_misfit) / 2
     early = onset + np.flatnonzero(far[onset:quiet])
     # A spike starts in the first half of the quiet time. Its tail lasts longer than it stands out.
-    if len(early) >= 2 and time[early[0]] < quiet_until / 2:
-        spike[onset : min(onset + 2 * (early[-1] - onset + 1), quiet)] = True
+    if len(early) >= _LEAST_SPIKE and time[early[0]] < quiet_until / 2:
+        standing_out = early[-1] - onset + 1
+        spike[onset : min(onset + 2 * standing_out, quiet)] = True
     return outliers & ~spike, spike
 
 
-def _local_medians(values: Array, at: NDArray[np.intp], reach: int) -> Array:
+def _none_is_far(sizes: Array, least_noise: float) -> bool:
+    """Whether the noise explains even the largest residual. Counting tells that sooner than a median does."""
+    noise_needed = sizes.item(sizes.argmax()) / _THRESHOLD
+    if least_noise >= noise_needed:
+        return True
+    return bool(np.count_nonzero(sizes < noise_needed / MEDIAN_TO_DEVIATION) <= len(sizes) // 2)
+
+
+def _local_medians(values: Array, centres: NDArray[np.intp], reach: int) -> Array:
     """Of so many samples to either side, mirrored at the ends. A few are quicker alone than by a filter of all."""
-    if len(at) * reach > 10 * len(values):
+    if len(centres) * reach > _FILTER_IS_QUICKER * len(values):
         from scipy.ndimage import median_filter
 
-        return median_filter(values, size=2 * reach + 1, mode="mirror")[at]
+        return median_filter(values, size=2 * reach + 1, mode="mirror")[centres]
     last = len(values) - 1
-    windows = values[last - np.abs(last - np.abs(at[:, None] + np.arange(-reach, reach + 1)))]
-    windows.sort()
-    return windows[:, reach]
+    places = centres[:, None] + np.arange(-reach, reach + 1)
+    mirrored = last - np.abs(last - np.abs(places))
+    neighbours = values[mirrored]
+    neighbours.sort()
+    return neighbours[:, reach]

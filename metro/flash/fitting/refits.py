@@ -5,17 +5,29 @@ Each refit is one Gauss-Newton step from the finished fit, which is exact to fir
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from metro.flash.arrays import Array, Mask
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.problem import AMPLITUDE, BIOT, LOG_RATE
+from metro.flash.fitting.record_fit import RISE_HALF_TIMES, ZERO_BIOT, RecordFit, Window
 
 RAMP_HALF_TIMES = 20.0
+
+# NMIJ's windows take the baseline, one part of the rise and one of the decay. All are in half times.
 _RISE_PARTS = ((0.5, 1.5), (0.8, 1.2), (0.6, 1.3), (1.0, 2.0))
 _DECAY_PARTS = ((6.0, 8.0), (7.0, 11.0), (9.0, 12.0))
+_WINDOW_COUNT = len(_RISE_PARTS) * len(_DECAY_PARTS)
+_RISE_PARTS_END = max(stop for _, stop in _RISE_PARTS)
+_DECAY_PARTS_END = max(stop for _, stop in _DECAY_PARTS)
+_LEAST_IN_A_PART = 2  # Samples. One alone has no slope.
+_LEAST_BASELINE = 8  # Samples before the pulse. Fewer fix neither its level nor its slope.
+
+# Shorter records, in half times. They shrink in proportion where the record itself is below the full length.
 _LENGTHS = (5.0, 8.0, 12.0)
-_LEAST_BASELINE = 8
+_FULL_LENGTH = 15
+_SHORTEST_LENGTH = 3  # The least that a fit accepts.
 
 
 @dataclass(frozen=True)
@@ -32,74 +44,126 @@ class Refits:
     unbounded: float = 0.0  # For α only: its change if the Biot number might be negative.
 
 
-def refit(fit: Fit) -> tuple[Refits, Refits, Refits]:
-    """For α, the Biot number and the amplitude. The Biot number's changes are absolute, the others' relative."""
-    window, rows = fit._window, [0, 1, -2]
+class RefitsByValue(NamedTuple):
+    """The Biot number's changes are absolute, and the others' relative."""
+
+    diffusivity: Refits
+    biot: Refits
+    amplitude: Refits
+
+
+class _PartialFits(NamedTuple):
+    """Fits to parts of the record. The steps have a row for each part, and a column for each value."""
+
+    window_steps: Array
+    length_steps: Array
+    variances: Array  # α's entry of (JᵀJ)⁻¹, for the windows and then the lengths.
+
+
+def unit_ramp(fit: RecordFit) -> Array:
+    """A drift of one over RAMP_HALF_TIMES, at the window's samples."""
+    return fit.window.time / (RAMP_HALF_TIMES * fit.half_time)
+
+
+def refit(fit: RecordFit) -> RefitsByValue:
+    window = fit.window
+    places = [LOG_RATE, BIOT, AMPLITUDE]
     jacobian = window.jacobian * window.kept
-    ramp = window.time / (RAMP_HALF_TIMES * fit.half_time)
-    inverse = window.inverse[rows]
-    origins, ramps = (inverse @ (jacobian @ change) for change in (-window.delay_response, ramp))
-    before = window.kept & (window.time < 0)
-    found, measured = _windows(fit, before), _slope(ramp[before], window.residuals[before])
-    count = len(_RISE_PARTS) * len(_DECAY_PARTS)
-    first, second, third = (
+    inverse = window.inverse[places]
+    ramp = unit_ramp(fit)
+    per_origin = inverse @ (jacobian @ -window.delay_response)
+    per_ramp = inverse @ (jacobian @ ramp)
+    before_pulse = window.kept & (window.time < 0)
+    measured_ramp = _slope(ramp[before_pulse], window.residuals[before_pulse])
+    partial = _partial_fits(fit, before_pulse)
+    diffusivity, biot, amplitude = (
         Refits(
-            float(origin), float(per_ramp), None if found is None else tuple(found[0][:count, row].tolist()), measured
+            per_second_of_origin=float(per_origin[row]),
+            per_ramp=float(per_ramp[row]),
+            windows=None if partial is None else tuple(partial.window_steps[:, place].tolist()),
+            measured_ramp=measured_ramp,
         )
-        for origin, per_ramp, row in zip(origins, ramps, rows, strict=True)
+        for row, place in enumerate(places)
     )
-    if fit.biot < 1e-6 and len(fit._model.parameters) == 1:
-        first = replace(first, unbounded=float(inverse[0] @ (jacobian @ window.residuals)))
-    if found is not None:
+    if fit.biot < ZERO_BIOT and len(fit.heat_flow.parameters) == 1:
+        free_step = float(inverse[places.index(LOG_RATE)] @ (jacobian @ window.residuals))
+        diffusivity = replace(diffusivity, unbounded=free_step)
+    if partial is not None:
         # A part's estimate differs from the whole's by the root of the difference of their variances.
-        noise = fit.standard_error / fit.diffusivity * np.sqrt((found[1] / inverse[0, 0] - 1).clip(0))
-        first = replace(first, lengths=tuple(found[0][count:, 0].tolist()), noise=tuple(noise.tolist()))
-    return first, second, third
+        excess_variance = (partial.variances / window.inverse[LOG_RATE, LOG_RATE] - 1).clip(0)
+        noise = fit.standard_error / fit.diffusivity * np.sqrt(excess_variance)
+        lengths = partial.length_steps[:, LOG_RATE]
+        diffusivity = replace(diffusivity, lengths=tuple(lengths.tolist()), noise=tuple(noise.tolist()))
+    return RefitsByValue(diffusivity, biot, amplitude)
 
 
-def blended(parts: Sequence[tuple[float, Refits]]) -> Refits:
-    """Of a weighted sum of fitted values."""
-    weights, windows = np.array([weight for weight, _ in parts]), [each.windows for _, each in parts if each.windows]
+def blended(terms: Sequence[tuple[float, Refits]]) -> Refits:
+    """Of a weighted sum of fitted values. The measured ramp is the last term's."""
+    weights = np.array([weight for weight, _ in terms])
+    all_refits = [refits for _, refits in terms]
+    windows = [refits.windows for refits in all_refits if refits.windows]
     return Refits(
-        float(weights @ [each.per_second_of_origin for _, each in parts]),
-        float(weights @ [each.per_ramp for _, each in parts]),
-        tuple((weights @ windows).tolist()) if len(windows) == len(parts) else None,
-        parts[-1][1].measured_ramp,
+        per_second_of_origin=float(weights @ [refits.per_second_of_origin for refits in all_refits]),
+        per_ramp=float(weights @ [refits.per_ramp for refits in all_refits]),
+        windows=tuple((weights @ windows).tolist()) if len(windows) == len(terms) else None,
+        measured_ramp=all_refits[-1].measured_ramp,
     )
 
 
 def _slope(x: Array, y: Array) -> tuple[float, float] | None:
+    """Of the least-squares line, with its standard error."""
     if len(x) < _LEAST_BASELINE or x[0] == x[-1]:
         return None
-    x, y = x - x.mean(), y - y.mean()
+    x = x - x.mean()
+    y = y - y.mean()
     slope = x @ y / (x @ x)
-    return float(slope), float(np.sqrt(np.sum((y - slope * x) ** 2) / (len(x) - 2) / (x @ x)))
+    variance = np.sum((y - slope * x) ** 2) / (len(x) - 2)
+    return float(slope), float(np.sqrt(variance / (x @ x)))
 
 
-def _windows(fit: Fit, before: Mask) -> tuple[Array, Array] | None:
-    """The steps, and α's entry of (JᵀJ)⁻¹, for NMIJ's choices and then for shorter records.
-
-    NMIJ take the baseline, one part of the rise and one of the decay.
-    """
-    window = fit._window
+def _partial_fits(fit: RecordFit, before_pulse: Mask) -> _PartialFits | None:
+    """To NMIJ's windows and to shorter records; None if a part has too few samples."""
+    window = fit.window
     age = (window.time - window.centroid) / fit.half_time
-    # In a short record the decay parts move up in proportion, but stay behind the rise parts.
-    shrink = min((age[-1] - 2) / 10, 1.0)
-    baseline = before if np.count_nonzero(before) >= _LEAST_BASELINE else window.kept & (age < 0.4)
-    rises = [window.kept & (age >= start) & (age <= stop) for start, stop in _RISE_PARTS]
-    decays = [
-        window.kept & (age >= 2 + (start - 2) * shrink) & (age <= 2 + (stop - 2) * shrink)
-        for start, stop in _DECAY_PARTS
-    ]
-    if min(np.count_nonzero(part) for part in (baseline, *rises, *decays)) < 2:
+    record_length = age[-1]
+
+    def between(start: float, stop: float) -> Mask:
+        return window.kept & (age >= start) & (age <= stop)
+
+    baseline = before_pulse
+    if np.count_nonzero(before_pulse) < _LEAST_BASELINE:
+        rise_starts, _ = RISE_HALF_TIMES
+        baseline = window.kept & (age < rise_starts)
+    rises = [between(start, stop) for start, stop in _RISE_PARTS]
+    decays = [between(_moved_up(start, record_length), _moved_up(stop, record_length)) for start, stop in _DECAY_PARTS]
+    if min(np.count_nonzero(samples) for samples in (baseline, *rises, *decays)) < _LEAST_IN_A_PART:
         return None
 
-    def sums(part: Mask) -> Array:
-        jacobian = window.jacobian[:, part]
-        return np.column_stack([jacobian @ jacobian.T, jacobian @ window.residuals[part]])
+    # The normal equations of a window are the sum of its three parts'.
+    of_baseline = _normal_equations(window, baseline)
+    of_rises = [_normal_equations(window, rise) for rise in rises]
+    of_decays = [_normal_equations(window, decay) for decay in decays]
+    systems = [of_baseline + of_rise + of_decay for of_rise in of_rises for of_decay in of_decays]
+    for length in _LENGTHS:
+        stop = min(length, max(record_length * length / _FULL_LENGTH, _SHORTEST_LENGTH))
+        systems.append(_normal_equations(window, window.kept & (age <= stop)))
+    normals, gradients = np.split(np.array(systems), [fit.value_count], axis=-1)
+    inverses = np.asarray(np.linalg.pinv(normals, hermitian=True), float)
+    steps = (inverses @ gradients).squeeze(axis=-1)
+    return _PartialFits(
+        window_steps=steps[:_WINDOW_COUNT],
+        length_steps=steps[_WINDOW_COUNT:],
+        variances=inverses[:, LOG_RATE, LOG_RATE],
+    )
 
-    parts = sums(baseline) + np.array([*map(sums, rises)])[:, None] + np.array([*map(sums, decays)])
-    shorter = [sums(window.kept & (age <= min(length, max(age[-1] * length / 15, 3)))) for length in _LENGTHS]
-    parts = np.concatenate([parts.reshape(-1, *parts.shape[2:]), shorter])
-    inverses = np.linalg.pinv(parts[..., :-1], hermitian=True)
-    return (inverses @ parts[..., -1:])[..., 0], inverses[:, 0, 0]
+
+def _moved_up(age: float, record_length: float) -> float:
+    """In a short record the decay parts move up in proportion, but stay behind the rise parts."""
+    shrink = min((record_length - _RISE_PARTS_END) / (_DECAY_PARTS_END - _RISE_PARTS_END), 1.0)
+    return _RISE_PARTS_END + (age - _RISE_PARTS_END) * shrink
+
+
+def _normal_equations(window: Window, samples: Mask) -> Array:
+    """JᵀJ over some samples, with Jᵀr as one more column."""
+    jacobian = window.jacobian[:, samples]
+    return np.column_stack([jacobian @ jacobian.T, jacobian @ window.residuals[samples]])

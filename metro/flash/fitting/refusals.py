@@ -3,12 +3,16 @@
 import numpy as np
 
 from metro.flash.arrays import extent
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.problem import LOG_RATE
+from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.records import MIN_SAMPLES, Thermogram, UnusableRecord
 from metro.phrase import Phrase
 
 _LEAST_HALF_TIMES = 3.0  # Diffusivity and heat loss separate only near the peak.
-_MOST_ERROR = 0.15
+_MOST_ERROR = 0.15  # Relative. Beyond it the fit is too far from linear for its standard error to mean much.
+_LEAST_F = 60  # The F statistic of the curve against a constant. Noise alone reaches about 20.
+_LEAST_ON_THE_RISE = 3  # Samples. A rise of any speed passes through fewer.
+_MOST_INFLATION = 8  # Per sample in a half time. No correlation of the noise raises the variance by more.
 
 
 def no_rise() -> UnusableRecord:
@@ -39,35 +43,47 @@ def require_a_record(record: Thermogram, pulse_ends: float) -> None:
         )
 
 
-def require_a_result(fit: Fit, converged: bool) -> None:
-    window = fit._window
-    fitted = (window.signal - window.residuals)[window.kept]
-    # The F statistic of the curve against a constant. Noise alone reaches about 20.
-    fitted -= fitted.sum() / len(fitted)
-    if fitted @ fitted < 60 * window.scatter**2 or extent(fitted) < window.scatter:
+def require_a_result(fit: RecordFit, converged: bool) -> None:
+    if not _stands_out(fit):
         raise no_rise()
-    if fit._length < _LEAST_HALF_TIMES:
+    if fit.length_in_half_times < _LEAST_HALF_TIMES:
         raise UnusableRecord(
             "short_record",
             Phrase(
                 "flag.ends_early",
                 "the record is truncated: it ends before the peak, after about {half_times} half times",
-                half_times=f"{fit._length:.1f}",
+                half_times=f"{fit.length_in_half_times:.1f}",
             ),
             f"a fit needs {_LEAST_HALF_TIMES:g}, so check that the file is whole, or record for longer",
-            fit._length,
+            fit.length_in_half_times,
         )
-    if np.count_nonzero(window.kept[fit._rise]) < 3:
+    if np.count_nonzero(fit.window.kept[fit.on_the_rise]) < _LEAST_ON_THE_RISE:
         raise UnusableRecord(
             "no_fit",
             Phrase("flag.sparse_rise", "fewer than three samples lie on the rise"),
             "check time zero, or sample faster",
         )
-    # No correlation of the noise can raise the variance by more than this, so it need seldom be looked for.
-    worst = 8 * (window.samples_within(fit.half_time) + 1) * window.scatter**2 * window.inverse.item(0)
-    if not (converged and (worst < _MOST_ERROR**2 or fit.standard_error < _MOST_ERROR * fit.diffusivity)):
+    if not (converged and _is_precise(fit)):
         raise UnusableRecord(
             "no_fit",
             Phrase("flag.unsettled", "the record does not settle a diffusivity"),
             "it is too noisy, or not the response to a flash",
         )
+
+
+def _stands_out(fit: RecordFit) -> bool:
+    """Whether the fitted curve is more than noise could give."""
+    window = fit.window
+    fitted = window.fitted[window.kept]
+    fitted -= fitted.sum() / len(fitted)
+    insignificant = fitted @ fitted < _LEAST_F * window.scatter**2
+    lower_than_the_noise = extent(fitted) < window.scatter
+    return not (insignificant or lower_than_the_noise)
+
+
+def _is_precise(fit: RecordFit) -> bool:
+    """The bound comes first, because it seldom fails and the standard error costs a search for correlation."""
+    window = fit.window
+    most_inflation = _MOST_INFLATION * (fit.samples_per_half_time + 1)
+    variance_bound = most_inflation * window.scatter**2 * window.inverse.item(LOG_RATE, LOG_RATE)
+    return variance_bound < _MOST_ERROR**2 or fit.standard_error < _MOST_ERROR * fit.diffusivity

@@ -7,11 +7,9 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from metro.flash.arrays import Array
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.methods.smoothing import NotApplicable, Rise, smooth_rise
-from metro.flash.models.curve import Curve
-from metro.flash.models.slab import Slab
-from metro.flash.pulses.power import RectangularPulse
+from metro.flash.models.slab import ideal_curve
 
 _COWAN = {
     5: ((-0.1037162, 1.239040, -3.974433, 6.888738, -6.804883, 3.856663, -1.167799, 0.1465332), 0.85),
@@ -24,7 +22,7 @@ _BIOTS = np.concatenate([[0], np.geomspace(0.002, 5, 60)])
 @cache
 def _slab(biot: float) -> Rise:
     fourier = np.geomspace(0.02, 3, 3000)
-    return Rise.of(fourier, Curve(Slab(), 1.0, np.array([biot]), RectangularPulse(0.0), 0.0)(fourier)[0])
+    return Rise.of(fourier, ideal_curve(biot).at(fourier).rise)
 
 
 def parker(fraction: float, rise: Rise) -> float:
@@ -34,7 +32,8 @@ def parker(fraction: float, rise: Rise) -> float:
 
 def cowan(multiple: int, rise: Rise) -> float:
     """K from the ratio of the rise at 5 or 10 half times to that at one."""
-    half_time, (coefficients, least) = rise.time_to(0.5), _COWAN[multiple]
+    half_time = rise.time_to(0.5)
+    coefficients, least = _COWAN[multiple]
     if multiple * half_time > rise.time[-1]:
         raise NotApplicable(f"the record lasts {rise.time[-1] / half_time:.1f} half times, and this needs {multiple}")
     ratio = 2 * float(np.interp(multiple * half_time, rise.time, rise.rise))
@@ -73,7 +72,8 @@ def _table(features: _Features) -> Array:
 
 def _by_the_slab(features: _Features, rise: Rise) -> float:
     """Invert the features with the slab model. Noise may carry them a little beyond the lossless curve."""
-    (shapes, fouriers), (shape, time) = _table(features), features(rise)
+    shapes, fouriers = _table(features)
+    shape, time = features(rise)
     beyond = max(_within(shape, shapes[0], 1.06 * shapes[-1]) - shapes[-1], 0)
     slope = (fouriers[-1] - fouriers[-12]) / (shapes[-1] - shapes[-12])
     return float(np.interp(shape, shapes, fouriers) + slope * beyond) / time
@@ -104,30 +104,30 @@ VARIANTS: dict[str, Callable[[Rise], float]] = {
 }
 
 
-def rise_of(fit: Fit, delay: float = 0.0, added: Array | float = 0.0) -> Rise:
-    window = fit._window
+def rise_of(fit: RecordFit, delay: float = 0.0, added: Array | float = 0.0) -> Rise:
+    window = fit.window
     time = window.time[window.kept] - (window.centroid + window.lag + delay)
     return smooth_rise(time, (window.signal + added)[window.kept], fit.half_time, window.peak_time)
 
 
 def apply_methods(
-    fit: Fit, methods: dict[str, Callable[[Rise], float]], delay: float = 0.0, added: Array | float = 0.0
+    fit: RecordFit, methods: dict[str, Callable[[Rise], float]], delay: float = 0.0, added: Array | float = 0.0
 ) -> dict[str, float | str]:
     """Each method's diffusivity, or why it has none. Of the fit, only the screening and the rough times are used.
 
     Time counts from the pulse's centroid plus the detector's lag, which corrects both to first order.
     `delay` and `added` alter the record, for the budget.
     """
-    if fit._model.length != 1:
+    if not fit.heat_flow.traits.flat:
         return dict.fromkeys(methods, "it is a method for slabs")
-    found: dict[str, float | str] = {}
+    diffusivities: dict[str, float | str] = {}
     try:
         rise = rise_of(fit, delay, added)
     except NotApplicable as reason:
         return dict.fromkeys(methods, str(reason))
     for name, method in methods.items():
         try:
-            found[name] = method(rise) * fit.thickness**2
+            diffusivities[name] = method(rise) * fit.thickness**2
         except NotApplicable as reason:
-            found[name] = str(reason)
-    return found
+            diffusivities[name] = str(reason)
+    return diffusivities

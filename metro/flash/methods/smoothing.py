@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro.flash.arrays import Array
+from metro.flash.arrays import Array, block_means
 
 _FIRST = 0.3  # Half times. The rise is still under 2 % there.
 _KNOT_SPACING = 0.25  # In the logarithm of time.
@@ -47,9 +47,12 @@ def smooth_rise(time: Array, signal: Array, half_time: float, peak_time: float) 
     if np.count_nonzero(quiet) < 3:
         raise NotApplicable("the record has no baseline")
     rising = time > _FIRST * half_time
-    x, y = np.log(time[rising] / half_time), signal[rising] - signal[quiet].mean()
-    if (stride := len(x) // _MOST_POINTS + 1) > 1:
-        x, y = (each[: len(each) // stride * stride].reshape(-1, stride).mean(axis=1) for each in (x, y))
+    x = np.log(time[rising] / half_time)
+    y = signal[rising] - signal[quiet].mean()
+    stride = len(x) // _MOST_POINTS + 1
+    if stride > 1:
+        x = block_means(x, stride)
+        y = block_means(y, stride)
     if np.count_nonzero(x < math.log(2)) < 10:
         raise NotApplicable("fewer than ten samples lie on the rise")
     # Past the peak the curve bends little, and fewer knots let less noise into its height.

@@ -9,12 +9,16 @@ from scipy.special import j0, j1, jn_zeros
 
 from metro.errors import InputError
 from metro.flash.arrays import Array
-from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, QUIET_FOURIER, Modes
+from metro.flash.models.curve import QUIET_FOURIER
+from metro.flash.models.modes import ModalModel, Modes
+from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.models.slab import Slab
 from metro.flash.records import BeamProfile, Setup
+from metro.phrase import Phrase
 
 ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
 _RINGS = 24
+_FASTEST = 27 / QUIET_FOURIER  # A faster mode has decayed to 2e-12 before the rear face stirs.
 _THINNEST = 1e-3  # Thickness over radius. The number of radial modes grows as its inverse.
 
 
@@ -58,7 +62,7 @@ def _circle_mean(roots: Array, radius: float | Array) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Disc:
+class Disc(ModalModel):
     """`aspect` is L/R; `beam` and `spot` are radii over R; the radial Biot number is Y·R/L unless it is free."""
 
     aspect: float
@@ -68,6 +72,9 @@ class Disc:
     rim_ratio: float = 1.0
     circles: tuple[tuple[float, float], ...] = ()  # A measured beam, in place of `beam`.
     name = "disc"
+    traits = Traits(
+        Phrase("model.disc", "disc"), conducts_as=name, radial_flow=True, measured_beam=True, comparison_rank=1
+    )
     length = 1.0
     half_fourier = PARKER_CONSTANT
 
@@ -88,7 +95,14 @@ class Disc:
         beam = 1.0 if setup.beam_diameter is None else setup.beam_diameter / setup.diameter
         spot = ASSUMED_SPOT if setup.spot_diameter is None else setup.spot_diameter / setup.diameter
         circles = _circles(setup.beam, setup.diameter / 2, setup.beam_tilt) if setup.beam else ()
-        return cls(aspect, min(beam, 1.0), min(spot, 1.0), "radial_biot" in setup.free, setup.rim_ratio, circles)
+        return cls(
+            aspect,
+            beam=min(beam, 1.0),
+            spot=min(spot, 1.0),
+            free_rim="radial_biot" in setup.free,
+            rim_ratio=setup.rim_ratio,
+            circles=circles,
+        )
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         biot /= 1 + self.aspect
@@ -97,12 +111,16 @@ class Disc:
     def modes(self, parameters: Array) -> Modes:
         """The slab's θ times Σ [2J₁(zb)/(zb)] [2J₁(zs)/(zs)] / (J₀² + J₁²) · exp(−z² Fo L²/R²)."""
         # How the faces' and the rim's Biot numbers change with each parameter.
-        faces, rim = (
-            np.eye(2)[..., None] if self.free_rim else (np.ones((1, 1)), np.full((1, 1), self.rim_ratio / self.aspect))
-        )
-        axial, radial = Slab().modes(parameters), self._radial(float(parameters @ rim[:, 0]))
+        if self.free_rim:
+            faces = np.array([[1.0], [0.0]])
+            rim = np.array([[0.0], [1.0]])
+        else:
+            faces = np.array([[1.0]])
+            rim = np.array([[self.rim_ratio / self.aspect]])
+        axial = Slab().modes(parameters)
+        radial = self._radial(float(parameters @ rim[:, 0]))
         rates = np.add.outer(radial.rates, axial.rates).ravel()
-        order = np.argsort(rates)[: np.count_nonzero(rates < 27 / QUIET_FOURIER)]
+        order = np.argsort(rates)[: np.count_nonzero(rates < _FASTEST)]
         i, m = np.divmod(order, len(axial.rates))
         return Modes(
             rates[order],
@@ -116,10 +134,13 @@ class Disc:
         # Through the slab's early silence a radial mode reaches the rear face damped by exp(−zL/R).
         roots = radial_roots(radial_biot, 2 + math.ceil(22 / (math.pi * self.aspect)))
         root_slopes = roots / (roots**2 + radial_biot**2)
-        (beam, beam_slopes), (spot, spot_slopes) = (_circle_mean(roots, self.beam), _circle_mean(roots, self.spot))
+        beam, beam_slopes = _circle_mean(roots, self.beam)
+        spot, spot_slopes = _circle_mean(roots, self.spot)
         if self.circles:
             radii, shares = np.array(self.circles).T
-            beam, beam_slopes = (shares @ each for each in _circle_mean(roots, radii[:, None]))
+            means, mean_slopes = _circle_mean(roots, radii[:, None])
+            beam = shares @ means
+            beam_slopes = shares @ mean_slopes
         squared = j1(roots) ** 2
         norm = j0(roots) ** 2 + squared
         weights = beam * spot / norm

@@ -1,14 +1,13 @@
 """The protocol between heat-flow models and the fitter."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from metro.flash.arrays import Array
+from metro.flash.models.curve import Curve
+from metro.flash.records import Pulse, Setup
 from metro.phrase import Phrase
 
-# The rear face of an opaque specimen has risen by under 2e-10 at this Fourier number. Taking the rise as
-# zero before it lets a short series be exact everywhere, inside a long pulse too.
-QUIET_FOURIER = 0.01
 # A Biot number of zero is computed as this, where the formulas are still well conditioned.
 LEAST_BIOT = 1e-9
 PARKER_CONSTANT = 0.138785
@@ -24,6 +23,10 @@ class Traits:
     opaque: bool = True  # Heat crosses the specimen by conduction alone.
     radial_flow: bool = False  # It allows for the rim's loss, the beam's size and the detector's spot.
     records: int = 1  # How many records make one shot.
+    measured_beam: bool = False  # It takes a measured profile of the beam.
+    gaussian_beam: bool = False  # It takes a beam that is stated to be Gaussian.
+    # Where a record cannot tell models apart, the lowest rank is preferred. With none, the model is not compared.
+    comparison_rank: int | None = None
 
     @property
     def one_dimensional(self) -> bool:
@@ -31,25 +34,14 @@ class Traits:
         return self.flat and not self.radial_flow
 
 
-class Modes(NamedTuple):
-    """θ = Σ weights · exp(−rates · Fo) after `quiet`, and zero before it; plus any `prompt` part.
-
-    Rates ascend. The slopes have a row per model parameter.
-    """
-
-    rates: Array
-    weights: Array
-    rate_slopes: Array
-    weight_slopes: Array
-    quiet: float = QUIET_FOURIER
-    prompt: "Modes | None" = None  # What reaches the detector without being conducted.
-
-
 class Model(Protocol):
-    """The response to an instantaneous pulse. Parameters are not negative; the first is the Biot number."""
+    """Heat flow in one specimen. Parameters are not negative, and the first is "biot", the Biot number."""
 
     @property
     def name(self) -> str: ...
+
+    @property
+    def traits(self) -> Traits: ...
 
     @property
     def parameters(self) -> tuple[str, ...]: ...
@@ -65,4 +57,18 @@ class Model(Protocol):
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         """The rate α/length² and the parameters to start from, given those of a slab that looks like the record."""
 
-    def modes(self, parameters: Array) -> Modes: ...
+    def curve(self, rate: float, parameters: Array, pulse: Pulse, lag: float) -> Curve:
+        """What a detector with this response time sees after the pulse, at the rate α/length²."""
+
+
+class ModelClass(Protocol):
+    """What is known of a model before there is a specimen."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def traits(self) -> Traits: ...
+
+    def of(self, setup: Setup) -> Model:
+        """The model for this specimen. Raises InputError if the setup does not suit it."""

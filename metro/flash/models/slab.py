@@ -6,12 +6,18 @@ from functools import cache
 import numpy as np
 
 from metro.flash.arrays import Array
-from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Modes
+from metro.flash.models.curve import Curve
+from metro.flash.models.modes import ModalModel, Modes
+from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
+from metro.flash.pulses.power import RectangularPulse
+from metro.flash.records import Setup
+from metro.phrase import Phrase
 
 _ORDERS = np.arange(17)  # The next mode is below 1e-12 at the quiet Fourier number.
 _MULTIPLES_OF_PI = _ORDERS * math.pi
 _TWICE_THE_SIGNS = 2 * (-1.0) ** _ORDERS
-_TABULATED, _DEGREES = 20.0, np.arange(44.0)
+_TABULATED = 20.0  # The largest Biot number that the Chebyshev series cover.
+_DEGREES = np.arange(44.0)
 
 
 def axial_roots(biot: float) -> Array:
@@ -46,11 +52,16 @@ def _series() -> Array:
     return np.linalg.solve(np.cos(np.outer(angles, _DEGREES)), values).T.copy()
 
 
-class Slab:
+class Slab(ModalModel):
     name = "slab"
+    traits = Traits(Phrase("model.slab", "slab"), conducts_as=name, comparison_rank=2)
     parameters = ("biot",)
     length = 1.0
     half_fourier = PARKER_CONSTANT
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Slab":
+        return cls()
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         return rate, biot
@@ -62,4 +73,9 @@ class Slab:
         else:
             angle = math.acos(2 * math.log1p(biot / 2) / math.log1p(_TABULATED / 2) - 1)
             rows = (_series() @ np.cos(_DEGREES * angle)).reshape(4, -1)
-        return Modes(rows[0], rows[1], rows[2:3], rows[3:])
+        return Modes(rates=rows[0], weights=rows[1], rate_slopes=rows[2:3], weight_slopes=rows[3:])
+
+
+def ideal_curve(biot: float) -> Curve:
+    """A slab's rise against the Fourier number, with an instantaneous pulse and no lag."""
+    return Slab().curve(1.0, np.array([biot]), RectangularPulse(0.0), lag=0.0)

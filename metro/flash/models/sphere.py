@@ -10,10 +10,11 @@ from scipy.special import eval_legendre, spherical_jn
 
 from metro.errors import InputError
 from metro.flash.arrays import Array
-from metro.flash.models.curve import Curve
-from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Modes
+from metro.flash.models.modes import ModalModel, Modes
+from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
+from metro.phrase import Phrase
 
 _LEAST_GAP = math.radians(40)  # From the cap's edge to the watched point. The modes grow as its inverse square.
 _Orders = NDArray[np.intp]
@@ -53,13 +54,14 @@ def sphere_roots(biot: float, largest: int) -> tuple[_Orders, Array]:
 
 
 @dataclass(frozen=True)
-class Sphere:
+class Sphere(ModalModel):
     """Angles are in radians. The specimen's thickness is its diameter."""
 
     beam_half_angle: float
     polar_angle: float
     gaussian: bool = False
     name = "sphere"
+    traits = Traits(Phrase("model.sphere", "sphere"), conducts_as=name, flat=False, records=2, gaussian_beam=True)
     parameters = ("biot",)
     length = 0.5
 
@@ -95,7 +97,7 @@ class Sphere:
 
     @cached_property
     def half_fourier(self) -> float:
-        return Curve(self, 1.0, np.zeros(1), RectangularPulse(0.0), 0.0).landmarks[2]
+        return self.curve(1.0, np.zeros(1), RectangularPulse(0.0), lag=0.0).landmarks.half_time
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         ratio = self.half_fourier / PARKER_CONSTANT
@@ -108,7 +110,8 @@ class Sphere:
         order = np.argsort(roots)
         orders, rates = orders[order], roots[order] ** 2
         norm = rates + biot * (biot - 1) - orders * (orders + 1)
-        rate_slopes, shares = 2 * rates / norm, 2 * self._shares[orders]
+        rate_slopes = 2 * rates / norm
+        shares = 2 * self._shares[orders]
         weight_slopes = shares * (rate_slopes * norm - rates * (rate_slopes + 2 * biot - 1)) / norm**2
         return Modes(rates, shares * rates / norm, rate_slopes[None], weight_slopes[None], self._quiet)
 

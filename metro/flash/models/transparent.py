@@ -5,9 +5,14 @@ import math
 import numpy as np
 
 from metro.flash.arrays import Array
-from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, QUIET_FOURIER, Modes
+from metro.flash.models.curve import QUIET_FOURIER
+from metro.flash.models.modes import ModalModel, Modes
+from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.models.slab import Slab
+from metro.flash.records import Setup
+from metro.phrase import Phrase
 
+_FASTEST = 30 / QUIET_FOURIER  # A faster mode has decayed to 1e-13 before any heat is conducted across.
 _STEP = 0.3
 _NODES = np.exp(np.arange(-36, 24, _STEP))
 _RESOLVED = (_NODES > 0.3) & (_NODES < 1e4)
@@ -29,13 +34,20 @@ def _surface(biot: float) -> tuple[Array, Array]:
     return weights[0], weights[1]
 
 
-class Transparent:
+class Transparent(ModalModel):
     """The second parameter is the jump ηY, which stays meaningful as Y goes to zero."""
 
     name = "transparent"
+    traits = Traits(
+        Phrase("model.transparent", "transparent slab"), conducts_as=Slab.name, opaque=False, comparison_rank=3
+    )
     parameters = ("biot", "jump")
     length = 1.0
     half_fourier = PARKER_CONSTANT
+
+    @classmethod
+    def of(cls, setup: Setup) -> "Transparent":
+        return cls()
 
     def start(self, rate: float, biot: float) -> tuple[float, ...]:
         return rate, biot, 0.02
@@ -47,23 +59,30 @@ class Transparent:
         """
         biot = max(float(parameters[0]), LEAST_BIOT)
         coupled = biot + 2 * float(parameters[1])
-        even, odd = (Slab().modes(np.array([each])) for each in (biot, coupled))
+        even = Slab().modes(np.array([biot]))
+        odd = Slab().modes(np.array([coupled]))
         is_odd = np.arange(len(even.rates)) % 2 == 1
         chain = np.array([np.ones(len(is_odd)), 2.0 * is_odd])  # ∂(a mode's Biot number)/∂(each parameter)
-        (own, own_slopes), (other, other_slopes) = _surface(biot), _surface(coupled)
-        still = np.zeros((2, len(_PROMPT_RATES)))
-        # Until heat is conducted across, θ is this difference of two half-spaces' surface terms.
-        prompt = Modes(
-            _PROMPT_RATES, (other - own) / 2, still, np.array([(other_slopes - own_slopes) / 2, other_slopes]), 0.0
-        )
+        prompt = _prompt_modes(biot, coupled)
+        # The prompt part goes on for ever, so the conducted part takes it off again.
         rates = np.concatenate([np.where(is_odd, odd.rates, even.rates), prompt.rates])
-        order = np.argsort(rates)[: np.count_nonzero(rates < 30 / QUIET_FOURIER)]
-        return Modes(
-            rates[order],
-            np.concatenate([np.where(is_odd, odd.weights, even.weights), -prompt.weights])[order],
-            np.hstack([chain * np.where(is_odd, odd.rate_slopes, even.rate_slopes), still])[:, order],
-            np.hstack([chain * np.where(is_odd, odd.weight_slopes, even.weight_slopes), -prompt.weight_slopes])[
-                :, order
-            ],
-            prompt=prompt,
+        weights = np.concatenate([np.where(is_odd, odd.weights, even.weights), -prompt.weights])
+        rate_slopes = np.hstack([chain * np.where(is_odd, odd.rate_slopes, even.rate_slopes), prompt.rate_slopes])
+        weight_slopes = np.hstack(
+            [chain * np.where(is_odd, odd.weight_slopes, even.weight_slopes), -prompt.weight_slopes]
         )
+        order = np.argsort(rates)[: np.count_nonzero(rates < _FASTEST)]
+        return Modes(rates[order], weights[order], rate_slopes[:, order], weight_slopes[:, order], prompt=prompt)
+
+
+def _prompt_modes(biot: float, coupled: float) -> Modes:
+    """Until heat is conducted across, θ is this difference of two half-spaces' surface terms."""
+    even, even_slopes = _surface(biot)
+    odd, odd_slopes = _surface(coupled)
+    return Modes(
+        rates=_PROMPT_RATES,
+        weights=(odd - even) / 2,
+        rate_slopes=np.zeros((2, len(_PROMPT_RATES))),
+        weight_slopes=np.array([(odd_slopes - even_slopes) / 2, odd_slopes]),
+        quiet=0.0,
+    )

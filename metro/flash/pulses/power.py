@@ -1,24 +1,10 @@
 """The heating pulse, as one decaying mode feels it."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 
 from metro.flash.arrays import Array
-
-
-class Pulse(Protocol):
-    """Power W(t) with unit area, from time zero to `width`."""
-
-    @property
-    def width(self) -> float: ...
-
-    @property
-    def centroid(self) -> float: ...
-
-    def excite(self, rates: Array, time: Array) -> tuple[Array, Array]:
-        """∫₀ᵗ W(s) exp(−k(t − s)) ds for t up to the width, and its derivative in k; a row per rate k."""
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.flash.pulses.lamp import fit_lamp
 from metro.flash.pulses.photodiode import RecordedPulse
-from metro.flash.pulses.power import LinearPulse, Pulse, RectangularPulse
-from metro.flash.records import Setup, Thermogram
+from metro.flash.pulses.power import LinearPulse, RectangularPulse
+from metro.flash.records import Pulse, Setup, Thermogram
 
 
 @dataclass(frozen=True)

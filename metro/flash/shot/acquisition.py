@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from metro.flash.arrays import Array
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.record_fit import RecordFit
+from metro.flash.noise import neighbour_correlation
 
 
 @dataclass(frozen=True)
@@ -27,9 +28,16 @@ class Acquisition:
         return np.concatenate([before, np.linspace(max(self.start, 0), self.stop, round(self.after / thinning))])
 
 
-def acquisition_of(fit: Fit) -> Acquisition:
-    window, height = fit._window, abs(fit.amplitude)
-    residuals, before = window.kept_residuals, int(window.time.searchsorted(0.0))
-    correlation = float(residuals[1:] @ residuals[:-1]) / (float(residuals @ residuals) + 1e-300)
-    span = float(window.time[0]), float(window.time[-1]), before, len(window.time) - before
-    return Acquisition(*span, window.scatter * height, correlation, window.quantum * height)
+def acquisition_of(fit: RecordFit) -> Acquisition:
+    window = fit.window
+    height = abs(fit.amplitude)
+    before = int(window.time.searchsorted(0.0))
+    return Acquisition(
+        start=float(window.time[0]),
+        stop=float(window.time[-1]),
+        before=before,
+        after=len(window.time) - before,
+        noise=window.scatter * height,
+        correlation=neighbour_correlation(window.kept_residuals),
+        quantum=window.quantum * height,
+    )

@@ -6,15 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metro.errors import InputError
-from metro.flash.fitting.fit import Fit
-from metro.flash.fitting.fitter import fit_record
+from metro.flash.checks.checked_fit import CheckedFit, fit_record
+from metro.flash.fitting.problem import EXTRAS
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
-from metro.flash.noise import variance_inflation
+from metro.flash.models import PLAIN_MODEL, RADIAL_MODEL, TRAITS, compared_models
+from metro.flash.noise import neighbour_correlation, variance_inflation
 from metro.flash.records import FREE, Setup, Thermogram, per_cent
 
 _DECISIVE = 10.0  # A difference of the information criterion that is very strong evidence.
 _LEAST_GAIN = 1e-4  # Of the amplitude: residuals below it are rounding, and no evidence.
-_MODELS = ("disc", "slab", "transparent")  # In order of preference where the record cannot tell them apart.
+# A point method is off if it differs from the preferred fit by more than both of these.
+_METHOD_TOLERANCE = 0.01
+_METHOD_SIGMAS = 3
 _UNSETTLING = ("structured_residuals", "time_zero", "drift", "misfit", "implausible_biot")
 
 
@@ -40,112 +43,120 @@ class Comparison:
     advice: tuple[str, ...]
 
 
-def compare(record: Thermogram, setup: Setup, fallback: Fit) -> Comparison:
-    fits: dict[str, Fit | str] = {name: _attempt(record, replace(setup, free=()), name) for name in _MODELS}
-    if not any(isinstance(fit, Fit) for fit in fits.values()):
-        fits[fallback.model] = fallback
-    opaque = "slab" if isinstance(fits["disc"], str) else "disc"
-    for freed in FREE if opaque == "disc" else FREE[:2]:
-        fits[f"{opaque}, free {freed}"] = _attempt(record, replace(setup, free=(freed,)), opaque)
-    scored = _scored(fits)
-    criteria = {
-        name: each.criterion for name, each in scored.items() if each.kind == "model" and each.criterion is not None
+def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Comparison:
+    fits: dict[str, CheckedFit | str] = {
+        name: _attempt(record, replace(setup, free=()), name) for name in compared_models()
     }
-    preferred = next(name for name, criterion in criteria.items() if criterion < min(criteria.values()) + _DECISIVE)
+    if not any(isinstance(fit, CheckedFit) for fit in fits.values()):
+        fits[fallback.model] = fallback
+    varied = PLAIN_MODEL if isinstance(fits[RADIAL_MODEL], str) else RADIAL_MODEL
+    for freed in FREE if TRAITS[varied].radial_flow else EXTRAS:
+        fits[f"{varied}, free {freed}"] = _attempt(record, replace(setup, free=(freed,)), varied)
+    scored = _scored(fits)
+    preferred = _preferred(scored)
     best = fits[preferred]
-    assert isinstance(best, Fit)
-    methods = [_method(*each) for each in apply_methods(best, METHODS | VARIANTS).items()]
+    assert isinstance(best, CheckedFit)
+    methods = [_method(name, outcome) for name, outcome in apply_methods(best, METHODS | VARIANTS).items()]
     return Comparison((*scored.values(), *methods), preferred, tuple(_advice(best, scored, methods)))
 
 
-def compare_sphere(fits: list[Fit], joint: Fit, two_point: float | str) -> Comparison:
-    named = {"sphere": joint, "first record alone": fits[0], "second record alone": fits[1]}
+def compare_sphere(fits: list[CheckedFit], joint: CheckedFit, two_point: float | str) -> Comparison:
+    first, second = fits
+    named = {joint.model: joint, "first record alone": first, "second record alone": second}
     models = (
         Candidate(
             name,
-            "model" if fit is joint else "variant",
-            fit.diffusivity,
-            "",
-            fit.standard_error,
-            {"biot": fit.biot},
-            fit._window.scatter / fit._window.peak,
+            kind="model" if fit is joint else "variant",
+            diffusivity=fit.diffusivity,
+            standard_error=fit.standard_error,
+            parameters={"biot": fit.biot},
+            rms=fit.window.scatter / fit.window.peak,
         )
         for name, fit in named.items()
     )
     return Comparison(
-        (*models, _method("two_point", two_point)),
-        "sphere",
-        ("Trust the full fit. The two-point formula errs by up to 6 %.",),
+        candidates=(*models, _method("two_point", two_point)),
+        preferred=joint.model,
+        advice=("Trust the full fit. The two-point formula errs by up to 6 %.",),
     )
 
 
-def _method(name: str, found: float | str) -> Candidate:
-    return Candidate(name, "method", reason=found) if isinstance(found, str) else Candidate(name, "method", found)
+def _preferred(scored: dict[str, Candidate]) -> str:
+    """The first model that no other beats decisively."""
+    criteria = {
+        name: candidate.criterion
+        for name, candidate in scored.items()
+        if candidate.kind == "model" and candidate.criterion is not None
+    }
+    lowest = min(criteria.values())
+    return next(name for name, criterion in criteria.items() if criterion < lowest + _DECISIVE)
 
 
-def _attempt(record: Thermogram, setup: Setup, model: str) -> Fit | str:
+def _method(name: str, outcome: float | str) -> Candidate:
+    return Candidate(name, "method", reason=outcome) if isinstance(outcome, str) else Candidate(name, "method", outcome)
+
+
+def _attempt(record: Thermogram, setup: Setup, model: str) -> CheckedFit | str:
     try:
         return fit_record(record, setup, model)
     except InputError as error:
         return str(error)
 
 
-def _scored(attempts: dict[str, Fit | str]) -> dict[str, Candidate]:
+def _scored(attempts: dict[str, CheckedFit | str]) -> dict[str, Candidate]:
     """Schwarz's criterion, n ln(SSR) + p ln n, with n reduced for the correlation of the best fit's residuals."""
-    fits = {name: fit for name, fit in attempts.items() if isinstance(fit, Fit)}
+    fits = {name: fit for name, fit in attempts.items() if isinstance(fit, CheckedFit)}
     common = np.logical_and.reduce([fit.kept for fit in fits.values()])
     first = next(iter(fits.values()))
-    height = abs(first.amplitude) * first._window.peak
+    height = abs(first.amplitude) * first.window.peak
     residuals = {name: fit.residuals[common] / height for name, fit in fits.items()}
-    squares = {name: max(float(each @ each) / max(len(each), 1), _LEAST_GAIN**2) for name, each in residuals.items()}
-    closest = min(fits, key=lambda name: squares[name])
-    inflation = variance_inflation(
-        residuals[closest], first._window.samples_within(first.half_time), len(fits[closest].covariance)
-    )
-    count = max(int(common.sum()) / inflation, 2.0)
-    criteria = {
-        name: count * math.log(squares[name]) + len(fit.covariance) * math.log(count) for name, fit in fits.items()
+    squares = {
+        name: max(float(misses @ misses) / max(len(misses), 1), _LEAST_GAIN**2) for name, misses in residuals.items()
     }
+    closest = min(fits, key=lambda name: squares[name])
+    inflation = variance_inflation(residuals[closest], first.samples_per_half_time, fits[closest].value_count)
+    count = max(int(common.sum()) / inflation, 2.0)
+    criteria = {name: count * math.log(squares[name]) + fit.value_count * math.log(count) for name, fit in fits.items()}
     scored = {}
     for name, fit in attempts.items():
         kind = "variant" if "," in name else "model"
         if isinstance(fit, str):
             scored[name] = Candidate(name, kind, reason=fit)
             continue
-        each = residuals[name]
-        lagged = float(each[1:] @ each[:-1]) / (float(each @ each) + 1e-300)
-        above = criteria[name] - min(criteria.values())
         scored[name] = Candidate(
             name,
             kind,
-            fit.diffusivity,
-            "",
-            fit.standard_error,
-            {"biot": fit.biot, **fit.parameters},
-            math.sqrt(squares[name]),
-            lagged,
-            above,
+            diffusivity=fit.diffusivity,
+            standard_error=fit.standard_error,
+            parameters={"biot": fit.biot, **fit.parameters},
+            rms=math.sqrt(squares[name]),
+            autocorrelation=neighbour_correlation(residuals[name]),
+            criterion=criteria[name] - min(criteria.values()),
         )
     return scored
 
 
-def _advice(best: Fit, scored: dict[str, Candidate], methods: list[Candidate]) -> list[str]:
-    own = scored[best.model].criterion or 0.0
-    rivals = {name: each for name, each in scored.items() if name != best.model and each.criterion is not None}
-    close = [name for name, each in rivals.items() if each.kind == "model" and (each.criterion or 0) < own + _DECISIVE]
+def _advice(best: CheckedFit, scored: dict[str, Candidate], methods: list[Candidate]) -> list[str]:
+    best_criterion = scored[best.model].criterion or 0.0
+    rivals = {name: rival for name, rival in scored.items() if name != best.model and rival.criterion is not None}
+    close = [
+        name
+        for name, rival in rivals.items()
+        if rival.kind == "model" and (rival.criterion or 0) < best_criterion + _DECISIVE
+    ]
     why = (
         f"The record cannot tell it from {' or '.join(close)}, and it is the more natural"
         if close
         else "It describes the record best"
     )
     advice = [f"Trust the {best.model} model. {why}."]
-    if not (best._window.time < 0).any():
+    if not (best.window.time < 0).any():
         advice.append(
             "With no samples before the pulse, a transparent specimen's jump cannot be told from the baseline."
         )
-    for name, each in rivals.items():
-        if each.kind == "variant" and (each.criterion or 0) < own - _DECISIVE and each.diffusivity:
-            change = per_cent(each.diffusivity / best.diffusivity - 1)
+    for name, rival in rivals.items():
+        if rival.kind == "variant" and (rival.criterion or 0) < best_criterion - _DECISIVE and rival.diffusivity:
+            change = per_cent(rival.diffusivity / best.diffusivity - 1)
             advice.append(
                 f"Freeing {name.split()[-1]} fits clearly better, and changes α by {change}. "
                 "Find the cause before you certify."
@@ -154,8 +165,8 @@ def _advice(best: Fit, scored: dict[str, Candidate], methods: list[Candidate]) -
         advice.append(
             f"Even this model is flagged ({', '.join(unsettled)}), so its fit error understates the uncertainty."
         )
-    limit = max(0.01, 3 * best.standard_error / best.diffusivity)
-    values = {each.name: each.diffusivity for each in methods if each.name in METHODS and each.diffusivity}
+    limit = max(_METHOD_TOLERANCE, _METHOD_SIGMAS * best.standard_error / best.diffusivity)
+    values = {method.name: method.diffusivity for method in methods if method.name in METHODS and method.diffusivity}
     if off := [name for name, value in values.items() if abs(value / best.diffusivity - 1) > limit]:
         opening = "These differ from it, and may be as good:" if unsettled else "Do not use"
         advice.append(f"{opening} {', '.join(off)} (more than {per_cent(limit)} apart).")

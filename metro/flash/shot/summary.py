@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass, field, replace
 
-from metro.flash.fitting.fit import Fit
-from metro.flash.fitting.refits import RAMP_HALF_TIMES, Refits, refit
+from metro.flash.arrays import Array
+from metro.flash.fitting.problem import AMPLITUDE, BIOT
+from metro.flash.fitting.record_fit import RecordFit
+from metro.flash.fitting.refits import Refits, refit, unit_ramp
 from metro.flash.methods.point_methods import METHODS, apply_methods
 from metro.flash.models import TRAITS
 from metro.flash.models.protocol import PARKER_CONSTANT, Traits
 from metro.flash.records import UnusableRecord
 from metro.flash.shot.acquisition import Acquisition, acquisition_of
 from metro.phrase import Phrase
+
+_PROBE = 1e-3  # The delay in half times, and the ramp, by which a point method's sensitivities are found.
 
 
 @dataclass(frozen=True)
@@ -54,38 +58,55 @@ class Summary:
         return TRAITS[self.model] if self.model else None
 
 
-def summarise(fit: Fit, unit: str) -> Summary:
-    biot_error, amplitude_error = (float(fit.covariance[at, at]) ** 0.5 for at in (1, -2))
+def summarise(fit: RecordFit, unit: str) -> Summary:
+    refits = refit(fit)
     return Summary(
-        *(fit.diffusivity, fit.standard_error, fit.half_time, fit.amplitude, unit, fit.model, fit.biot, fit._parker),
-        *refit(fit),
-        biot_error,
-        amplitude_error / abs(fit.amplitude),
-        fit.parameters,
-        fit._model.length,
-        acquisition_of(fit),
+        diffusivity=fit.diffusivity,
+        standard_error=fit.standard_error,
+        half_time=fit.half_time,
+        amplitude=fit.amplitude,
+        unit=unit,
+        model=fit.model,
+        biot=fit.biot,
+        parker=fit.half_time_diffusivity,
+        refits=refits.diffusivity,
+        biot_refits=refits.biot,
+        amplitude_refits=refits.amplitude,
+        biot_error=float(fit.covariance[BIOT, BIOT]) ** 0.5,
+        amplitude_error=float(fit.covariance[AMPLITUDE, AMPLITUDE]) ** 0.5 / abs(fit.amplitude),
+        parameters=fit.parameters,
+        length=fit.heat_flow.length,
+        sampling=acquisition_of(fit),
     )
 
 
-def by_method(summary: Summary, fit: Fit, method: str) -> Summary:
+def by_method(summary: Summary, fit: RecordFit, method: str) -> Summary:
     """With a point method's value in place of the fit's. The method's bias joins the windows' spread."""
-    ramp, delay = fit._window.time / (RAMP_HALF_TIMES * fit.half_time), 1e-3 * fit.half_time
-    found = [
-        apply_methods(fit, {method: METHODS[method]}, *change)[method]
-        for change in ((0, 0), (delay, 0), (0, 1e-3 * ramp))
-    ]
-    if reason := next((each for each in found if isinstance(each, str)), None):
+    delay = _PROBE * fit.half_time
+    value = _method_value(fit, method)
+    delayed = _method_value(fit, method, delay=delay)
+    ramped = _method_value(fit, method, added=_PROBE * unit_ramp(fit))
+    assert summary.refits
+    windows = summary.refits.windows
+    if windows:
+        windows = tuple((1 + change) * fit.diffusivity / value - 1 for change in windows)
+    refits = Refits(
+        per_second_of_origin=(delayed / value - 1) / delay,
+        per_ramp=(ramped / value - 1) / _PROBE,
+        windows=windows,
+        measured_ramp=summary.refits.measured_ramp,
+    )
+    return replace(summary, diffusivity=value, refits=refits)
+
+
+def _method_value(fit: RecordFit, method: str, delay: float = 0.0, added: Array | float = 0.0) -> float:
+    outcome = apply_methods(fit, {method: METHODS[method]}, delay, added)[method]
+    if isinstance(outcome, str):
         message = Phrase(
-            "flag.method_not_applicable", "{method} does not apply: {reason}", method=method, reason=reason
+            "flag.method_not_applicable", "{method} does not apply: {reason}", method=method, reason=outcome
         )
         raise UnusableRecord("method_not_applicable", message, "choose another method")
-    value, delayed, ramped = map(float, found)
-    assert summary.refits
-    windows = summary.refits.windows and tuple(
-        (1 + each) * fit.diffusivity / value - 1 for each in summary.refits.windows
-    )
-    refits = Refits((delayed / value - 1) / delay, (ramped / value - 1) / 1e-3, windows, summary.refits.measured_ramp)
-    return replace(summary, diffusivity=value, refits=refits)
+    return float(outcome)
 
 
 def summarise_reported(reported: Reported, thickness: float, evaluated_with: float | None) -> Summary:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metro.flash.arrays import Mask
-from metro.flash.fitting.fit import Fit
+from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.records import Thermogram
 
 _DRAWN = 400
@@ -36,8 +36,8 @@ def trace_of_record(record: Thermogram) -> Trace | None:
     return Trace(time, signal, record.unit, np.ones(len(picks), dtype=bool))
 
 
-def trace_of_fit(fit: Fit, unit: str) -> Trace:
-    window = fit._window
+def trace_of_fit(fit: RecordFit, unit: str) -> Trace:
+    window = fit.window
     first = int(np.searchsorted(window.time, -4 * fit.half_time))
     left_out = first + np.flatnonzero(~window.kept[first:])
     worst = left_out[np.argsort(-np.abs(window.residuals[left_out]))[:_DRAWN_OUTLIERS]]

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from metro.errors import InputError
 from metro.flash.arrays import Array
-from metro.flash.fitting.fit import Fit
-from metro.flash.fitting.fitter import fit_record
+from metro.flash.checks.checked_fit import CheckedFit, fit_record
 from metro.flash.fitting.least_squares import inverted
-from metro.flash.fitting.refits import Refits, blended
+from metro.flash.fitting.problem import BIOT, LOG_RATE, RATE_AND_BIOT
+from metro.flash.fitting.refits import Refits, blended, refit
 from metro.flash.methods.point_methods import rise_of
 from metro.flash.methods.smoothing import NotApplicable
 from metro.flash.models import record_count
@@ -32,74 +33,107 @@ _TWO_POINT = {
         (1.53493, 1.57327, 1.63901, 1.73608, 1.89390, 2.11846),
     ),
 }
-_MOST_DISAGREEMENT = 0.15
+
+# The two records disagree if their ln α differ by more than chance gives, and by enough to matter.
+_CHANCE_SIGMAS = 4.5
+_LEAST_DISAGREEMENT = 0.005
+_MOST_DISAGREEMENT = 0.15  # Beyond it the shot is excluded.
+_LEAST_VARIANCE = 1e-18  # It gives a computed record with no noise a finite weight.
+_BOTH = (RATE_AND_BIOT, RATE_AND_BIOT)  # The corner of a covariance that the records share.
 
 
-def fit_records(records: Sequence[Thermogram], setup: Setup, model: str | None) -> list[Fit]:
+@dataclass(frozen=True, eq=False)
+class JointFit(CheckedFit):
+    """A fit whose covariance and flags come from several records, and not from its own window."""
+
+    joint_covariance: Array
+
+    @cached_property
+    def covariance(self) -> Array:
+        return self.joint_covariance
+
+    @cached_property
+    def flags(self) -> tuple[Flag, ...]:
+        return self.urgent_flags
+
+
+def fit_records(records: Sequence[Thermogram], setup: Setup, model: str | None) -> list[CheckedFit]:
     """Each record of a shot on its own, at its polar angle."""
     if len(records) == 1:
         return [fit_record(records[0], setup, model)]
     if not len(records) == len(setup.polar_angles) == record_count(model):
         raise InputError("several records make one shot only for the sphere model: two, each with its polar angle")
     return [
-        fit_record(each, replace(setup, polar_angles=(angle,)), model)
-        for each, angle in zip(records, setup.polar_angles, strict=True)
+        fit_record(record, replace(setup, polar_angles=(angle,)), model)
+        for record, angle in zip(records, setup.polar_angles, strict=True)
     ]
 
 
-def _gains(fits: list[Fit]) -> tuple[list[Array], Array]:
+def _gains(fits: list[CheckedFit]) -> tuple[list[Array], Array]:
     """What each record's (ln α, Bi) is multiplied by in the joint estimate, and that estimate's covariance."""
     scales = [np.array([fit.diffusivity, 1.0]) for fit in fits]
     informations = [
-        inverted(fit.covariance[:2, :2] / np.outer(scale, scale) + 1e-18 * np.eye(2))
+        inverted(fit.covariance[_BOTH] / np.outer(scale, scale) + _LEAST_VARIANCE * np.eye(2))
         for fit, scale in zip(fits, scales, strict=True)
     ]
     covariance = inverted(np.asarray(sum(informations)))
-    return [covariance @ each for each in informations], covariance
+    return [covariance @ information for information in informations], covariance
 
 
-def joint_fit(fits: list[Fit]) -> Fit:
+def joint_fit(fits: list[CheckedFit]) -> CheckedFit:
     """The last record's fit, with the α and Biot number that both records give by generalised least squares.
 
     Each record keeps its own amplitude and baseline, so the two detectors need no common calibration.
     """
+    first, last = fits
     gains, covariance = _gains(fits)
-    estimates = [np.array([math.log(fit.diffusivity / fits[-1].diffusivity), fit.biot]) for fit in fits]
-    change, biot = np.asarray(sum(gain @ each for gain, each in zip(gains, estimates, strict=True))).tolist()
-    if biot < 0:
-        change, biot = change - biot * covariance[0, 1] / covariance[1, 1], 0.0
-    diffusivity = fits[-1].diffusivity * math.exp(change)
+    estimates = [np.array([math.log(fit.diffusivity / last.diffusivity), fit.biot]) for fit in fits]
+    change, biot = np.asarray(sum(gain @ estimate for gain, estimate in zip(gains, estimates, strict=True))).tolist()
+    if biot < 0:  # Hold it at zero, and let α follow by their correlation.
+        change -= biot * covariance[LOG_RATE, BIOT] / covariance[BIOT, BIOT]
+        biot = 0.0
+    diffusivity = last.diffusivity * math.exp(change)
+
     flags = tuple({flag.name: flag for fit in fits for flag in fit.flags}.values())
-    apart, chance = estimates[0][0], math.hypot(*(fit.standard_error / fit.diffusivity for fit in fits))
-    if abs(apart) > max(4.5 * chance, 0.005):
-        message = Phrase(
-            "flag.records_disagree",
-            "the two records' own diffusivities differ by {share}",
-            share=per_cent(math.expm1(abs(apart))),
-        )
-        remedy = "check their order, their angles and the beam's size"
-        flags += (Flag("records_disagree", message, apart, abs(apart) > _MOST_DISAGREEMENT, remedy),)
+    apart = math.log(first.diffusivity / last.diffusivity)
+    chance = math.hypot(*(fit.standard_error / fit.diffusivity for fit in fits))
+    if abs(apart) > max(_CHANCE_SIGMAS * chance, _LEAST_DISAGREEMENT):
+        flags += (_disagreement(apart),)
         covariance = covariance * (apart / chance) ** 2
-    whole, scale = np.diag(fits[-1].covariance.diagonal()), np.array([diffusivity, 1.0])
-    whole[:2, :2] = covariance * np.outer(scale, scale)
-    return replace(fits[-1], diffusivity=diffusivity, biot=biot, _covariance=whole.copy, _found=flags, _further=None)
+
+    scale = np.array([diffusivity, 1.0])
+    joint_covariance = np.diag(last.covariance.diagonal())
+    joint_covariance[_BOTH] = covariance * np.outer(scale, scale)
+    keywords = replace(last, diffusivity=diffusivity, biot=biot).as_keywords()
+    return JointFit(**keywords, urgent_flags=flags, joint_covariance=joint_covariance)
 
 
-def joint_summary(fits: list[Fit], joint: Fit, unit: str) -> Summary:
-    summaries, gains = [summarise(fit, unit) for fit in fits], _gains(fits)[0]
-
-    def mixed(row: int) -> Refits | None:
-        parts = [
-            (gain[row, column], (each.refits, each.biot_refits)[column])
-            for gain, each in zip(gains, summaries, strict=True)
-            for column in (0, 1)
-        ]
-        return blended([(float(weight), refits) for weight, refits in parts if refits])
-
-    return replace(summarise(joint, unit), refits=mixed(0), biot_refits=mixed(1))
+def _disagreement(apart: float) -> Flag:
+    message = Phrase(
+        "flag.records_disagree",
+        "the two records' own diffusivities differ by {share}",
+        share=per_cent(math.expm1(abs(apart))),
+    )
+    remedy = "check their order, their angles and the beam's size"
+    return Flag("records_disagree", message, apart, excludes=abs(apart) > _MOST_DISAGREEMENT, remedy=remedy)
 
 
-def two_point(fits: list[Fit], setup: Setup) -> float | str:
+def joint_summary(fits: list[CheckedFit], joint: CheckedFit, unit: str) -> Summary:
+    """The refits of α and of the Biot number are the records' own, weighted as in the joint estimate."""
+    gains, _ = _gains(fits)
+    by_record = [refit(fit) for fit in fits]
+
+    def joint_refits(place: int) -> Refits:
+        terms = []
+        for gain, refits in zip(gains, by_record, strict=True):
+            terms.append((float(gain[place, LOG_RATE]), refits.diffusivity))
+            terms.append((float(gain[place, BIOT]), refits.biot))
+        return blended(terms)
+
+    return replace(summarise(joint, unit), refits=joint_refits(LOG_RATE), biot_refits=joint_refits(BIOT))
+
+
+def two_point(fits: list[CheckedFit], setup: Setup) -> float | str:
     """α = A R² t₁₈₀^B / t₉₀^(1+B), or why it does not apply. It errs by a few percent."""
     half_angle = Sphere.of(setup).beam_half_angle
     if (

@@ -3,15 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.integrate import quad
 from scipy.signal import lfilter
-from support import shot, slab_rise
+from support import shot
 
 import metro
-from metro.flash.models.curve import Curve
-from metro.flash.models.slab import Slab
-from metro.flash.pulses.photodiode import find_pulse
-from metro.flash.pulses.power import LinearPulse
 
 PEAK, HALF_TIME = 0.8662, 5.16e-3
 TIME, CLEAN = shot(noise=0.004, points=2000)
@@ -58,42 +53,47 @@ def test_slow_pulse_and_detector():
     assert flags(TIME, lagged, detector_lag=9 * step)["slow_detector"] == approx(9 * step / HALF_TIME, rel=0.15)
 
 
-@pytest.mark.parametrize("correlation", [0.5, 0.9, 0.98])
-def test_the_standard_error_allows_for_correlated_noise(correlation):
-    time, exact = shot(noise=0, points=2000)
-    noises = lfilter([1], [1, -correlation], np.random.default_rng(0).normal(size=(120, 2200)))[:, 200:]
-    fits = [metro.fit(time, exact + 0.01 * noise / noises.std(), thickness=2e-3) for noise in noises]
-    scatter = np.std([fit.diffusivity for fit in fits])
-    assert np.mean([fit.standard_error for fit in fits]) == approx(scatter, rel=0.25)
-
-
-def test_a_linear_pulse_matches_numerical_convolution():
-    pulse = LinearPulse.through(np.array([0, 0.02, 0.05, 0.05, 0.12]), np.array([0, 3, 2, 1, 0.0]))
-    fourier = np.array([0.04, 0.1, 0.135, 0.3, 2.0])
-
-    def response(at):
-        def integrand(s):
-            return np.interp(s, pulse.knots, pulse.power) * slab_rise(np.array([at - s]), 0.2)[0]
-
-        return quad(integrand, 0, 0.12, points=[0.02, 0.05])[0]
-
-    def rows(rate):
-        return Curve(Slab(), rate, np.array([0.2]), pulse, 0.0)(fourier)
-
-    assert rows(1.0)[0] == approx([response(at) for at in fourier], abs=1e-7)
-    assert rows(1.0)[1] == approx((rows(np.exp(1e-5))[0] - rows(np.exp(-1e-5))[0]) / 2e-5, abs=1e-6)
-
-
-@pytest.mark.parametrize("sign", [1, -1])
-@pytest.mark.parametrize("samples", [200, 20_000])
-def test_a_trace_gives_the_pulses_onset_and_centroid(sign, samples):
-    time = np.linspace(0, 10e-3, samples)
-    power = np.interp(time, [2e-3, 2.2e-3, 3e-3], [0, 1, 0])
-    power[-samples // 4] = 0.3  # Interference, long after the pulse.
-    onset, pulse = find_pulse(time, 2 + sign * power + np.random.default_rng(0).normal(0, 0.002, samples))
-    assert onset == approx(2e-3, abs=6e-5)
-    assert onset + pulse.centroid == approx(2.4e-3, abs=5e-6)
-
-
 def test_coarse_sampling():
     assert "coarse_sampling" in [flag.name for flag in metro.fit(*shot(points=60), 2e-3).flags]
+
+
+@pytest.mark.parametrize(
+    ("damage", "name"),
+    [
+        (lambda signal, noise: np.minimum(signal + noise, 0.8), "saturated"),
+        (lambda signal, noise: np.minimum(signal, 0.8), "saturated"),
+        (
+            lambda signal, noise: (
+                0.6 * np.tanh(((signal + noise).clip(0) / 0.6) ** 3) ** (1 / 3) + noise.clip(max=0) * (signal < 0.1)
+            ),
+            "saturated",
+        ),
+        (lambda signal, noise: np.maximum(signal + noise, 0.1), "clipped"),
+        (lambda signal, noise: -np.minimum(signal + noise, 0.8), "saturated"),
+    ],
+)
+def test_range_faults_warn(damage, name):
+    time, signal = shot(noise=0)
+    with pytest.warns(metro.MetroWarning):
+        fit = metro.fit(time, damage(signal, np.random.default_rng(0).normal(0, 0.01, 1000)), thickness=2e-3)
+    assert name in [flag.name for flag in fit.flags]
+    assert not fit.usable
+
+
+@pytest.mark.parametrize("noise", [0.002, 0.02, 0.05])
+@pytest.mark.parametrize("biot", [0, 0.1])
+def test_coarse_steps_are_not_saturation(noise, biot):
+    time, signal = shot(noise=noise, biot=biot)
+    fit = metro.fit(time, (signal / 0.04).round() * 0.04, thickness=2e-3)
+    assert fit.usable
+    assert fit.diffusivity == approx(1e-4, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("limits", "name"), [((None, 0.7), "saturated"), ((None, 0.83), "saturated"), ((0.1, None), "clipped")]
+)
+@pytest.mark.parametrize("points", [1000, 10_000])
+def test_range_faults_in_a_quiet_record(limits, name, points):
+    time, signal = shot(noise=0.001, points=points)
+    with pytest.warns(metro.MetroWarning):
+        assert metro.fit(time, signal.clip(*limits).round(3), thickness=2e-3).flags[0].name == name

@@ -1,13 +1,30 @@
+"""The fit of simulated records: its values, its errors and its refusals."""
+
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import least_squares
+from scipy.signal import lfilter
 from support import shot, slab_rise
 
 import metro
+from metro.flash.checks.checked_fit import fit_record
 from metro.flash.fitting.refits import refit
+from metro.flash.records import Setup, Thermogram
+from metro.simulation.finite_volumes import Disc, solve
+
+
+@pytest.mark.parametrize("correlation", [0.5, 0.9, 0.98])
+def test_the_standard_error_allows_for_correlated_noise(correlation):
+    time, exact = shot(noise=0, points=2000)
+    noises = lfilter([1], [1, -correlation], np.random.default_rng(0).normal(size=(120, 2200)))[:, 200:]
+    fits = [metro.fit(time, exact + 0.01 * noise / noises.std(), thickness=2e-3) for noise in noises]
+    scatter = np.std([fit.diffusivity for fit in fits])
+    assert np.mean([fit.standard_error for fit in fits]) == approx(scatter, rel=0.25)
 
 
 def test_agrees_with_scipy_in_value_and_covariance():
@@ -71,38 +88,6 @@ def test_a_stretch_that_the_model_misses_is_not_thrown_away():
     assert metro.fit(time + 1e-3, signal, thickness=2e-3).kept[time > 2e-3][:500].mean() > 0.98
 
 
-@pytest.mark.parametrize(
-    ("damage", "name"),
-    [
-        (lambda signal, noise: np.minimum(signal + noise, 0.8), "saturated"),
-        (lambda signal, noise: np.minimum(signal, 0.8), "saturated"),
-        (
-            lambda signal, noise: (
-                0.6 * np.tanh(((signal + noise).clip(0) / 0.6) ** 3) ** (1 / 3) + noise.clip(max=0) * (signal < 0.1)
-            ),
-            "saturated",
-        ),
-        (lambda signal, noise: np.maximum(signal + noise, 0.1), "clipped"),
-        (lambda signal, noise: -np.minimum(signal + noise, 0.8), "saturated"),
-    ],
-)
-def test_range_faults_warn(damage, name):
-    time, signal = shot(noise=0)
-    with pytest.warns(metro.MetroWarning):
-        fit = metro.fit(time, damage(signal, np.random.default_rng(0).normal(0, 0.01, 1000)), thickness=2e-3)
-    assert name in [flag.name for flag in fit.flags]
-    assert not fit.usable
-
-
-@pytest.mark.parametrize("noise", [0.002, 0.02, 0.05])
-@pytest.mark.parametrize("biot", [0, 0.1])
-def test_coarse_steps_are_not_saturation(noise, biot):
-    time, signal = shot(noise=noise, biot=biot)
-    fit = metro.fit(time, (signal / 0.04).round() * 0.04, thickness=2e-3)
-    assert fit.usable
-    assert fit.diffusivity == approx(1e-4, rel=0.04)
-
-
 @pytest.mark.parametrize("seed", range(30))
 def test_pure_noise_gives_no_number(seed):
     time, signal = shot(rise=0, seed=seed, points=(50, 300, 3000)[seed % 3], start=-2 * (seed % 2))
@@ -139,7 +124,7 @@ def test_refusals(change, cause):
 def test_linearised_refits_match_real_ones():
     time, signal = shot(noise=0.002)
     fit = metro.fit(time, signal, thickness=2e-3)
-    refits, of_biot, of_amplitude = refit(fit)
+    refits, of_biot, of_amplitude = refit(fit_record(Thermogram(time, signal), Setup(thickness=2e-3)))
 
     def change(time, signal):
         return metro.fit(time, signal, thickness=2e-3).diffusivity / fit.diffusivity - 1
@@ -172,11 +157,40 @@ def test_other_shapes_are_not_passed_as_a_flash_response():
         metro.fit(time, signal + 0.15 * np.sin(2 * np.pi * time / 0.003), thickness=2e-3)
 
 
-@pytest.mark.parametrize(
-    ("limits", "name"), [((None, 0.7), "saturated"), ((None, 0.83), "saturated"), ((0.1, None), "clipped")]
-)
-@pytest.mark.parametrize("points", [1000, 10_000])
-def test_range_faults_in_a_quiet_record(limits, name, points):
-    time, signal = shot(noise=0.001, points=points)
-    with pytest.warns(metro.MetroWarning):
-        assert metro.fit(time, signal.clip(*limits).round(3), thickness=2e-3).flags[0].name == name
+def test_freed_parameters_are_recovered():
+    time, signal = shot(noise=0.001, points=2000)
+    fit = metro.fit(time + 4e-4, 3 * (signal + 0.5 * time), 2e-3, free=["time_zero", "baseline_slope"])
+    assert fit.diffusivity == approx(1e-4, abs=3 * fit.standard_error)
+    errors = np.sqrt(fit.covariance.diagonal()[2:4])
+    assert (np.abs(np.array(list(fit.parameters.values())) - [4e-4, 1.5]) < 3 * errors).all()
+    assert (errors < [2e-5, 0.05]).all()
+    assert not fit.flags
+
+
+def test_blumms_graphite_at_2000_celsius():
+    """From finite volumes with T⁴ radiation, which share no code with the series."""
+    thickness, diffusivity, kelvin = 4e-3, 10.55e-6, 2273.15
+    rate = diffusivity / thickness**2
+    biot = 4 * 0.93 * 5.670374419e-8 * kelvin**3 * thickness / (diffusivity * 1655 * 2136)
+    disc = Disc(
+        4 / 6.35, biot, heating=1 / kelvin, spot=0.5, pulse=lambda fourier: (fourier / (0.5e-3 * rate)).clip(0, 1)
+    )
+    fourier, (rise,) = solve([disc], 1.3, cells=32, rings=24)
+    options = {"thickness": thickness, "diameter": 12.7e-3, "pulse_width": 0.5e-3}
+    fit = metro.fit(fourier[::5] / rate, rise[::5], **options)
+    assert fit.diffusivity == approx(diffusivity, rel=1e-3)
+    assert fit.biot == approx(biot, rel=0.01)
+    free = metro.fit(fourier[::5] / rate, rise[::5], free=["radial_biot"], **options)
+    assert free.diffusivity == approx(diffusivity, rel=2e-3)
+    assert free.parameters["radial_biot"] == approx(biot * 6.35 / 4, rel=0.15)
+
+
+def test_a_fit_hides_its_inside_and_survives_pickling():
+    fit = metro.fit(*shot(stop=5), thickness=2e-3)
+    copy = pickle.loads(pickle.dumps(fit))
+    values = {"model", "thickness", "diffusivity", "biot", "amplitude", "baseline", "half_time", "parameters"}
+    others = {"residuals", "kept", "flags", "covariance", "standard_error", "usable", "to_frame"}
+    assert {name for name in dir(fit) if not name.startswith("_")} == values | others
+    assert [flag.name for flag in copy.flags] == ["short_record"]
+    assert copy.standard_error == fit.standard_error
+    assert metro.point_methods(copy) == metro.point_methods(fit)
