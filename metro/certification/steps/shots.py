@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, apply_methods
+from metro.flash.models import JUMP_MODEL
 from metro.flash.records import Flag, Setup, Thermogram, UnusableRecord
 from metro.flash.shot.comparison import Comparison, compare, compare_sphere
 from metro.flash.shot.summary import Summary, by_method, summarise
@@ -90,7 +91,7 @@ def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method
     except UnusableRecord:
         if method != "compare" or len(records) > 1:
             raise
-        return fit_records(records, replace(setup, free=()), "transparent")
+        return fit_records(records, replace(setup, free=()), JUMP_MODEL)
 
 
 def reported_shot(file: str, summary: Summary) -> Shot:

@@ -22,6 +22,7 @@ TRAITS: dict[str, Traits] = {model.name: model.traits for model in _CLASSES}
 
 PLAIN_MODEL = Slab.name  # The model that needs nothing but the thickness.
 RADIAL_MODEL = Disc.name  # The model against which a one-dimensional fit of a disc is judged.
+JUMP_MODEL = Transparent.name  # The simplest model of a record that starts with a jump.
 
 
 def build_model(name: str | None, setup: Setup) -> Model:
