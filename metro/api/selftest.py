@@ -17,7 +17,7 @@ from metro.files.budgets.budget_file import Library
 from metro.files.disk.output import publish
 from metro.flash.models.slab import axial_roots
 from metro.gum.monte_carlo.propagation import monte_carlo
-from metro.report.budget.json_text import dump
+from metro.report.typesetting.json_text import dump
 from metro.report.typesetting.pdf import render_pdf
 from metro.report.typesetting.templates import render
 from metro.version import __version__

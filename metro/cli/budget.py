@@ -74,7 +74,7 @@ def audit(
     Example: metro audit budgets/nmij-table-1.csv
     """
     from metro.api.budget import audit_table
-    from metro.report.budget.json_text import dump, finite
+    from metro.report.typesetting.json_text import dump, finite
 
     result = audit_table(table)
     if json:

@@ -63,8 +63,8 @@ def validate(
     from metro.api.certify import evaluate
     from metro.api.parallel import processes
     from metro.files.campaign.campaign_file import read_campaign
-    from metro.report.budget.json_text import dump
     from metro.report.certificate.coverage_test import coverage_json, coverage_table, coverage_verdict
+    from metro.report.typesetting.json_text import dump
 
     with processes() as executor:
         result = evaluate(read_campaign(campaign), executor=executor)

@@ -24,7 +24,7 @@ def verify(
     """
     from metro.api import verify as api
     from metro.api.parallel import processes
-    from metro.report.budget.json_text import dump
+    from metro.report.typesetting.json_text import dump
 
     with processes() as executor, progress_bar("Recomputing") as progress:
         found = api.verify(certificate, data, trust or (), executor, progress)

@@ -1,25 +1,15 @@
 """The JSON of `metro budget`, in each measurand's own unit."""
 
-import json
-import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from datetime import date
 from itertools import combinations
 from typing import Any
 
 from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.report.budget.sheet import Sheet
+from metro.report.typesetting.json_text import dump, finite
 
 _MOST_CORRELATED = 30
-
-
-def dump(content: dict[str, Any]) -> str:
-    return json.dumps(content, indent=2, allow_nan=False, default=date.isoformat) + "\n"
-
-
-def finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None
 
 
 def monte_carlo_json(run: MonteCarlo) -> dict[str, Any]:

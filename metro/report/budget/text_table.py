@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from metro.gum.budget import propagation_of
 from metro.gum.rounding import round_like, round_result, significant
 from metro.report.budget.sheet import Line, Sheet
-from metro.report.typesetting.numbers import dof, factor, plain, scientific, superscript
+from metro.report.typesetting.numbers import dof, factor, plain, pretty, scientific, superscript
 
 
 @dataclass(frozen=True)
@@ -28,11 +28,6 @@ class TextTable:
     rows: list[TextRow]
     result: str
     notes: list[str]
-
-
-def pretty(unit: str) -> str:
-    unit = re.sub(r"\^(-?\d)(?!\.)", lambda power: superscript(int(power[1])), unit).replace("*", "·")
-    return re.sub(r"\bu(?=[mVAsgΩFWK]\b|ohm)", "µ", unit).replace("ohm", "Ω").replace("degC", "°C")
 
 
 def with_unit(number: str, unit: str) -> str:

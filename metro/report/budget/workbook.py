@@ -14,7 +14,8 @@ from xlsxwriter.utility import xl_col_to_name
 from metro.gum.budget import propagation_of
 from metro.gum.coverage import FEW_DEGREES_OF_FREEDOM, TWO_SIGMA
 from metro.report.budget.sheet import Line, Sheet
-from metro.report.budget.text_table import pretty, text_table
+from metro.report.budget.text_table import text_table
+from metro.report.typesetting.numbers import pretty
 
 _FIRST = 6  # The row of the first line, counted from one.
 _COLUMNS = {

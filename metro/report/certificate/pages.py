@@ -19,14 +19,22 @@ from metro.report.certificate.studies import homogeneity_section, stability_sect
 from metro.report.certificate.tables import (
     certified_table,
     indicative_table,
-    kelvin_text,
     monte_carlo_table,
     specimen_rows,
 )
 from metro.report.findings import missing_items, remarks
 from metro.report.shots.fit_plot import fit_svg
 from metro.report.typesetting.language import ENGLISH, Language, load_language
-from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, digits, dof, percent, with_prefix
+from metro.report.typesetting.numbers import (
+    MM2_S,
+    aligned_rows,
+    diffusivity_with,
+    digits,
+    dof,
+    kelvin_text,
+    percent,
+    with_prefix,
+)
 from metro.report.typesetting.templates import data_url, render
 from metro.version import __version__
 

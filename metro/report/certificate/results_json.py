@@ -10,11 +10,12 @@ from metro.certification.steps.values import CertifiedValue, SpecimenValue, Valu
 from metro.gum.budget import Budget
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
-from metro.report.budget.json_text import dump, finite, monte_carlo_json, result_json
+from metro.report.budget.json_text import monte_carlo_json, result_json
 from metro.report.budget.sheet import sheet_of
 from metro.report.certificate.coverage_test import coverage_json
 from metro.report.findings import remarks
 from metro.report.shots.json_text import shot_json
+from metro.report.typesetting.json_text import dump, finite
 from metro.version import __version__
 
 if TYPE_CHECKING:

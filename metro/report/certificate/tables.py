@@ -9,8 +9,7 @@ from metro.certification.steps.values import CertifiedValue
 from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.gum.rounding import round_like, round_result, significant, tenths
 from metro.phrase import Phrase
-from metro.report.budget.text_table import pretty
-from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, factor, percent, plain
+from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, factor, percent, plain, pretty
 
 _Table = tuple[list[str], list[list[str]]]
 _MEAN = Phrase("table.mean", "Mean")
@@ -89,10 +88,6 @@ def _limits(value: CertifiedValue) -> str:
     else:
         limit = Phrase("table.not_extrapolated", "not extrapolated")
     return limit if value.complete else Phrase("table.incomplete_and", "budget incomplete; {limit}", limit=limit)
-
-
-def kelvin_text(temperature: float | None) -> str:
-    return tenths(temperature) if temperature and temperature > 0 else "–"
 
 
 def indicative_table(result: Certification) -> _Table | None:

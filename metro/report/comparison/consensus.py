@@ -6,9 +6,8 @@ from dataclasses import asdict
 from metro.gum.rounding import round_like, significant
 from metro.gum.studies.comparison import Results
 from metro.gum.studies.consensus import Estimate
-from metro.report.budget.json_text import dump
-from metro.report.certificate.tables import kelvin_text
-from metro.report.typesetting.numbers import aligned_rows, digits, factor, plain, shown_unit
+from metro.report.typesetting.json_text import dump
+from metro.report.typesetting.numbers import aligned_rows, digits, factor, kelvin_text, plain, shown_unit
 
 Levels = Sequence[tuple[float | None, Sequence[Estimate]]]
 

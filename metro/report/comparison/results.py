@@ -6,9 +6,8 @@ from dataclasses import asdict
 from metro.gum.rounding import round_like, round_result, significant
 from metro.gum.studies.comparison import Compared, Comparison, Result
 from metro.gum.studies.conformity import RULES
-from metro.report.budget.json_text import dump, finite
-from metro.report.certificate.tables import kelvin_text
-from metro.report.typesetting.numbers import aligned_rows, plain, shown_unit
+from metro.report.typesetting.json_text import dump, finite
+from metro.report.typesetting.numbers import aligned_rows, kelvin_text, plain, shown_unit
 from metro.version import __version__
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from metro.report.budget.json_text import dump
 from metro.report.typesetting.figure import COLOURS, house_style, new_figure, saved
+from metro.report.typesetting.json_text import dump
 from metro.report.typesetting.numbers import aligned_rows, digits, percent, with_prefix
 from metro.report.typesetting.pdf import render_pdf
 from metro.report.typesetting.templates import data_url, render

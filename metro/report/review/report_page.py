@@ -11,11 +11,11 @@ from metro.certification.steps.shots import Shot
 from metro.certification.steps.values import CertifiedValue
 from metro.gum.rounding import tenths
 from metro.report.certificate.plots import Figures
-from metro.report.certificate.tables import certified_table, improvement_text, kelvin_text
+from metro.report.certificate.tables import certified_table, improvement_text
 from metro.report.findings import remarks
 from metro.report.review.sketch import sketch
 from metro.report.shots.tables import shot_numbers
-from metro.report.typesetting.numbers import diffusivity_with, percent
+from metro.report.typesetting.numbers import diffusivity_with, kelvin_text, percent
 from metro.report.typesetting.templates import render, render_to
 from metro.version import __version__
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from metro.certification.steps.shots import Shot
 from metro.flash.shot.comparison import Comparison
-from metro.report.budget.json_text import dump
+from metro.report.typesetting.json_text import dump
 
 _Object = dict[str, Any]
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from metro.certification.steps.shots import Shot
-from metro.report.certificate.tables import kelvin_text
 from metro.report.typesetting.numbers import (
     MM2_S,
     aligned_rows,
     diffusivity_with,
     digits,
+    kelvin_text,
 )
 
 _Table = tuple[list[str], list[list[str]]]

@@ -1,9 +1,10 @@
-"""Numbers and units as documents print them."""
+"""Numbers and units as documents print them. The rule by which a value and its U are rounded is in gum/rounding.py."""
 
 import math
+import re
 from decimal import Decimal
 
-from metro.gum.rounding import round_result, significant
+from metro.gum.rounding import round_result, significant, tenths
 
 MM2_S = 1e6  # mm²/s in one m²/s.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -55,6 +56,18 @@ def diffusivity_with(value: float, uncertainty: float) -> tuple[str, str]:
 def shown_unit(unit: str) -> tuple[float, str]:
     """The scale to the unit in which values are printed, and that unit."""
     return (MM2_S, "mm²/s") if unit == "m^2/s" else (1.0, unit)
+
+
+def pretty(unit: str) -> str:
+    """A unit as it was typed, such as "um^2*ohm", in its proper signs: µm²·Ω."""
+    unit = re.sub(r"\^(-?\d)(?!\.)", lambda power: superscript(int(power[1])), unit)
+    unit = unit.replace("*", "·")
+    unit = re.sub(r"\bu(?=[mVAsgΩFWK]\b|ohm)", "µ", unit)
+    return unit.replace("ohm", "Ω").replace("degC", "°C")
+
+
+def kelvin_text(temperature: float | None) -> str:
+    return tenths(temperature) if temperature and temperature > 0 else "–"
 
 
 def factor(k: float) -> str:
