@@ -32,13 +32,18 @@ def write_budgets(
     title: str = "Uncertainty budget",
 ) -> None:
     """Write budget tables as .csv, .md, .tex, .html, .pdf, .xlsx or .json, or their chart as .png or .svg."""
-    each = [budgets] if isinstance(budgets, Budget) else budgets.values() if isinstance(budgets, Mapping) else budgets
-    write_sheets(title, [sheet_of(budget) for budget in each], known_layout(layout), [Path(path)], ())
+    if isinstance(budgets, Budget):
+        budgets = [budgets]
+    elif isinstance(budgets, Mapping):
+        budgets = budgets.values()
+    sheets = [sheet_of(budget) for budget in budgets]
+    write_sheets(title, sheets, known_layout(layout), [Path(path)], inputs=())
 
 
 def write_sheets(
     title: str, sheets: Sequence[Sheet], layout: str, paths: Sequence[Path], inputs: Iterable[Path]
 ) -> None:
+    """All are rendered before any is written, and none replaces one of the `inputs`."""
     contents = []
     for path in paths:
         with located(path):

@@ -1,13 +1,17 @@
 """metro budget, metro audit and metro selftest"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from metro.cli.options import Json, MonteCarlo, Out, Seed, Trials
 from metro.cli.terminal import show_table, warn
 from metro.errors import located
+
+if TYPE_CHECKING:
+    from metro.gum.studies.audit import Audit, Finding
+    from metro.report.budget.text_table import TextTable
 
 _WORDS = {"agrees": "agrees", "rounded-up": "agrees only if rounded up", "disagrees": "DISAGREES"}
 
@@ -39,31 +43,41 @@ def budget(
     from metro.report.budget.sheet import sheet_of
     from metro.report.budget.text_table import text_table
 
-    layout, library = known_layout(layout), Library()
-    read = library.read(file)
-    budgets, warnings = list(read.budgets.values()), library.warnings()
+    layout = known_layout(layout)
+    library = Library()
+    budget_file = library.read(file)
+    budgets = list(budget_file.budgets.values())
+    warnings = library.warnings()
     if monte_carlo or trials is not None:
         with located(file):
-            sheets = list(map(sheet_of, budgets, runs := propagation.monte_carlo(budgets, trials, seed)))
-        warnings += [f"{each.name}: {text}" for each, run in zip(budgets, runs, strict=True) for text in run.warnings]
+            runs = propagation.monte_carlo(budgets, trials, seed)
+        sheets = list(map(sheet_of, budgets, runs))
+        for sheet, run in zip(sheets, runs, strict=True):
+            warnings += [f"{sheet.name}: {warning}" for warning in run.warnings]
     else:
         sheets = list(map(sheet_of, budgets))
-    write_sheets(read.title, sheets, layout, out or [], list(library.files))
+    write_sheets(budget_file.title, sheets, layout, out or [], list(library.files))
     if json:
-        typer.echo(budgets_json(read.title, sheets, warnings), nl=False)
+        typer.echo(budgets_json(budget_file.title, sheets, warnings), nl=False)
     else:
-        typer.echo(read.title)
+        typer.echo(budget_file.title)
         for sheet in sheets:
-            table = text_table(sheet, layout)
-            show_table(
-                table.titles, [["  " * row.depth + row.cells[0], *row.cells[1:]] for row in table.rows], table.align
-            )
-            notes = (note for note in table.notes if f"{sheet.name}: {note}" not in warnings)
-            typer.echo("\n".join([table.result, *notes]).replace("\u00a0", " "))
+            _show_budget(text_table(sheet, layout), warnings)
     for warning in warnings:
         warn(warning)
     for path in out or []:
         typer.echo(f"Wrote {path}", err=json)
+
+
+def _show_budget(table: "TextTable", warnings: list[str]) -> None:
+    """Notes that are among the `warnings` are left out, since those are printed at the end."""
+    rows = []
+    for row in table.rows:
+        name, *numbers = row.cells
+        rows.append(["  " * row.depth + name, *numbers])
+    show_table(table.titles, rows, table.align)
+    notes = [note for note in table.notes if f"{table.heading}: {note}" not in warnings]
+    typer.echo("\n".join([table.result, *notes]).replace("\u00a0", " "))
 
 
 def audit(
@@ -81,25 +95,29 @@ def audit(
         rows = [vars(row) | {"computed": row.computed and list(map(finite, row.computed))} for row in result.rows]
         typer.echo(dump({"rows": rows, "notes": result.notes}), nl=False)
     else:
-        cells = [
-            [
-                str(row.line),
-                row.source,
-                row.printed,
-                " to ".join(dict.fromkeys(f"{end:.4g}" for end in row.computed or ())),
-                _WORDS[row.verdict] + (f": {row.cause}" if row.cause else "")
-                if row.checked
-                else "nothing to recompute",
-            ]
-            for row in result.rows
-        ]
-        show_table(["Line", "Source", "Printed", "Recomputed", "Verdict"], cells, "rlrrl")
-        counts = [sum(row.checked and row.verdict == verdict for row in result.rows) for verdict in _WORDS]
-        typer.echo("Agree: {}. Agree only if rounded up: {}. Disagree: {}.".format(*counts))
+        _show_audit(result)
     for note in result.notes:
         warn(note)
     if result.disagrees:
         raise typer.Exit(1)
+
+
+def _show_audit(result: "Audit") -> None:
+    rows = []
+    for finding in result.rows:
+        ends = dict.fromkeys(f"{end:.4g}" for end in finding.computed or ())  # Equal ends are shown once.
+        rows.append([str(finding.line), finding.source, finding.printed, " to ".join(ends), _verdict(finding)])
+    show_table(["Line", "Source", "Printed", "Recomputed", "Verdict"], rows, "rlrrl")
+    verdicts = [finding.verdict for finding in result.rows if finding.checked]
+    agree, rounded_up, disagree = map(verdicts.count, _WORDS)
+    typer.echo(f"Agree: {agree}. Agree only if rounded up: {rounded_up}. Disagree: {disagree}.")
+
+
+def _verdict(finding: "Finding") -> str:
+    if not finding.checked:
+        return "nothing to recompute"
+    words = _WORDS[finding.verdict]
+    return f"{words}: {finding.cause}" if finding.cause else words
 
 
 def selftest(out: Out = Path("reports")) -> None:
@@ -112,13 +130,13 @@ def selftest(out: Out = Path("reports")) -> None:
     checks = run_checks()
     rows = [
         [
-            each.example,
-            each.result,
-            f"{each.published:.10g}",
-            f"{each.computed:.10g}",
-            "agrees" if each.passed else "DIFFERS",
+            check.example,
+            check.result,
+            f"{check.published:.10g}",
+            f"{check.computed:.10g}",
+            "agrees" if check.passed else "DIFFERS",
         ]
-        for each in checks
+        for check in checks
     ]
     show_table(["Example", "Result", "Published", "Computed", ""], rows, "llrrl")
     typer.echo(f"{sum(check.passed for check in checks)} of {len(checks)} results agree.")

@@ -33,18 +33,18 @@ def compare(
     from metro.report.comparison.results import comparison_json, comparison_pdf, comparison_summary, comparison_table
 
     limits = {"lower": lower, "upper": upper, "tolerance": tolerance}
-    found = compare_files(results, certificate, limits, rule, guard_band)
-    documents = {"comparison.pdf": comparison_pdf(found), "comparison.json": comparison_json(found).encode()}
+    comparison = compare_files(results, certificate, limits, rule, guard_band)
+    documents = {"comparison.pdf": comparison_pdf(comparison), "comparison.json": comparison_json(comparison).encode()}
     paths = publish(out, documents, filter(None, [results, certificate]))
     if json:
-        typer.echo(comparison_json(found), nl=False)
+        typer.echo(comparison_json(comparison), nl=False)
     else:
-        titles, rows = comparison_table(found)
+        titles, rows = comparison_table(comparison)
         show_table(titles, rows, align=f"l{'r' * (len(titles) - 2)}l")
-        show_lines(comparison_summary(found))
+        show_lines(comparison_summary(comparison))
     for path in paths:
         typer.echo(f"Wrote {path}", err=json)
-    if any(row.fails for row in found.rows):
+    if any(row.fails for row in comparison.rows):
         raise typer.Exit(1)
 
 
@@ -65,4 +65,6 @@ def consensus(
         typer.echo(consensus_json(table, levels), nl=False)
     else:
         show_table(*consensus_table(table, levels), align="rlrrrrrl")
-        show_lines([f"Values are in {shown_unit(table.unit)[1]}."] * bool(table.unit) + list(table.notes))
+        _, unit = shown_unit(table.unit)
+        lines = [f"Values are in {unit}."] if unit else []
+        show_lines([*lines, *table.notes])

@@ -15,8 +15,11 @@ MAX_DEPTH = 50
 _CONSTANTS = {"pi": math.pi, "π": math.pi}
 _SIGNS = str.maketrans({"×": "*", "·": "*", "⋅": "*", "÷": "/", "−": "-", "–": "-"})
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_BINARY = {"+": (1, ADD), "-": (1, SUBTRACT), "*": (2, MULTIPLY), "/": (2, DIVIDE), "^": (4, POWER)}
+_BINARY = {"+": ADD, "-": SUBTRACT, "*": MULTIPLY, "/": DIVIDE, "^": POWER}
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "^": 4}  # The higher binds first.
 _SIGN_BINDING = 3  # -x^2 is -(x^2).
+_END = ""  # The token after the last.
+_TOKENS_QUOTED = 4  # Before a mistake, to show where it is.
 _ALIASES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctan2": "atan2", "lg": "log10"}
 
 
@@ -48,9 +51,7 @@ class Expression:
             if isinstance(step, float):
                 stack.append(Quantity(step))
             elif isinstance(step, str):
-                if step not in known and step not in _CONSTANTS:
-                    raise InputError(f"the name {quoted(step)} is not defined; {suggest(step, known or ['pi'])}")
-                stack.append(known[step] if step in known else Quantity(_CONSTANTS[step]))
+                stack.append(_value_of(step, known))
             elif isinstance(step, _Call) and step.name in lines and step.count == 1:
                 stack.append(lines[step.name](stack.pop()))
             else:
@@ -60,9 +61,18 @@ class Expression:
         return stack[0]
 
 
+def _value_of(name: str, known: Mapping[str, Quantity]) -> Quantity:
+    if name in known:
+        return known[name]
+    if name in _CONSTANTS:
+        return Quantity(_CONSTANTS[name])
+    raise InputError(f"the name {quoted(name)} is not defined; {suggest(name, known or ['pi'])}")
+
+
 def _function(call: _Call) -> Operation:
     name = call.name.casefold()
-    if not (operation := FUNCTIONS.get(_ALIASES.get(name, name))):
+    operation = FUNCTIONS.get(_ALIASES.get(name, name))
+    if operation is None:
         raise InputError(f"{quoted(call.name)} is not a function; to multiply write *, or {suggest(name, FUNCTIONS)}")
     if call.count != operation.function.nin:
         raise InputError(f"{name} takes {operation.function.nin} argument(s), not {call.count}; decimals take a point")
@@ -72,60 +82,81 @@ def _function(call: _Call) -> Operation:
 def parse(text: str) -> Expression:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the model has {len(text):,} characters, and the limit is {MAX_LENGTH:,}")
-    parser = _Parser([*_tokens(text), ""])
-    parser.expression(0, 0)
-    parser.expect("")
+    parser = _Parser([*_tokens(text), _END])
+    parser.expression(binding=0, depth=0)
+    parser.expect(_END)
     return Expression(tuple(parser.steps))
 
 
 def _tokens(text: str) -> Iterator[str]:
     text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^(\g<0>)", text)
-    text, at = canonical(text).translate(_SIGNS).replace("**", "^"), 0
-    while at < len(text):
-        end = number.end() if (number := _NUMBER.match(text, at)) else at + 1
-        if text[at].isidentifier():
-            while end < len(text) and ("a" + text[end]).isidentifier():
-                end += 1
-        if not text[at].isspace():
-            yield text[at:end]
-        at = end
+    text = canonical(text).translate(_SIGNS).replace("**", "^")
+    start = 0
+    while start < len(text):
+        end = _end_of_token(text, start)
+        if not text[start].isspace():
+            yield text[start:end]
+        start = end
+
+
+def _end_of_token(text: str, start: int) -> int:
+    """A token is a number, a name or one other character."""
+    if number := _NUMBER.match(text, start):
+        return number.end()
+    end = start + 1
+    if text[start].isidentifier():
+        while end < len(text) and ("a" + text[end]).isidentifier():  # A digit may go on a name, but not begin one.
+            end += 1
+    return end
 
 
 class _Parser:
     """Precedence climbing."""
 
     def __init__(self, tokens: list[str]) -> None:
-        self.tokens, self.at = tokens, 0
+        self.tokens = tokens
+        self.at = 0
         self.steps: list[float | str | Operation | _Call] = []
 
+    @property
+    def next_token(self) -> str:
+        return self.tokens[self.at]
+
     def accept(self, token: str) -> bool:
-        found = self.tokens[self.at] == token
-        self.at += found and bool(token)
-        return found
+        if self.next_token != token:
+            return False
+        if token != _END:
+            self.at += 1
+        return True
 
     def expect(self, token: str) -> None:
         if not self.accept(token):
-            raise self.unexpected(f"an operator or '{token}'" if token else "an operator, such as *,")
+            raise self.unexpected("an operator, such as *," if token == _END else f"an operator or '{token}'")
 
     def unexpected(self, wanted: str) -> InputError:
-        found, before = self.tokens[self.at], " ".join(self.tokens[max(self.at - 4, 0) : self.at])
+        before = " ".join(self.tokens[max(self.at - _TOKENS_QUOTED, 0) : self.at])
         place = f"after {quoted(before)}" if before else "at the start"
-        return InputError(f"{wanted} is expected {place}, not {quoted(found) if found else 'the end'}")
+        instead = "the end" if self.next_token == _END else quoted(self.next_token)
+        return InputError(f"{wanted} is expected {place}, not {instead}")
 
     def expression(self, binding: int, depth: int) -> None:
+        """An operand, and all that follows with operators that bind more tightly than `binding`."""
         if depth > 3 * MAX_DEPTH:  # A bracket may stand behind two operators.
             raise InputError(f"the model is nested deeper than the limit of {MAX_DEPTH}")
         self.operand(depth)
-        while (found := _BINARY.get(self.tokens[self.at])) and found[0] > binding:
+        while _BINDING.get(self.next_token, 0) > binding:
+            operator = self.next_token
             self.at += 1
-            self.expression(_SIGN_BINDING if found[1] is POWER else found[0], depth + 1)
-            self.steps.append(found[1])
+            # An exponent takes further powers with it: a^b^c is a^(b^c).
+            self.expression(_SIGN_BINDING if operator == "^" else _BINDING[operator], depth + 1)
+            self.steps.append(_BINARY[operator])
 
     def operand(self, depth: int) -> None:
-        token = self.tokens[self.at]
+        token = self.next_token
         if self.accept("-") or self.accept("+"):
             self.expression(_SIGN_BINDING, depth + 1)
-            self.steps += [NEGATE] * (token == "-")
+            if token == "-":
+                self.steps.append(NEGATE)
         elif self.accept("("):
             self.expression(0, depth + 1)
             self.expect(")")
@@ -134,12 +165,19 @@ class _Parser:
             self.steps.append(float(token))
         elif token.isidentifier():
             self.at += 1
-            count = 0
-            while self.accept("," if count else "("):
-                self.expression(0, depth + 1)
-                count += 1
-            if count:
-                self.expect(")")
-            self.steps.append(_Call(token, count) if count else token)
+            if self.accept("("):
+                self.call(token, depth)
+            else:
+                self.steps.append(token)
         else:
             raise self.unexpected("a name, a number or '('")
+
+    def call(self, name: str, depth: int) -> None:
+        """From after the opening bracket."""
+        self.expression(0, depth + 1)
+        count = 1
+        while self.accept(","):
+            self.expression(0, depth + 1)
+            count += 1
+        self.expect(")")
+        self.steps.append(_Call(name, count))

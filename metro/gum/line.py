@@ -27,9 +27,10 @@ def fit_line(x: _Array, y: _Array, errors: _Array | None = None) -> Line:
     mean = float(np.average(x, weights=weights))
     slope_weights = weights * (x - mean) / (weights @ (x - mean) ** 2)
     intercept_weights = weights / weights.sum() - mean * slope_weights
-    intercept, slope = float(intercept_weights @ y), float(slope_weights @ y)
-    deviation = math.sqrt(weights @ (y - intercept - slope * x) ** 2 / (len(x) - 2))
-    intercept_error, slope_error = (
-        deviation * math.sqrt(each**2 @ (1 / weights)) for each in (intercept_weights, slope_weights)
-    )
+    intercept = float(intercept_weights @ y)
+    slope = float(slope_weights @ y)
+    residuals = y - intercept - slope * x
+    deviation = math.sqrt(weights @ residuals**2 / (len(x) - 2))
+    intercept_error = deviation * math.sqrt(intercept_weights**2 @ (1 / weights))
+    slope_error = deviation * math.sqrt(slope_weights**2 @ (1 / weights))
     return Line(intercept, slope, intercept_weights, deviation, intercept_error, slope_error)

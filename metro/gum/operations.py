@@ -30,25 +30,24 @@ def _operation_of(function: np.ufunc) -> Operation:
 
 
 def _tidy(powers: Iterable[tuple[str, float]]) -> Dimension:
+    """Rounded, so that three cube roots of a metre make a metre, and without the powers that cancel."""
     return tuple(sorted((base, round(power, 9)) for base, power in powers if round(power, 6)))
 
 
 def _same(dimensions: Sequence[Dimension], values: Sequence[float]) -> Dimension:
     if dimensions[0] != dimensions[-1]:
-        raise InputError(
-            "cannot add, subtract or compare {} and {}".format(
-                *(si_symbol(each) or "a pure number" for each in dimensions)
-            )
-        )
+        left, right = (si_symbol(dimension) or "a pure number" for dimension in dimensions)
+        raise InputError(f"cannot add, subtract or compare {left} and {right}")
     return dimensions[0]
 
 
 def _product(sign: int) -> _Rule:
     def rule(dimensions: Sequence[Dimension], values: Sequence[float]) -> Dimension:
-        if not dimensions[1]:
-            return dimensions[0]
-        powers = dict(dimensions[0])
-        for base, power in dimensions[1]:
+        left, right = dimensions
+        if not right:
+            return left
+        powers = dict(left)
+        for base, power in right:
             powers[base] = powers.get(base, 0) + sign * power
         return _tidy(powers.items())
 
@@ -56,9 +55,22 @@ def _product(sign: int) -> _Rule:
 
 
 def _power(dimensions: Sequence[Dimension], values: Sequence[float]) -> Dimension:
-    if dimensions[1]:
-        raise InputError(f"an exponent must be a pure number, and this is in {si_symbol(dimensions[1])}")
-    return _tidy((base, power * values[1]) for base, power in dimensions[0])
+    of_base, of_exponent = dimensions
+    _, exponent = values
+    if of_exponent:
+        raise InputError(f"an exponent must be a pure number, and this is in {si_symbol(of_exponent)}")
+    return _tidy((base, power * exponent) for base, power in of_base)
+
+
+def _root(dimensions: Sequence[Dimension], values: Sequence[float]) -> Dimension:
+    return _tidy((base, power / 2) for base, power in dimensions[0])
+
+
+def _power_slopes(base: Any, exponent: Any, result: Any) -> tuple[Any, Any]:
+    """The general formulas give NaN for the slopes of x⁰ and 0ˣ, which are zero."""
+    by_base = exponent * base ** (exponent - 1) if exponent else 0.0
+    by_exponent = result * np.log(base) if result else 0.0
+    return by_base, by_exponent
 
 
 def _angle(dimensions: Sequence[Dimension], values: Sequence[float]) -> Dimension:
@@ -79,14 +91,12 @@ ADD = Operation("+", np.add, lambda a, b, y: (1.0, 1.0), _same)
 SUBTRACT = Operation("-", np.subtract, lambda a, b, y: (1.0, -1.0), _same)
 MULTIPLY = Operation("*", np.multiply, lambda a, b, y: (b, a), _product(1))
 DIVIDE = Operation("/", np.divide, lambda a, b, y: (1 / b, -y / b), _product(-1))
-POWER = Operation("^", np.power, lambda a, b, y: (b * a ** (b - 1) if b else 0.0, y * np.log(a) if y else 0.0), _power)
+POWER = Operation("^", np.power, _power_slopes, _power)
 NEGATE = Operation("-", np.negative, lambda x, y: (-1.0,), _same)
 FUNCTIONS = {
     operation.name: operation
     for operation in (
-        Operation(
-            "sqrt", np.sqrt, lambda x, y: (0.5 / y,), lambda dimensions, _: _power([dimensions[0], ()], [0, 0.5])
-        ),
+        Operation("sqrt", np.sqrt, lambda x, y: (0.5 / y,), _root),
         Operation("abs", np.absolute, lambda x, y: (x / y,), _same),
         Operation("atan2", np.arctan2, lambda a, b, y: (b / (a * a + b * b), -a / (a * a + b * b)), _angle),
         _function("exp", np.exp, lambda x, y: y),
@@ -104,4 +114,6 @@ FUNCTIONS = {
         _function("tanh", np.tanh, lambda x, y: 1 - y * y),
     )
 }
-BY_UFUNC = {each.function: each for each in (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, *FUNCTIONS.values())}
+BY_UFUNC = {
+    operation.function: operation for operation in (ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, NEGATE, *FUNCTIONS.values())
+}

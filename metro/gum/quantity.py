@@ -11,9 +11,13 @@ from uncertainties import UFloat, ufloat
 from metro.errors import InputError
 from metro.gum.operations import ADD, BY_UFUNC, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
 from metro.gum.source import Source
-from metro.units import Dimension, parse_unit, si_symbol, split_quantity
+from metro.units import Dimension, Unit, parse_unit, si_symbol, split_quantity
 
 Correlations = dict[Source, dict[Source, float]]  # Each pair stands both ways round.
+LARGEST_NUMBER = 1e300  # It leaves room for sums below the largest float.
+CELSIUS_SLACK = 1e-9  # For rounding error in a count of the Celsius scale's zeros, as in a mean of three.
+_SUMS = (ADD, SUBTRACT, NEGATE)
+_MOST_NAMED = 10
 _MOST_UNEXPANDED = 200  # The package expands a shared term once per use, which can take exponential time.
 _CELSIUS_NOTE = (
     "A temperature in °C is multiplied or passed to a function, where it counts from absolute zero. "
@@ -41,7 +45,7 @@ class Quantity:
     _step: tuple[Operation, tuple["Quantity", ...]] | None = None
     _celsius: float | None = None  # How many times the zero of the Celsius scale is in it.
     _notes: frozenset[str] = frozenset()
-    _unexpanded: int = 1
+    _unexpanded: int = 1  # How many terms of its error the package has yet to collect.
 
     def __deepcopy__(self, memo: object) -> "Quantity":
         return self  # It cannot change, and a copy must keep the same errors.
@@ -52,7 +56,8 @@ class Quantity:
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
         if ufunc is np.square:
             return self**2
-        if method != "__call__" or options or ufunc not in BY_UFUNC or any(np.ndim(each) for each in operands):
+        is_plain_call = method == "__call__" and not options
+        if not is_plain_call or ufunc not in BY_UFUNC or any(np.ndim(operand) for operand in operands):
             return NotImplemented
         return apply(BY_UFUNC[ufunc], *operands)
 
@@ -104,6 +109,11 @@ def nests_of(quantity: Quantity) -> tuple[Nest, ...]:
     return quantity._nests
 
 
+def paths_of(quantity: Quantity) -> dict[Source, tuple[str, ...]]:
+    """The places that those budgets give their sources. Where two hold one source, the first counts."""
+    return {source: path for nest in reversed(quantity._nests) for source, path in nest.paths.items()}
+
+
 def last_step_of(quantity: Quantity) -> tuple[Operation, tuple[Quantity, ...]] | None:
     """The operation that gave it, with the operands; None if it is linear in its sources."""
     return quantity._step
@@ -148,69 +158,113 @@ def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
 def apply(operation: Operation, *given: Operand) -> Quantity:
     """GUM eq. 11b, one operation at a time."""
     operands = tuple(map(as_quantity, given))
-    values = [np.float64(each.value) for each in operands]
-    uncertain = [each._error is not None for each in operands]
+    uncertain = [operand._error is not None for operand in operands]
     if operation is POWER and uncertain[1] and operands[0]._dimension:
         raise InputError("an exponent must be exact if its base has a unit")
-    dimension = operation.dimension([each._dimension for each in operands], [each.value for each in operands])
-    with np.errstate(all="ignore"):
-        value = operation.function(*values)
-        slopes = [float(slope) for slope in operation.slopes(*values, value)]
+    values = [operand.value for operand in operands]
+    dimension = operation.dimension([operand._dimension for operand in operands], values)
+    value, slopes = _value_and_slopes(operation, values)
     if not math.isfinite(value):
         raise InputError(f"{_spelled(operation, operands)} has no finite real value")
+
+    error = _chained_error(operation, operands, slopes)
+    unexpanded = sum(operand._unexpanded for operand in operands)
+    if unexpanded > _MOST_UNEXPANDED and error is not None:
+        collected = error.derivatives  # Asking for them makes the package collect its terms.
+        unexpanded = 1 if collected else 0
+
+    is_linear = _is_linear(operation, uncertain)
+    is_curved = any(uncertain) and (not is_linear or any(operand._step for operand in operands))
+    step = (operation, operands) if is_curved else None
+    celsius, notes = _celsius_and_notes(operation, operands, slopes, is_linear)
+    return Quantity(value, dimension, error, _joined_nests(operands), step, celsius, notes, unexpanded)
+
+
+def _value_and_slopes(operation: Operation, values: list[float]) -> tuple[float, list[float]]:
+    """In NumPy's arithmetic, which gives infinity or NaN where Python's would raise."""
+    numbers = [np.float64(value) for value in values]
+    with np.errstate(all="ignore"):
+        result = operation.function(*numbers)
+        slopes = [float(slope) for slope in operation.slopes(*numbers, result)]
+    return float(result), slopes
+
+
+def _chained_error(operation: Operation, operands: tuple[Quantity, ...], slopes: list[float]) -> Any:
+    """The sum of each operand's error times its slope; None if all are exact."""
     error = None
     for operand, slope in zip(operands, slopes, strict=True):
-        if operand._error is not None:
-            if not math.isfinite(slope):
-                _refuse_singular(operation, operands, operand)
-            term = operand._error if slope == 1 else operand._error * (slope if math.isfinite(slope) else 0.0)
-            error = term if error is None else error + term
-    unexpanded = sum(each._unexpanded for each in operands)
-    if unexpanded > _MOST_UNEXPANDED and error is not None:
-        unexpanded = min(len(error.derivatives), 1)
-    straight = (
-        operation in (ADD, SUBTRACT, NEGATE)
-        or (operation is MULTIPLY and not all(uncertain))
-        or (operation is DIVIDE and not uncertain[1])
-    )
-    curved = any(uncertain) and (not straight or any(each._step for each in operands))
-    celsius, notes = _celsius(operation, operands, slopes, straight)
-    nests = operands[0]._nests + tuple(
-        nest for each in operands[1:] for nest in each._nests if nest not in operands[0]._nests
-    )
-    return Quantity(
-        float(value), dimension, error, nests, (operation, operands) if curved else None, celsius, notes, unexpanded
-    )
+        if operand._error is None:
+            continue
+        if not math.isfinite(slope):
+            _refuse_singular(operation, operands, operand)
+            slope = 0.0  # None of its sources has any uncertainty.
+        term = operand._error if slope == 1 else operand._error * slope
+        error = term if error is None else error + term
+    return error
 
 
-def _celsius(
-    operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], straight: bool
+def _is_linear(operation: Operation, uncertain: list[bool]) -> bool:
+    """Whether the operation is linear in those operands that are uncertain."""
+    if operation is MULTIPLY:
+        return not all(uncertain)
+    if operation is DIVIDE:
+        return not uncertain[1]
+    return operation in _SUMS
+
+
+def _joined_nests(operands: tuple[Quantity, ...]) -> tuple[Nest, ...]:
+    nests = operands[0]._nests
+    for operand in operands[1:]:
+        if operand._nests:
+            nests += tuple(nest for nest in operand._nests if nest not in nests)
+    return nests
+
+
+def _celsius_and_notes(
+    operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], is_linear: bool
 ) -> tuple[float | None, frozenset[str]]:
     """Sums and means of Celsius temperatures keep count of the scale's zero; anything else gets a note."""
-    notes = frozenset[str]().union(*(each._notes for each in operands))
-    counts = [slope * each._celsius for each, slope in zip(operands, slopes, strict=True) if each._celsius is not None]
-    if not counts:
+    notes = frozenset[str]().union(*(operand._notes for operand in operands))
+    zeros = [
+        slope * operand._celsius
+        for operand, slope in zip(operands, slopes, strict=True)
+        if operand._celsius is not None
+    ]
+    if not zeros:
         return None, notes
-    others = [each for each in operands if each._celsius is None]
-    scaled = straight and len(others) == 1 and others[0]._error is None and not others[0]._dimension
-    if operation in (ADD, SUBTRACT, NEGATE) or (scaled and (operation is MULTIPLY or others[0] is operands[1])):
-        return math.fsum(counts), notes
-    return None, notes | {_CELSIUS_NOTE} if any(abs(each._celsius or 0) > 1e-9 for each in operands) else notes
+    if operation in _SUMS or (is_linear and _scales_a_temperature(operation, operands)):
+        return math.fsum(zeros), notes
+    if any(abs(operand._celsius or 0) > CELSIUS_SLACK for operand in operands):
+        notes |= {_CELSIUS_NOTE}
+    return None, notes
+
+
+def _scales_a_temperature(operation: Operation, operands: tuple[Quantity, ...]) -> bool:
+    """Whether a product or quotient that holds a Celsius temperature scales it by an exact pure number."""
+    left, right = operands
+    factor = left if operation is MULTIPLY and right._celsius is not None else right
+    return factor._celsius is None and factor._error is None and not factor._dimension
 
 
 def _spelled(operation: Operation, operands: tuple[Quantity, ...]) -> str:
-    numbers = [f"{each.value:g}" for each in operands]
-    return (
-        f"{operation.name}({', '.join(numbers)})" if operation.name.isalnum() else f" {operation.name} ".join(numbers)
-    )
+    numbers = [f"{operand.value:g}" for operand in operands]
+    if operation.name.isalnum():
+        return f"{operation.name}({', '.join(numbers)})"
+    return f" {operation.name} ".join(numbers)
 
 
 def _refuse_singular(operation: Operation, operands: tuple[Quantity, ...], operand: Quantity) -> None:
-    if names := [f"'{source.path[0]}'" for source in sensitivities_of(operand) if source.uncertainty.standard]:
+    names = [f"'{source.path[0]}'" for source in sensitivities_of(operand) if source.uncertainty.standard]
+    if names:
         raise InputError(
             f"{_spelled(operation, operands)} has no finite derivative with respect to "
-            f"{', '.join(dict.fromkeys(names[:10]))}; no first-order budget exists at this estimate"
+            f"{', '.join(dict.fromkeys(names[:_MOST_NAMED]))}; no first-order budget exists at this estimate"
         )
+
+
+def exact_in(unit: Unit, si_value: float) -> Quantity:
+    """An exact value that was stated in `unit`. It remembers if that was a Celsius temperature."""
+    return Quantity(si_value, unit.dimension, _celsius=1.0 if unit.offset else None)
 
 
 def as_quantity(value: Operand) -> Quantity:
@@ -219,7 +273,7 @@ def as_quantity(value: Operand) -> Quantity:
         return value
     number, text = number_and_unit(value)
     unit = parse_unit(text)
-    return Quantity(number * unit.scale + unit.offset, unit.dimension, _celsius=1.0 if unit.offset else None)
+    return exact_in(unit, number * unit.scale + unit.offset)
 
 
 def number_and_unit(value: object) -> tuple[float, str]:
@@ -228,7 +282,7 @@ def number_and_unit(value: object) -> tuple[float, str]:
     if (
         isinstance(value, bool)
         or not isinstance(value, int | float | np.integer | np.floating)
-        or not -1e300 < value < 1e300
+        or not -LARGEST_NUMBER < value < LARGEST_NUMBER
     ):
         raise InputError(f'a value must be a finite number, or a string such as "2 mm"; this is {str(value)[:40]}')
     return float(value), ""

@@ -8,7 +8,11 @@ from dataclasses import dataclass, field
 from metro.errors import InputError, suggest
 
 DISTRIBUTIONS = ("normal", "t", "rectangular", "triangular", "trapezoidal", "arcsine")
-UNBOUNDED = DISTRIBUTIONS[:2]
+UNBOUNDED = ("normal", "t")
+LARGEST_TO_SQUARE = 1e150  # The square of a much larger number overflows.
+MOST_NAMED = 5  # Sources in one warning.
+_LEAST_DIVISOR = 1e-3
+_LARGEST_DIVISOR = 1e6
 
 
 @dataclass(frozen=True)
@@ -28,9 +32,9 @@ class Uncertainty:
     shown: tuple[str, float] | None = None
 
     def __post_init__(self) -> None:
-        if not 0 <= self.stated < 1e150:
+        if not 0 <= self.stated < LARGEST_TO_SQUARE:
             raise InputError(f"an uncertainty must be finite and not negative, and this is {self.stated:g}")
-        if not 1e-3 < self.divisor < 1e6:
+        if not _LEAST_DIVISOR < self.divisor < _LARGEST_DIVISOR:
             raise InputError(f"k must be positive and of a usual size, and this is {self.divisor:g}")
         if not self.dof >= 1:
             raise InputError(f"dof must be at least 1, and this is {self.dof:g}")

@@ -11,18 +11,29 @@ import numpy as np
 from metro.errors import InputError, located
 from metro.gum.correlation import correlated
 from metro.gum.line import fit_line
-from metro.gum.quantity import Operand, Quantity, as_quantity, dimension_of, error_of, number_and_unit, with_note
-from metro.gum.source import Source, Uncertainty
+from metro.gum.quantity import (
+    Operand,
+    Quantity,
+    as_quantity,
+    dimension_of,
+    error_of,
+    exact_in,
+    number_and_unit,
+    with_note,
+)
+from metro.gum.source import LARGEST_TO_SQUARE, Source, Uncertainty
 from metro.units import Unit, parse_unit, si_symbol
 
 Readings = Iterable[float | str]
+_FARTHEST_FROM_THE_MIDDLE = 1.5  # Of the range of a line's points: one whole range beyond either end.
 
 
 def uncertainty_of_mean(readings: Sequence[float], unit: str = "") -> Uncertainty:
     """GUM eq. 5: s/√n, with n − 1 degrees of freedom."""
     if len(readings) < 2:
         raise InputError("a type A evaluation needs at least two readings")
-    return Uncertainty(statistics.stdev(readings), math.sqrt(len(readings)), unit, "t", "A", len(readings) - 1)
+    count = len(readings)
+    return Uncertainty(statistics.stdev(readings), math.sqrt(count), unit, distribution="t", type="A", dof=count - 1)
 
 
 @dataclass(frozen=True)
@@ -35,18 +46,20 @@ class Observed:
 
     @classmethod
     def of(cls, readings: Readings) -> "Observed":
-        if isinstance(readings, str | Mapping) or not (pairs := [number_and_unit(reading) for reading in readings]):
+        pairs = [] if isinstance(readings, str | Mapping) else [number_and_unit(reading) for reading in readings]
+        if not pairs:
             raise InputError("give the readings as a list of at least two")
         units = [parse_unit(text) for _, text in pairs]
         if len({unit.dimension for unit in units}) > 1:
             raise InputError("the readings differ in dimension; give each its unit")
         values = [number * unit.scale + unit.offset for (number, _), unit in zip(pairs, units, strict=True)]
-        if not max(map(abs, values)) < 1e150:
+        if not max(map(abs, values)) < LARGEST_TO_SQUARE:
             raise InputError("a reading is out of all range")
-        return cls(values, pairs[0][1], units[0])
+        _, first_text = pairs[0]
+        return cls(values, first_text, units[0])
 
     def exact(self, value: float) -> Quantity:
-        return Quantity(value, self.unit.dimension, _celsius=1.0 if self.unit.offset else None)
+        return exact_in(self.unit, value)
 
     def estimate(self, value: float) -> tuple[float, str]:
         return (value - self.unit.offset) / self.unit.scale, self.text
@@ -56,10 +69,10 @@ class Observed:
         return replace(uncertainty, shown=(self.text, self.unit.scale))
 
     def mean(self, name: str, ensemble: Hashable | None = None) -> Quantity:
-        uncertainty, mean = self.of_the_mean(), statistics.fmean(self.values)
-        return self.exact(mean) + error_of(
-            Source((name,), uncertainty, ensemble, self.estimate(mean)), self.unit.dimension
-        )
+        uncertainty = self.of_the_mean()
+        mean = statistics.fmean(self.values)
+        source = Source((name,), uncertainty, ensemble, self.estimate(mean))
+        return self.exact(mean) + error_of(source, self.unit.dimension)
 
 
 def type_a(name: str, readings: Readings) -> Quantity:
@@ -70,19 +83,24 @@ def type_a(name: str, readings: Readings) -> Quantity:
 
 def mean_correlations(observed: Mapping[str, Observed]) -> list[tuple[str, str, float]]:
     """GUM eq. 17, for readings that were taken together."""
-    if len({len(each.values) for each in observed.values()}) > 1:
+    if len({len(readings.values) for readings in observed.values()}) > 1:
         raise InputError(f"{', '.join(observed)} were read together, and so need the same number of readings")
-    varying = [name for name, each in observed.items() if len(set(each.values)) > 1]
-    centred = {name: np.array(observed[name].values) - statistics.fmean(observed[name].values) for name in varying}
-    directions = {name: each / math.hypot(*each) for name, each in centred.items()}
-    return [(a, b, float(np.clip(directions[a] @ directions[b], -1, 1))) for a, b in combinations(varying, 2)]
+    # The coefficient is the cosine of the angle between two series' deviations from their means.
+    directions = {}
+    for name, readings in observed.items():
+        if len(set(readings.values)) > 1:
+            deviations = np.array(readings.values) - statistics.fmean(readings.values)
+            directions[name] = deviations / math.hypot(*deviations)
+    return [(a, b, float(np.clip(directions[a] @ directions[b], -1, 1))) for a, b in combinations(directions, 2)]
 
 
 def read_together(readings: Mapping[str, Readings]) -> list[Quantity]:
     """The means of simultaneous readings, in the order given, with their correlations."""
-    observed, ensemble = {name: Observed.of(each) for name, each in readings.items()}, object()
-    means = {name: each.mean(name, ensemble) for name, each in observed.items()}
-    return correlated(list(means.values()), [(means[a], means[b], r) for a, b, r in mean_correlations(observed)])
+    observed = {name: Observed.of(series) for name, series in readings.items()}
+    ensemble = object()
+    means = {name: series.mean(name, ensemble) for name, series in observed.items()}
+    pairs = [(means[a], means[b], r) for a, b, r in mean_correlations(observed)]
+    return correlated(list(means.values()), pairs)
 
 
 @dataclass(frozen=True)
@@ -95,9 +113,10 @@ class StraightLine:
     _range: tuple[float, float]
 
     def __call__(self, x: Operand) -> Quantity:
-        x, (low, high) = as_quantity(x), self._range
+        x = as_quantity(x)
+        low, high = self._range
         y = self.intercept + self.slope * (x - self._origin)
-        if abs(x.value - (low + high) / 2) > 1.5 * (high - low):
+        if abs(x.value - (low + high) / 2) > _FARTHEST_FROM_THE_MIDDLE * (high - low):
             return with_note(y, "A calibration line is used far outside the range of its points.")
         return y
 
@@ -105,29 +124,36 @@ class StraightLine:
 def straight_line(name: str, x: Readings, y: Readings, *, origin: float | str | None = None) -> StraightLine:
     """The least-squares line, for exact x and equally uncertain y. The default origin is zero in the unit of x."""
     with located(name):
-        along, up = Observed.of(x), Observed.of(y)
-        if len(along.values) != len(up.values) or len(along.values) < 3 or len(set(along.values)) < 2:
+        xs = Observed.of(x)
+        ys = Observed.of(y)
+        count = len(xs.values)
+        if count != len(ys.values) or count < 3 or len(set(xs.values)) < 2:
             raise InputError("a line needs as many x as y, at least three points, and two different x")
-        start = along.exact(along.unit.offset) if origin is None else as_quantity(origin)
-        offsets = np.array([(along.exact(value) - start).value for value in along.values])
-    line, ensemble = fit_line(offsets, np.array(up.values)), object()
-    per = dimension_of(Quantity(1.0, up.unit.dimension) / Quantity(1.0, along.unit.dimension))
-    slope_unit = f"{up.text or '1'}/({along.text})" if along.text else up.text, up.unit.scale / along.unit.scale
+        start = xs.exact(xs.unit.offset) if origin is None else as_quantity(origin)
+        offsets = np.array([(xs.exact(value) - start).value for value in xs.values])
+    line = fit_line(offsets, np.array(ys.values))
+    ensemble = object()
 
-    def parameter(part: str, exact: Quantity, error: float, shown: tuple[str, float], estimate: float) -> Quantity:
-        uncertainty = Uncertainty(error, 1.0, si_symbol(dimension_of(exact)), "t", "A", len(offsets) - 2, shown=shown)
-        return exact + error_of(
-            Source((f"{name} {part}",), uncertainty, ensemble, (estimate, shown[0])), dimension_of(exact)
+    def parameter(role: str, exact: Quantity, error: float, estimate: tuple[float, str], unit_size: float) -> Quantity:
+        dimension = dimension_of(exact)
+        _, unit = estimate
+        uncertainty = Uncertainty(
+            error, unit=si_symbol(dimension), distribution="t", type="A", dof=count - 2, shown=(unit, unit_size)
         )
+        return exact + error_of(Source((f"{name} {role}",), uncertainty, ensemble, estimate), dimension)
 
+    intercept_estimate = ys.estimate(line.intercept)
     intercept = parameter(
-        "intercept",
-        up.exact(line.intercept),
-        line.intercept_error,
-        (up.text, up.unit.scale),
-        up.estimate(line.intercept)[0],
+        "intercept", ys.exact(line.intercept), line.intercept_error, intercept_estimate, ys.unit.scale
     )
-    slope = parameter("slope", Quantity(line.slope, per), line.slope_error, slope_unit, line.slope / slope_unit[1])
-    r = -float(offsets.sum()) / math.sqrt(len(offsets)) / math.hypot(*offsets)  # GUM eq. H.13e
+
+    slope_dimension = dimension_of(Quantity(1.0, ys.unit.dimension) / Quantity(1.0, xs.unit.dimension))
+    exact_slope = Quantity(line.slope, slope_dimension)
+    slope_unit = f"{ys.text or '1'}/({xs.text})" if xs.text else ys.text
+    slope_unit_size = ys.unit.scale / xs.unit.scale
+    slope_estimate = (line.slope / slope_unit_size, slope_unit)
+    slope = parameter("slope", exact_slope, line.slope_error, slope_estimate, slope_unit_size)
+
+    r = -float(offsets.sum()) / math.sqrt(count) / math.hypot(*offsets)  # GUM eq. H.13e
     intercept, slope = correlated([intercept, slope], [(intercept, slope, max(min(r, 1.0), -1.0))])
-    return StraightLine(intercept, slope, start, (min(along.values), max(along.values)))
+    return StraightLine(intercept, slope, start, (min(xs.values), max(xs.values)))

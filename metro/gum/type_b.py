@@ -33,33 +33,49 @@ class Stated:
         """GUM 4.3.3 to 4.3.9, for an amount in the SI `unit`."""
         if (self.form == "expanded") != (self.k is not None):
             raise InputError("`expanded` and its coverage factor `k` go together; give both or neither")
-        distribution = known_distribution(
-            self.distribution or ("rectangular" if self.form == "half_width" else "normal")
-        )
+        usual = "rectangular" if self.form == "half_width" else "normal"
+        distribution = known_distribution(self.distribution or usual)
         if (distribution == "trapezoidal") != (self.beta is not None) or not 0 <= (self.beta or 0) <= 1:
             raise InputError(
                 "a trapezoidal distribution, and no other, takes `beta`: its top over its base, from 0 to 1"
             )
         if distribution == "t" and math.isinf(self.dof):
             raise InputError("a t distribution needs `dof`")
-        divisor = half_width_divisor(distribution, self.beta) if self.form == "half_width" else self.k
-        return Uncertainty(amount, 1.0 if divisor is None else divisor, unit, distribution, "B", self.dof, self.beta)
+        if self.form == "half_width":
+            divisor = half_width_divisor(distribution, self.beta)
+        elif self.k is not None:
+            divisor = self.k
+        else:
+            divisor = 1.0
+        return Uncertainty(amount, divisor, unit, distribution, "B", self.dof, self.beta)
 
     def of(self, amount: object, exact: Quantity, value_unit: str) -> Uncertainty:
         """For an amount as it was written. One in % or ppm is relative to the value."""
         number, text = number_and_unit(amount)
         unit = parse_unit(text)
-        # Of a percentage, or of a pure number that is zero, an amount in % can only sensibly be absolute.
-        relative = text in _RELATIVE_UNITS or (text and dimension_of(exact) and not unit.dimension)
-        if relative and value_unit not in _RELATIVE_UNITS and (exact.value or dimension_of(exact)):
+        dimension = dimension_of(exact)
+        if _is_relative(text, exact, value_unit):
             if parse_unit(value_unit).offset or not exact.value:
                 raise InputError(f"{quoted(amount)} of this value is ambiguous; state the uncertainty in {value_unit}")
-            found = self.uncertainty(number * unit.scale * abs(exact.value), si_symbol(dimension_of(exact)))
-            return replace(found, shown=(value_unit, parse_unit(value_unit).scale))
+            uncertainty = self.uncertainty(number * unit.scale * abs(exact.value), si_symbol(dimension))
+            return replace(uncertainty, shown=(value_unit, parse_unit(value_unit).scale))
         # Pint counts an angle or a percentage as a pure number, but a bare 2 beside "30°" is no 2 radians.
-        if unit.dimension != dimension_of(exact) or (not text and number and parse_unit(value_unit).scale != 1):
+        lacks_its_unit = not text and number != 0 and parse_unit(value_unit).scale != 1
+        if unit.dimension != dimension or lacks_its_unit:
             raise InputError(f"the uncertainty {quoted(amount)} needs a unit of the same dimension as the value")
-        return replace(self.uncertainty(number * unit.scale, si_symbol(unit.dimension)), shown=(text, unit.scale))
+        uncertainty = self.uncertainty(number * unit.scale, si_symbol(dimension))
+        return replace(uncertainty, shown=(text, unit.scale))
+
+
+def _is_relative(amount_unit: str, exact: Quantity, value_unit: str) -> bool:
+    has_dimension = bool(dimension_of(exact))
+    # Of a percentage, or of a pure number that is zero, an amount in % can only sensibly be absolute.
+    if value_unit in _RELATIVE_UNITS or not (exact.value or has_dimension):
+        return False
+    if amount_unit in _RELATIVE_UNITS:
+        return True
+    is_a_ratio = bool(amount_unit) and not parse_unit(amount_unit).dimension  # Such as µm/m.
+    return is_a_ratio and has_dimension
 
 
 def type_b(
@@ -80,6 +96,9 @@ def type_b(
     """
     forms = {"standard": standard, "expanded": expanded, "half_width": half_width}
     with located(name):
-        exact, estimate, form = as_quantity(value), number_and_unit(value), the_one_form(**forms)
-        uncertainty = Stated(form, k, distribution, dof, beta).of(forms[form], exact, estimate[1])
-    return exact + error_of(Source((name,), uncertainty, estimate=estimate), dimension_of(exact))
+        exact = as_quantity(value)
+        number, value_unit = number_and_unit(value)
+        form = the_one_form(**forms)
+        uncertainty = Stated(form, k, distribution, dof, beta).of(forms[form], exact, value_unit)
+    source = Source((name,), uncertainty, estimate=(number, value_unit))
+    return exact + error_of(source, dimension_of(exact))

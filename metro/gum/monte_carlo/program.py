@@ -7,83 +7,99 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metro.gum.monte_carlo.sampling import Sampler
-from metro.gum.quantity import Correlations, Quantity, last_step_of, sensitivities_of
+from metro.gum.quantity import Quantity, last_step_of, sensitivities_of
 from metro.gum.source import Source
 
 _Array = NDArray[np.float64]
-_PROBES = 2000
-_MOST_REMAINDER = 0.25  # Of u. It raises u by 3 %.
+_Terms = list[tuple[Source, float]]  # Sources, with their sensitivities.
+_WORKING_ARRAYS = 100  # An allowance for intermediate results that are used only once.
 
 
 class Program:
-    """The steps behind some quantities, in order. Each array is let go after its last use."""
+    """The steps behind some quantities, in order. Each array is let go after its last use.
+
+    `width` is about how many arrays it holds at a time.
+    """
 
     def __init__(self, results: Sequence[Quantity]) -> None:
         self._results = results
-        self._order: dict[Quantity, None] = {}
+        self._order = _operands_first(results)
         self._uses = Counter(results)
-        pending, seen = [(each, False) for each in results], set()
-        while pending:
-            quantity, ready = pending.pop()
-            if ready:
-                self._order[quantity] = None
-            elif quantity not in seen:
-                seen.add(quantity)
-                operands = step[1] if (step := last_step_of(quantity)) else ()
-                self._uses.update(operands)
-                pending += [(quantity, True), *((operand, False) for operand in reversed(operands))]
-        self._linear = {each: _in_order(sensitivities_of(each)) for each in self._order if not last_step_of(each)}
+        for quantity in self._order:
+            self._uses.update(_operands_of(quantity))
+        self._linear = {quantity: linear_terms(quantity) for quantity in self._order if not last_step_of(quantity)}
         self.sources = {source for terms in self._linear.values() for source, _ in terms}
-        self.width = len(self.sources) + len(results) + sum(count > 1 for count in self._uses.values()) + 100
+        reused = sum(count > 1 for count in self._uses.values())
+        self.width = len(self.sources) + len(results) + reused + _WORKING_ARRAYS
 
     def departures(self, errors: Mapping[Source, _Array], count: int) -> list[_Array]:
         """Each result less its estimate; NaN or infinite where the model has no value."""
-        arrays: dict[Quantity, Any] = {}
-        left = self._uses.copy()
+        departures = []
         with np.errstate(all="ignore"):
-            for quantity in self._order:
-                if step := last_step_of(quantity):
-                    operation, operands = step
-                    arrays[quantity] = operation.function(*(arrays[operand] for operand in operands))
-                    left.subtract(operands)
-                    for operand in {operand for operand in operands if not left[operand]}:
-                        del arrays[operand]
-                elif left[quantity] > self._results.count(quantity):
-                    arrays[quantity] = quantity.value + first_order(self._linear[quantity], errors)
-            return [
-                # A linear result is summed without its value, which would round a tiny error away.
-                np.zeros(count)
-                + (arrays[each] - each.value if last_step_of(each) else first_order(self._linear[each], errors))
-                for each in self._results
-            ]
+            values = self._values(errors)
+            for result in self._results:
+                if last_step_of(result):
+                    departure = values[result] - result.value
+                else:
+                    # A linear result is summed without its value, which would round a tiny error away.
+                    departure = first_order(self._linear[result], errors)
+                departures.append(np.zeros(count) + departure)  # An exact result's is a single number.
+        return departures
+
+    def _values(self, errors: Mapping[Source, _Array]) -> dict[Quantity, Any]:
+        values: dict[Quantity, Any] = {}
+        uses_left = self._uses.copy()
+        for quantity in self._order:
+            if step := last_step_of(quantity):
+                operation, operands = step
+                values[quantity] = operation.function(*(values[operand] for operand in operands))
+                uses_left.subtract(operands)
+                for operand in set(operands):
+                    if not uses_left[operand]:
+                        del values[operand]
+            elif self._is_an_operand(quantity):
+                values[quantity] = quantity.value + first_order(self._linear[quantity], errors)
+        return values
+
+    def _is_an_operand(self, quantity: Quantity) -> bool:
+        return self._uses[quantity] > self._results.count(quantity)
 
 
-def _in_order(sensitivities: dict[Source, float]) -> list[tuple[Source, float]]:
-    terms = ((source, slope) for source, slope in sensitivities.items() if slope and source.uncertainty.standard)
-    return sorted(terms, key=lambda term: term[0].serial)
+def _operands_of(quantity: Quantity) -> tuple[Quantity, ...]:
+    step = last_step_of(quantity)
+    if step is None:
+        return ()
+    _, operands = step
+    return operands
 
 
-def first_order(terms: list[tuple[Source, float]], errors: Mapping[Source, _Array]) -> Any:
+def _operands_first(results: Sequence[Quantity]) -> list[Quantity]:
+    """Every quantity behind the results, once. A model may be too deep for recursion."""
+    order = []
+    seen = set()
+    pending = [(result, False) for result in results]
+    while pending:
+        quantity, operands_are_done = pending.pop()
+        if operands_are_done:
+            order.append(quantity)
+        elif quantity not in seen:
+            seen.add(quantity)
+            pending.append((quantity, True))
+            pending += [(operand, False) for operand in reversed(_operands_of(quantity))]
+    return order
+
+
+def linear_terms(quantity: Quantity) -> _Terms:
+    """The sources that move it. Their order is fixed, so that a seed gives the same sums."""
+    sensitivities = sensitivities_of(quantity)
+    sources = [source for source, slope in sensitivities.items() if slope and source.uncertainty.standard]
+    sources.sort(key=lambda source: source.serial)
+    return [(source, sensitivities[source]) for source in sources]
+
+
+def first_order(terms: _Terms, errors: Mapping[Source, _Array]) -> Any:
+    """Σ cᵢeᵢ: an array, or zero if there are no terms."""
     total: Any = 0.0
     for source, slope in terms:
         total += errors[source] if slope == 1 else slope * errors[source]
     return total
-
-
-def nonlinearity(result: Quantity, correlations: Correlations, uncertainty: float) -> str | None:
-    """Why first order fails for this result, from a small fixed sample; None if it holds."""
-    if not last_step_of(result):
-        return None
-    program = Program([result])
-    errors = Sampler(program.sources, correlations, tame=True).draw(np.random.default_rng(0), _PROBES)
-    with np.errstate(all="ignore"):
-        remainder = program.departures(errors, _PROBES)[0] - first_order(_in_order(sensitivities_of(result)), errors)
-        size = float(np.hypot.reduce(remainder)) / _PROBES**0.5
-    if not np.isfinite(size):
-        return "the model has no value for some likely inputs"
-    if size <= _MOST_REMAINDER * uncertainty + 1e-14 * abs(result.value):
-        return None
-    if size > 100 * uncertainty:
-        return "the sensitivities vanish at the estimates, and all the uncertainty is of higher order"
-    return f"terms of higher order are {size / uncertainty:.0%} of the standard uncertainty".replace("%", " %")

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,37 +15,60 @@ from metro.gum.quantity import Correlations
 from metro.gum.source import Source, flat_top, half_width_divisor
 
 _Array = NDArray[np.float64]
-_Shape = tuple[str, float, float | None]  # Distribution, degrees of freedom, beta.
-_NORMAL: _Shape = ("normal", math.inf, None)
-_ORDERS = 40
+_HERMITE_ORDERS = 40
+_BISECTIONS = 55  # They narrow −1 to 1 down to the last bit of a float.
+_FULL_CORRELATION = 1 - 1e-12  # Bisection comes near ±1, but never reaches it.
+_LEAST_EIGENVALUE = 1e-14  # A smaller one is rounding error, which its root would magnify.
+_MOST_MISS = 0.002  # Of a correlation coefficient. A smaller miss does not show in two decimals.
+_MOST_NAMED = 12
 
 
-def _shape(source: Source, tame: bool) -> _Shape:
+class _Shape(NamedTuple):
+    """A distribution, apart from its size."""
+
+    distribution: str
+    dof: float = math.inf
+    beta: float | None = None
+
+
+_NORMAL = _Shape("normal")
+
+
+def _shape_of(source: Source, tame: bool) -> _Shape:
     uncertainty = source.uncertainty
     if uncertainty.distribution == "t":
-        return _NORMAL if tame else ("t", uncertainty.dof, None)
-    return uncertainty.distribution, math.inf, uncertainty.beta
+        return _NORMAL if tame else _Shape("t", dof=uncertainty.dof)
+    return _Shape(uncertainty.distribution, beta=uncertainty.beta)
 
 
-def _bounded(shape: _Shape, uniform: _Array) -> _Array:
-    """The quantile function, scaled to a standard deviation of one."""
-    name, _, beta = shape
-    if name == "rectangular":
+def _from_uniform(shape: _Shape, uniform: _Array) -> _Array:
+    """A bounded shape's quantile function, scaled to a standard deviation of one."""
+    if shape.distribution == "rectangular":
         return (uniform - 0.5) * math.sqrt(12)
-    if name == "arcsine":
+    if shape.distribution == "arcsine":
         return -math.sqrt(2) * np.cos(math.pi * uniform)
-    top, tail = flat_top(name, beta), np.minimum(uniform, 1 - uniform)
+    top = flat_top(shape.distribution, shape.beta)
+    tail = np.minimum(uniform, 1 - uniform)
     on_slope = tail < (1 - top) / (2 + 2 * top)
     size = np.where(on_slope, 1 - np.sqrt(2 * (1 - top**2) * tail), (0.5 - tail) * (1 + top))
-    return np.copysign(size, uniform - 0.5) * half_width_divisor(name, beta)
+    return np.copysign(size, uniform - 0.5) * half_width_divisor(shape.distribution, shape.beta)
 
 
 def _from_normal(shape: _Shape, normal: _Array) -> _Array:
     if shape == _NORMAL:
         return normal
-    if shape[0] == "t":
-        return np.copysign(stdtrit(shape[1], ndtr(-np.abs(normal))), normal)
-    return _bounded(shape, ndtr(normal))
+    if shape.distribution == "t":
+        # Through the lower tail, where a probability keeps its digits.
+        return np.copysign(stdtrit(shape.dof, ndtr(-np.abs(normal))), normal)
+    return _from_uniform(shape, ndtr(normal))
+
+
+def _draw_alone(shape: _Shape, generator: np.random.Generator, count: int) -> _Array:
+    if shape == _NORMAL:
+        return generator.standard_normal(count)
+    if shape.distribution == "t":
+        return generator.standard_t(shape.dof, count)
+    return _from_uniform(shape, generator.random(count))
 
 
 @cache
@@ -51,39 +76,79 @@ def _hermite_coefficients(shape: _Shape) -> _Array:
     """Of the map from a normal variable to the shape, in orthonormal polynomials, scaled to unit variance."""
     z = np.linspace(-8, 8, 4001)
     weighted = _from_normal(shape, z) * np.exp(-(z**2) / 2)
-    previous, polynomial, coefficients = np.ones_like(z), z, []
-    for order in range(1, _ORDERS + 1):
+    previous = np.ones_like(z)
+    polynomial = z
+    coefficients = []
+    for order in range(1, _HERMITE_ORDERS + 1):
         coefficients.append(weighted @ polynomial)
-        previous, polynomial = polynomial, (z * polynomial - math.sqrt(order) * previous) / math.sqrt(order + 1)
+        following = (z * polynomial - math.sqrt(order) * previous) / math.sqrt(order + 1)
+        previous = polynomial
+        polynomial = following
     return np.array(coefficients) / math.hypot(*coefficients)
 
 
-class _Copula:
-    """Correlated normals mapped to other shapes. Their correlation is adjusted to give the stated one."""
+def _copula(shapes: list[_Shape], stated: _Array) -> tuple[_Array, float]:
+    """What mixes normal variables so that, mapped to the shapes, they have the stated correlation matrix.
 
-    def __init__(self, shapes: list[_Shape], stated: _Array) -> None:
-        wanted, self.miss = stated, 0.0
-        if curved := any(shape != _NORMAL for shape in shapes):
-            series = np.array([_hermite_coefficients(shape) for shape in shapes])
-            rows, columns = np.nonzero(np.triu(stated, 1))
-            products = (series[rows] * series[columns]).T
+    Returns that matrix, and the most by which a coefficient is missed.
+    """
+    if all(shape == _NORMAL for shape in shapes):
+        return _symmetric_root(stated), 0.0
+    series = np.array([_hermite_coefficients(shape) for shape in shapes])
+    rows, columns = np.nonzero(np.triu(stated, 1))
+    products = (series[rows] * series[columns]).T
+    wanted = stated[rows, columns]
 
-            def attained(r: _Array) -> _Array:  # Mehler's formula.
-                return r * np.polynomial.polynomial.polyval(r, products, tensor=False)
+    def after_mapping(r: _Array) -> _Array:
+        """Mehler's formula, for each correlated pair."""
+        return r * np.polynomial.polynomial.polyval(r, products, tensor=False)
 
-            low, high = -np.ones(len(rows)), np.ones(len(rows))
-            for _ in range(55):
-                middle = (low + high) / 2
-                below = attained(middle) < stated[rows, columns]
-                low, high = np.where(below, middle, low), np.where(below, high, middle)
-            wanted = stated.copy()
-            wanted[rows, columns] = wanted[columns, rows] = np.where(np.abs(low) > 1 - 1e-12, np.sign(low), low)
-        values, vectors = np.linalg.eigh(wanted)
-        # The symmetric root is unique, so a seed gives the same samples whatever signs the eigenvectors take.
-        root = vectors * np.sqrt(np.where(values > 1e-14, values, 0)) @ vectors.T
-        self.root = root / np.linalg.norm(root, axis=1, keepdims=True)
-        if curved and len(rows):
-            self.miss = float(np.abs(attained((self.root @ self.root.T)[rows, columns]) - stated[rows, columns]).max())
+    low = -np.ones(len(wanted))
+    high = np.ones(len(wanted))
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        too_low = after_mapping(middle) < wanted
+        low = np.where(too_low, middle, low)
+        high = np.where(too_low, high, middle)
+    adjusted = stated.copy()
+    adjusted[rows, columns] = np.where(np.abs(low) > _FULL_CORRELATION, np.sign(low), low)
+    adjusted[columns, rows] = adjusted[rows, columns]
+    root = _symmetric_root(adjusted)
+    attained = after_mapping((root @ root.T)[rows, columns])
+    return root, float(np.abs(attained - wanted).max(initial=0.0))
+
+
+def _symmetric_root(correlation: _Array) -> _Array:
+    """It is unique, so a seed gives the same samples whatever signs the eigenvectors take."""
+    values, vectors = np.linalg.eigh(correlation)
+    root = vectors * np.sqrt(np.where(values > _LEAST_EIGENVALUE, values, 0)) @ vectors.T
+    return root / np.linalg.norm(root, axis=1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Sources that are drawn together."""
+
+    sources: list[Source]
+    shapes: list[_Shape]
+    mixing: _Array | None = None  # None for a source that is alone.
+    shared_dof: float | None = None  # Those of a multivariate t.
+
+    def draw(self, generator: np.random.Generator, count: int, stratified: bool) -> list[_Array]:
+        """For each source, errors in units of its standard uncertainty."""
+        if self.mixing is None and not stratified:
+            return [_draw_alone(self.shapes[0], generator, count)]
+        size = (len(self.sources), count)
+        if stratified:
+            strata = generator.random(size).argsort()
+            normals = ndtri((strata + generator.random(size)) / count)
+        else:
+            normals = generator.standard_normal(size)
+        if self.mixing is not None:
+            normals = self.mixing @ normals
+        if self.shared_dof:
+            normals /= np.sqrt(generator.chisquare(self.shared_dof, count) / self.shared_dof)
+        return list(map(_from_normal, self.shapes, normals))
 
 
 class Sampler:
@@ -91,48 +156,29 @@ class Sampler:
 
     def __init__(self, sources: Iterable[Source], correlations: Correlations, *, tame: bool = False) -> None:
         self.warnings: list[str] = []
-        self._groups: list[tuple[list[Source], list[_Shape], _Array | None, float | None]] = []
-        for group in linked_groups(sources, correlations):
-            shapes, root, dof = [_shape(source, tame) for source in group], None, None
-            if len(group) > 1:
-                if shapes[0][0] == "t" and len(set(shapes)) == 1:  # A multivariate t.
-                    dof, shapes = shapes[0][1], [_NORMAL] * len(group)
-                copula = _Copula(shapes, matrix_of(group, correlations))
-                root = copula.root
-                if copula.miss > 0.002:
-                    names = ", ".join(dict.fromkeys(source.path[0] for source in group[:12]))
-                    self.warnings.append(
-                        f"The distributions of {names} cannot have the stated correlation; "
-                        f"the samples miss it by {copula.miss:.3f}."
-                    )
-            self._groups.append((group, shapes, root, dof))
+        self._groups = [self._group(linked, correlations, tame) for linked in linked_groups(sources, correlations)]
+
+    def _group(self, sources: list[Source], correlations: Correlations, tame: bool) -> _Group:
+        shapes = [_shape_of(source, tame) for source in sources]
+        if len(sources) == 1:
+            return _Group(sources, shapes)
+        shared_dof = None
+        if shapes[0].distribution == "t" and len(set(shapes)) == 1:
+            shared_dof = shapes[0].dof
+            shapes = [_NORMAL] * len(sources)
+        mixing, miss = _copula(shapes, matrix_of(sources, correlations))
+        if miss > _MOST_MISS:
+            names = ", ".join(dict.fromkeys(source.path[0] for source in sources[:_MOST_NAMED]))
+            self.warnings.append(
+                f"The distributions of {names} cannot have the stated correlation; the samples miss it by {miss:.3f}."
+            )
+        return _Group(sources, shapes, mixing, shared_dof)
 
     def draw(self, generator: np.random.Generator, count: int, *, stratified: bool = False) -> dict[Source, _Array]:
         """`stratified` takes a Latin hypercube."""
         errors = {}
-        for group, shapes, root, dof in self._groups:
-            if root is None and not stratified:
-                rows = [_draw(shapes[0], generator, count)]
-            else:
-                shape = len(group), count
-                normals = (
-                    ndtri((generator.random(shape).argsort() + generator.random(shape)) / count)
-                    if stratified
-                    else generator.standard_normal(shape)
-                )
-                normals = normals if root is None else root @ normals
-                if dof:
-                    normals /= np.sqrt(generator.chisquare(dof, count) / dof)
-                rows = list(map(_from_normal, shapes, normals))
-            for source, row in zip(group, rows, strict=True):
-                row *= source.uncertainty.standard
-                errors[source] = row
+        for group in self._groups:
+            for source, draws in zip(group.sources, group.draw(generator, count, stratified), strict=True):
+                draws *= source.uncertainty.standard
+                errors[source] = draws
         return errors
-
-
-def _draw(shape: _Shape, generator: np.random.Generator, count: int) -> _Array:
-    if shape == _NORMAL:
-        return generator.standard_normal(count)
-    if shape[0] == "t":
-        return generator.standard_t(shape[1], count)
-    return _bounded(shape, generator.random(count))

@@ -9,6 +9,8 @@ import numpy as np
 from metro.gum.studies.conformity import Conformity, conformity
 
 PRINTED = 0.05  # K: half the last digit of a printed temperature. A range is known no better.
+_ROUNDING_ERROR = 1e-9  # K
+INTERPOLATED = "interpolated"  # The label of a reference value between two tabulated ones.
 
 
 @dataclass(frozen=True)
@@ -55,13 +57,15 @@ class Compared:
 
     @property
     def en(self) -> float | None:
-        own, other = self.result, self.reference
-        return (own.value - other.value) / math.hypot(own.expanded, other.expanded) if other else None
+        if self.reference is None:
+            return None
+        return (self.result.value - self.reference.value) / math.hypot(self.result.expanded, self.reference.expanded)
 
     @property
     def zeta(self) -> float | None:
-        own, other = self.result, self.reference
-        return (own.value - other.value) / math.hypot(own.standard, other.standard) if other else None
+        if self.reference is None:
+            return None
+        return (self.result.value - self.reference.value) / math.hypot(self.result.standard, self.reference.standard)
 
     @property
     def agrees(self) -> bool | None:
@@ -83,57 +87,77 @@ class Comparison:
 class Reference:
     """A certificate's values, at any temperature within their range.
 
-    Tabulated values are interpolated monotonically on logarithmic axes, and gain R(what a straight line gives less).
+    Tabulated values are interpolated monotonically on logarithmic axes. Their uncertainty gains a rectangular term,
+    whose half-width is the distance from a straight line between the same points.
     """
 
     def __init__(self, certificate: Results) -> None:
-        self.certificate, points = certificate, certificate.curve or certificate.results
-        self.points = sorted(points, key=lambda point: point.temperature or 0.0)
-        self.kelvin, self.values, self.standard, self.expanded = np.array(
-            [(point.temperature or 0.0, point.value, point.standard, point.expanded) for point in self.points]
-        ).T
-        if len(points) > 1:
+        self.is_function = bool(certificate.curve)
+        self.points = sorted(certificate.curve or certificate.results, key=lambda point: point.temperature or 0.0)
+        self.kelvin = np.array([point.temperature or 0.0 for point in self.points])
+        self.values = np.array([point.value for point in self.points])
+        self.standard = np.array([point.standard for point in self.points])
+        self.expanded = np.array([point.expanded for point in self.points])
+        if len(self.points) > 1:
             from scipy.interpolate import CubicSpline, PchipInterpolator
 
             self.logarithmic = bool((self.values > 0).all())
             self.heights = np.log(self.values) if self.logarithmic else self.values
-            self.spline = (CubicSpline if certificate.curve else PchipInterpolator)(np.log(self.kelvin), self.heights)
+            interpolator = CubicSpline if self.is_function else PchipInterpolator
+            self.spline = interpolator(np.log(self.kelvin), self.heights)
 
     def at(self, kelvin: float | None) -> Result | None:
-        if kelvin is None or not self.kelvin[0]:
+        """None outside the certified range."""
+        lowest = self.kelvin[0]
+        highest = self.kelvin[-1]
+        if kelvin is None or not lowest:  # One side has no temperatures.
             return self.points[0]
-        if not self.kelvin[0] - PRINTED - 1e-9 <= kelvin <= self.kelvin[-1] + PRINTED + 1e-9:
+        if not lowest - PRINTED - _ROUNDING_ERROR <= kelvin <= highest + PRINTED + _ROUNDING_ERROR:
             return None
         nearest = int(np.abs(self.kelvin - kelvin).argmin())
-        if abs(self.kelvin[nearest] - kelvin) <= PRINTED + 1e-9:
+        if abs(self.kelvin[nearest] - kelvin) <= PRINTED + _ROUNDING_ERROR:
             return self.points[nearest]
+
         height = float(self.spline(math.log(kelvin)))
-        value, doubt = math.exp(height) if self.logarithmic else height, 0.0
-        if not self.certificate.curve:
-            straight = np.interp(kelvin, self.kelvin, self.values)
-            if self.logarithmic and len(self.points) > 2:
-                straight = np.exp(np.interp(math.log(kelvin), np.log(self.kelvin), self.heights))
-            doubt = abs(value - float(straight)) / math.sqrt(3)
-        scales, scale = (self.values, value) if self.logarithmic else (1.0, 1.0)
-        standard, expanded = (
-            scale * float(np.interp(kelvin, self.kelvin, each / scales)) for each in (self.standard, self.expanded)
-        )
-        label = "" if self.certificate.curve else "interpolated"
-        return Result(label, kelvin, value, math.hypot(standard, doubt), math.hypot(expanded, 2 * doubt))
+        value = math.exp(height) if self.logarithmic else height
+        standard = self._uncertainty(self.standard, kelvin, value)
+        expanded = self._uncertainty(self.expanded, kelvin, value)
+        if self.is_function:
+            return Result("", kelvin, value, standard, expanded)
+        doubt = abs(value - self._straight(kelvin)) / math.sqrt(3)
+        return Result(INTERPOLATED, kelvin, value, math.hypot(standard, doubt), math.hypot(expanded, 2 * doubt))
+
+    def _uncertainty(self, tabulated: np.ndarray, kelvin: float, value: float) -> float:
+        """On logarithmic axes it is the relative uncertainty that is interpolated."""
+        if self.logarithmic:
+            return value * float(np.interp(kelvin, self.kelvin, tabulated / self.values))
+        return float(np.interp(kelvin, self.kelvin, tabulated))
+
+    def _straight(self, kelvin: float) -> float:
+        # Through only two points, the spline is itself the straight line on logarithmic axes.
+        if self.logarithmic and len(self.points) > 2:
+            return float(np.exp(np.interp(math.log(kelvin), np.log(self.kelvin), self.heights)))
+        return float(np.interp(kelvin, self.kelvin, self.values))
 
 
 def compare(results: Sequence[Result], reference: Reference | None, wanted: Specification | None) -> list[Compared]:
     """The two sides are taken as independent."""
-    pairs = [(result, reference.at(result.temperature) if reference else None) for result in results]
-    return [Compared(result, other, _conformity(result, other, wanted) if wanted else None) for result, other in pairs]
+    rows = []
+    for result in results:
+        certified = reference.at(result.temperature) if reference else None
+        rows.append(Compared(result, certified, _conformity(result, certified, wanted) if wanted else None))
+    return rows
 
 
-def _conformity(result: Result, other: Result | None, wanted: Specification) -> Conformity | None:
-    limits, standard, expanded = (wanted.lower, wanted.upper), result.standard, result.expanded
-    if wanted.tolerance is not None:
-        if not other:
-            return None
-        width = wanted.tolerance * abs(other.value)
-        limits = other.value - width, other.value + width
-        standard, expanded = math.hypot(standard, other.standard), math.hypot(expanded, other.expanded)
+def _conformity(result: Result, certified: Result | None, wanted: Specification) -> Conformity | None:
+    if wanted.tolerance is None:
+        limits = (wanted.lower, wanted.upper)
+        return conformity(result.value, result.standard, limits, wanted.rule, wanted.guard * result.expanded)
+    if certified is None:
+        return None
+    # The limits lie about the certified value, so its uncertainty counts too.
+    half_width = wanted.tolerance * abs(certified.value)
+    limits = (certified.value - half_width, certified.value + half_width)
+    standard = math.hypot(result.standard, certified.standard)
+    expanded = math.hypot(result.expanded, certified.expanded)
     return conformity(result.value, standard, limits, wanted.rule, wanted.guard * expanded)

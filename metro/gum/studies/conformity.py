@@ -1,6 +1,5 @@
 """Conformity with a specification: JCGM 106's probability, and the decision rules of ILAC G8."""
 
-import math
 from dataclasses import dataclass
 
 from scipy.special import ndtr
@@ -10,6 +9,7 @@ RULES = {
     "guarded": "guarded acceptance",
     "non-binary": "a non-binary statement with a guard band",
 }
+_ROUNDING_ERROR = 1e-12  # Of the value. With it, a value on a limit is inside, in any unit.
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,16 @@ class Conformity:
 def conformity(value: float, standard: float, limits: tuple[float, float], rule: str, guard_band: float) -> Conformity:
     """The probability is that of a normal distribution between the limits."""
     lower, upper = limits
-    guard_band *= rule != "simple"
-    margin = min(value - lower, upper - value)
-    margin += 1e-12 * abs(value) * math.isfinite(margin)  # A value on a limit is inside, in any unit.
-    decision = "pass" if margin >= guard_band else "fail"
-    if rule == "non-binary" and -guard_band <= margin < guard_band:
-        decision = "conditional pass" if margin >= 0 else "conditional fail"
+    if rule == "simple":
+        guard_band = 0.0
+    margin = min(value - lower, upper - value) + _ROUNDING_ERROR * abs(value)  # Negative outside the limits.
+    if margin >= guard_band:
+        decision = "pass"
+    elif rule != "non-binary" or margin < -guard_band:
+        decision = "fail"
+    elif margin >= 0:
+        decision = "conditional pass"
+    else:
+        decision = "conditional fail"
     probability = float(ndtr((upper - value) / standard) - ndtr((lower - value) / standard))
     return Conformity(lower, upper, guard_band, probability, decision)

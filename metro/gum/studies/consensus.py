@@ -10,6 +10,8 @@ from metro.gum.coverage import coverage_factor
 
 _Array = NDArray[np.float64]
 SIGNIFICANCE = 0.05
+_SIGNIFICANCE_WITH_COVARIANCE = 0.01
+_BISECTIONS = 60  # They narrow any range down to the last bit of a float.
 
 
 @dataclass(frozen=True)
@@ -32,8 +34,9 @@ def _chi_squared(values: _Array, variances: _Array) -> float:
 
 def paule_mandel(values: _Array, uncertainties: _Array) -> float:
     """The standard deviation that, added to every uncertainty, brings χ² down to n − 1."""
-    low, high = 0.0, float(np.ptp(values))
-    for _ in range(60):
+    low = 0.0
+    high = float(np.ptp(values))
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         if _chi_squared(values, uncertainties**2 + middle**2) > len(values) - 1:
             low = middle
@@ -66,20 +69,27 @@ class Estimate:
 
 def estimates(values: _Array, uncertainties: _Array) -> list[Estimate]:
     """Where τ comes from the values themselves, k is Student's t for n − 1 degrees of freedom."""
-    found, test = [], consensus(values, uncertainties)
-    for method, excess in (
-        ("weighted-mean", None),
-        ("dersimonian-laird", dersimonian_laird),
-        ("paule-mandel", paule_mandel),
-    ):
-        tau = excess(values, uncertainties) if excess else 0.0
+    test = consensus(values, uncertainties)
+
+    def estimate(method: str, tau: float, reliable: bool = True) -> Estimate:
         weights = 1 / (uncertainties**2 + tau**2)
-        mean, standard = float(np.average(values, weights=weights)), float(weights.sum() ** -0.5)
+        mean = float(np.average(values, weights=weights))
+        standard = float(weights.sum() ** -0.5)
         k = coverage_factor(len(values) - 1) if tau else 2.0
-        found.append(
-            Estimate(method, mean, standard, tau, k, k * standard, test.p_value, bool(excess) or test.consistent)
-        )
-    return found
+        return Estimate(method, mean, standard, tau, k, k * standard, test.p_value, reliable)
+
+    return [
+        estimate("weighted-mean", 0.0, reliable=test.consistent),
+        estimate("dersimonian-laird", dersimonian_laird(values, uncertainties)),
+        estimate("paule-mandel", paule_mandel(values, uncertainties)),
+    ]
+
+
+def _chi_squared_with_covariance(values: _Array, covariance: _Array) -> float:
+    """From the differences of neighbouring values, in which their common value cancels."""
+    steps = np.diff(np.eye(len(values)), axis=0)
+    differences = steps @ values
+    return float(differences @ np.linalg.pinv(steps @ covariance @ steps.T) @ differences)
 
 
 def consensus(values: _Array, uncertainties: _Array, covariance: _Array | None = None) -> Consensus:
@@ -88,15 +98,12 @@ def consensus(values: _Array, uncertainties: _Array, covariance: _Array | None =
     With the values' whole `covariance`, the test allows for shared errors that affect them unequally, and is at 1 %.
     """
     if len(values) == 1:
-        return Consensus(np.ones(1), 0.0, 1.0, 0.0)
-    chi_squared, significance = _chi_squared(values, uncertainties**2), SIGNIFICANCE
+        return Consensus(np.ones(1), chi_squared=0.0, p_value=1.0, excess=0.0)
+    chi_squared = _chi_squared(values, uncertainties**2)
+    significance = SIGNIFICANCE
     if covariance is not None:
-        steps = np.diff(np.eye(len(values)), axis=0)
-        differences = steps @ values
-        chi_squared, significance = (
-            min(float(differences @ np.linalg.pinv(steps @ covariance @ steps.T) @ differences), chi_squared),
-            0.01,
-        )
+        chi_squared = min(_chi_squared_with_covariance(values, covariance), chi_squared)
+        significance = _SIGNIFICANCE_WITH_COVARIANCE
     p_value = float(chdtrc(len(values) - 1, chi_squared))
     excess = paule_mandel(values, uncertainties) if p_value < significance else 0.0
     weights = 1 / (uncertainties**2 + excess**2)

@@ -31,11 +31,21 @@ class Homogeneity:
 
 def homogeneity(units: Sequence[Sequence[float]]) -> Homogeneity:
     """For two or more units, some with replicates. Unequal numbers of replicates enter through n₀."""
-    count, total = len(units), sum(map(len, units))
-    mean, means = fmean(value for unit in units for value in unit), [fmean(unit) for unit in units]
-    among = sum(len(unit) * (own - mean) ** 2 for unit, own in zip(units, means, strict=True)) / (count - 1)
-    within = sum((value - own) ** 2 for unit, own in zip(units, means, strict=True) for value in unit) / (total - count)
-    replicates = (total - sum(len(unit) ** 2 for unit in units) / total) / (count - 1)
+    results = sum(map(len, units))
+    dof_among = len(units) - 1
+    dof_within = results - len(units)
+    mean = fmean(value for unit in units for value in unit)
+    with_means = [(unit, fmean(unit)) for unit in units]
+    # The two mean squares.
+    among = sum(len(unit) * (unit_mean - mean) ** 2 for unit, unit_mean in with_means) / dof_among
+    within = sum((value - unit_mean) ** 2 for unit, unit_mean in with_means for value in unit) / dof_within
+    replicates = (results - sum(len(unit) ** 2 for unit in units) / results) / dof_among  # n₀
     between = math.sqrt(max(among - within, 0.0) / replicates)
-    hidden = math.sqrt(within / replicates) * (2 / (total - count)) ** 0.25
-    return Homogeneity(tuple(map(tuple, units)), mean, math.sqrt(within) / mean, between / mean, hidden / mean)
+    hidden = math.sqrt(within / replicates) * (2 / dof_within) ** 0.25
+    return Homogeneity(
+        units=tuple(map(tuple, units)),
+        mean=mean,
+        repeatability=math.sqrt(within) / mean,
+        between=between / mean,
+        hidden=hidden / mean,
+    )

@@ -11,6 +11,7 @@ from scipy.special import stdtrit
 from metro.gum.line import fit_line
 
 YEAR = 365.25 * 86400
+_QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Stability:
 
     @property
     def significant(self) -> bool:
-        return abs(self.slope) > float(stdtrit(self.dof, 0.975)) * self.slope_error
+        return abs(self.slope) > float(stdtrit(self.dof, _QUANTILE)) * self.slope_error
 
     @property
     def change(self) -> float:
@@ -41,11 +42,14 @@ class Stability:
 
 def stability(times: Sequence[float], values: Sequence[float], shelf_life: float) -> Stability:
     """For three or more occasions. One occasion's results share its errors, so their means' line counts if worse."""
-    mean, time, value = fmean(values), np.array(times), np.array(values)
-    line, dof = fit_line(time, value), len(times) - 2
-    occasions, which, counts = np.unique(time, return_inverse=True, return_counts=True)
+    mean = fmean(values)
+    line = fit_line(np.array(times), np.array(values))
+    dof = len(times) - 2
+    occasions, occasion_of, counts = np.unique(times, return_inverse=True, return_counts=True)
     if len(occasions) < len(times):
-        of_means = fit_line(occasions, np.bincount(which, value) / counts, np.asarray(counts**-0.5, float))
-        if of_means.slope_error > line.slope_error:
-            line, dof = of_means, len(occasions) - 2
+        means = np.bincount(occasion_of, np.array(values)) / counts
+        line_of_means = fit_line(occasions, means, errors=np.asarray(counts**-0.5, float))
+        if line_of_means.slope_error > line.slope_error:
+            line = line_of_means
+            dof = len(occasions) - 2
     return Stability(tuple(times), tuple(values), shelf_life, mean, line.slope / mean, line.slope_error / mean, dof)

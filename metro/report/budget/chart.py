@@ -1,36 +1,54 @@
 """The contribution chart: each source's share of the variance, largest first."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
-from metro.report.budget.sheet import Line, Sheet
+from metro.report.budget.sheet import Sheet
 from metro.report.typesetting.figure import INK, house_style, saved
 
 _MOST_BARS = 20
+_LONGEST_LABEL = 45
+_LONGEST_TITLE = 80
+# In inches.
+_WIDTH = 6.5
+_FRAME_HEIGHT = 0.9
+_BAR_HEIGHT = 0.22
+_MOST_HEIGHT = 300
 
 
 def chart(sheets: Sequence[Sheet], format_: str) -> bytes:
-    bars = [_bars(sheet) for sheet in sheets]
-    heights = [0.9 + 0.22 * len(each) for each in bars]
+    bars_by_sheet = [_bars(sheet) for sheet in sheets]
+    heights = [_FRAME_HEIGHT + _BAR_HEIGHT * len(bars) for bars in bars_by_sheet]
     with house_style():
-        figure = Figure(figsize=(6.5, min(sum(heights), 300)), layout="constrained")
+        figure = Figure(figsize=(_WIDTH, min(sum(heights), _MOST_HEIGHT)), layout="constrained")
         panels = figure.subplots(len(sheets), squeeze=False, height_ratios=heights)[:, 0]
-        for axes, sheet, own in zip(panels, sheets, bars, strict=True):
-            drawn = axes.barh(range(len(own)), [100 * share for _, share in own], color=INK)
+        for axes, sheet, bars in zip(panels, sheets, bars_by_sheet, strict=True):
+            places = range(len(bars))
+            drawn = axes.barh(places, [100 * bar.share for bar in bars], color=INK)
             axes.bar_label(drawn, fmt="%.1f", padding=2)
-            axes.set_yticks(range(len(own)), [name[:45] for name, _ in own], parse_math=False)
-            axes.set_title(sheet.name[:80], parse_math=False)
+            axes.set_yticks(places, [bar.label[:_LONGEST_LABEL] for bar in bars], parse_math=False)
+            axes.set_title(sheet.name[:_LONGEST_TITLE], parse_math=False)
             axes.set_xlabel("Share of the variance / %")
             axes.margins(x=0.1)
             axes.invert_yaxis()
         return saved(figure, format_)
 
 
-def _bars(sheet: Sheet) -> list[tuple[str, float]]:
-    def name(line: Line) -> str:
-        return line.name if line.parent is None else f"{sheet.lines[line.parent].name}: {line.name}"
+class _Bar(NamedTuple):
+    label: str
+    share: float
 
-    bars = sorted(((name(line), line.share) for line in sheet.lines if line.term), key=lambda bar: -abs(bar[1]))
+
+def _bars(sheet: Sheet) -> list[_Bar]:
+    bars = []
+    for line in sheet.lines:
+        if line.term:
+            label = line.name if line.parent is None else f"{sheet.subtotal_name(line.parent)}: {line.name}"
+            bars.append(_Bar(label, line.share))
+    bars.sort(key=lambda bar: -abs(bar.share))
+    if len(bars) <= _MOST_BARS:
+        return bars
     rest = bars[_MOST_BARS:]
-    return bars[:_MOST_BARS] + ([(f"{len(rest)} others", sum(share for _, share in rest))] if rest else [])
+    return [*bars[:_MOST_BARS], _Bar(f"{len(rest)} others", sum(bar.share for bar in rest))]

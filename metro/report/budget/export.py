@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from metro.errors import InputError, suggest
+from metro.report.budget.csv_table import csv_text
 from metro.report.budget.json_text import budgets_json
 from metro.report.budget.sheet import LAYOUTS, Sheet
-from metro.report.budget.text_formats import csv_text, html_text, latex_text, markdown_text
+from metro.report.budget.text_formats import html_text, latex_text, markdown_text
 from metro.report.budget.text_table import text_table
 
 FORMATS = ("csv", "md", "tex", "html", "pdf", "xlsx", "json", "png", "svg")
@@ -21,7 +22,7 @@ def known_layout(name: str) -> str:
 def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str) -> bytes:
     format_ = suffix.casefold().lstrip(".")
     if format_ not in FORMATS:
-        raise InputError("the name must end in one of: " + ", ".join(f".{each}" for each in FORMATS))
+        raise InputError("the name must end in one of: " + ", ".join(f".{known}" for known in FORMATS))
     if format_ == "csv":
         return csv_text(sheets)
     if format_ == "json":
@@ -39,8 +40,8 @@ def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str) -> byt
         from metro.report.typesetting.pdf import render_pdf
 
         return render_pdf(html_text(title, tables, paged=True))
-    return (
-        html_text(title, tables).encode()
-        if format_ == "html"
-        else {"md": markdown_text, "tex": latex_text}[format_](title, tables)
-    )
+    if format_ == "html":
+        return html_text(title, tables).encode()
+    if format_ == "md":
+        return markdown_text(title, tables)
+    return latex_text(title, tables)

@@ -9,7 +9,7 @@ from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.report.budget.sheet import Sheet
 from metro.report.typesetting.json_text import dump, finite
 
-_MOST_CORRELATED = 30
+_MOST_CORRELATED = 30  # Measurands. The number of their pairs grows as the square.
 
 
 def monte_carlo_json(run: MonteCarlo) -> dict[str, Any]:
@@ -19,9 +19,8 @@ def monte_carlo_json(run: MonteCarlo) -> dict[str, Any]:
 def budgets_json(title: str, sheets: Sequence[Sheet], warnings: Sequence[str]) -> str:
     pairs = combinations([sheet.budget for sheet in sheets[:_MOST_CORRELATED]], 2)
     correlations = [{"between": [a.name, b.name], "r": a.correlation(b)} for a, b in pairs]
-    return dump(
-        {"title": title, "results": list(map(result_json, sheets)), "correlations": correlations, "warnings": warnings}
-    )
+    results = [result_json(sheet) for sheet in sheets]
+    return dump({"title": title, "results": results, "correlations": correlations, "warnings": warnings})
 
 
 def result_json(sheet: Sheet) -> dict[str, Any]:
@@ -32,17 +31,17 @@ def result_json(sheet: Sheet) -> dict[str, Any]:
             "part_of": None if line.parent is None else sheet.lines[line.parent].name,
             "subtotal": line.term is None,
             "type": line.type,
-            "distribution": line.term and line.term.distribution,
-            "standard_uncertainty": line.term and line.term.standard,
-            "unit": line.term and line.term.unit,
-            "sensitivity": line.term and line.term.sensitivity,
+            "distribution": line.term.distribution if line.term else None,
+            "standard_uncertainty": line.term.standard if line.term else None,
+            "unit": line.term.unit if line.term else None,
+            "sensitivity": line.term.sensitivity if line.term else None,
             "contribution": line.contribution,
             "dof": finite(line.dof),
             "share": line.share,
         }
         for line in sheet.lines
     ]
-    result = {
+    result: dict[str, Any] = {
         "name": sheet.name,
         "unit": sheet.unit,
         "value": sheet.value,
@@ -53,4 +52,6 @@ def result_json(sheet: Sheet) -> dict[str, Any]:
         "budget": rows,
         "warnings": budget.warnings,
     }
-    return result | {"monte_carlo": monte_carlo_json(sheet.monte_carlo)} if sheet.monte_carlo else result
+    if sheet.monte_carlo:
+        result["monte_carlo"] = monte_carlo_json(sheet.monte_carlo)
+    return result

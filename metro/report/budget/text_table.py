@@ -5,9 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from metro.gum.budget import propagation_of
+from metro.gum.budget_table import TableLine
+from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.gum.rounding import round_like, round_result, significant
-from metro.report.budget.sheet import Line, Sheet
+from metro.report.budget.sheet import COMBINED, EXPANDED, Sheet
 from metro.report.typesetting.numbers import dof, factor, plain, pretty, scientific, superscript
+
+_MOST_LINKS_NAMED = 12
+_PLAIN_POWERS = range(-4, 12)  # A result of another order of magnitude is written with a power of ten.
+_LEAST_PLAIN = 1e-4
+_PLAIN_MONTE_CARLO = (1e-9, 1e9)  # Outside this, fixed decimals would be a long run of zeros.
 
 
 @dataclass(frozen=True)
@@ -22,6 +29,8 @@ class TextRow:
 
 @dataclass(frozen=True)
 class TextTable:
+    """`align` has an "l" or "r" for each column."""
+
     heading: str
     titles: list[str]
     align: str
@@ -30,114 +39,151 @@ class TextTable:
     notes: list[str]
 
 
+_COLUMNS = {
+    "ea": ("name", "estimate", "standard", "distribution", "sensitivity", "contribution", "dof", "share"),
+    "nmij": ("name", "type", "stated", "distribution", "standard", "magnitude", "combined", "dof", "share"),
+}
+_FLUSH_LEFT = ("name", "type", "distribution")
+
+
 def with_unit(number: str, unit: str) -> str:
-    return number + ("" if unit in ("", "°") else "\u00a0") + pretty(unit)
+    space = "" if unit in ("", "°") else "\u00a0"
+    return number + space + pretty(unit)
 
 
 def text_table(sheet: Sheet, layout: str) -> TextTable:
+    columns = _COLUMNS[layout]
     relative = layout == "nmij" and sheet.has_relative
-    unit = "%" if relative else pretty(sheet.unit)
-    over = "" if not unit else f" / ({unit})" if re.search("[ /·]", unit) else f" / {unit}"
 
     def amount(number: float) -> str:
         return scientific(100 * abs(number / sheet.value), 2) if relative else scientific(number, 3)
 
-    def row(kind: str, depth: int, name: str, number: float, line: Line | None = None, freedom: str = "") -> TextRow:
-        term = line.term if line else None
-        standard = with_unit(scientific(term.standard, 3), term.unit) if term else ""
-        distribution, share = (
-            term.distribution if term else "",
-            f"{100 * line.share:.1f}".replace("-", "−") if line else "",
-        )
-        freedom = dof(line.dof) if line else freedom
-        if layout == "ea":
-            estimate = with_unit(_as_stated(line.estimate[0], 10), line.estimate[1]) if line and line.estimate else ""
-            cells = [
-                name,
-                estimate,
-                standard,
-                distribution,
-                _as_stated(term.sensitivity, 4) if term else "",
-                amount(number),
-            ]
+    def row(kind: str, depth: int, cells: dict[str, str], bar: float = 0.0) -> TextRow:
+        return TextRow(kind, depth, [cells.get(column, "") for column in columns], bar)
+
+    def sum_cells(number: float) -> dict[str, str]:
+        return {"contribution": amount(number), "combined": amount(number)}
+
+    rows = []
+    for line in sheet.lines:
+        if line.term:
+            amounts = {"contribution": amount(line.contribution), "magnitude": amount(abs(line.contribution))}
+            bar = min(max(line.share, 0.0), 1.0)  # With correlation, a share can lie outside.
+            rows.append(row("source", line.depth, _cells(line) | amounts, bar))
         else:
-            value = with_unit(_as_stated(term.stated, 3), term.unit) if term else ""
-            amounts = [amount(abs(number)), ""] if kind == "source" else ["", amount(number)]
-            cells = [name, line.type if line and term else "", value, distribution, standard, *amounts]
-        return TextRow(kind, depth, [*cells, freedom, share], min(max(line.share, 0.0), 1.0) if line and term else 0.0)
+            rows.append(row("subtotal", line.depth, _cells(line) | sum_cells(line.contribution)))
+    combined = {"name": COMBINED, "dof": dof(sheet.budget.dof)}
+    expanded = {"name": f"{EXPANDED} (k = {factor(sheet.budget.coverage_factor)})"}
+    rows.append(row("total", 0, combined | sum_cells(sheet.combined)))
+    rows.append(row("total", 0, expanded | sum_cells(sheet.expanded)))
 
-    def rows(parent: int | None, depth: int) -> Iterator[TextRow]:
-        for at, line in enumerate(sheet.lines):
-            if line.parent == parent:
-                yield row("source" if line.term else "subtotal", depth, line.name, line.contribution, line)
-                yield from () if line.term else rows(at, depth + 1)
-
-    budget = sheet.budget
-    totals = [
-        row("total", 0, "Combined standard uncertainty", sheet.combined, freedom=dof(budget.dof)),
-        row("total", 0, f"Expanded uncertainty (k = {factor(budget.coverage_factor)})", sheet.expanded),
-    ]
-    if layout == "ea":
-        titles, align = (
-            ["Quantity", "Estimate", "Standard uncertainty", "Distribution", "Sensitivity", f"Contribution{over}"],
-            "lrrlrr",
-        )
-    else:
-        titles = ["Factor of uncertainty", "Type", "Value", "Distribution", "Standard uncertainty"]
-        titles, align = [*titles, f"{'Relative' if relative else 'Contribution'}{over}", f"Combined{over}"], "llrlrrr"
-    table = [*rows(None, 0), *totals]
-    return TextTable(sheet.name, [*titles, "ν", "Share / %"], align + "rr", table, _result(sheet), list(_notes(sheet)))
+    titles = _titles(layout, sheet.unit, relative)
+    return TextTable(
+        heading=sheet.name,
+        titles=[titles[column] for column in columns],
+        align="".join("l" if column in _FLUSH_LEFT else "r" for column in columns),
+        rows=rows,
+        result=_result(sheet),
+        notes=list(notes_under(sheet)),
+    )
 
 
-def _as_stated(number: float, most: int) -> str:
-    """To at most so many digits, without trailing zeros."""
-    rounded = significant(number, most).normalize()
-    if 1e-4 <= abs(number) < 10.0 ** (most + 1):
+def _titles(layout: str, unit: str, relative: bool) -> dict[str, str]:
+    over_unit = _over("%" if relative else pretty(unit))
+    return {
+        "name": "Quantity" if layout == "ea" else "Factor of uncertainty",
+        "type": "Type",
+        "estimate": "Estimate",
+        "stated": "Value",
+        "distribution": "Distribution",
+        "standard": "Standard uncertainty",
+        "sensitivity": "Sensitivity",
+        "contribution": "Contribution" + over_unit,
+        "magnitude": ("Relative" if relative else "Contribution") + over_unit,
+        "combined": "Combined" + over_unit,
+        "dof": "ν",
+        "share": "Share / %",
+    }
+
+
+def _over(unit: str) -> str:
+    if not unit:
+        return ""
+    is_compound = re.search("[ /·]", unit)
+    return f" / ({unit})" if is_compound else f" / {unit}"
+
+
+def _cells(line: TableLine) -> dict[str, str]:
+    """By column, all but what the line adds to the total."""
+    cells = {"name": line.name, "dof": dof(line.dof), "share": f"{100 * line.share:.1f}".replace("-", "−")}
+    if line.estimate:
+        value, unit = line.estimate
+        cells["estimate"] = with_unit(_as_stated(value, 10), unit)
+    if term := line.term:
+        cells["type"] = line.type
+        cells["stated"] = with_unit(_as_stated(term.stated, 3), term.unit)
+        cells["distribution"] = term.distribution
+        cells["standard"] = with_unit(scientific(term.standard, 3), term.unit)
+        cells["sensitivity"] = _as_stated(term.sensitivity, 4)
+    return cells
+
+
+def _as_stated(number: float, most_digits: int) -> str:
+    """Without trailing zeros."""
+    rounded = significant(number, most_digits).normalize()
+    if _LEAST_PLAIN <= abs(number) < 10.0 ** (most_digits + 1):
         return plain(rounded)
     return scientific(number, len(rounded.as_tuple().digits))
 
 
 def _result(sheet: Sheet) -> str:
-    budget, (value, expanded) = sheet.budget, round_result(sheet.value, sheet.expanded)
+    value, expanded = round_result(sheet.value, sheet.expanded)
     power = max(abs(value), expanded).adjusted() if value or expanded else 0
-    power = 0 if -5 < power < 12 else power
+    if power in _PLAIN_POWERS:
+        power = 0
     numbers = f"{plain(value.scaleb(-power))} ± {plain(expanded.scaleb(-power))}"
-    numbers = f"({numbers})" if sheet.unit or power else numbers
-    numbers += f" × 10{superscript(power)}" if power else ""
-    stated = propagation_of(budget).coverage
-    probability = f"{100 * stated:g} %" if stated else "about 95 %"
-    coverage = (
-        ""
-        if propagation_of(budget).fixed_factor and not propagation_of(budget).rectangular
-        else f", for a coverage probability of {probability}"
-    )
-    return f"{sheet.name} = {with_unit(numbers, sheet.unit)}, with k = {factor(budget.coverage_factor)}{coverage}"
+    if power:
+        numbers = f"({numbers}) × 10{superscript(power)}"
+    elif sheet.unit:
+        numbers = f"({numbers})"
+    statement = f"{sheet.name} = {with_unit(numbers, sheet.unit)}, with k = {factor(sheet.budget.coverage_factor)}"
+    propagation = propagation_of(sheet.budget)
+    if propagation.factor_was_stated:
+        return statement
+    probability = f"{100 * propagation.coverage:g} %" if propagation.coverage else "about 95 %"
+    return f"{statement}, for a coverage probability of {probability}"
 
 
-def _notes(sheet: Sheet) -> Iterator[str]:
+def notes_under(sheet: Sheet) -> Iterator[str]:
     if sheet.links:
-        pairs = [
-            f"r({sheet.lines[each.first].name}, {sheet.lines[each.second].name}) = {each.r:.3g}"
-            for each in sheet.links[:12]
-        ]
-        pairs += ["and more"] * (len(sheet.links) > 12)
+        pairs = [f"{sheet.link_name(link)} = {link.r:.3g}" for link in sheet.links[:_MOST_LINKS_NAMED]]
+        if len(sheet.links) > _MOST_LINKS_NAMED:
+            pairs.append("and more")
         yield f"Totals and shares include the correlations: {', '.join(pairs)}."
-    if run := sheet.monte_carlo:
-        # The interval sets the digits: with few readings the Monte Carlo deviation is not to be trusted.
-        last = significant(sheet.scale * (run.interval[1] - run.interval[0]) / 4, 3)
-
-        def show(number: float) -> str:
-            number *= sheet.scale
-            return plain(round_like(number, last)) if 1e-9 < last < 1e9 else f"{number:.6g}"
-
-        unit = with_unit("", sheet.unit)
-        symmetric, shortest, linear = (
-            f"[{show(low)}, {show(high)}]{unit}"
-            for low, high in (run.interval, run.shortest_interval, run.linear_interval)
-        )
-        yield (
-            f"Monte Carlo, {run.trials} trials, seed {run.seed}: mean {show(run.mean)}{unit}, "
-            f"standard uncertainty {show(run.standard_uncertainty)}{unit}."
-        )
-        yield f"{100 * run.coverage:g} % intervals: symmetric {symmetric}; shortest {shortest}; linear {linear}."
+    if sheet.monte_carlo:
+        yield from _monte_carlo_notes(sheet.monte_carlo, sheet)
     yield from sheet.notes
+
+
+def _monte_carlo_notes(run: MonteCarlo, sheet: Sheet) -> Iterator[str]:
+    # The interval, about 4u wide, sets the digits: with few readings the Monte Carlo deviation is not to be trusted.
+    low, high = run.interval
+    pattern = significant(sheet.scale * (high - low) / 4, 3)
+    least, most = _PLAIN_MONTE_CARLO
+    unit = with_unit("", sheet.unit)
+
+    def shown(number: float) -> str:
+        number *= sheet.scale
+        return plain(round_like(number, pattern)) if least < pattern < most else f"{number:.6g}"
+
+    def interval(ends: tuple[float, float]) -> str:
+        return f"[{', '.join(map(shown, ends))}]{unit}"
+
+    yield (
+        f"Monte Carlo, {run.trials} trials, seed {run.seed}: mean {shown(run.mean)}{unit}, "
+        f"standard uncertainty {shown(run.standard_uncertainty)}{unit}."
+    )
+    yield (
+        f"{100 * run.coverage:g} % intervals: symmetric {interval(run.interval)}; "
+        f"shortest {interval(run.shortest_interval)}; linear {interval(run.linear_interval)}."
+    )

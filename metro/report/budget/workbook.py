@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import cache
@@ -12,12 +13,21 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from metro.gum.budget import propagation_of
-from metro.gum.coverage import FEW_DEGREES_OF_FREEDOM, TWO_SIGMA
-from metro.report.budget.sheet import Line, Sheet
-from metro.report.budget.text_table import text_table
+from metro.gum.budget_table import TableLine, Term
+from metro.gum.coverage import AS_GOOD_AS_INFINITE, FEW_DEGREES_OF_FREEDOM, TWO_SIGMA
+from metro.report.budget.sheet import COMBINED, EXPANDED, Sheet
+from metro.report.budget.text_table import notes_under
 from metro.report.typesetting.numbers import pretty
 
-_FIRST = 6  # The row of the first line, counted from one.
+# Rows are counted from one, as formulas count them.
+_VALUE_ROW = 2
+_TITLES_ROW = 5
+_FIRST_LINE_ROW = 6
+_LONGEST_SHEET_NAME = 24  # Excel allows 31 characters, and a number may have to be added.
+_RESERVED_SHEET_NAMES = ("", "history")
+_MOST_ARGUMENTS = 200  # Excel allows a function 255.
+_DEEPEST_INDENT = 9
+# Each column's title and width.
 _COLUMNS = {
     "name": ("Source", 40),
     "type": ("Type", 6),
@@ -37,13 +47,18 @@ _COLUMNS = {
     "group": ("dof group", 7),
     "inverse": ("Variance term for dof", 13),
 }
+# The table of correlations stands below the budget, and borrows these of its columns.
+_LINK_FIRST = "type"
+_LINK_SECOND = "unit"
+_LINK_R = "sensitivity"
+_LINK_COVARIANCE = "variance"
+_LINK_SUBTOTAL = "group"
 _STYLES: dict[str, dict[str, Any]] = {
     "bold": {"bold": True},
     "title": {"bold": True, "text_wrap": True, "bottom": 1},
     "input": {"font_color": "#1f4e9c"},
     "tenths": {"num_format": "0.0"},
 }
-_COMBINED = "Combined standard uncertainty"
 
 
 def workbook(title: str, sheets: Sequence[Sheet], layout: str) -> bytes:
@@ -52,188 +67,249 @@ def workbook(title: str, sheets: Sequence[Sheet], layout: str) -> bytes:
         book.set_properties({"title": title[:200], "created": datetime(2000, 1, 1)})  # The same input, the same bytes.
 
         @cache
-        def styles(name: str, digits: str) -> Any:
-            kind, _, depth = name.partition(" ")
-            return book.add_format({"num_format": digits, "indent": int(depth or 0), **_STYLES.get(kind, {})})
+        def cell_format(style: str, indent: int, number_format: str) -> Any:
+            return book.add_format({"num_format": number_format, "indent": indent, **_STYLES.get(style, {})})
 
-        names: list[str] = []
-        for number, sheet in enumerate(sheets, start=1):
-            name = re.sub(r"[^\w .=+%-]", "", sheet.name)[:24].strip()
-            names.append(
-                f"{name} ({number})" if name.casefold() in ("", "history", *map(str.casefold, names)) else name
-            )
-            _Writer(book.add_worksheet(names[-1]), styles, sheet, layout).write(title)
+        for sheet, name in zip(sheets, _sheet_names(sheets), strict=True):
+            _Writer(book.add_worksheet(name), cell_format, sheet, layout).write(title)
     return stream.getvalue()
 
 
-def _digits(value: str | float) -> str:
+def _sheet_names(sheets: Sequence[Sheet]) -> list[str]:
+    """Names that Excel accepts, no two alike."""
+    names: list[str] = []
+    for number, sheet in enumerate(sheets, start=1):
+        name = re.sub(r"[^\w .=+%-]", "", sheet.name)[:_LONGEST_SHEET_NAME].strip()
+        if name.casefold() in (*_RESERVED_SHEET_NAMES, *map(str.casefold, names)):
+            name = f"{name} ({number})"
+        names.append(name)
+    return names
+
+
+def _number_format(value: str | float) -> str:
     """Four significant digits are shown. The cell keeps them all."""
-    if isinstance(value, str) or (
-        abs(value) < 1e6 and value == float(f"{value:.4g}") and (value == 0 or abs(value) >= 1e-3)
-    ):
+    if isinstance(value, str) or value == 0:
         return "General"
-    return "0." + "0" * max(3 - math.floor(math.log10(abs(value))), 1) if 1e-3 <= abs(value) < 1e6 else "0.000E+00"
+    if not 1e-3 <= abs(value) < 1e6:
+        return "0.000E+00"
+    if value == float(f"{value:.4g}"):
+        return "General"
+    decimals = max(3 - math.floor(math.log10(abs(value))), 1)
+    return "0." + "0" * decimals
+
+
+def _divisor_formula(divisor: float) -> str | None:
+    """SQRT(3) says more than 1.732."""
+    square = round(divisor**2)
+    is_root = abs(divisor**2 - square) < 1e-9 and not float(divisor).is_integer()
+    return f"SQRT({square})" if is_root else None
+
+
+def _runs(rows: list[int]) -> list[tuple[int, int]]:
+    """The first and last of each run of consecutive rows."""
+    firsts = [row for row in rows if row - 1 not in rows]
+    lasts = [row for row in rows if row + 1 not in rows]
+    return list(zip(firsts, lasts, strict=True))
 
 
 class _Writer:
-    def __init__(self, page: Any, styles: Callable[[str, str], Any], sheet: Sheet, layout: str) -> None:
-        self.page, self.styles, self.sheet, self.layout = page, styles, sheet, layout
-        left_out = {"estimate"} if layout == "nmij" else set()
-        left_out |= set() if layout == "nmij" and sheet.has_relative else {"relative"}
-        self.columns = {key: at for at, key in enumerate(key for key in _COLUMNS if key not in left_out)}
-        self.total = _FIRST + len(sheet.lines) + 1
-        self.first_link = self.total + 6
+    """One sheet. Columns are called by their keys in `_COLUMNS`."""
+
+    def __init__(self, page: Any, cell_format: Callable[[str, int, str], Any], sheet: Sheet, layout: str) -> None:
+        self.page = page
+        self.cell_format = cell_format
+        self.sheet = sheet
+        keys = list(_COLUMNS)
+        if layout == "nmij":
+            keys.remove("estimate")
+        if layout != "nmij" or not sheet.has_relative:
+            keys.remove("relative")
+        self.columns = {key: at for at, key in enumerate(keys)}
+        self.combined_row = _FIRST_LINE_ROW + len(sheet.lines) + 1
+        self.dof_row = self.combined_row + 1
+        self.factor_row = self.combined_row + 2
+        self.expanded_row = self.combined_row + 3
+        self.first_link_row = self.expanded_row + 3  # After an empty row and the titles.
+        self.last_link_row = self.first_link_row + len(sheet.links) - 1
+        self.group_shares: dict[int, float] = defaultdict(float)
+        for line in sheet.lines:
+            if line.term:
+                self.group_shares[line.term.group] += line.share
+
+    def write(self, title: str) -> None:
+        self.write_heading(title)
+        for line in self.sheet.lines:
+            self.write_line(line)
+        self.write_totals()
+        last_row = self.expanded_row
+        if self.sheet.links:
+            self.write_correlations()
+            last_row = self.last_link_row
+        for row, note in enumerate(notes_under(self.sheet), start=last_row + 2):
+            self.put("name", row, note)
+
+    def write_heading(self, title: str) -> None:
+        self.put("name", 1, title, style="bold")
+        self.put("name", _VALUE_ROW, self.sheet.name)
+        self.put("stated", _VALUE_ROW, self.sheet.value, style="input")
+        self.put("unit", _VALUE_ROW, pretty(self.sheet.unit))
+        self.put("name", 3, "Blue numbers are inputs. The sensitivities are the model's derivatives at the estimates.")
+        for key, at in self.columns.items():
+            column_title, width = _COLUMNS[key]
+            self.page.set_column(at, at, width)
+            self.put(key, _TITLES_ROW, column_title, style="title")
+        self.page.set_row(_TITLES_ROW - 1, 45)
+        self.page.freeze_panes(_TITLES_ROW, 1)
+        self.page.set_landscape()
+        self.page.fit_to_pages(1, 0)
+
+    def write_line(self, line: TableLine) -> None:
+        row = self.row_of(line.number)
+        self.put("name", row, line.name, style="" if line.term else "bold", indent=min(line.depth, _DEEPEST_INDENT))
+        self.put("parent", row, self.sheet.subtotal_name(line.parent), indent=1)
+        if line.estimate:
+            value, unit = line.estimate
+            self.put("estimate", row, f"{value:.12g} {pretty(unit)}".strip())
+        if line.term:
+            self.write_term(row, line, line.term)
+            self.write_variance(row, line, line.term)
+        else:
+            self.put_contribution(row, line.contribution, self.root_sum(line.number), "bold")
+
+    def write_term(self, row: int, line: TableLine, term: Term) -> None:
+        self.put("type", row, line.type)
+        self.put("unit", row, pretty(term.unit), indent=1)
+        self.put("distribution", row, term.distribution)
+        self.put("stated", row, term.stated, style="input")
+        self.put("sensitivity", row, term.sensitivity, style="input")
+        self.put("dof", row, "∞" if math.isinf(line.dof) else line.dof, style="input")
+        self.put("group", row, term.group)
+        self.put("divisor", row, term.divisor, _divisor_formula(term.divisor), "input")
+        self.put("standard", row, term.standard, f"{self.cell('stated', row)}/{self.cell('divisor', row)}")
+        self.put_contribution(row, line.contribution, f"{self.cell('standard', row)}*{self.cell('sensitivity', row)}")
+
+    def write_variance(self, row: int, line: TableLine, term: Term) -> None:
+        """A source's term of GUM eq. 16, its share, and its term of the Welch-Satterthwaite sum."""
+        variance = f"{self.cell('contribution', row)}^2"
+        if any(line.number in (link.first, link.second) for link in self.sheet.links):
+            variance += f"+{self.covariances(_LINK_FIRST, row)}+{self.covariances(_LINK_SECOND, row)}"
+        self.put("variance", row, line.share * self.sheet.combined * self.sheet.combined, variance)
+
+        combined = self.cell("contribution", self.combined_row)
+        share = f"IF({combined}>0,100*{self.cell('variance', row)}/{combined}^2,0)"
+        self.put("share", row, 100 * line.share, share, "tenths")
+
+        dof = self.cell("dof", row)
+        group_share = f"SUMIF({self.column('group')},{self.cell('group', row)},{self.column('share')})"
+        inverse = f"IF(ISNUMBER({dof}),{self.cell('share', row)}*{group_share}/10000/{dof},0)"
+        self.put("inverse", row, line.share * self.group_shares[term.group] / line.dof, inverse)
+
+    def write_totals(self) -> None:
+        budget = self.sheet.budget
+        self.put("name", self.combined_row, COMBINED, style="bold")
+        self.put("name", self.dof_row, "Effective degrees of freedom", style="bold")
+        self.put("name", self.factor_row, "Coverage factor", style="bold")
+        self.put("name", self.expanded_row, EXPANDED, style="bold")
+        self.put_contribution(self.combined_row, self.sheet.combined, self.root_sum(None), "bold")
+        inverse = f"SUM({self.column('inverse')})"
+        dof = f"IF({inverse}>1E-9,MAX(1/{inverse},1),1E9)"
+        self.put("contribution", self.dof_row, min(budget.dof, AS_GOOD_AS_INFINITE), dof)
+        self.put("contribution", self.factor_row, budget.coverage_factor, self.factor_formula())
+        product = f"{self.cell('contribution', self.combined_row)}*{self.cell('contribution', self.factor_row)}"
+        self.put_contribution(self.expanded_row, self.sheet.expanded, product, "bold")
+
+    def write_correlations(self) -> None:
+        titles = {
+            "name": "Correlated sources",
+            _LINK_FIRST: "Row",
+            _LINK_SECOND: "Row",
+            _LINK_R: "r",
+            _LINK_COVARIANCE: "Covariance",
+            _LINK_SUBTOTAL: "In row",
+        }
+        for key, title in titles.items():
+            self.put(key, self.first_link_row - 1, title, style="title")
+        lines = self.sheet.lines
+        for row, link in enumerate(self.sheet.links, start=self.first_link_row):
+            first_row = self.row_of(link.first)
+            second_row = self.row_of(link.second)
+            self.put("name", row, self.sheet.link_name(link))
+            self.put(_LINK_FIRST, row, first_row)
+            self.put(_LINK_SECOND, row, second_row)
+            self.put(_LINK_R, row, link.r, style="input")
+            self.put(_LINK_SUBTOTAL, row, self.row_of(link.parent))
+            covariance = link.r * lines[link.first].contribution * lines[link.second].contribution
+            factors = [
+                self.cell(_LINK_R, row),
+                self.cell("contribution", first_row),
+                self.cell("contribution", second_row),
+            ]
+            self.put(_LINK_COVARIANCE, row, covariance, "*".join(factors))
+
+    def factor_formula(self) -> str | None:
+        """The rule of `coverage_factor`, unless k is fixed."""
+        propagation = propagation_of(self.sheet.budget)
+        if propagation.fixed_factor:
+            return None
+        dof = self.cell("contribution", self.dof_row)
+        student = f"TINV(1-{propagation.coverage or TWO_SIGMA!r},INT({dof}+1E-9))"
+        if propagation.coverage:
+            return f"IF({dof}<1E6,{student},NORMSINV((1+{propagation.coverage!r})/2))"
+        return f"IF({dof}+1E-9<{FEW_DEGREES_OF_FREEDOM},{student},2)"
+
+    def root_sum(self, subtotal: int | None) -> str:
+        """GUM eq. 16 for a subtotal's lines."""
+        rows = [self.row_of(line.number) for line in self.sheet.lines if line.parent == subtotal]
+        ranges = [
+            self.cells("contribution", first, last) if last > first else self.cell("contribution", first)
+            for first, last in _runs(rows)
+        ]
+        calls = [
+            f"SUMSQ({','.join(ranges[start : start + _MOST_ARGUMENTS])})"
+            for start in range(0, len(ranges), _MOST_ARGUMENTS)
+        ]
+        squares = "+".join(calls) or "0"
+        if any(link.parent == subtotal for link in self.sheet.links):
+            return f"SQRT(MAX({squares}+2*{self.covariances(_LINK_SUBTOTAL, self.row_of(subtotal))},0))"
+        return f"SQRT({squares})"
+
+    def covariances(self, key: str, row: int) -> str:
+        """The sum of the covariances whose column `key` names this row."""
+        named_rows = self.cells(key, self.first_link_row, self.last_link_row)
+        terms = self.cells(_LINK_COVARIANCE, self.first_link_row, self.last_link_row)
+        return f"SUMIF({named_rows},{row},{terms})"
+
+    def row_of(self, line_number: int | None) -> int:
+        """None is the parent of the outermost lines: the combined uncertainty."""
+        return self.combined_row if line_number is None else _FIRST_LINE_ROW + line_number
 
     def cell(self, key: str, row: int) -> str:
         return f"{xl_col_to_name(self.columns[key])}{row}"
 
+    def cells(self, key: str, first_row: int, last_row: int) -> str:
+        return f"{self.cell(key, first_row)}:{self.cell(key, last_row)}"
+
     def column(self, key: str) -> str:
         letter = xl_col_to_name(self.columns[key])
-        return f"${letter}${_FIRST}:${letter}${self.total - 1}"
+        return f"${letter}${_FIRST_LINE_ROW}:${letter}${self.combined_row - 1}"
 
-    def put(self, key: str, row: int, value: str | float, formula: str | None = None, style: str | None = None) -> None:
-        """Text is written as a string, whatever it looks like."""
+    def put_contribution(self, row: int, value: float, formula: str, style: str = "") -> None:
+        self.put("contribution", row, value, formula, style)
+        if self.sheet.has_relative:
+            relative = f"100*ABS({self.cell('contribution', row)}/{self.cell('stated', _VALUE_ROW)})"
+            self.put("relative", row, 100 * abs(value / self.sheet.value), relative, style)
+
+    def put(
+        self, key: str, row: int, value: str | float, formula: str | None = None, style: str = "", indent: int = 0
+    ) -> None:
+        """Text is written as a string, whatever it looks like. A column that the layout lacks is passed over."""
         if key not in self.columns:
             return
-        place, look = (
-            (row - 1, self.columns[key]),
-            self.styles(style or "", _digits(value) if row > _FIRST - 1 else "General"),
-        )
+        place = (row - 1, self.columns[key])
+        look = self.cell_format(style, indent, _number_format(value) if row >= _FIRST_LINE_ROW else "General")
         if formula:
             self.page.write_formula(*place, "=" + formula, look, value)
         elif isinstance(value, str):
             self.page.write_string(*place, value, look)
         else:
             self.page.write_number(*place, value, look)
-
-    def write(self, title: str) -> None:
-        sheet = self.sheet
-        self.put("name", 1, title, style="bold")
-        self.put("name", 2, sheet.name)
-        self.put("stated", 2, sheet.value, style="input")
-        self.put("unit", 2, pretty(sheet.unit))
-        self.put("name", 3, "Blue numbers are inputs. The sensitivities are the model's derivatives at the estimates.")
-        for key, at in self.columns.items():
-            self.page.set_column(at, at, _COLUMNS[key][1])
-            self.put(key, _FIRST - 1, _COLUMNS[key][0], style="title")
-        self.page.set_row(_FIRST - 2, 45)
-        self.page.freeze_panes(_FIRST - 1, 1)
-        self.page.set_landscape()
-        self.page.fit_to_pages(1, 0)
-        groups: dict[int, float] = {}
-        for line in sheet.lines:
-            if line.term:
-                groups[line.term.group] = groups.get(line.term.group, 0.0) + line.share
-        for at, line in enumerate(sheet.lines):
-            self.line(at, line, groups)
-        self.totals()
-        end = self.correlations()
-        for row, note in enumerate(text_table(sheet, self.layout).notes, start=end + 1):
-            self.put("name", row, note)
-
-    def links(self, key: str, match: int) -> str:
-        """The sum of the covariance terms whose column `key` holds a row number."""
-        first, last = self.first_link, self.first_link + len(self.sheet.links) - 1
-        keys, terms = (f"{self.cell(each, first)}:{self.cell(each, last)}" for each in (key, "variance"))
-        return f"SUMIF({keys},{match},{terms})"
-
-    def root_sum(self, parent: int | None) -> str:
-        rows = [_FIRST + at for at, line in enumerate(self.sheet.lines) if line.parent == parent]
-        runs = zip(
-            (row for row in rows if row - 1 not in rows), (row for row in rows if row + 1 not in rows), strict=True
-        )
-        cells = [self.cell("contribution", a) + (f":{self.cell('contribution', b)}" if b > a else "") for a, b in runs]
-        squares = "+".join(f"SUMSQ({','.join(cells[at : at + 200])})" for at in range(0, len(cells), 200)) or "0"
-        if any(link.parent == parent for link in self.sheet.links):
-            return f"SQRT(MAX({squares}+2*{self.links('group', self.total if parent is None else _FIRST + parent)},0))"
-        return f"SQRT({squares})"
-
-    def amount(self, row: int, value: float, formula: str, style: str | None) -> None:
-        self.put("contribution", row, value, formula, style)
-        if self.sheet.has_relative:
-            share = f"100*ABS({self.cell('contribution', row)}/{self.cell('stated', 2)})"
-            self.put("relative", row, 100 * abs(value / self.sheet.value), share, style)
-
-    def line(self, at: int, line: Line, groups: dict[int, float]) -> None:
-        row, sheet, term = _FIRST + at, self.sheet, line.term
-
-        def here(key: str) -> str:
-            return self.cell(key, row)
-
-        self.put("name", row, line.name, style=f"{'indent' if term else 'bold'} {min(line.depth, 9)}")
-        self.put("parent", row, _COMBINED if line.parent is None else sheet.lines[line.parent].name, style="indent 1")
-        if line.estimate:
-            self.put("estimate", row, f"{line.estimate[0]:.12g} {pretty(line.estimate[1])}".strip())
-        if not term:
-            self.amount(row, line.contribution, self.root_sum(at), "bold")
-            return
-        for key, text in (("type", line.type), ("unit", pretty(term.unit)), ("distribution", term.distribution)):
-            self.put(key, row, text, style="indent 1" if key == "unit" else None)
-        self.put("stated", row, term.stated, style="input")
-        self.put("sensitivity", row, term.sensitivity, style="input")
-        self.put("dof", row, "∞" if math.isinf(line.dof) else line.dof, style="input")
-        self.put("group", row, term.group)
-        square = round(term.divisor**2)
-        is_root = abs(term.divisor**2 - square) < 1e-9 and not term.divisor.is_integer()
-        self.put("divisor", row, term.divisor, f"SQRT({square})" if is_root else None, "input")
-        self.put("standard", row, term.standard, f"{here('stated')}/{here('divisor')}")
-        self.amount(row, line.contribution, f"{here('standard')}*{here('sensitivity')}", None)
-        linked = any(at in (link.first, link.second) for link in sheet.links)
-        variance = f"{here('contribution')}^2" + (
-            f"+{self.links('type', row)}+{self.links('unit', row)}" if linked else ""
-        )
-        self.put("variance", row, line.share * sheet.combined * sheet.combined, variance)
-        combined = self.cell("contribution", self.total)
-        self.put("share", row, 100 * line.share, f"IF({combined}>0,100*{here('variance')}/{combined}^2,0)", "tenths")
-        of_group = f"SUMIF({self.column('group')},{here('group')},{self.column('share')})"
-        inverse = f"{here('share')}*{of_group}/10000/{here('dof')}"
-        self.put("inverse", row, line.share * groups[term.group] / line.dof, f"IF(ISNUMBER({here('dof')}),{inverse},0)")
-
-    def totals(self) -> None:
-        sheet, budget, row = self.sheet, self.sheet.budget, self.total
-        for offset, name in enumerate(
-            (_COMBINED, "Effective degrees of freedom", "Coverage factor", "Expanded uncertainty")
-        ):
-            self.put("name", row + offset, name, style="bold")
-        self.amount(row, sheet.combined, self.root_sum(None), "bold")
-        inverse, dof = f"SUM({self.column('inverse')})", self.cell("contribution", row + 1)
-        self.put("contribution", row + 1, min(budget.dof, 1e9), f"IF({inverse}>1E-9,MAX(1/{inverse},1),1E9)")
-        student = f"TINV(1-{propagation_of(budget).coverage or TWO_SIGMA!r},INT({dof}+1E-9))"
-        formula = student if propagation_of(budget).coverage else f"IF({dof}+1E-9<{FEW_DEGREES_OF_FREEDOM},{student},2)"
-        if propagation_of(budget).coverage:
-            formula = f"IF({dof}<1E6,{student},NORMSINV((1+{propagation_of(budget).coverage!r})/2))"
-        self.put(
-            "contribution", row + 2, budget.coverage_factor, None if propagation_of(budget).fixed_factor else formula
-        )
-        product = f"{self.cell('contribution', row)}*{self.cell('contribution', row + 2)}"
-        self.amount(row + 3, sheet.expanded, product, "bold")
-
-    def correlations(self) -> int:
-        """Returns the next free row."""
-        lines = self.sheet.lines
-        if not self.sheet.links:
-            return self.total + 4
-        titles = {
-            "name": "Correlated sources",
-            "type": "Row",
-            "unit": "Row",
-            "sensitivity": "r",
-            "variance": "Covariance",
-            "group": "In row",
-        }
-        for key, title in titles.items():
-            self.put(key, self.first_link - 1, title, style="title")
-        for row, link in enumerate(self.sheet.links, start=self.first_link):
-            first, second = _FIRST + link.first, _FIRST + link.second
-            self.put("name", row, f"r({lines[link.first].name}, {lines[link.second].name})")
-            self.put("type", row, first)
-            self.put("unit", row, second)
-            self.put("sensitivity", row, link.r, style="input")
-            self.put("group", row, self.total if link.parent is None else _FIRST + link.parent)
-            product = "*".join(
-                [self.cell("sensitivity", row), *(self.cell("contribution", at) for at in (first, second))]
-            )
-            self.put(
-                "variance", row, link.r * lines[link.first].contribution * lines[link.second].contribution, product
-            )
-        return self.first_link + len(self.sheet.links)

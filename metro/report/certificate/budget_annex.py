@@ -1,17 +1,30 @@
-"""A certified value's budget in the layout of NMIJ's Table 1, and the overview of all levels."""
+"""A certified value's budget in the layout of NMIJ's Table 1, and the overview of all levels.
 
+Names may be phrases, which a certificate in another language looks up. They are passed on as they are.
+"""
+
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from metro.certification.campaign import RELATIVE
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
 from metro.certification.steps.values import CertifiedValue
-from metro.gum.budget import Row, propagation_of
+from metro.gum.budget_table import TableLine, parts_of, table_lines
 from metro.gum.rounding import tenths
+from metro.phrase import Phrase
 from metro.report.typesetting.numbers import aligned, aligned_rows, dof, factor, percent, with_prefix
 
-NOT_EVALUATED = "not evaluated"
 _LEVELS_PER_TABLE = 9
+_LEAST_IN_OVERVIEW = 1e-4  # 0.01 %, the overview's last digit.
+_COMBINED = Phrase("budget.combined", "Combined standard uncertainty")
+_DISTRIBUTIONS = {
+    "normal": Phrase("distribution.normal", "normal"),
+    "rectangular": Phrase("distribution.rectangular", "rectangular"),
+    "triangular": Phrase("distribution.triangular", "triangular"),
+    "trapezoidal": Phrase("distribution.trapezoidal", "trapezoidal"),
+    "arcsine": Phrase("distribution.arcsine", "arcsine"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,61 +43,88 @@ class BudgetLine:
 
 def budget_lines(value: CertifiedValue) -> list[list[BudgetLine]]:
     """Groups of lines that stay together on a page."""
-    alpha, tops = value.diffusivity, {row.name: row for row in propagation_of(value.budget).rows}
-    measurement = tops[MEASUREMENT]
-    rows = tops | {row.name: row for row in measurement.rows}
-    inner = [share for share in value.shares if share.id not in OUTSIDE_MEASUREMENT]
-    groups = [list(_contribution(share, rows.get(share.title), alpha, top=False)) for share in inner]
-    groups[-1].append(BudgetLine("subtotal", MEASUREMENT, combined=percent(measurement.contribution / alpha)))
-    groups += [
-        list(_contribution(share, rows.get(share.title), alpha, top=True))
-        for share in value.shares
-        if share not in inner
-    ]
+    alpha = value.diffusivity
+    lines = table_lines(value.budget, value.budget.unit)
+    outermost = {line.name: line for line in lines if line.parent is None}
+    measurement = outermost[MEASUREMENT]
+    by_title = outermost | {line.name: line for line in parts_of(measurement, lines)}
+
+    def group_of(share: Share) -> list[BudgetLine]:
+        subtotal = by_title.get(share.title)  # A contribution that lacks its evidence may have no line.
+        sources = parts_of(subtotal, lines) if subtotal else []
+        return list(_contribution(share, [_source(line, alpha) for line in sources]))
+
+    groups = [group_of(share) for share in value.shares if share.id not in OUTSIDE_MEASUREMENT]
+    groups[-1].append(BudgetLine("subtotal", MEASUREMENT, combined=percent(measurement.magnitude / alpha)))
+    groups += [group_of(share) for share in value.shares if share.id in OUTSIDE_MEASUREMENT]
+    expanded = Phrase("budget.expanded_with_k", "Expanded uncertainty (k = {k})", k=factor(value.coverage_factor))
     groups[-1] += [
-        BudgetLine("total", "Combined standard uncertainty", combined=percent(value.standard_uncertainty / alpha)),
-        BudgetLine(
-            "total",
-            f"Expanded uncertainty (k = {factor(value.coverage_factor)})",
-            combined=percent(value.budget.expanded_uncertainty / alpha),
-        ),
+        BudgetLine("total", _COMBINED, combined=percent(value.standard_uncertainty / alpha)),
+        BudgetLine("total", expanded, combined=percent(value.budget.expanded_uncertainty / alpha)),
     ]
+    return _with_points_aligned(groups)
+
+
+def _with_points_aligned(groups: list[list[BudgetLine]]) -> list[list[BudgetLine]]:
     lines = [line for group in groups for line in group]
-    columns = zip(aligned([line.relative for line in lines]), aligned([line.combined for line in lines]), strict=True)
-    padded = (replace(line, relative=left, combined=right) for line, (left, right) in zip(lines, columns, strict=True))
-    return [[next(padded) for _ in group] for group in groups]
+    relative = iter(aligned([line.relative for line in lines]))
+    combined = iter(aligned([line.combined for line in lines]))
+    return [[replace(line, relative=next(relative), combined=next(combined)) for line in group] for group in groups]
 
 
-def _contribution(share: Share, row: Row | None, alpha: float, top: bool) -> Iterator[BudgetLine]:
-    amount = NOT_EVALUATED if share.relative is None else percent(share.relative)
-    sources = [_source(each, alpha) for each in row.rows] if row else []
-    if len(sources) == 1 and not (top or share.needs):
+def _contribution(share: Share, sources: list[BudgetLine]) -> Iterator[BudgetLine]:
+    amount = Phrase("budget.not_evaluated", "not evaluated") if share.relative is None else percent(share.relative)
+    if share.id in OUTSIDE_MEASUREMENT:
+        yield BudgetLine("contribution", share.title, combined=amount)
+        yield from sources
+    elif len(sources) == 1 and not share.needs:
         yield replace(sources[0], kind="contribution", name=share.title)
-        return
-    yield BudgetLine("contribution", share.title, relative="" if top else amount, combined=amount if top else "")
-    yield from sources
-    yield from (BudgetLine("needs", f"Needs {need}") for need in share.needs)
-
-
-def _source(row: Row, alpha: float) -> BudgetLine:
-    uncertainty, relative = row.sources[0].uncertainty, row.contribution / alpha
-    if row.rows:
-        return BudgetLine(
-            "source", row.name, row.type, "", "own budget", f"{percent(relative)}\u00a0%", percent(relative)
-        )
-    if uncertainty.unit and len(row.sources) == 1:
-        scale, unit = (100, "%") if uncertainty.unit == RELATIVE else (1, uncertainty.unit.replace("1/K", "K⁻¹"))
-        value, standard = (
-            with_prefix(uncertainty.stated * scale, unit),
-            with_prefix(uncertainty.standard * scale, unit, 2),
-        )
     else:
-        value, standard = (f"{percent(relative * each)}\u00a0%" for each in (uncertainty.divisor, 1))
+        yield BudgetLine("contribution", share.title, relative=amount)
+        yield from sources
+    for need in share.needs:
+        yield BudgetLine("needs", Phrase("budget.needs", "Needs {need}", need=need))
+
+
+def _source(line: TableLine, alpha: float) -> BudgetLine:
+    relative = line.magnitude / alpha
+    if line.term is None:  # A cited budget, whose own sources are not shown.
+        stated = ""
+        standard = _in_percent(relative)
+        distribution: str = Phrase("budget.own_budget", "own budget")
+    else:
+        stated, standard = _stated_and_standard(line, relative)
+        distribution = _distribution(line, shows_divisor=stated != standard)
+    return BudgetLine("source", line.name, line.type, stated, distribution, standard, percent(relative))
+
+
+def _stated_and_standard(line: TableLine, relative: float) -> tuple[str, str]:
+    uncertainty = line.sources[0].uncertainty
+    if not (line.only_source and uncertainty.unit):
+        # Its size is known only by its effect on the diffusivity.
+        stated = _in_percent(relative * uncertainty.divisor)
+        standard = _in_percent(relative)
+    elif uncertainty.unit == RELATIVE:
+        stated = with_prefix(100 * uncertainty.stated, "%")
+        standard = with_prefix(100 * uncertainty.standard, "%", 2)
+    else:
+        unit = uncertainty.unit.replace("1/K", "K⁻¹")
+        stated = with_prefix(uncertainty.stated, unit)
+        standard = with_prefix(uncertainty.standard, unit, 2)
     if uncertainty.distribution == "t" and uncertainty.type == "A":
-        value = standard
-    expanded = uncertainty.distribution == "normal" and value != standard and uncertainty.divisor != 1
-    distribution = f"normal, k = {uncertainty.divisor:.3g}" if expanded else uncertainty.distribution
-    return BudgetLine("source", row.name, row.type, value, distribution, standard, percent(relative))
+        stated = standard  # The table has no column for the √n between the readings' scatter and their mean's.
+    return stated, standard
+
+
+def _distribution(line: TableLine, shows_divisor: bool) -> str:
+    uncertainty = line.sources[0].uncertainty
+    if uncertainty.distribution == "normal" and shows_divisor and uncertainty.divisor != 1:
+        return Phrase("distribution.normal_with_k", "normal, k = {k}", k=f"{uncertainty.divisor:.3g}")
+    return _DISTRIBUTIONS.get(uncertainty.distribution, uncertainty.distribution)
+
+
+def _in_percent(fraction: float) -> str:
+    return f"{percent(fraction)}\u00a0%"
 
 
 @dataclass(frozen=True)
@@ -96,34 +136,34 @@ class Overview:
 
 def overviews(values: Sequence[CertifiedValue]) -> list[Overview]:
     """Every contribution at every level, in as many tables as the page's width asks for."""
-    count = -(-len(values) // _LEVELS_PER_TABLE)
-    size = -(-len(values) // count)
+    tables = math.ceil(len(values) / _LEVELS_PER_TABLE)
+    levels = math.ceil(len(values) / tables)
     titles = list(dict.fromkeys(share.title for value in values for share in value.shares))
-    return [_overview(titles, values[at : at + size]) for at in range(0, len(values), size)]
+    return [_overview(titles, values[start : start + levels]) for start in range(0, len(values), levels)]
 
 
 def _overview(titles: list[str], values: Sequence[CertifiedValue]) -> Overview:
-    def cell(value: CertifiedValue, title: str) -> str:
-        share = next((share for share in value.shares if share.title == title), None)
-        if share is None:
-            return "–"
-        return (
-            "n.e."
-            if share.relative is None
-            else "<0.01"
-            if 0 < share.relative < 1e-4
-            else f"{100 * share.relative:.2f}"
-        )
+    rows = [[title, *(_overview_cell(value, title) for value in values)] for title in titles]
+    combined: list[str] = [_COMBINED]
+    dofs: list[str] = [Phrase("budget.dof", "Effective degrees of freedom")]
+    factors: list[str] = [Phrase("budget.coverage_factor", "Coverage factor")]
+    expanded: list[str] = [Phrase("budget.expanded", "Expanded uncertainty")]
+    for value in values:
+        combined.append(f"{100 * value.standard_uncertainty / value.diffusivity:.2f}")
+        dofs.append(dof(value.budget.dof))
+        factors.append(factor(value.coverage_factor))
+        expanded.append(percent(value.budget.expanded_uncertainty / value.diffusivity))
+    # These two have fewer decimals, and are padded to the points of the rows above.
+    *_, factors, expanded = aligned_rows([rows[0], combined, factors, expanded], range(1, len(values) + 1))
+    return Overview([tenths(value.temperature) for value in values], rows, [combined, dofs, factors, expanded])
 
-    rows = [[title, *(cell(value, title) for value in values)] for title in titles]
-    totals = [
-        [
-            "Combined standard uncertainty",
-            *(f"{100 * each.standard_uncertainty / each.diffusivity:.2f}" for each in values),
-        ],
-        ["Effective degrees of freedom", *(dof(each.budget.dof) for each in values)],
-        ["Coverage factor", *(factor(each.coverage_factor) for each in values)],
-        ["Expanded uncertainty", *(percent(each.budget.expanded_uncertainty / each.diffusivity) for each in values)],
-    ]
-    totals[2:] = aligned_rows([rows[0], totals[0], *totals[2:]], range(1, len(values) + 1))[2:]
-    return Overview([tenths(value.temperature) for value in values], rows, totals)
+
+def _overview_cell(value: CertifiedValue, title: str) -> str:
+    share = next((share for share in value.shares if share.title == title), None)
+    if share is None:
+        return "–"
+    if share.relative is None:
+        return Phrase("budget.n_e", "n.e.")
+    if 0 < share.relative < _LEAST_IN_OVERVIEW:
+        return "<0.01"
+    return f"{100 * share.relative:.2f}"

@@ -1,10 +1,11 @@
 """The budgets per level and per specimen as CSV: a row for each contribution and total, unrounded."""
 
-import math
 from collections.abc import Iterator
 
 from metro.certification.results import Certification
 from metro.certification.steps.values import Value
+from metro.report.budget.csv_table import dof_cell
+from metro.report.budget.sheet import COMBINED, EXPANDED
 from metro.report.typesetting.csv_text import write_csv
 
 _TITLES = (
@@ -32,7 +33,8 @@ def specimen_budgets(result: Certification) -> bytes:
 
 
 def _rows(value: Value) -> Iterator[tuple[object, ...]]:
-    where, alpha = (value.temperature, value.diffusivity), value.diffusivity
+    alpha = value.diffusivity
+    where = (value.temperature, alpha)
     for share in value.shares:
         amounts = ("", "") if share.relative is None else (100 * share.relative, alpha * share.relative)
         note = "not evaluated: needs " + "; ".join(share.needs) if share.needs else ""
@@ -40,9 +42,9 @@ def _rows(value: Value) -> Iterator[tuple[object, ...]]:
             note += f" (the total includes {100 * share.included:.3g} % for its known part)"
         yield *where, share.id, share.title, share.type, *amounts, "", "", note
     note = "" if value.complete else "incomplete"
-    dof = value.budget.dof if math.isfinite(value.budget.dof) else "infinite"
+    dof = dof_cell(value.budget.dof)
     for id_, title, amount, k in (
-        ("combined", "Combined standard uncertainty", value.standard_uncertainty, 1.0),
-        ("expanded", "Expanded uncertainty", value.budget.expanded_uncertainty, value.coverage_factor),
+        ("combined", COMBINED, value.standard_uncertainty, 1.0),
+        ("expanded", EXPANDED, value.budget.expanded_uncertainty, value.coverage_factor),
     ):
         yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note

@@ -8,25 +8,19 @@ from metro.report.typesetting.numbers import MM2_S
 
 
 def campaign_workbook(result: Certification) -> bytes:
-    sheets = [
-        sheet_of(
-            value.budget,
-            value.monte_carlo,
-            name=f"{tenths(value.temperature)} K",
-            unit=("mm^2/s", MM2_S),
-            notes=tuple(
-                f"NOT EVALUATED, so the totals are too small: {share.title}. It needs {need}."
-                for share in value.shares
-                for need in share.needs
-            ),
+    sheets = []
+    for value in result.certified:
+        notes = tuple(
+            f"NOT EVALUATED, so the totals are too small: {share.title}. It needs {need}."
+            for share in value.shares
+            for need in share.needs
         )
-        for value in result.certified
-    ]
-    for each in result.indicative:
-        short = each.property.replace("conductivity_from_biot", "k from Biot").replace("_", " ")
-        name = f"{short} {tenths(each.temperature)} K"
-        sheets.append(
-            sheet_of(each.budget, name=name, notes=() if each.complete else ("INCOMPLETE: see the certificate.",))
-        )
+        name = f"{tenths(value.temperature)} K"
+        sheets.append(sheet_of(value.budget, value.monte_carlo, name=name, unit=("mm^2/s", MM2_S), notes=notes))
+    for indicative in result.indicative:
+        # A sheet's name is short, and must still hold the temperature.
+        short = indicative.property.replace("conductivity_from_biot", "k from Biot").replace("_", " ")
+        notes = () if indicative.complete else ("INCOMPLETE: see the certificate.",)
+        sheets.append(sheet_of(indicative.budget, name=f"{short} {tenths(indicative.temperature)} K", notes=notes))
     details = result.campaign.details
     return workbook(f"Thermal diffusivity of {result.campaign.material.name} ({details.status})", sheets, "nmij")

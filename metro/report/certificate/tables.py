@@ -6,7 +6,7 @@ from metro.certification.best_improvement import best_improvement
 from metro.certification.results import Certification
 from metro.certification.steps.thickness_set import Combination
 from metro.certification.steps.values import CertifiedValue
-from metro.gum.monte_carlo.propagation import MonteCarlo
+from metro.gum.monte_carlo.propagation import MonteCarlo, linear_covers
 from metro.gum.rounding import round_like, round_result, significant, tenths
 from metro.phrase import Phrase
 from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, factor, percent, plain, pretty
@@ -64,7 +64,7 @@ def _monte_carlo_row(value: CertifiedValue, run: MonteCarlo) -> list[str]:
         verdict = Phrase("table.confirmed", "confirmed")
     elif run.validated is None:
         verdict = Phrase("table.undecided", "undecided")
-    elif run.covered:
+    elif linear_covers(run):
         verdict = Phrase("table.too_wide", "wider than needed")
     else:
         verdict = Phrase("table.too_narrow", "too narrow")

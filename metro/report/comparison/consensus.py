@@ -13,22 +13,25 @@ Levels = Sequence[tuple[float | None, Sequence[Estimate]]]
 
 
 def consensus_table(results: Results, levels: Levels) -> tuple[list[str], list[list[str]]]:
-    scale = shown_unit(results.unit)[0]
-    rows = [
-        [
-            kelvin_text(kelvin),
-            each.method,
-            plain(round_like(each.value * scale, significant(each.standard_uncertainty * scale))),
-            *(digits(scale * amount) for amount in (each.standard_uncertainty, each.tau, each.expanded_uncertainty)),
-            factor(each.coverage_factor),
-            "" if each.reliable else "not to be used: the results disagree",
-        ]
-        for kelvin, estimates in levels
-        for each in estimates
-    ]
+    scale, _ = shown_unit(results.unit)
+    rows = [_row(kelvin, estimate, scale) for kelvin, estimates in levels for estimate in estimates]
     return ["T/K", "Method", "Value", "u", "τ", "U", "k", ""], aligned_rows(rows, range(2, 7))
 
 
+def _row(kelvin: float | None, estimate: Estimate, scale: float) -> list[str]:
+    standard = significant(scale * estimate.standard_uncertainty)
+    return [
+        kelvin_text(kelvin),
+        estimate.method,
+        plain(round_like(scale * estimate.value, standard)),
+        plain(standard),
+        digits(scale * estimate.tau),
+        digits(scale * estimate.expanded_uncertainty),
+        factor(estimate.coverage_factor),
+        "" if estimate.reliable else "not to be used: the results disagree",
+    ]
+
+
 def consensus_json(results: Results, levels: Levels) -> str:
-    rows = [{"temperature_K": kelvin, **asdict(each)} for kelvin, estimates in levels for each in estimates]
+    rows = [{"temperature_K": kelvin, **asdict(estimate)} for kelvin, estimates in levels for estimate in estimates]
     return dump({"unit": results.unit, "consensus": rows, "notes": results.notes})

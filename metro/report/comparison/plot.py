@@ -1,55 +1,77 @@
 """Results with the certified band and the limits; below, their departures from the certified value."""
 
 import math
-from itertools import repeat
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from metro.flash.arrays import Array
-from metro.gum.studies.comparison import Compared, Comparison, Reference
+from metro.gum.studies.comparison import Comparison, Reference
 from metro.report.typesetting.figure import COLOURS, INK, house_style, new_figure, saved
 from metro.report.typesetting.numbers import shown_unit
 
 _BAND = "#d5dce6"
+_BAND_POINTS = 200
 
 
-def comparison_svg(found: Comparison) -> bytes:
-    scale, unit = shown_unit(found.results.unit)
-    by_temperature = len({row.result.temperature for row in found.rows}) > 1
-    x = np.array([row.result.temperature if by_temperature else at for at, row in enumerate(found.rows, start=1)])
-    value, expanded, certified, *limits = scale * np.array([*map(_numbers, found.rows)]).T
+def comparison_svg(comparison: Comparison) -> bytes:
+    scale, unit = shown_unit(comparison.results.unit)
+    rows = comparison.rows
+    by_temperature = len({row.result.temperature for row in rows}) > 1
+    x = np.array([row.result.temperature for row in rows] if by_temperature else range(1, len(rows) + 1))
     with house_style():
-        figure = new_figure(3.6 if found.certificate else 2.4, hspace=0.06)
-        panels = figure.subplots(2 if found.certificate else 1, sharex=True, squeeze=False)[:, 0]
-        for axes, (origin, factor) in zip(panels, [(0.0, 1.0), (certified, _per_cent_of(certified))], strict=False):
-            style = {"fmt": "o", "ms": 3, "color": COLOURS[1], "capsize": 2, "label": "Result and U"}
-            axes.errorbar(x, (value - origin) * factor, expanded * factor, **style)
-            for limit, label in zip(limits if found.specification else (), ("Specification", None), strict=False):
-                axes.plot(x, (limit - origin) * factor, "_", ms=12, mew=1, color=COLOURS[2], label=label)
-        if found.certificate:
-            reference = Reference(found.certificate)
-            if by_temperature and len(reference.points) > 1:
-                places = np.linspace(reference.kelvin[0], reference.kelvin[-1], 200)
-                points = [reference.at(kelvin) for kelvin in places]
-            else:
-                places = np.array([x.min() - 0.5, x.max() + 0.5])
-                points = list(repeat(next(row.reference for row in found.rows if row.reference), 2))
-            middle, half = scale * np.array([(each.value, each.expanded) for each in points if each]).T
-            panels[0].plot(places, middle, color=INK)
-            panels[0].fill_between(places, middle - half, middle + half, color=_BAND, label="Certified value and U")
-            panels[1].fill_between(places, -half * _per_cent_of(middle), half * _per_cent_of(middle), color=_BAND)
-            panels[1].axhline(0, color=INK, lw=0.5)
-            panels[1].set_ylabel("Departure / %")
-        panels[0].set_ylabel(f"Value / ({unit})" if scale != 1 else "Value")
-        panels[0].legend()
-        panels[-1].set_xlabel("Temperature / K" if by_temperature else "Result, in the table’s order")
-        panels[-1].locator_params("x", integer=True, min_n_ticks=1)
+        figure = new_figure(3.6 if comparison.certificate else 2.4, hspace=0.06)
+        panels = figure.subplots(2 if comparison.certificate else 1, sharex=True, squeeze=False)[:, 0]
+        top = panels[0]
+        bottom = panels[-1]  # The same panel, if there is no certificate.
+        _draw_results(top, comparison, x, origin=0.0, factor=1.0)
+        if comparison.certificate:
+            certified = scale * np.array([row.reference.value if row.reference else math.nan for row in rows])
+            _draw_results(bottom, comparison, x, origin=certified, factor=_per_cent_of(certified))
+            places, middle, half_width = _band(comparison, Reference(comparison.certificate), x, by_temperature)
+            top.plot(places, middle, color=INK)
+            top.fill_between(
+                places, middle - half_width, middle + half_width, color=_BAND, label="Certified value and U"
+            )
+            relative = half_width * _per_cent_of(middle)
+            bottom.fill_between(places, -relative, relative, color=_BAND)
+            bottom.axhline(0, color=INK, lw=0.5)
+            bottom.set_ylabel("Departure / %")
+        top.set_ylabel(f"Value / ({unit})" if scale != 1 else "Value")
+        top.legend()
+        bottom.set_xlabel("Temperature / K" if by_temperature else "Result, in the table’s order")
+        bottom.locator_params("x", integer=True, min_n_ticks=1)
         return saved(figure)
 
 
-def _numbers(row: Compared) -> list[float]:
-    limits = (row.conformity.lower, row.conformity.upper) if row.conformity else (math.nan, math.nan)
-    return [row.result.value, row.result.expanded, row.reference.value if row.reference else math.nan, *limits]
+def _draw_results(axes: Axes, comparison: Comparison, x: Array, origin: Array | float, factor: Array | float) -> None:
+    """The results and their limits, less `origin` and times `factor`."""
+    scale, _ = shown_unit(comparison.results.unit)
+    rows = comparison.rows
+    values = scale * np.array([row.result.value for row in rows])
+    expanded = scale * np.array([row.result.expanded for row in rows])
+    heights = (values - origin) * factor
+    axes.errorbar(x, heights, expanded * factor, fmt="o", ms=3, color=COLOURS[1], capsize=2, label="Result and U")
+    if comparison.specification:
+        lower = scale * np.array([row.conformity.lower if row.conformity else math.nan for row in rows])
+        upper = scale * np.array([row.conformity.upper if row.conformity else math.nan for row in rows])
+        for limit, label in ((lower, "Specification"), (upper, None)):
+            axes.plot(x, (limit - origin) * factor, "_", ms=12, mew=1, color=COLOURS[2], label=label)
+
+
+def _band(comparison: Comparison, reference: Reference, x: Array, by_temperature: bool) -> tuple[Array, Array, Array]:
+    """Places along the axis, with the certified value and its U at each."""
+    scale, _ = shown_unit(comparison.results.unit)
+    if by_temperature and len(reference.points) > 1:
+        places = np.linspace(reference.kelvin[0], reference.kelvin[-1], _BAND_POINTS)
+        points = [point for kelvin in places if (point := reference.at(kelvin))]
+    else:
+        places = np.array([x.min() - 0.5, x.max() + 0.5])
+        only_point = next(row.reference for row in comparison.rows if row.reference)
+        points = [only_point, only_point]
+    values = scale * np.array([point.value for point in points])
+    expanded = scale * np.array([point.expanded for point in points])
+    return places, values, expanded
 
 
 def _per_cent_of(values: Array) -> Array:

@@ -4,86 +4,124 @@ import math
 from dataclasses import asdict
 
 from metro.gum.rounding import round_like, round_result, significant
-from metro.gum.studies.comparison import Compared, Comparison, Result
-from metro.gum.studies.conformity import RULES
+from metro.gum.studies.comparison import INTERPOLATED, Compared, Comparison, Result
+from metro.gum.studies.conformity import RULES, Conformity
 from metro.report.typesetting.json_text import dump, finite
 from metro.report.typesetting.numbers import aligned_rows, kelvin_text, plain, shown_unit
 from metro.version import __version__
 
+_NONE = "–"
+_REFERENCE_TITLES = ("Certified", "Its U", "En", "ζ")
+_CONFORMITY_TITLES = ("Lower", "Upper", "Guard band", "Probability/%")
+_AGREEMENT = {True: "agrees", False: "disagrees", None: "outside the certified range"}
+_NEARLY_CERTAIN = 0.9995  # More would be printed as 100.0 %, which no measurement can claim.
 
-def comparison_table(found: Comparison) -> tuple[list[str], list[list[str]]]:
-    scale = shown_unit(found.results.unit)[0]
+
+def comparison_table(comparison: Comparison) -> tuple[list[str], list[list[str]]]:
+    scale, _ = shown_unit(comparison.results.unit)
     titles = ["Result", "T/K", "Value", "U"]
-    titles += ["Certified", "Its U", "En", "ζ"] * bool(found.certificate)
-    titles += ["Lower", "Upper", "Guard band", "Probability/%"] * bool(found.specification)
-
-    def numbers(result: Result | None) -> list[str]:
-        return [*map(plain, round_result(result.value * scale, result.expanded * scale))] if result else ["–"] * 2
-
-    def cells(number: int, row: Compared) -> list[str]:
-        line = [row.result.label or str(number), kelvin_text(row.result.temperature), *numbers(row.result)]
-        if found.certificate:
-            scores = ("–" if score is None else f"{score:+.2f}".replace("-", "−") for score in (row.en, row.zeta))
-            line += [*numbers(row.reference), *scores]
-        if each := row.conformity:
-            last = significant(row.result.expanded * scale)
-            limits = (each.lower, each.upper, each.guard_band)
-            line += [plain(round_like(limit * scale, last)) if math.isfinite(limit) else "–" for limit in limits]
-            line.append(">99.9" if each.probability > 0.9995 else f"{100 * each.probability:.1f}")
-        return [*line, *["–"] * (len(titles) - len(line)), _verdict(row, bool(found.certificate))]
-
-    rows = [cells(*pair) for pair in enumerate(found.rows, start=1)]
+    if comparison.certificate:
+        titles += _REFERENCE_TITLES
+    if comparison.specification:
+        titles += _CONFORMITY_TITLES
+    rows = []
+    for number, row in enumerate(comparison.rows, start=1):
+        cells = [row.result.label or str(number), kelvin_text(row.result.temperature), *_value_cells(row.result, scale)]
+        verdicts = []
+        if comparison.certificate:
+            cells += _reference_cells(row, scale)
+            verdicts.append(_AGREEMENT[row.agrees])
+        if comparison.specification:
+            cells += _conformity_cells(row, scale)
+        if row.conformity:
+            verdicts.append(row.conformity.decision)
+        rows.append([*cells, "; ".join(verdicts)])
     return [*titles, "Verdict"], aligned_rows(rows, range(1, len(titles)))
 
 
-def _verdict(row: Compared, certified: bool) -> str:
-    words = [{True: "agrees", False: "disagrees", None: "outside the certified range"}[row.agrees]] * certified
-    return "; ".join(words + ([row.conformity.decision] if row.conformity else []))
+def _value_cells(result: Result, scale: float) -> list[str]:
+    value, expanded = round_result(result.value * scale, result.expanded * scale)
+    return [plain(value), plain(expanded)]
 
 
-def comparison_summary(found: Comparison) -> list[str]:
-    lines = [f"Values are in {unit}."] if (unit := shown_unit(found.results.unit)[1]) else []
-    if found.certificate:
-        verdicts = [row.agrees for row in found.rows]
+def _reference_cells(row: Compared, scale: float) -> list[str]:
+    if row.reference is None:
+        return [_NONE] * len(_REFERENCE_TITLES)
+    scores = [f"{score:+.2f}".replace("-", "−") for score in (row.en, row.zeta)]
+    return _value_cells(row.reference, scale) + scores
+
+
+def _conformity_cells(row: Compared, scale: float) -> list[str]:
+    conformity = row.conformity
+    if conformity is None:
+        return [_NONE] * len(_CONFORMITY_TITLES)
+    pattern = significant(row.result.expanded * scale)
+    cells = [
+        plain(round_like(amount * scale, pattern)) if math.isfinite(amount) else _NONE
+        for amount in (conformity.lower, conformity.upper, conformity.guard_band)
+    ]
+    probability = ">99.9" if conformity.probability > _NEARLY_CERTAIN else f"{100 * conformity.probability:.1f}"
+    return [*cells, probability]
+
+
+def comparison_summary(comparison: Comparison) -> list[str]:
+    lines = []
+    _, unit = shown_unit(comparison.results.unit)
+    if unit:
+        lines.append(f"Values are in {unit}.")
+    if comparison.certificate:
+        verdicts = [row.agrees for row in comparison.rows]
         lines.append(f"Results that agree with the certificate (|En| ≤ 1): {verdicts.count(True)} of {len(verdicts)}.")
         if outside := verdicts.count(None):
             lines.append(f"Outside the certified range, and not compared: {outside}.")
-        if any(row.reference and row.reference.label == "interpolated" for row in found.rows):
+        if any(row.reference and row.reference.label == INTERPOLATED for row in comparison.rows):
             lines.append("The certificate gives no function. Its values are interpolated, and their U allows for that.")
-    if wanted := found.specification:
-        band = "" if wanted.rule == "simple" else f", w = {wanted.guard:g} U"
-        lines.append(f"The decision rule is {RULES[wanted.rule]}{band} (ILAC G8).")
-    return [*lines, *found.results.notes, *(found.certificate.notes if found.certificate else ())]
+    if specification := comparison.specification:
+        band = "" if specification.rule == "simple" else f", w = {specification.guard:g} U"
+        lines.append(f"The decision rule is {RULES[specification.rule]}{band} (ILAC G8).")
+    lines += comparison.results.notes
+    if comparison.certificate:
+        lines += comparison.certificate.notes
+    return lines
 
 
-def comparison_json(found: Comparison) -> str:
-    def numbers(result: Result) -> dict[str, float]:
-        return {"value": result.value, "standard_uncertainty": result.standard, "expanded_uncertainty": result.expanded}
-
+def comparison_json(comparison: Comparison) -> str:
     rows = [
         {
             "label": row.result.label,
             "temperature_K": row.result.temperature,
-            **numbers(row.result),
-            "reference": row.reference and numbers(row.reference),
+            **_result_json(row.result),
+            "reference": _result_json(row.reference) if row.reference else None,
             "en": row.en,
             "zeta": row.zeta,
             "agrees": row.agrees,
-            "conformity": (each := row.conformity)
-            and asdict(each) | {"lower": finite(each.lower), "upper": finite(each.upper)},
+            "conformity": _conformity_json(row.conformity) if row.conformity else None,
         }
-        for row in found.rows
+        for row in comparison.rows
     ]
-    rule = found.specification and found.specification.rule
-    return dump({"unit": found.results.unit, "rule": rule, "results": rows, "notes": comparison_summary(found)})
+    rule = comparison.specification.rule if comparison.specification else None
+    notes = comparison_summary(comparison)
+    return dump({"unit": comparison.results.unit, "rule": rule, "results": rows, "notes": notes})
 
 
-def comparison_pdf(found: Comparison) -> bytes:
+def _result_json(result: Result) -> dict[str, float]:
+    return {"value": result.value, "standard_uncertainty": result.standard, "expanded_uncertainty": result.expanded}
+
+
+def _conformity_json(conformity: Conformity) -> dict[str, object]:
+    return asdict(conformity) | {"lower": finite(conformity.lower), "upper": finite(conformity.upper)}
+
+
+def comparison_pdf(comparison: Comparison) -> bytes:
     from metro.report.comparison.plot import comparison_svg
     from metro.report.typesetting.pdf import render_pdf
     from metro.report.typesetting.templates import data_url, render
 
-    context = {"found": found, "table": comparison_table(found), "summary": comparison_summary(found)}
-    return render_pdf(
-        render("comparison.html", context | {"figure": data_url(comparison_svg(found)), "version": __version__})
-    )
+    context = {
+        "found": comparison,
+        "table": comparison_table(comparison),
+        "summary": comparison_summary(comparison),
+        "figure": data_url(comparison_svg(comparison)),
+        "version": __version__,
+    }
+    return render_pdf(render("comparison.html", context))

@@ -1,0 +1,52 @@
+"""Reasons not to rely on a first-order result."""
+
+from collections.abc import Iterator
+
+from metro.gum.linear_propagation import Linear, Propagation, propagation_of
+from metro.gum.monte_carlo.linearity import nonlinearity
+from metro.gum.quantity import CELSIUS_SLACK, celsius_zeros_in, last_step_of, notes_of
+from metro.gum.source import MOST_NAMED, Source
+
+_COLDEST_IN_CELSIUS = 50  # K. Hardly anybody reports a temperature below −223 °C in °C.
+_COLDEST_FROM_KELVIN = 200  # K. With no input in °C to go by, a smaller result may well be a difference.
+_FEWEST_DOF_FOR_K_2 = 10  # Below this, k = 2 covers less than 93 %.
+
+
+def warnings_of(budget: Linear) -> Iterator[str]:
+    propagation = propagation_of(budget)
+    quantity = propagation.quantity
+    yield from sorted(notes_of(quantity))
+
+    if _may_be_a_difference_in_celsius(propagation):
+        kelvin = quantity.value
+        yield f"The result, {kelvin:.6g} K, is reported as a temperature. If it is a difference, report it in K."
+
+    unvarying = [source.path[0] for source in propagation.paths if _is_from_equal_readings(source)]
+    if unvarying:
+        names = ", ".join(unvarying[:MOST_NAMED])
+        yield f"The readings of {names} are all the same; see that their resolution is in the budget."
+
+    cause = nonlinearity(quantity, propagation.correlations, budget.standard_uncertainty * propagation.scale)
+    if cause:
+        yield f"First-order (linear) propagation fails here: {cause}. Use Monte Carlo."
+
+    if propagation.factor_was_stated and budget.coverage_factor == 2 and budget.dof < _FEWEST_DOF_FOR_K_2:
+        yield f"With {budget.dof:.1f} degrees of freedom, k = 2 covers less than 95 %."
+
+
+def _may_be_a_difference_in_celsius(propagation: Propagation) -> bool:
+    """Only a sum that holds one Celsius temperature is surely a temperature, and not a difference."""
+    if not propagation.offset:
+        return False
+    quantity = propagation.quantity
+    if quantity.value < _COLDEST_IN_CELSIUS:
+        return True
+    zeros = celsius_zeros_in(quantity)
+    if zeros is None:
+        is_curved = last_step_of(quantity) is not None
+        return is_curved or quantity.value < _COLDEST_FROM_KELVIN
+    return zeros != 0 and abs(zeros - 1) > CELSIUS_SLACK
+
+
+def _is_from_equal_readings(source: Source) -> bool:
+    return source.uncertainty.type == "A" and not source.uncertainty.stated and source.estimate is not None
