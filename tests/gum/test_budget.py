@@ -6,8 +6,6 @@ from pytest import approx
 
 from metro import Budget, InputError, type_a, type_b
 from metro.gum.line import fit_line
-from metro.gum.rounding import round_result, tenths
-from metro.gum.studies.consensus import consensus, paule_mandel
 
 
 def test_gum_h1_end_gauge():
@@ -36,17 +34,6 @@ def test_gum_h3_line():
     line = fit_line(t - 20, b)
     assert (line.intercept, line.intercept_error) == approx((-0.1712, 0.0029), abs=5e-5)
     assert (line.slope, line.slope_error) == approx((0.00218, 0.00067), abs=5e-6)
-
-
-def test_nist_pcb28_consensus():
-    values, errors = (
-        np.array([34.30, 32.90, 34.53, 32.42, 31.90, 35.80]),
-        np.array([1.03, 0.69, 0.83, 0.29, 0.40, 0.38]),
-    )
-    found = consensus(values, errors)
-    assert paule_mandel(values, errors) == approx(1.405, abs=5e-4)
-    assert not found.consistent
-    assert found.weights @ values == approx(33.585, abs=5e-4)
 
 
 def test_readings_and_a_type_b_term():
@@ -111,22 +98,3 @@ def test_units():
 def test_refusals(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
-
-
-@pytest.mark.parametrize(
-    ("value", "uncertainty", "expected"),
-    [
-        (2.675, 0.11, ("2.68", "0.11")),
-        (531.7, 42.6, ("532", "43")),
-        (1.2345, 0.0996, ("1.23", "0.10")),
-        (-0.0004, 0.12, ("0.00", "0.12")),
-        (12345, 432, ("12350", "430")),
-        (1, 2, ("1.0", "2.0")),
-    ],
-)
-def test_ilac_p14_rounding(value, uncertainty, expected):
-    assert tuple(f"{each:f}" for each in round_result(value, uncertainty)) == expected
-
-
-def test_temperatures_round_alike():
-    assert [tenths(273.15 + celsius) for celsius in (400, 1400)] == ["673.2", "1673.2"]

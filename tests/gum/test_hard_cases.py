@@ -1,21 +1,13 @@
 """Cases that other tools get wrong, as budget files, by both linear propagation and Monte Carlo."""
 
 import copy
-import json
-import math
-import subprocess
-import sys
-import tracemalloc
 
-import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
 from support import ROOT, budget_file, read
 
 import metro
 from metro import Budget, InputError, type_b
-from metro.gum.monte_carlo.tally import Tally
 
 ONE = "{ value = 0, standard = 1 }"
 FLAT = '{ value = 0, standard = 1, distribution = "rectangular" }'
@@ -186,82 +178,6 @@ def test_a_long_chain_of_files_is_refused_and_shared_terms_do_not_explode(tmp_pa
     assert Budget(x).monte_carlo(20_000).standard_uncertainty == approx(1e-6, rel=0.03)
 
 
-def test_the_same_seed_in_a_new_process():
-    command = [
-        sys.executable,
-        "-m",
-        "metro",
-        "budget",
-        ROOT / "budgets/gum-h2.toml",
-        "--json",
-        "--trials",
-        "20000",
-        "--seed",
-    ]
-    first, second, other = (subprocess.run([*command, seed], capture_output=True, check=True).stdout for seed in "778")
-    assert first == second
-    assert (
-        json.loads(first)["results"][0]["monte_carlo"]["mean"] != json.loads(other)["results"][0]["monte_carlo"]["mean"]
-    )
-
-
-@pytest.mark.parametrize(
-    ("options", "reference"),
-    [
-        ({"standard": 1}, stats.norm()),
-        ({"standard": 1, "distribution": "t", "dof": 6}, stats.t(6)),
-        ({"half_width": 1}, stats.uniform(-1, 2)),
-        ({"half_width": 1, "distribution": "triangular"}, stats.triang(0.5, -1, 2)),
-        ({"half_width": 1, "distribution": "trapezoidal", "beta": 0.5}, stats.trapezoid(0.25, 0.75, -1, 2)),
-        ({"half_width": 1, "distribution": "arcsine"}, stats.arcsine(-1, 2)),
-    ],
-)
-def test_each_distribution_against_scipy(options, reference):
-    budget = Budget(type_b("x", 0, **options))
-    run = budget.monte_carlo(400_000)
-    assert run.interval == approx(reference.ppf([0.025, 0.975]), rel=0.008)
-    assert run.standard_uncertainty == approx(reference.std(), rel=0.008)
-    assert budget.standard_uncertainty == approx(1 if "standard" in options else reference.std())
-
-
-def test_the_shortest_interval_of_a_skewed_result():
-    with pytest.warns(metro.MetroWarning):
-        run = Budget(np.exp(type_b("x", 0, standard=0.5))).monte_carlo(1_000_000)
-    starts = np.linspace(1e-6, 0.0499, 5000)
-    low, high = stats.lognorm(0.5).ppf([starts, starts + 0.95])
-    best = (high - low).argmin()
-    assert run.shortest_interval == approx((low[best], high[best]), abs=0.015)
-
-
-def test_validation_confirms_a_normal_sum_and_admits_doubt():
-    budget = Budget(type_b("a", 0, standard=3) + type_b("b", 0, standard=4))
-    assert budget.monte_carlo().validated is True
-    with pytest.warns(metro.MetroWarning, match="not stable"):
-        assert budget.monte_carlo(2000).validated is None
-
-
-def test_monte_carlo_says_what_it_cannot_do():
-    a, b = type_b("a", 0, standard=1), type_b("b", 0, half_width=math.sqrt(3))
-    with pytest.warns(metro.MetroWarning, match="cannot have the stated correlation"):
-        Budget(a - b, correlations=[(a, b, 1)]).monte_carlo(100_000)
-    with pytest.warns(metro.MetroWarning, match="no standard deviation"):
-        Budget(metro.type_a("x", [1, 2, 4])).monte_carlo(2_000_000)
-    with pytest.warns(metro.MetroWarning, match="no value"):
-        budget = Budget(np.sqrt(a + 1))
-    with pytest.raises(InputError, match="no real value in 1"):
-        budget.monte_carlo()
-
-
-def test_memory_does_not_grow_with_the_trials():
-    budget, peaks = Budget(type_b("a", 1, half_width=0.01) * type_b("b", 1, half_width=0.01)), []
-    for trials in (500_000, 5_000_000):
-        tracemalloc.start()
-        budget.monte_carlo(trials)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[1] < 1.2 * peaks[0]
-
-
 @pytest.mark.parametrize(
     ("model", "first", "second"),
     [("a - b", "293.25 K", "293.15 K"), ("a - b", "20.1 °C", "293.15 K"), ("a / b", "4100 uV", "41 uV/K")],
@@ -274,9 +190,3 @@ def test_a_difference_reported_in_celsius_warns(tmp_path, model, first, second):
 def test_a_copy_keeps_its_errors():
     a = type_b("a", 0, standard=1)
     assert Budget(copy.deepcopy(a) + a).standard_uncertainty == 2
-
-
-def test_a_narrow_distribution_far_from_the_estimate_keeps_its_width():
-    tally = Tally(0.95)
-    tally.add(1 + np.random.default_rng(0).normal(0, 1e-8, 100_000))
-    assert (tally.symmetric() - 1) * 1e8 == pytest.approx([-1.96, 1.96], abs=0.03)

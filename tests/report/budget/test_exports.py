@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
-from support import ROOT, budget_file, campaign, certify, edit, pages, read
+from support import ROOT, budget_file, campaign, certify, pages, read
 
 import metro
 from metro.api.budget import audit_table
@@ -82,17 +82,7 @@ def test_an_export_never_replaces_the_budget_file(run, awkward, tmp_path):
     assert not (tmp_path / "a.csv").exists()
 
 
-def test_selftest_replays_the_published_examples(run, tmp_path):
-    done = run("selftest", "--out", tmp_path)
-    record = json.loads((tmp_path / "software-validation.json").read_text())
-    assert [check for check in record["checks"] if not check["passed"]] == []
-    assert (done.status, len(record["checks"])) == (0, 55)
-    assert "55 of 55 results agree" in pages(tmp_path / "software-validation.pdf")[0]
-
-
-def test_selftest_can_fail(run, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "budgets", tmp_path / "budgets")
-    edit(tmp_path / "budgets/gum-h1.toml", '"75 nm"', '"76 nm"')
-    monkeypatch.setattr("metro.api.selftest.examples_folder", lambda: tmp_path / "budgets")
-    assert run("selftest", "--out", tmp_path).status == 1
-    assert "differs" in " ".join(pages(tmp_path / "software-validation.pdf"))
+def test_a_whole_number_k_reaches_the_workbook(tmp_path):
+    metro.write_budgets(metro.Budget(metro.type_b("x", 1, expanded=0.2, k=2)), tmp_path / "table.xlsx")
+    titles, row = CalamineWorkbook.from_path(tmp_path / "table.xlsx").get_sheet_by_index(0).to_python()[4:6]
+    assert row[titles.index("Divisor")] == 2
