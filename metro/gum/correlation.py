@@ -32,9 +32,11 @@ def correlated(quantities: Sequence[Quantity], stated: Sequence[Pair]) -> list[Q
 
 def gather(stated: Sequence[Pair], nests: Iterable[Nest]) -> Correlations:
     """All coefficients in force, refused unless real errors could have them."""
+    nests = list(nests)
+    if not stated and not nests:
+        return {}
     if not all(isinstance(first, Quantity) and isinstance(second, Quantity) for first, second, _ in stated):
         raise InputError("a correlation is (input, input, r), with the inputs themselves and not their names")
-    nests = list(nests)
     for first, second, _ in stated:
         nests += nests_of(first) + nests_of(second)
     # Many nests hold the very same table.
@@ -147,6 +149,8 @@ def linked_groups(
 def variance_parts(first: Components, second: Components, correlations: Correlations) -> dict[Source, float]:
     """Each source's term of GUM eq. 16, with half of its covariances. They sum to the covariance."""
     parts = {source: component * second.get(source, 0.0) for source, component in first.items()}
+    if not correlations:
+        return parts
     for source in parts.keys() & correlations.keys():
         linked = (r * second[other] for other, r in correlations[source].items() if other in second)
         parts[source] += first[source] * math.fsum(linked)

@@ -25,12 +25,14 @@ def dof_groups(sources: Iterable[Source], correlations: Correlations) -> list[li
 
 def effective_dof(components: Components, correlations: Correlations) -> float:
     """Welch-Satterthwaite, GUM eq. G.2b, with each term's covariances in it, and each group as one term."""
+    with_finite_dof = [source for source in components if source.uncertainty.dof < math.inf]
+    if not with_finite_dof:
+        return math.inf
     _, scaled = normalised(components)
     variances = variance_parts(scaled, scaled, correlations)
     total = math.fsum(variances.values())
     if total <= NO_VARIANCE:
         return math.inf
-    with_finite_dof = [source for source in variances if source.uncertainty.dof < math.inf]
     terms = []
     for group in dof_groups(with_finite_dof, correlations):
         share = math.fsum(variances[source] for source in group) / total
