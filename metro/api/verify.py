@@ -18,7 +18,7 @@ from metro.certification.series import Series
 from metro.errors import InputError, located
 from metro.evidence.differences import printed_differences, stored_differences, unprinted_values, xml_difference
 from metro.evidence.packing import list_digest, software
-from metro.evidence.signature import Signature, check_signatures, read_certificates
+from metro.evidence.signature import Signature, check_signatures, read_certificates, signature_faults
 from metro.evidence.unpacking import Manifest, OwnContribution, read_manifest, unpack
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
 from metro.files.disk.paths import MEBIBYTE, read_bytes
@@ -67,7 +67,7 @@ def verify(
                 "the raw data are not attached; get them from the issuer, and name their folder with --data"
             )
         found = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [], len(manifest.files))
-        found.add(_signature_faults(found.signatures, bool(trusted)))
+        found.add(signature_faults(found.signatures, bool(trusted)))
         found.add(f"Page {page} has an annotation laid over it." for page in pdf.annotated_pages)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name).resolve()
@@ -80,15 +80,6 @@ def verify(
                     raise
                 found.differences.append(f"The evidence gives no result: {str(error).replace(f'{folder}/', '')}")
     return found
-
-
-def _signature_faults(signatures: Sequence[Signature], wanted: bool) -> Iterator[str]:
-    if any(not each.intact for each in signatures):
-        yield "A signature is broken: the file was changed after it was signed."
-    elif signatures and not any(each.covers_whole_file for each in signatures):
-        yield "Something was added to the file after it was signed."
-    elif wanted and not any(each.trusted and each.covers_whole_file for each in signatures):
-        yield "The file has no signature of a signer that you trust."
 
 
 def _recompute(

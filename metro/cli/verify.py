@@ -24,6 +24,7 @@ def verify(
     """
     from metro.api import verify as api
     from metro.api.parallel import processes
+    from metro.evidence.signature import signature_lines
     from metro.report.typesetting.json_text import dump
 
     with processes() as executor, progress_bar("Recomputing") as progress:
@@ -32,13 +33,7 @@ def verify(
         typer.echo(dump({"verified": not found.differences, **asdict(found), "origin": _ORIGIN}), nl=False)
     else:
         agrees = f"Verified: {found.files} files give the stored results and the printed values."
-        signers = [
-            f"Signed by {each.signer}, SHA-256 {each.fingerprint}"
-            + (", whom you trust." if each.trusted else ". Check that fingerprint with the issuer, or use --trust.")
-            for each in found.signatures
-            if each.intact
-        ]
         verdict = ["Not verified:", *(f"  {each}" for each in found.differences)] if found.differences else [agrees]
-        show_lines([*verdict, *found.notes, *(signers if found.signatures else ["The file is not signed."]), _ORIGIN])
+        show_lines([*verdict, *found.notes, *signature_lines(found.signatures), _ORIGIN])
     if found.differences:
         raise typer.Exit(1)

@@ -91,3 +91,24 @@ def check_signatures(pdf: bytes, trusted: Sequence[Any]) -> list[Signature]:
             return [*map(checked, PdfFileReader(io.BytesIO(pdf), strict=False).embedded_regular_signatures[:20])]
         except Exception:  # A damaged file can make the parser raise anything.
             return [Signature("unknown", "", intact=False, covers_whole_file=False, trusted=False)]
+
+
+def signature_faults(signatures: Sequence[Signature], wanted: bool) -> Iterator[str]:
+    if any(not each.intact for each in signatures):
+        yield "A signature is broken: the file was changed after it was signed."
+    elif signatures and not any(each.covers_whole_file for each in signatures):
+        yield "Something was added to the file after it was signed."
+    elif wanted and not any(each.trusted and each.covers_whole_file for each in signatures):
+        yield "The file has no signature of a signer that you trust."
+
+
+def signature_lines(signatures: Sequence[Signature]) -> list[str]:
+    """What `metro verify` prints of them."""
+    if not signatures:
+        return ["The file is not signed."]
+    return [
+        f"Signed by {each.signer}, SHA-256 {each.fingerprint}"
+        + (", whom you trust." if each.trusted else ". Check that fingerprint with the issuer, or use --trust.")
+        for each in signatures
+        if each.intact
+    ]
