@@ -3,7 +3,7 @@
 import json
 
 from pytest import approx
-from support import DATA, certify, read
+from support import DATA, evaluated, read
 
 from metro.report.certificate.results_json import results_json
 
@@ -25,7 +25,7 @@ def assert_contains(new, old):
 
 
 def test_format_1():
-    result = certify(DATA / "format-1" / "campaign.toml")
+    result = evaluated(DATA / "format-1" / "campaign.toml")
     assert_contains(json.loads(results_json(result)), json.loads((DATA / "format-1" / "results.json").read_text()))
 
 

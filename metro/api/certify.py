@@ -56,10 +56,12 @@ def evaluate(
     sampling: Sampling | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
+    edition: int | None = None,
 ) -> Certification:
+    """`edition` is that of the rules; by default, today's."""
     campaign, shots = judge_campaign(files, progress, executor)
     with located(files.path):
-        result = certify_shots(campaign, shots, rules_of(campaign), contributions, sampling)
+        result = certify_shots(campaign, shots, rules_of(campaign, edition), contributions, sampling)
         _refuse_to_issue_with_holds(result)
     return result
 

@@ -11,7 +11,7 @@ from metro.api.parallel import Here
 from metro.certification.certify import Sampling, certified_values
 from metro.certification.contribution import Contribution, relative_uncertainty
 from metro.certification.results import Certification
-from metro.certification.rules import RULES
+from metro.certification.rules import edition_of_rules
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
 from metro.evidence.packing import gather_evidence
@@ -75,7 +75,7 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
 def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
     """The values under each set of rules, the campaign's own first."""
     values: dict[str, Sequence[CertifiedValue]] = {result.rules.name: result.certified}
-    for name, rules in RULES.items():
+    for name, rules in edition_of_rules(result.rules.edition).items():
         if name not in values:
             values[name] = certified_values(result.campaign, result.shots, rules, contributions)
     return values
@@ -122,4 +122,5 @@ def _options(result: Certification, run: Run) -> dict[str, object]:
         "monte_carlo": run.sampling and sampled and (run.sampling.trials, sampled.seed),
         "validation": run.validation and (run.validation.runs, run.validation.seed),
         "contributions": contributions,
+        "edition": result.rules.edition,
     }

@@ -1,26 +1,38 @@
-"""Recompute a certificate from what its PDF carries."""
+"""Recompute a certificate from what its PDF carries, and check the file against that."""
 
 import io
 import json
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
-from itertools import islice
+from dataclasses import dataclass
 from pathlib import Path
 
 from metro.api.certify import evaluate
 from metro.api.documents import read_style
 from metro.api.parallel import Progress
-from metro.certification.certify import Sampling
+from metro.certification.certify import Sampling, certify_shots
 from metro.certification.contribution import Contribution
+from metro.certification.results import Certification
+from metro.certification.rules import EDITIONS, rules_of
 from metro.certification.series import Series
-from metro.errors import InputError, located
-from metro.evidence.differences import printed_differences, stored_differences, unprinted_values, xml_difference
+from metro.errors import InputError, located, quoted
 from metro.evidence.packing import list_digest, software
-from metro.evidence.signature import Signature, check_signatures, read_certificates, signature_faults
-from metro.evidence.unpacking import Manifest, OwnContribution, read_manifest, unpack
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.evidence.pages.facts import check_facts, check_overlays, check_page_count
+from metro.evidence.pages.figures import check_certified_values, check_tables
+from metro.evidence.pages.printed import Printed
+from metro.evidence.pages.template_layout import layout_of
+from metro.evidence.pages.visible_text import read_pages
+from metro.evidence.pages.wording import check_wording
+from metro.evidence.releases import NEWEST, RELEASES, is_later
+from metro.evidence.results_check import AGREEMENT, ResultsCheck, is_same_computation, largest_difference
+from metro.evidence.second_opinion import second_opinion
+from metro.evidence.signature import check_signatures, read_certificates, signature_faults
+from metro.evidence.stored import read_stored
+from metro.evidence.unpacking import Manifest, OwnContribution, read_manifest, unlisted, unpack
+from metro.evidence.verdict import Difference, Outcome, Unchecked, Verification
+from metro.evidence.xml_check import check_xml, first_difference
+from metro.files.campaign.campaign_file import read_campaign
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.pdf import PdfFile, read_pdf
 from metro.report.certificate.dcc import certificate_xml
@@ -28,23 +40,15 @@ from metro.report.certificate.pages import Enclosures, Style, certificate_html
 from metro.report.certificate.plots import draw_figures
 from metro.report.certificate.results_json import results_json
 from metro.report.typesetting.pdf import write_archival_pdf
+from metro.simulation.coverage_test import Validation
+from metro.version import __version__
 
-_MOST_LISTED = 20  # Of each kind of difference.
 
-
-@dataclass
-class Verification:
-    """`notes` say what could not be checked."""
-
-    signatures: list[Signature]
-    files: int
-    differences: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-
-    def add(self, differences: Iterator[str]) -> None:
-        self.differences += islice(differences, _MOST_LISTED)
-        if more := sum(1 for _ in differences):
-            self.differences.append(f"And {more} more like these.")
+@dataclass(frozen=True)
+class _Recomputed:
+    result: Certification
+    validation: Validation | None
+    style: Style
 
 
 def verify(
@@ -56,9 +60,9 @@ def verify(
 ) -> Verification:
     """`data` holds the raw files, for a certificate without them. `trusted` are signers' certificates."""
     anchors = []
-    for each in trusted:
-        with located(each):
-            anchors += read_certificates(read_bytes(each, MEBIBYTE))
+    for anchor in trusted:
+        with located(anchor):
+            anchors += read_certificates(read_bytes(anchor, MEBIBYTE))
     with located(path):
         pdf = read_pdf(path)
         manifest = read_manifest(pdf.attachments)
@@ -66,71 +70,179 @@ def verify(
             raise InputError(
                 "the raw data are not attached; get them from the issuer, and name their folder with --data"
             )
-        found = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [], len(manifest.files))
-        found.add(signature_faults(found.signatures, bool(trusted)))
-        found.add(f"Page {page} has an annotation laid over it." for page in pdf.annotated_pages)
-        with tempfile.TemporaryDirectory() as name:
-            folder = Path(name).resolve()
-            access, changed = unpack(manifest, pdf.attachments, folder, data)
-            found.add(iter(changed))
-            try:
-                _recompute(pdf, manifest, read_campaign(folder / manifest.campaign, access), found, executor, progress)
-            except InputError as error:
-                if not found.differences and "install" in str(error):  # The fault is this machine's.
-                    raise
-                found.differences.append(f"The evidence gives no result: {str(error).replace(f'{folder}/', '')}")
-    return found
+        verification = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [], len(manifest.files))
+        verification.add(map(Difference, signature_faults(verification.signatures, bool(trusted))))
+        verification.add(_check_version(manifest))
+        for name in unlisted(manifest, pdf.attachments):
+            verification.add([Difference(f"The attachment {quoted(name)} is not listed in the evidence.")])
+        if recomputed := _recompute(pdf, manifest, data, verification, executor, progress):
+            _compare(pdf, manifest, recomputed, verification)
+            verification.second_opinion += _second_opinion(manifest, recomputed.result)
+        verification.notes += _notes(manifest)
+    return verification
+
+
+def _version(manifest: Manifest) -> str:
+    return manifest.software.get("metro", "")[:40]
+
+
+def _is_earlier_release(manifest: Manifest) -> bool:
+    """Only then may the wording differ from today's. A version that was never released earns no lighter check."""
+    return _version(manifest) in RELEASES and _version(manifest) != __version__
+
+
+def _check_version(manifest: Manifest) -> Iterator[Outcome]:
+    version = _version(manifest)
+    edition = manifest.options.edition
+    if version in RELEASES:
+        if edition != RELEASES[version].edition:
+            yield Difference(f"The evidence names edition {edition} of the rules, which metro {version} did not use.")
+    elif not (version == __version__ or is_later(version)):
+        yield Difference(f"The evidence names metro {quoted(version)}, which was never released.")
+    elif edition not in EDITIONS:
+        raise InputError(
+            f"the certificate is from metro {version}, with later rules than {__version__} has; upgrade metro"
+        )
 
 
 def _recompute(
     pdf: PdfFile,
     manifest: Manifest,
-    files: CampaignFiles,
-    found: Verification,
+    data: Path | None,
+    verification: Verification,
     executor: Executor | None,
     progress: Progress | None,
-) -> None:
-    options, validation = manifest.options, None
-    sampling = Sampling(*options.monte_carlo) if options.monte_carlo else None
-    result = evaluate(files, [*map(_replayed, options.contributions)], sampling, progress, executor)
-    found.notes += [f"“{each.title}” was computed in Python, and is taken as stored." for each in options.contributions]
-    if options.validation:
-        from metro.api.simulate import validate, with_verdict
+) -> _Recomputed | None:
+    """By the certificate's own edition of the rules. None where the evidence gives no result."""
+    options = manifest.options
+    if options.edition not in EDITIONS:
+        return None
+    for own in options.contributions:
+        why = f"“{own.title}” was computed in Python, and is taken as stored."
+        verification.add([Unchecked("a contribution that was computed in Python", why)])
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name).resolve()
+        access, changed = unpack(manifest, pdf.attachments, folder, data)
+        verification.add(map(Difference, changed))
+        try:
+            files = read_campaign(folder / manifest.campaign, access)
+            sampling = Sampling(*options.monte_carlo) if options.monte_carlo else None
+            result = evaluate(files, _replayed(manifest), sampling, progress, executor, options.edition)
+            validation = None
+            if options.validation:
+                from metro.api.simulate import validate, with_verdict
 
-        validation = validate(result, *options.validation, executor=executor, progress=progress)
-        result = with_verdict(result, validation)
-    here = software()
-    if others := [f"{name} {text[:20]}" for name in here if (text := manifest.software.get(name, "?")) != here[name]]:
-        found.notes.append(f"The certificate was made with other versions: {', '.join(others)}.")
-    same_metro = manifest.software.get("metro") == here["metro"]
+                validation = validate(result, *options.validation, executor=executor, progress=progress)
+                result = with_verdict(result, validation)
+            return _Recomputed(result, validation, Style(*read_style(files)))
+        except InputError as error:
+            verification.add([Difference(f"The evidence gives no result: {str(error).replace(f'{folder}/', '')}")])
+            return None
+
+
+def _compare(pdf: PdfFile, manifest: Manifest, recomputed: _Recomputed, verification: Verification) -> None:
+    """The stored results against the recomputed ones; then the XML and the pages against the stored results."""
+    result = recomputed.result
     try:
-        stored = json.loads(pdf.attachments["results.json"])
-    except (ValueError, RecursionError):
-        found.differences.append("results.json is damaged.")
-    else:
-        found.add(stored_differences(stored, json.loads(results_json(result, validation)), same_metro))
-    found.add(unprinted_values(pdf.pages, result, files.template is not None))
-    digest = list_digest({each.path: each.sha256 for each in manifest.files})
-    if not files.template and digest not in "".join("".join(pdf.pages).split()):
-        found.differences.append("The list of files is not the one whose SHA-256 is printed.")
-    if same_metro:
-        found.add(xml_difference(pdf.attachments.get("certificate.xml", b""), certificate_xml(result)))
-    if files.template or not same_metro:
-        why = "An attached template is never run" if files.template else "Another version lays the pages out otherwise"
-        found.notes.append(f"{why}, so only the certified values were looked for on the pages.")
+        everything, stored = read_stored(pdf.attachments["results.json"])
+    except InputError as error:
+        verification.add([Difference(f"{error}.")])
         return
-    enclosures = Enclosures(len(manifest.files), digest, manifest.raw_data)
-    html = certificate_html(result, draw_figures(result), Style(*read_style(files)), validation, enclosures)
-    write_archival_pdf(html, {}, None, stream := io.BytesIO())
-    again = PdfFile(stream.getvalue())
-    found.add(printed_differences(pdf.pages, again.pages))
-    if not found.differences and pdf.drawings != again.drawings:
-        found.notes.append("The pages have the right text, but are drawn otherwise than here: other fonts, or an edit.")
+    if stored.metro_version != _version(manifest):
+        verification.add([Difference("results.json and evidence.json name different versions of metro.")])
+    todays_wording = not _is_earlier_release(manifest)
+    same = is_same_computation(stored, result)
+    verification.largest_difference = largest_difference(stored, result)
+    check = ResultsCheck(result, all_keys=todays_wording, words=todays_wording and same)
+    verification.add(check.differences(everything, json.loads(results_json(result, recomputed.validation))))
+
+    release = RELEASES.get(_version(manifest), NEWEST)
+    xml = pdf.attachments.get("certificate.xml", b"")
+    verification.add(check_xml(xml, release, stored, result.campaign))
+    if todays_wording and same:
+        verification.add(first_difference(xml, certificate_xml(result)))
+
+    printed = Printed(read_pages(pdf.content), layout_of(recomputed.style.template), release, stored, result)
+    digest = list_digest({file.path: file.sha256 for file in manifest.files})
+    verification.add(check_page_count(printed, manifest.pages))
+    verification.add(check_overlays(printed, recomputed.style.logo))
+    verification.add(check_certified_values(printed))
+    if len(stored.certified) == len(result.certified):
+        verification.add(check_tables(printed, tolerance=0.0 if same else AGREEMENT))
+    verification.add(check_facts(printed, digest))
+    if not todays_wording:
+        verification.add([_rest_unchecked(f"They are those of metro {_version(manifest)}.")])
+    elif not printed.layout.standard:
+        verification.add([_rest_unchecked("They come from the laboratory’s template, which is never run.")])
+    else:
+        enclosures = Enclosures(len(manifest.files), digest, manifest.raw_data)
+        verification.add(_against_todays_pages(pdf, printed, recomputed, enclosures, same))
 
 
-def _replayed(own: OwnContribution) -> Contribution:
+def _rest_unchecked(why: str) -> Unchecked:
+    return Unchecked("the pages’ wording, plots and lesser figures", why)
+
+
+def _against_todays_pages(
+    pdf: PdfFile, printed: Printed, recomputed: _Recomputed, enclosures: Enclosures, same: bool
+) -> Iterator[Outcome]:
+    result = recomputed.result
+    try:
+        html = certificate_html(
+            result, draw_figures(result), Style(recomputed.style.logo), recomputed.validation, enclosures
+        )
+    except InputError as error:  # This machine lacks a font.
+        yield _rest_unchecked(f"They cannot be made here: {error}.")
+        return
+    yield from check_wording(printed, html, figures_too=same)
+    if not same:
+        yield Unchecked("the plots and lesser figures", "The results agree, but not to the last digit.")
+    elif recomputed.style.template is not None:
+        yield Unchecked("the plots", "The laboratory’s template, which is never run, changes how the pages are drawn.")
+    else:
+        yield from _drawings(pdf, html)
+
+
+def _drawings(pdf: PdfFile, html: str) -> Iterator[Outcome]:
+    try:
+        write_archival_pdf(html, {}, None, stream := io.BytesIO())
+    except InputError as error:  # This machine lacks Pango, or a font.
+        yield Unchecked("the plots", f"The pages cannot be drawn here: {error}.")
+        return
+    if pdf.drawings != PdfFile(stream.getvalue()).drawings:
+        yield Unchecked("the plots", "The pages are drawn otherwise than here: other fonts or libraries, or an edit.")
+
+
+def _second_opinion(manifest: Manifest, result: Certification) -> list[str]:
+    rules = rules_of(result.campaign)
+    if rules.edition == result.rules.edition:
+        return []
+    try:
+        today = certify_shots(result.campaign, result.shots, rules, _replayed(manifest))
+    except InputError as error:
+        return [f"Today’s rules would refuse this campaign: {error}"]
+    return list(second_opinion(result, today))
+
+
+def _notes(manifest: Manifest) -> Iterator[str]:
+    yield from (
+        f"“{own.title}” was computed in Python, and is taken as stored." for own in manifest.options.contributions
+    )
+    theirs = {name: manifest.software.get(name, "?")[:20] for name in software()}
+    if others := [f"{name} {theirs[name]}" for name, version in software().items() if theirs[name] != version]:
+        yield f"The certificate was made with other versions: {', '.join(others)}."
+    if is_later(_version(manifest)):
+        yield f"This is metro {__version__}, and it has checked the file as one of its own. Upgrade if that fails."
+
+
+def _replayed(manifest: Manifest) -> list[Contribution]:
+    return [_replay(own) for own in manifest.options.contributions]
+
+
+def _replay(own: OwnContribution) -> Contribution:
     def value(series: Series) -> float | None:
         rows = [row for row in own.values if row[0] == series.specimen_id] or own.values
-        return min(rows, key=lambda row: abs(row[1] - series.level.temperature))[2]
+        _, _, relative = min(rows, key=lambda row: abs(row[1] - series.temperature))
+        return relative
 
     return Contribution(own.id, own.title, value, type=own.type, scope=own.scope)

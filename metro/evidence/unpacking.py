@@ -56,6 +56,7 @@ class Options(BaseModel):
     monte_carlo: tuple[int | None, int | None] | None = None  # Trials and seed.
     validation: tuple[int, int] | None = None  # Runs and seed.
     contributions: list[OwnContribution] = Field([], max_length=100)
+    edition: int = Field(1, ge=1)  # Of the rules. Release 0.1.0 did not record it.
 
 
 class Manifest(BaseModel):
@@ -64,6 +65,7 @@ class Manifest(BaseModel):
     options: Options
     campaign: _Place
     raw_data: bool
+    pages: int | None = None
     files: list[_File] = Field(max_length=500_000)
     links: list[_Link] = Field(max_length=500_000)
     unread: dict[_Place, Annotated[str, Field(max_length=200)]] = Field({}, max_length=500_000)
@@ -78,6 +80,27 @@ def read_manifest(attachments: Mapping[str, bytes]) -> Manifest:
         first = error.errors()[0]
         place = quoted(".".join(map(str, first["loc"])))
         raise InputError(f"{MANIFEST} is damaged, or is from a later metro: {place}: {first['msg']}") from None
+
+
+def unlisted(manifest: Manifest, attachments: Mapping[str, bytes]) -> Iterator[str]:
+    """Attachments, and files inside the archives of raw data, that the evidence does not account for."""
+    listed = {MANIFEST, "results.json", "certificate.xml", *(file.attachment for file in manifest.files)}
+    packed = {file.path for file in manifest.files if not file.attachment}
+    archives = dict(_archives(attachments)) if manifest.raw_data else {}
+    yield from (name for name in attachments if name not in listed and name not in archives)
+    for name, archive in archives.items():
+        for member in archive.namelist():
+            if member not in packed:
+                yield f"{name}: {member}"
+            packed.discard(member)  # A second copy is not accounted for either.
+
+
+def _archives(attachments: Mapping[str, bytes]) -> Iterator[tuple[str, zipfile.ZipFile]]:
+    for name in (RAW_DATA.format(at + 1) for at in range(len(attachments))):
+        try:
+            yield name, zipfile.ZipFile(io.BytesIO(attachments.get(name, b"")))
+        except (zipfile.BadZipFile, ValueError, NotImplementedError):
+            continue
 
 
 def unpack(
@@ -108,11 +131,7 @@ def _contents(
     manifest: Manifest, attachments: Mapping[str, bytes], data: Path | None
 ) -> Iterator[tuple[_File, bytes | None]]:
     members: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
-    for name in (RAW_DATA.format(at + 1) for at in range(len(attachments))):
-        try:
-            archive = zipfile.ZipFile(io.BytesIO(attachments.get(name, b"")))
-        except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            continue
+    for _, archive in _archives(attachments):
         members |= {each.filename: (archive, each) for each in archive.infolist()}
     sizes = [each.file_size for _, each in members.values()]
     if sum(sizes) > MAX_RAW_BYTES or max(sizes, default=0) > MAX_RECORD_BYTES:

@@ -8,7 +8,8 @@ import numpy as np
 from scipy.special import bdtr, betaincinv
 
 from metro.certification.certify import certified_values
-from metro.certification.rules import RULES
+from metro.certification.rules import edition_of_rules
+from metro.certification.rules.rule_set import Rules
 from metro.certification.steps.shots import fitted_shot
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
@@ -67,9 +68,13 @@ def _least_held(runs: int) -> int:
     return int(np.searchsorted(bdtr(np.arange(runs + 1), runs, CLAIMED), _FALSE_ALARM))
 
 
-def run_campaigns(rig: Rig, seed: int, omitted: Sequence[str], runs: Sequence[tuple[int, Errors]]) -> list[Array]:
+def run_campaigns(
+    rig: Rig, edition: int, seed: int, omitted: Sequence[str], runs: Sequence[tuple[int, Errors]]
+) -> list[Array]:
     """For each run, by rules and level: the relative error, u and U. Its number alone seeds its noise."""
-    outcomes, truths = [], rig.design.truths
+    all_rules = edition_of_rules(edition).values()
+    truths = rig.design.truths
+    outcomes = []
     for number, errors in runs:
         campaign, records = rig.fire(errors, np.random.default_rng([seed, 1, number]))
         analysis = campaign.analysis
@@ -77,8 +82,8 @@ def run_campaigns(rig: Rig, seed: int, omitted: Sequence[str], runs: Sequence[tu
             fitted_shot(entry.file, [record], _as_simulated(campaign.setup(entry)), analysis.model, analysis.method)
             for entry, record in zip(campaign.shots, records, strict=True)
         ]
-        outcome = np.full((len(RULES), len(truths), 3), math.nan)
-        for row, rules in zip(outcome, RULES.values(), strict=True):
+        outcome = np.full((len(all_rules), len(truths), 3), math.nan)
+        for row, rules in zip(outcome, all_rules, strict=True):
             try:
                 values = certified_values(campaign, shots, rules)
             except InputError:
@@ -101,9 +106,11 @@ def _judged(value: CertifiedValue, truth: Truth, omitted: Sequence[str]) -> tupl
     return value.diffusivity / true - 1, standard, value.coverage_factor * standard
 
 
-def tally(outcomes: Sequence[Array], truths: Sequence[Truth], own_rules: str) -> tuple[Coverage, ...]:
+def tally(outcomes: Sequence[Array], truths: Sequence[Truth], own: Rules) -> tuple[Coverage, ...]:
     results = []
-    for rules, (error, standard, expanded) in zip(RULES, np.transpose(outcomes, (1, 3, 2, 0)), strict=True):
+    for rules, (error, standard, expanded) in zip(
+        edition_of_rules(own.edition), np.transpose(outcomes, (1, 3, 2, 0)), strict=True
+    ):
         if np.isnan(error).all(axis=1).any():
             raise InputError("no simulated campaign gave a value at some level; the records are too poor to simulate")
         held, squares = np.abs(error) <= expanded, (error / standard) ** 2
@@ -117,7 +124,7 @@ def tally(outcomes: Sequence[Array], truths: Sequence[Truth], own_rules: str) ->
             for at, truth in enumerate(truths)
         )
         results.append(Coverage(rules, levels, float(held.mean()), math.sqrt(np.nanmean(squares))))
-    return tuple(sorted(results, key=lambda result: result.rules != own_rules))
+    return tuple(sorted(results, key=lambda result: result.rules != own.name))
 
 
 def _level(truth: Truth, held: int, runs: int, bias: float, square: float, expanded: float) -> LevelCoverage:

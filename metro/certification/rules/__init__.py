@@ -5,8 +5,17 @@ from metro.certification.rules.measured import MEASURED
 from metro.certification.rules.nmij import NMIJ
 from metro.certification.rules.rule_set import Rules
 
-RULES = {rules.name: rules for rules in (NMIJ, MEASURED)}
+# An earlier edition stays here for ever, since `metro verify` recomputes a certificate by the one that issued it.
+EDITIONS = {
+    1: {rules.name: rules for rules in (NMIJ, MEASURED)},
+}
+NAMES = tuple(EDITIONS[1])
 
 
-def rules_of(campaign: Campaign) -> Rules:
-    return RULES[campaign.analysis.rules]
+def edition_of_rules(edition: int | None = None) -> dict[str, Rules]:
+    """Each set by its name; by default, today's."""
+    return EDITIONS[edition or max(EDITIONS)]
+
+
+def rules_of(campaign: Campaign, edition: int | None = None) -> Rules:
+    return edition_of_rules(edition)[campaign.analysis.rules]

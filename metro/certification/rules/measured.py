@@ -22,6 +22,7 @@ from metro.certification.steps.choices import Choices
 
 MEASURED = Rules(
     name="measured",
+    edition=1,
     as_published=False,
     rough=NMIJ,
     contributions=(

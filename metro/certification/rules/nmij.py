@@ -21,6 +21,7 @@ from metro.certification.steps.choices import Choices
 
 NMIJ = Rules(
     name="nmij",
+    edition=1,
     as_published=True,
     contributions=(
         thickness.CONTRIBUTION,  # 2u(L)/L, from the gauge, the readings and the expansion.

@@ -9,6 +9,7 @@ from metro.certification.steps.choices import Choices
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     name: str  # As a campaign file names it.
+    edition: int  # A change that moves a result or a finding makes a new edition. Certificates name theirs.
     contributions: tuple[Contribution, ...]
     choices: Choices
     as_published: (

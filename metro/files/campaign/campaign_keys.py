@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field
 from metro.certification.campaign import (
     Scope,
 )
-from metro.certification.rules import RULES
+from metro.certification.rules import NAMES
 from metro.certification.steps.function_forms import CHOICES
 from metro.files.campaign.production_keys import CmcRanges, StabilityTable, StudyTable
 from metro.files.campaign.property_keys import PropertiesTable, ValueTable
@@ -64,7 +64,7 @@ class _Material(Section):
 
 
 class _Analysis(Section):
-    rules: Annotated[str, one_of(*RULES)] = "nmij"
+    rules: Annotated[str, one_of(*NAMES)] = "nmij"
     model: Annotated[str, one_of(*MODELS)] | None = None
     abscissa: Annotated[str, one_of("amplitude", "energy")] = "amplitude"
     temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"

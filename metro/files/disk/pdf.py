@@ -1,4 +1,4 @@
-"""A PDF from anywhere: its attachments and its text. Nothing in it is trusted."""
+"""A PDF from anywhere: its attachments, and how its pages are drawn. Nothing in it is trusted."""
 
 import io
 import json
@@ -52,11 +52,6 @@ class PdfFile:
                     raise InputError(f"the attachments pass the limit of {_MOST_ATTACHMENTS} files or 512 MiB")
         return found
 
-    @cached_property
-    def pages(self) -> list[str]:
-        with _parsing():
-            return [page.extract_text() for page in self._reader.pages]
-
     @property
     def drawings(self) -> list[bytes | None]:
         with _parsing():
@@ -66,19 +61,6 @@ class PdfFile:
     def signed(self) -> bool:
         with _parsing():
             return any(field.get("/FT") == "/Sig" for field in (self._reader.get_fields() or {}).values())
-
-    @property
-    def annotated_pages(self) -> list[int]:
-        """Those with something laid over them. Links and invisible signatures are not."""
-        with _parsing():
-            return [
-                number
-                for number, page in enumerate(self._reader.pages, start=1)
-                if any(
-                    (each.get("/Subtype") != "/Link" or "/AP" in each) and each["/Rect"][0] != each["/Rect"][2]
-                    for each in (reference.get_object() for reference in page.annotations or ())
-                )
-            ]
 
 
 def read_pdf(path: Path) -> PdfFile:

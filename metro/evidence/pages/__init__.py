@@ -1,0 +1,1 @@
+"""The printed pages against the evidence. None of this needs today's template, except `wording`."""

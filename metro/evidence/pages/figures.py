@@ -1,0 +1,272 @@
+"""The certified values and the budget's figures on the pages. Only numbers are read, so no wording matters."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT
+from metro.certification.steps.values import CertifiedValue
+from metro.evidence.pages.printed import Printed
+from metro.evidence.pages.text import Number, without_numbers
+from metro.evidence.stored import Function, Level, Stored
+from metro.evidence.verdict import Difference, Outcome, Unchecked
+from metro.gum.budget_table import TableLine, parts_of, table_lines
+from metro.gum.rounding import round_result, significant, tenths
+
+# How every release lays out its budget.
+_ROOM = 296.0  # K. The full budget is that of the level nearest to it.
+_LEVELS_PER_OVERVIEW = 9
+
+_BESIDE_VALUES = {"1", "-1", "2", "95"}  # The exponents of units, and the coverage.
+_MOST_SKIPPED = 8  # Lines with numbers between two rows of a table: a wrapped name, or a row that is not checked.
+_ROUNDING = 1e-9
+_MM2_S = 1e6
+
+
+def certified_numbers(level: Level) -> list[str]:
+    """T in K and in °C, the value and U in mm²/s, U in %, and k: rounded by ILAC P14, as in every release."""
+    value, expanded = round_result(level.diffusivity * _MM2_S, level.expanded * _MM2_S)
+    relative = significant(100 * (level.expanded / level.diffusivity))
+    k = "2" if level.coverage_factor == 2 else f"{level.coverage_factor:.2f}"
+    return [tenths(level.kelvin), tenths(level.kelvin - 273.15), f"{value:f}", f"{expanded:f}", f"{relative:f}", k]
+
+
+def check_certified_values(printed: Printed) -> Iterator[Outcome]:
+    """Each must stand in one line with its temperature and U, and no line like that may give another."""
+    lines = [
+        (without_numbers(line), [number.text for number in numbers])
+        for line, numbers in zip(printed.lines, printed.numbers_by_line, strict=True)
+    ]
+    for level in printed.stored.certified:
+        row = certified_numbers(level)
+        kelvin, celsius, value, expanded, *_ = row
+        about_it = [(words, numbers) for words, numbers in lines if kelvin in numbers or celsius in numbers]
+        right = [(words, numbers) for words, numbers in about_it if _states(numbers, row, printed.layout.standard)]
+        should = f"({value} ± {expanded}) mm²/s"
+        if not right:
+            yield Difference(f"No line of the pages shows the value at {kelvin} K as the evidence gives it: {should}.")
+            continue
+        words, numbers = right[0]
+        column = numbers.index(kelvin if kelvin in numbers else celsius)
+        rivals = [other for other_words, other in about_it if other_words == words and other[column] == numbers[column]]
+        if any(other != numbers for other in rivals):
+            yield Difference(f"The pages show a second value at {kelvin} K, besides {should}.")
+
+
+def _states(line: list[str], row: list[str], in_order: bool) -> bool:
+    """In a laboratory's layout: a temperature, the value and a U, in any order, and no number that is not the row's."""
+    if in_order or line[: len(row)] == row:
+        return line[: len(row)] == row
+    _, _, value, expanded, relative, _ = row
+    foreign = set(Counter(line) - Counter(row)) - _BESIDE_VALUES
+    return value in line and (expanded in line or relative in line) and not foreign
+
+
+@dataclass(frozen=True)
+class _Figure:
+    value: float
+    tolerance: float = 0.0  # Beyond the rounding.
+    any_prefix: bool = False  # It may be printed in µm, ms and so on.
+
+    def printed_as(self, number: Number) -> bool:
+        scales = (1e-6, 1.0, 1e3, 1e6, 1e9) if self.any_prefix else (1.0,)
+        return any(self._near(self.value * scale, number) for scale in scales)
+
+    def _near(self, value: float, number: Number) -> bool:
+        if number.bound:
+            return number.bound == "<" and value <= number.value + self.tolerance <= 0.01 + self.tolerance
+        # Nothing is printed to fewer than two digits or two decimals, so "0" does not stand for 0.4.
+        rounding = min(number.last_digit / 2, max(0.051 * abs(value), 0.0 if self.any_prefix else 0.005))
+        return abs(number.value - value) <= rounding + self.tolerance + _ROUNDING * abs(value)
+
+
+@dataclass(frozen=True)
+class _Row:
+    name: str
+    last: Sequence[_Figure | None] = ()  # The numbers that end its line. None is any number.
+    anywhere: Sequence[_Figure] = ()
+
+    def stands_in(self, line: list[Number]) -> bool:
+        if len(line) < len(self.last):
+            return False
+        ends = zip(self.last, line[len(line) - len(self.last) :], strict=True)
+        if not all(figure is None or figure.printed_as(number) for figure, number in ends):
+            return False
+        return all(any(map(figure.printed_as, line)) for figure in self.anywhere)
+
+
+def check_tables(printed: Printed, tolerance: float) -> Iterator[Outcome]:
+    """`tolerance` is in units of U. It applies to figures that results.json lacks, and that are recomputed."""
+    stored = printed.stored
+    blocks = printed.layout.blocks
+    tables = []
+    if "annexes" in blocks:
+        shown = min(range(len(stored.certified)), key=lambda at: abs(stored.certified[at].kelvin - _ROOM))
+        tables.append(("the budget", _budget(stored.certified[shown], printed.result.certified[shown], tolerance)))
+        tables += [("the budget at each temperature", rows) for rows in _overviews(stored.certified)]
+        tables.append(("the specimens’ values", _specimen_values(stored)))
+    else:
+        yield Unchecked("the budget on the pages", "The laboratory’s template does not print metro’s annexes.")
+    if "indicative" in blocks:
+        tables.append(("the indicative values", _indicative(stored)))
+    if "description" in blocks:
+        specimens = printed.result.campaign.specimens
+        tables.append(
+            (
+                "the specimens",
+                [
+                    _Row(f"specimen {specimen.id}", anywhere=[_Figure(1e3 * specimen.thickness)])
+                    for specimen in specimens
+                ],
+            )
+        )
+    lines = [line for line in printed.numbers_by_line if line]
+    for what, rows in tables:
+        if row := _first_lacking(rows, lines):
+            yield printed.lacking(what, f"The table of {what} does not show the evidence’s figures for {row.name}.")
+    function = stored.temperature_function
+    if (
+        function
+        and "values" in blocks
+        and not _shows_function(stored, function, [number for line in lines for number in line])
+    ):
+        yield printed.lacking("the function", "The pages do not show the temperature function that the evidence gives.")
+
+
+def _first_lacking(rows: Sequence[_Row], lines: list[list[Number]]) -> _Row | None:
+    """The rows must follow each other. Where they do not, the one at which the best attempt fails."""
+    if not rows:
+        return None
+    farthest = 0
+    for start in (at for at, line in enumerate(lines) if rows[0].stands_in(line)):
+        at = start
+        for matched, row in enumerate(rows[1:], start=1):
+            following = range(at + 1, min(at + 2 + _MOST_SKIPPED, len(lines)))
+            if (found := next((other for other in following if row.stands_in(lines[other])), None)) is None:
+                farthest = max(farthest, matched)
+                break
+            at = found
+        else:
+            return None
+    return rows[farthest]
+
+
+def _budget(level: Level, value: CertifiedValue, tolerance: float) -> list[_Row]:
+    """The rows of NMIJ's Table 1: the contributions with their sources, the measurement's subtotal, and the totals."""
+    lines = table_lines(value.budget, value.budget.unit)
+    outermost = {line.name: line for line in lines if line.parent is None}
+    by_title = outermost | {line.name: line for line in parts_of(outermost[MEASUREMENT], lines)}
+    relative_u = 100 * value.expanded_uncertainty / value.diffusivity
+
+    def recomputed(line: TableLine) -> _Figure:
+        return _Figure(100 * line.magnitude / value.diffusivity, max(tolerance * relative_u, _ROUNDING))
+
+    inside: list[_Row] = []
+    outside: list[_Row] = []
+    for stored_share, share in zip(level.budget, value.shares, strict=False):
+        sources = parts_of(by_title[share.title], lines) if share.title in by_title else []
+        rows = outside if share.id in OUTSIDE_MEASUREMENT else inside
+        if stored_share.relative is not None:
+            total = _Figure(100 * stored_share.relative)
+            if rows is inside and len(sources) == 1:  # One row stands for the contribution and its only source.
+                rows.append(_Row(share.title.lower(), [total], _as_stated(sources[0])))
+                continue
+            rows.append(_Row(share.title.lower(), [total]))
+        rows += [_Row(source.name, [recomputed(source)], _as_stated(source)) for source in sources]
+    kelvin, _, diffusivity, *_ = map(float, certified_numbers(level))
+    return [
+        _Row("its temperature and value", anywhere=[_Figure(kelvin), _Figure(diffusivity)]),
+        *inside,
+        _Row("the measurement", [recomputed(outermost[MEASUREMENT])]),
+        *outside,
+        _Row("the combined uncertainty", [_Figure(100 * level.standard / level.diffusivity)]),
+        _Row(
+            "the expanded uncertainty",
+            [_Figure(level.coverage_factor), _Figure(100 * level.evaluated / level.diffusivity)],
+        ),
+    ]
+
+
+def _as_stated(line: TableLine) -> list[_Figure]:
+    """The figures that an instrument record gives a source."""
+    uncertainty = line.sources[0].uncertainty
+    if line.term is None or not (line.only_source and uncertainty.unit) or uncertainty.type == "A":
+        return []
+    scale = 100 if uncertainty.unit == "1" else 1
+    return [_Figure(scale * size, any_prefix=True) for size in (uncertainty.stated, uncertainty.standard)]
+
+
+def _overviews(levels: list[Level]) -> Iterator[list[_Row]]:
+    if len(levels) < 2:
+        return
+    size = math.ceil(len(levels) / math.ceil(len(levels) / _LEVELS_PER_OVERVIEW))
+    ids = dict.fromkeys(share.id for level in levels for share in level.budget)
+    for start in range(0, len(levels), size):
+        columns = levels[start : start + size]
+        rows = [
+            _Row(f"the temperatures from {tenths(columns[0].kelvin)} K", [_Figure(level.kelvin) for level in columns])
+        ]
+        for id_ in ids:
+            shares = [share.relative for level in columns for share in level.budget if share.id == id_]
+            if figures := [_Figure(100 * share) for share in shares if share is not None]:
+                rows.append(_Row(id_.replace("_", " "), figures))
+        rows.append(
+            _Row("the combined uncertainty", [_Figure(100 * level.standard / level.diffusivity) for level in columns])
+        )
+        rows.append(_Row("the coverage factor", [_Figure(level.coverage_factor) for level in columns]))
+        rows.append(
+            _Row("the expanded uncertainty", [_Figure(100 * level.evaluated / level.diffusivity) for level in columns])
+        )
+        yield rows
+
+
+def _specimen_values(stored: Stored) -> list[_Row]:
+    """Each row ends with the value, its unshared uncertainty, U in %, and the weight."""
+    return [
+        _Row(
+            f"specimen {value.id} at {tenths(level.kelvin)} K",
+            [
+                _Figure(_MM2_S * value.diffusivity),
+                None,
+                _Figure(100 * value.expanded / value.diffusivity),
+                _Figure(value.weight),
+            ],
+        )
+        for level in stored.certified
+        for value in level.specimens
+    ]
+
+
+def _indicative(stored: Stored) -> list[_Row]:
+    return [
+        _Row(
+            f"{value.property.replace('_', ' ')} at {tenths(value.kelvin)} K",
+            anywhere=[
+                _Figure(value.kelvin),
+                *(_Figure(float(rounded)) for rounded in round_result(value.value, value.expanded_uncertainty)),
+            ],
+        )
+        for value in stored.indicative
+    ]
+
+
+def shows_coefficients(function: Function, numbers: Sequence[Number]) -> bool:
+    """In their order. Each is printed in mm²/s or its inverse, to at least four digits."""
+    long = iter(number for number in numbers if number.last_digit <= 1.001e-3 * abs(number.value) or not number.value)
+    figures = [_Figure(coefficient, any_prefix=True) for coefficient in function.coefficients.values()]
+    return all(any(map(figure.printed_as, long)) for figure in figures)
+
+
+def _shows_function(stored: Stored, function: Function, numbers: list[Number]) -> bool:
+    """Its range, then its largest U, then its coefficients."""
+    in_band = (
+        expanded / value for expanded, value in zip(function.band.expanded, function.band.diffusivity, strict=False)
+    )
+    largest = max(*in_band, *(level.expanded / level.diffusivity for level in stored.certified))
+    opening = _Row("", [*map(_Figure, function.range), _Figure(100 * largest)])
+    reach = 4 * len(function.coefficients)  # Each has a unit, with up to three exponents.
+    return any(
+        opening.stands_in(numbers[at - 3 : at]) and shows_coefficients(function, numbers[at : at + reach + 2])
+        for at in range(3, len(numbers))
+    )

@@ -1,0 +1,92 @@
+"""Looking for words and numbers in printed text, wherever its lines and pages happen to break."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+_MOST_RUNNING_LINES = 12
+_NUMBER = re.compile(r"([<>]?)([−-]?\d{1,20})(\.\d{1,20})?(?:\s*×\s*10\s*([−-]?\d{1,2}))?")
+# Arabic, Hebrew, Thai and the scripts of India are shaped or reordered in print, and do not read back as typed.
+_SHAPED = re.compile("[\u0590-\u10ff\u1780-\u18af\U00010000-\U0010ffff]")
+
+
+def reads_back(text: str) -> bool:
+    return not _SHAPED.search(text)
+
+
+def folded(text: str) -> str:
+    """One spelling, whatever ligatures, capitals and invisible characters the layout has used."""
+    text = unicodedata.normalize("NFKC", text).casefold()
+    return "".join(sign for sign in text if sign.isspace() or unicodedata.category(sign) not in ("Cf", "Cc"))
+
+
+def squeezed(text: str) -> str:
+    return "".join(folded(text).split())
+
+
+class Text:
+    """Text with its white space taken out, which remembers where words and lines began."""
+
+    def __init__(self, text: str) -> None:
+        self.word_starts = {0}
+        self.line_starts = {0}
+        words = []
+        length = 0
+        for line in folded(text).split("\n"):
+            for word in line.split():
+                words.append(word)
+                length += len(word)
+                self.word_starts.add(length)
+            self.line_starts.add(length)
+        self.signs = "".join(words)
+
+    def count(self, wanted: str, *, ends_line: bool = False) -> int:
+        """How often it stands there, and not as part of a longer name or number."""
+        return sum(
+            self._is_edge(start) and (end in self.line_starts if ends_line else self._is_edge(end))
+            for start, end in self._places(squeezed(wanted))
+        )
+
+    def _places(self, wanted: str) -> Iterator[tuple[int, int]]:
+        start = self.signs.find(wanted)
+        while wanted and start >= 0:
+            yield start, start + len(wanted)
+            start = self.signs.find(wanted, start + len(wanted))
+
+    def _is_edge(self, at: int) -> bool:
+        return at in self.word_starts or not re.fullmatch("[a-z0-9]{2}", self.signs[at - 1 : at + 1])
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number as it is printed."""
+
+    value: float
+    last_digit: float  # The unit of that place.
+    bound: str  # "<" or ">", or nothing.
+    text: str
+
+
+def numbers_in(text: str) -> list[Number]:
+    numbers = []
+    for found in _NUMBER.finditer(text):
+        bound, whole, decimals, power = (part.replace("−", "-") for part in found.groups(""))
+        scale = 10.0 ** int(power or 0)
+        last_digit = 10.0 ** -max(len(decimals) - 1, 0)
+        numbers.append(Number(float(whole + decimals) * scale, last_digit * scale, bound, whole + decimals))
+    return numbers
+
+
+def without_numbers(line: str) -> str:
+    return "".join(_NUMBER.sub("#", line).split())
+
+
+def split_running_lines(pages: Sequence[str]) -> tuple[list[list[str]], list[str]]:
+    """Each page's own lines, and its header and footer. Those are printed last, and are alike on every page."""
+    lines = [[line for line in page.split("\n") if line.strip()] for page in pages]
+    common = 0
+    most = min(_MOST_RUNNING_LINES, *(len(page) for page in lines)) if len(lines) > 1 else 0
+    while common < most and len({without_numbers(page[-1 - common]) for page in lines}) == 1:
+        common += 1
+    return [page[: len(page) - common] for page in lines], ["\n".join(page[len(page) - common :]) for page in lines]
