@@ -19,6 +19,15 @@ _MM2_S = r"\milli\metre\tothe{2}\second\tothe{-1}"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_STATED = "not stated"
 _STATUS = {"demonstration": "Demonstration: not valid for use.", "draft": "Draft: not issued.", "issued": "Issued."}
+# The schema has one root element for all, and its name says "calibration".
+_KINDS = {
+    "reference-material": "Reference material certificate. The values are properties of the material, and the "
+    "element calibrationLaboratory names the certificate's issuer.",
+    "calibration": "Calibration certificate.",
+}
+# The schema requires two capitals, and ISO 3166-1 gives these to no country. PTB's Schematron rejects them, but any
+# code that it accepts would name a country that the laboratory has not stated.
+_NO_COUNTRY = "ZZ"
 
 
 def certificate_xml(result: Certification) -> bytes:
@@ -54,13 +63,18 @@ def _identified(value: str, name: str, issuer: str = "calibrationLaboratory") ->
     return _node("identification", _leaf("issuer", issuer), _leaf("value", value), _text("name", name))
 
 
+def _software() -> _Element:
+    """PTB's Schematron requires a letter before the release's number."""
+    return _node("software", _text("name", "metro"), _leaf("release", f"v{__version__}"))
+
+
 def _administrative(result: Certification) -> _Element:
     details, material = result.campaign.details, result.campaign.material
     measured = details.measured or date.min  # The schema requires one.
     reissue = _leaf("typeOfChange", "substituted"), _leaf("replacedUniqueIdentifier", details.replaces)
     core = _node(
         "coreData",
-        _leaf("countryCodeISO3166_1", details.country or "ZZ"),
+        _leaf("countryCodeISO3166_1", details.country or _NO_COUNTRY),
         _leaf("usedLangCodeISO639_1", "en"),
         _leaf("mandatoryLangCodeISO639_1", "en"),
         _leaf("uniqueIdentifier", details.number),
@@ -83,7 +97,7 @@ def _administrative(result: Certification) -> _Element:
     )
     return _node(
         "administrativeData",
-        _node("dccSoftware", _node("software", _text("name", "metro"), _leaf("release", __version__))),
+        _node("dccSoftware", _software()),
         core,
         _node("items", item),
         _node("calibrationLaboratory", _contact("contact", details.issuer, details.address, details.contact)),
@@ -97,8 +111,10 @@ def _statements(result: Certification) -> Iterator[_Element]:
     details, material = result.campaign.details, result.campaign.material
     texts = [
         ("Status", _STATUS[details.status]),
+        ("Kind of certificate", _KINDS[details.kind]),
         ("Uncertainty", "Evaluated according to JCGM 100:2008, for a coverage probability of about 95 %."),
         *(("Remark", warning) for warning in remarks(result)),
+        ("Country", None if details.country else f"It is not stated; {_NO_COUNTRY} stands in for it."),
         ("Date of measurement", None if details.measured else "It is not stated; 0001-01-01 stands in for it."),
         ("Reason for the reissue", details.reissue_reason),
         ("Scope", "The results relate only to the items measured." if details.kind == "calibration" else None),
@@ -135,9 +151,24 @@ def _measurement(result: Certification, campaign: Campaign) -> _Element:
         "measurementResult",
         _text("name", "Thermal diffusivity"),
         _node("usedMethods", _node("usedMethod", _text("name", "Laser flash"))),
+        _node("usedSoftware", _software()),
         _node("measuringEquipments", apparatus, *standards),
+        _influence_conditions(campaign),
         _node("results", _values(result), _function(result)),
     )
+
+
+def _influence_conditions(campaign: Campaign) -> _Element:
+    """In words: the temperatures stand beside the values, and the laboratory gives its other conditions as text."""
+    conditions = {
+        "Specimen temperature": "Each value holds at the temperature that is listed with it.",
+        "Conditions of measurement": campaign.details.conditions or _NOT_STATED,
+    }
+    elements = [
+        _node("influenceCondition", _text("name", name), _node("data", _text("text", text)))
+        for name, text in conditions.items()
+    ]
+    return _node("influenceConditions", *elements)
 
 
 def _values(result: Certification) -> _Element:
@@ -161,7 +192,8 @@ def _values(result: Certification) -> _Element:
     )
     table = _node(
         "list",
-        _node("quantity", _text("name", "Temperature"), temperatures, refType="basic_temperature"),
+        # It has no refType, since PTB's basic_temperature is that of the surroundings.
+        _node("quantity", _text("name", "Temperature"), temperatures),
         _node("quantity", _text("name", "Thermal diffusivity"), diffusivities, refType="basic_measuredValue"),
     )
     return _node("result", _text("name", "Values at the temperature levels"), _node("data", table))
