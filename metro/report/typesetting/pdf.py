@@ -20,12 +20,16 @@ _INSTALL = {
 }.get(sys.platform, "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0")
 
 
+class NoPango(InputError):
+    """The libraries that lay out a PDF are not installed. The message names the command that installs them."""
+
+
 def _weasyprint() -> Any:
     try:
         with contextlib.redirect_stdout(io.StringIO()):  # It prints its own advice before it raises.
             import weasyprint
     except OSError:
-        raise InputError(f"the PDF needs the Pango and HarfBuzz libraries; install them with: {_INSTALL}") from None
+        raise NoPango(f"the PDF needs the Pango and HarfBuzz libraries; install them with: {_INSTALL}") from None
     return weasyprint
 
 
