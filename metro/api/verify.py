@@ -180,7 +180,7 @@ def _compare(pdf: PdfFile, manifest: Manifest, recomputed: _Recomputed, verifica
 
 
 def _rest_unchecked(why: str) -> Unchecked:
-    return Unchecked("the pages’ wording, plots and lesser figures", why)
+    return Unchecked("the wording, the plots and the annexes’ lesser figures", why)
 
 
 def _against_todays_pages(
@@ -196,7 +196,7 @@ def _against_todays_pages(
         return
     yield from check_wording(printed, html, figures_too=same)
     if not same:
-        yield Unchecked("the plots and lesser figures", "The results agree, but not to the last digit.")
+        yield Unchecked("the plots and the annexes’ lesser figures", "The results agree, but not to the last digit.")
     elif recomputed.style.template is not None:
         yield Unchecked("the plots", "The laboratory’s template, which is never run, changes how the pages are drawn.")
     else:

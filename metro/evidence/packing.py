@@ -6,7 +6,7 @@ import os
 import platform
 import zipfile
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from metro.errors import InputError, located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.report.typesetting.attachments import Attached
 from metro.version import __version__
 
 MANIFEST, RAW_DATA = "evidence.json", "raw-data-{}.zip"
@@ -26,7 +27,7 @@ _LIBRARIES = ("numpy", "scipy", "uncertainties", "pint", "jinja2", "matplotlib",
 
 @dataclass(frozen=True)
 class Evidence:
-    attachments: dict[str, bytes | Path]
+    attachments: dict[str, Attached]
     digest: str
     files: int
 
@@ -71,7 +72,7 @@ def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path
     places, digests = _Places(files.path.parent), files.access.digests
     paths = {places.file(path): path for path in digests}
     described = (files.path, files.instrument, files.shots, *files.budgets, *files.studies, files.logo, files.template)
-    attachments, attached = dict[str, bytes | Path](), dict[str, str]()
+    attachments, attached = dict[str, Attached](), dict[str, str]()
     for path in filter(digests.__contains__, filter(None, described)):
         if (place := places.file(path)) not in attached:
             name = path.name
@@ -100,8 +101,12 @@ def gather_evidence(files: CampaignFiles, options: dict[str, Any], scratch: Path
         "links": [{"folder": folder, "name": name, "path": path} for (folder, name), path in sorted(links.items())],
         "unread": {places.file(path): reason for path, reason in unread.items()},
     }
-    attachments[MANIFEST] = json.dumps(manifest, indent=1).encode()
+    attachments[MANIFEST] = partial(_with_pages, manifest)
     return Evidence(attachments, list_digest({place: digests[path] for place, path in paths.items()}), len(paths))
+
+
+def _with_pages(manifest: dict[str, Any], pages: int) -> bytes:
+    return json.dumps(manifest | {"pages": pages}, indent=1).encode()
 
 
 def _unchanged(path: Path, digest: str) -> bytes:

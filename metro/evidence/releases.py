@@ -18,6 +18,8 @@ class Release:
     date_formats: Mapping[str, str]  # By language.
     xml_release: str  # How certificate.xml spells the version.
     xml_statuses: Mapping[str, str]
+    xml_kinds: Mapping[str, str]
+    xml_has_conditions: bool
     xml_words: frozenset[str]  # All text of certificate.xml that does not come from the campaign.
 
 
@@ -37,6 +39,8 @@ _0_1_0 = Release(
         "draft": "Draft: not issued.",
         "issued": "Issued.",
     },
+    xml_kinds={},
+    xml_has_conditions=False,
     xml_words=frozenset(
         (
             "metro",
@@ -80,7 +84,26 @@ _0_1_0 = Release(
         )
     ),
 )
-_0_2_0 = replace(_0_1_0, records_pages=True)
+_0_2_0 = replace(
+    _0_1_0,
+    records_pages=True,
+    xml_release="v{}",
+    xml_words=_0_1_0.xml_words
+    | {
+        "Kind of certificate",
+        "Country",
+        "It is not stated; ZZ stands in for it.",
+        "Specimen temperature",
+        "Conditions of measurement",
+        "Each value holds at the temperature that is listed with it.",
+    },
+    xml_kinds={
+        "reference-material": "Reference material certificate. The values are properties of the material, and the "
+        "element calibrationLaboratory names the certificate's issuer.",
+        "calibration": "Calibration certificate.",
+    },
+    xml_has_conditions=True,
+)
 
 RELEASES = {"0.1.0": _0_1_0, "0.2.0": _0_2_0}
 NEWEST = _0_2_0

@@ -51,7 +51,7 @@ def check_xml(content: bytes, release: Release, stored: Stored, campaign: Campai
         return [_clean(element.text) for element in root.xpath(path, namespaces=_NAMESPACES)]
 
     unexplained = Counter(_clean(text) for text in root.itertext() if text.strip())
-    for what, path, wanted in _facts(release, stored, campaign):
+    for what, path, wanted in _facts(release, stored, campaign, len(texts("//dcc:software"))):
         found = texts(path)
         wanted = [_clean(text) for text in wanted if text and text.strip()]
         own_words = release.xml_words - set(wanted)
@@ -71,8 +71,10 @@ def _clean(text: object) -> str:
     return " ".join(_NOT_XML.sub("\ufffd", str(text or "")).split())
 
 
-def _facts(release: Release, stored: Stored, campaign: Campaign) -> list[tuple[str, str, list[str | None]]]:
-    """What each is called, where it stands, and its texts in their order."""
+def _facts(
+    release: Release, stored: Stored, campaign: Campaign, releases: int
+) -> list[tuple[str, str, list[str | None]]]:
+    """What each is called, where it stands, and its texts in their order. The software is named `releases` times."""
     details = campaign.details
     material = campaign.material
     kelvin, _, values, expanded, _, factors = (
@@ -83,6 +85,7 @@ def _facts(release: Release, stored: Stored, campaign: Campaign) -> list[tuple[s
     )
     declarations = [
         release.xml_statuses[details.status],
+        release.xml_kinds.get(details.kind),
         *stored.warnings,
         details.reissue_reason,
         details.place,
@@ -97,6 +100,8 @@ def _facts(release: Release, stored: Stored, campaign: Campaign) -> list[tuple[s
     ]
     equipment = [campaign.instrument.name]
     certificates = []
+    conditions = [details.conditions] if release.xml_has_conditions else []
+    version = release.xml_release.format(stored.metro_version)
     for statement in campaign.statements:
         if statement.certificate:
             equipment += [statement.title, f"Calibration valid until: {statement.valid_until or 'not stated'}"]
@@ -107,7 +112,7 @@ def _facts(release: Release, stored: Stored, campaign: Campaign) -> list[tuple[s
         ("the list of expanded uncertainties", "//si:valueExpandedMUXMLList", [expanded]),
         ("the list of coverage factors", "//si:coverageFactorXMLList", [factors]),
         ("the coverage probability", "//si:coverageProbabilityXMLList", ["0.95"]),
-        ("the software’s release", "//dcc:software/dcc:release", [release.xml_release.format(stored.metro_version)]),
+        ("the software’s release", "//dcc:software/dcc:release", [version] * max(releases, 1)),
         ("the country", "//dcc:coreData/dcc:countryCodeISO3166_1", [details.country]),
         ("the number", "//dcc:coreData/dcc:uniqueIdentifier", [details.number]),
         ("the version", "//dcc:coreData/dcc:identifications//dcc:value", [details.version]),
@@ -129,6 +134,7 @@ def _facts(release: Release, stored: Stored, campaign: Campaign) -> list[tuple[s
         ("the approving officer", "//dcc:respPerson//dcc:content", [details.approved_by]),
         ("the customer", "//dcc:customer//dcc:content", [details.customer]),
         ("a statement", "//dcc:statement/dcc:declaration/dcc:content", declarations),
+        ("a condition", "//dcc:influenceCondition/dcc:data//dcc:content", conditions),
         ("the equipment", "//dcc:measuringEquipment/*[self::dcc:name or self::dcc:description]/dcc:content", equipment),
         ("a cited calibration", "//dcc:measuringEquipment//dcc:value", [*certificates]),
     ]

@@ -6,6 +6,7 @@ import shutil
 import zipfile
 
 import pytest
+from forging import with_attachments
 from pypdf import PdfReader, PdfWriter
 from pypdf.annotations import FreeText
 from support import campaign, certify, edit
@@ -24,14 +25,7 @@ def made(tmp_path_factory):
 
 def altered(path, folder, **changes):
     """A copy in which each function has changed the attachment whose name starts with its key."""
-    writer = PdfWriter(clone_from=path)
-    for each in writer.attachment_list:
-        for key, change in changes.items():
-            if each.name.startswith(key):
-                content = change(each.content)
-                assert content != each.content
-                each.content = content
-    writer.write(folder / "altered.pdf")
+    (folder / "altered.pdf").write_bytes(with_attachments(path.read_bytes(), **changes))
     return folder / "altered.pdf"
 
 

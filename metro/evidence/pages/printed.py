@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from metro.certification.results import Certification
-from metro.evidence.pages.template_layout import Layout
+from metro.evidence.pages.template_layout import OUTSIDE_BLOCKS, Layout
 from metro.evidence.pages.text import Number, Text, numbers_in, split_running_lines
 from metro.evidence.pages.visible_text import Page
 from metro.evidence.releases import Release
@@ -23,7 +23,10 @@ class Printed:
 
     @cached_property
     def _parts(self) -> tuple[list[list[str]], list[str]]:
-        return split_running_lines([page.text for page in self.pages])
+        texts = [page.text for page in self.pages]
+        if len(texts) > 1 and OUTSIDE_BLOCKS in self.layout.blocks:
+            return split_running_lines(texts)
+        return [text.split("\n") for text in texts], texts  # The margins cannot be told from the rest.
 
     @property
     def lines_by_page(self) -> list[list[str]]:

@@ -86,7 +86,7 @@ def split_running_lines(pages: Sequence[str]) -> tuple[list[list[str]], list[str
     """Each page's own lines, and its header and footer. Those are printed last, and are alike on every page."""
     lines = [[line for line in page.split("\n") if line.strip()] for page in pages]
     common = 0
-    most = min(_MOST_RUNNING_LINES, *(len(page) for page in lines)) if len(lines) > 1 else 0
+    most = min(_MOST_RUNNING_LINES, *(len(page) for page in lines))
     while common < most and len({without_numbers(page[-1 - common]) for page in lines}) == 1:
         common += 1
     return [page[: len(page) - common] for page in lines], ["\n".join(page[len(page) - common :]) for page in lines]

@@ -1,7 +1,6 @@
 """HTML to PDF by WeasyPrint, with bundled fonts and no access to the network or the disk."""
 
 import contextlib
-import hashlib
 import io
 import logging
 import re
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from metro.errors import InputError
+from metro.report.typesetting.attachments import Attached, replace_tokens, token_of
 from metro.report.typesetting.fonts import BUNDLED, bundled_font, missing_glyphs
 
 _INSTALL = {
@@ -47,39 +47,20 @@ def render_pdf(html: str) -> bytes:
 
 
 def write_archival_pdf(
-    html: str, attachments: Mapping[str, bytes | Path], day: date | None, target: Path | BinaryIO
+    html: str, attachments: Mapping[str, Attached], day: date | None, target: Path | BinaryIO
 ) -> None:
-    """As PDF/A-3b. Attachments take the date `day`, and never the clock's, so that the bytes repeat.
-
-    One that is a file is compressed already, and is read only while it is written. Until then a token stands for it.
-    """
+    """As PDF/A-3b. Attachments take the date `day`, and never the clock's, so that the bytes repeat."""
     weasyprint, dated = _weasyprint(), datetime.combine(day or date(1970, 1, 1), time())
-    tokens = {name: each if isinstance(each, bytes) else f"\0{name}".encode() for name, each in attachments.items()}
-    files = {tokens[name]: each for name, each in attachments.items() if isinstance(each, Path)}
+    tokens = {name: token_of(name, attached) for name, attached in attachments.items()}
     attached = [
         weasyprint.Attachment(file_obj=io.BytesIO(token), name=name, created=dated, modified=dated, relationship="Data")
         for name, token in sorted(tokens.items())
     ]
-    _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=lambda _, pdf: _defer(pdf, files))
 
+    def finish(document: Any, pdf: Any) -> None:
+        replace_tokens(pdf, attachments, len(document.pages))
 
-def _defer(pdf: Any, files: dict[bytes, Path]) -> None:
-    import pydyf
-
-    class Deferred(pydyf.Stream):  # type: ignore[misc]
-        @property
-        def indirect(self) -> bytes:
-            whole = pydyf.Stream([files[self.stream[0]].read_bytes()], self.extra)
-            whole.number = self.number
-            return bytes(whole.indirect)
-
-    for at, each in enumerate(pdf.objects):
-        if getattr(each, "extra", {}).get("Type") == "/EmbeddedFile" and (path := files.get(each.stream[0])):
-            with path.open("rb") as stream:
-                checksum = hashlib.file_digest(stream, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
-            each.extra["Params"].update(CheckSum=f"<{checksum}>", Size=path.stat().st_size)
-            pdf.objects[at] = Deferred(each.stream, each.extra)
-            pdf.objects[at].number = each.number
+    _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish)
 
 
 def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
