@@ -205,3 +205,29 @@ def test_rules_from_a_later_release_ask_for_an_upgrade(certificates, verdict):
     assert verdict(later).status == 1
     found = verdict(as_version(later, "7.0.0"))
     assert found.status == 2 and "upgrade metro" in found.err
+
+
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        None,
+        "{% block style %}html { font-family: sans-serif; font-size: 12pt } th { background: #024; color: #fff }{% endblock %}",
+        '{% block style %}body::after { content: "COPY"; position: fixed; top: 30%; font-size: 150pt; color: #c003 }'
+        "@page { @bottom-right { content: counter(page) } }{% endblock %}",
+        "{% block annexes %}{% endblock %}{% block description %}{% endblock %}"
+        '{% block letterhead %}<p style="text-transform: uppercase">{{ certificate.issuer }}{% endblock %}',
+    ],
+    ids=["no template", "type", "watermark", "blocks"],
+)
+def test_awkward_text_and_templates_raise_no_false_alarm(run, tmp_path, blocks):
+    path = campaign(tmp_path, thicknesses=(2.0,), levels=range(250, 1200, 90), rises=(1, 4), points=120)
+    long = "The well-known office fluid: ½ ≤ x² <b>&amp; 5 °C, soft\u00adhyphen.\\nNext line. " * 20
+    edit(path, '"Dry."', f'"{long}"')
+    edit(path, '"Test Laboratory"', f'"{"Prüfstelle Süd-West 2 für Wärme, " * 4}e. V."')
+    edit(tmp_path / "instrument.toml", "gauge =", "a_gauge_whose_long_name_has_12_numbers_and_wraps_in_table_1 =")
+    edit(tmp_path / "instrument.toml", '"10 us"', '"0.5 ms"')
+    if blocks:
+        edit(path, "status", 'template = "own.html"\nstatus')
+        (tmp_path / "own.html").write_text('{% extends "metro/certificate.html" %}' + blocks)
+    certify(path, tmp_path / "out")
+    assert json.loads(run("verify", tmp_path / "out/certificate.pdf", "--json").out)["differences"] == []

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT
 from metro.certification.steps.values import CertifiedValue
@@ -87,13 +88,15 @@ class _Row:
     last: Sequence[_Figure | None] = ()  # The numbers that end its line. None is any number.
     anywhere: Sequence[_Figure] = ()
 
-    def stands_in(self, line: list[Number]) -> bool:
+    def stands_in(self, *lines: list[Number]) -> bool:
+        """The row ends with the last line. It starts in an earlier one if a cell wraps."""
+        line = lines[-1]
         if len(line) < len(self.last):
             return False
         ends = zip(self.last, line[len(line) - len(self.last) :], strict=True)
         if not all(figure is None or figure.printed_as(number) for figure, number in ends):
             return False
-        return all(any(map(figure.printed_as, line)) for figure in self.anywhere)
+        return all(any(map(figure.printed_as, chain(*lines))) for figure in self.anywhere)
 
 
 def check_tables(printed: Printed, tolerance: float) -> Iterator[Outcome]:
@@ -139,11 +142,13 @@ def _first_lacking(rows: Sequence[_Row], lines: list[list[Number]]) -> _Row | No
     if not rows:
         return None
     farthest = 0
-    for start in (at for at, line in enumerate(lines) if rows[0].stands_in(line)):
+    for start in (at for at, line in enumerate(lines) if rows[0].stands_in(*lines[max(at - 1, 0) : at], line)):
         at = start
         for matched, row in enumerate(rows[1:], start=1):
             following = range(at + 1, min(at + 2 + _MOST_SKIPPED, len(lines)))
-            if (found := next((other for other in following if row.stands_in(lines[other])), None)) is None:
+            if (
+                found := next((other for other in following if row.stands_in(*lines[at + 1 : other + 1])), None)
+            ) is None:
                 farthest = max(farthest, matched)
                 break
             at = found
@@ -183,7 +188,8 @@ def _budget(level: Level, value: CertifiedValue, tolerance: float) -> list[_Row]
         _Row("the combined uncertainty", [_Figure(100 * level.standard / level.diffusivity)]),
         _Row(
             "the expanded uncertainty",
-            [_Figure(level.coverage_factor), _Figure(100 * level.evaluated / level.diffusivity)],
+            [_Figure(100 * level.evaluated / level.diffusivity)],
+            [_Figure(level.coverage_factor)],
         ),
     ]
 
@@ -253,7 +259,7 @@ def _indicative(stored: Stored) -> list[_Row]:
 
 def shows_coefficients(function: Function, numbers: Sequence[Number]) -> bool:
     """In their order. Each is printed in mm²/s or its inverse, to at least four digits."""
-    long = iter(number for number in numbers if number.last_digit <= 1.001e-3 * abs(number.value) or not number.value)
+    long = iter(number for number in numbers if sum(map(str.isdigit, number.text)) >= 4 or not number.value)
     figures = [_Figure(coefficient, any_prefix=True) for coefficient in function.coefficients.values()]
     return all(any(map(figure.printed_as, long)) for figure in figures)
 

@@ -17,7 +17,7 @@ def reads_back(text: str) -> bool:
 
 def folded(text: str) -> str:
     """One spelling, whatever ligatures, capitals and invisible characters the layout has used."""
-    text = unicodedata.normalize("NFKC", text).casefold()
+    text = unicodedata.normalize("NFKC", text).casefold().replace("\u2010", "")  # A soft hyphen may print as that one.
     return "".join(sign for sign in text if sign.isspace() or unicodedata.category(sign) not in ("Cf", "Cc"))
 
 
@@ -74,6 +74,9 @@ def numbers_in(text: str) -> list[Number]:
         bound, whole, decimals, power = (part.replace("−", "-") for part in found.groups(""))
         scale = 10.0 ** int(power or 0)
         last_digit = 10.0 ** -max(len(decimals) - 1, 0)
+        if not decimals:  # 290 may be 288.7 to two digits.
+            digits = whole.lstrip("-")
+            last_digit = 10.0 ** max(len(digits) - max(len(digits.rstrip("0")), 2), 0)
         numbers.append(Number(float(whole + decimals) * scale, last_digit * scale, bound, whole + decimals))
     return numbers
 

@@ -21,6 +21,7 @@ _PIXELS = 1700  # Along the page's longer side. On A4 a decimal point is then tw
 _INK = 24  # Grey levels of 255 by which a pixel must change to count as ink.
 _EDGE = 64  # Between neighbouring pixels: the edge of something drawn, and not a tint.
 _LEAST_SHOWN = 0.8  # Of a character's ink.
+_THIN = 3  # Pixels.
 _SCRIPT_SHIFT = 0.55  # Of the type's height. A superscript or subscript is nearer than this to its line.
 _DEEPEST_NESTING = 15
 _BREAKING_HYPHEN = 2  # PDFium's code for a hyphen at the end of a line.
@@ -57,8 +58,8 @@ def _read(document: Any, index: int) -> Page:
         background = _drawn(page, without=letters)
         alone = _drawn(page, without=graphics)
         pixels = _in_pixels(page, boxes, whole.shape)
-        shown = _count_in(np.abs(whole - background) > _INK, pixels)
-        wanted = _count_in(255 - alone > _INK, pixels)
+        shown = _count_in(np.abs(whole - background) > _INK, _widened(pixels))
+        wanted = _count_in(255 - alone > _INK, _widened(pixels))
         edges = _count_in(_edges(background), pixels + np.array([1, 1, -1, -1]))
         visible, covered, crossed = [], [], []
         for at, character in enumerate(characters):
@@ -123,11 +124,17 @@ def _in_pixels(page: Any, boxes: list[Box], shape: tuple[int, ...]) -> NDArray[n
     """Each box as its first row and column, and those just past it. The page may be rotated or cropped."""
     height, width = shape
     converter = pdfium.PdfPosConv(page, (0, 0, width, height, 0))
-    far = 1000.0  # Three points fix the map, and a long base line makes their rounding to pixels negligible.
+    far = 1e5  # Three points fix the map, and a long base line makes their rounding to pixels negligible.
     origin, along_x, along_y = (np.array(converter.to_bitmap(*point)) for point in ((0, 0), (far, 0), (0, far)))
     corners = np.array(boxes).reshape(-1, 2, 2) @ (np.array([along_x - origin, along_y - origin]) / far) + origin
     corners = np.nan_to_num(corners[..., ::-1]).clip(-1, max(shape) + 1)
     return np.hstack([np.floor(corners.min(axis=1)), np.ceil(corners.max(axis=1))]).astype(np.intp)
+
+
+def _widened(boxes: NDArray[np.intp]) -> NDArray[np.intp]:
+    """A letter is moved to the nearest pixel when it is drawn, which can take a thin one out of its box."""
+    thin = boxes[:, 2:] - boxes[:, :2] <= _THIN
+    return boxes + np.hstack([-1 * thin, thin])
 
 
 def _count_in(mask: NDArray[np.bool_], boxes: NDArray[np.intp]) -> list[int]:
