@@ -211,7 +211,8 @@ def test_rules_from_a_later_release_ask_for_an_upgrade(certificates, verdict):
     "blocks",
     [
         None,
-        "{% block style %}html { font-family: sans-serif; font-size: 12pt } th { background: #024; color: #fff }{% endblock %}",
+        "{% block style %}html { font-family: sans-serif; font-size: 12pt }"
+        "th { background: #024; color: #fff }{% endblock %}",
         '{% block style %}body::after { content: "COPY"; position: fixed; top: 30%; font-size: 150pt; color: #c003 }'
         "@page { @bottom-right { content: counter(page) } }{% endblock %}",
         "{% block annexes %}{% endblock %}{% block description %}{% endblock %}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
-from metro.certification.contributions.alternatives import change_under
+from metro.certification.contributions.model_sensitivity import change_under
 from metro.certification.series import Series
 from metro.flash.models import RADIAL_MODEL
 from metro.phrase import Phrase

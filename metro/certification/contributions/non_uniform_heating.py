@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, computed, stated
-from metro.certification.contributions.alternatives import change_under
+from metro.certification.contributions.model_sensitivity import change_under
 from metro.certification.finding import charged, note
 from metro.certification.series import Series
 from metro.flash.models import RADIAL_MODEL

@@ -18,7 +18,7 @@ from metro.certification.contributions import (
 )
 from metro.certification.rules.nmij import NMIJ
 from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.choices import Choices
+from metro.certification.steps.rule_choices import Choices
 
 MEASURED = Rules(
     name="measured",

@@ -17,7 +17,7 @@ from metro.certification.contributions import (
     time_base,
 )
 from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.choices import Choices
+from metro.certification.steps.rule_choices import Choices
 
 NMIJ = Rules(
     name="nmij",

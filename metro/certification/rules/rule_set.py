@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from metro.certification.contribution import Contribution
-from metro.certification.steps.choices import Choices
+from metro.certification.steps.rule_choices import Choices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from metro.certification.contribution import Term
 from metro.certification.contributions.temperature import Departure, function_choice
 from metro.certification.ledger import Errors, Ledger
 from metro.certification.series import Level
-from metro.certification.steps.choices import Choices
+from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature_function import TemperatureFunction, fit_function, slopes_without_function
 from metro.certification.steps.thickness_set import Combination, Evaluated, combine_levels
 from metro.certification.steps.timing_offset import TimingOffset, correct_timing

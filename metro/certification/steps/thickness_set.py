@@ -11,7 +11,7 @@ import numpy as np
 from metro.certification.contributions import between_specimens
 from metro.certification.ledger import Errors, Ledger, weighted_errors
 from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
-from metro.certification.steps.choices import Choices
+from metro.certification.steps.rule_choices import Choices
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.correlation import components_of, gather, variance_parts

@@ -5,8 +5,8 @@ import numpy as np
 from metro.certification.campaign import Campaign, Specimen
 from metro.certification.finding import Finding, note
 from metro.certification.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
-from metro.certification.steps.choices import Choices
 from metro.certification.steps.drift_correction import level_drift
+from metro.certification.steps.rule_choices import Choices
 from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.gum.line import fit_line

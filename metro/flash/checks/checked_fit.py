@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from metro.flash.checks import conditions, misfit
-from metro.flash.checks.clipping import clipping
+from metro.flash.checks.clipped_baseline import clipping
 from metro.flash.checks.freed_parameters import freed_parameters
 from metro.flash.checks.mains_hum import mains_hum
 from metro.flash.checks.saturation import saturation
