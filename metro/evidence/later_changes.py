@@ -21,12 +21,9 @@ _ATTACHMENT_KEYS = {"/Names", "/AF"}
 _ACTION_KEYS = {"/A", "/AA"}  # These run a script or open a link, which no signature needs.
 
 
-def later_changes(pdf: bytes, signed_length: int) -> list[str]:
-    """The parts of the document that differ from those in the first `signed_length` bytes."""
-    return list(_Comparison(pdf, signed_length).changes())
+class Comparison:
+    """Of a PDF with its first `signed_length` bytes."""
 
-
-class _Comparison:
     def __init__(self, pdf: bytes, signed_length: int) -> None:
         self._signed_length = signed_length
         self._signed = PdfReader(io.BytesIO(pdf[:signed_length]))
@@ -39,7 +36,12 @@ class _Comparison:
             if is_empty and self._is_later_signature(self._present.get_object(field.idnum)):
                 self._open_keys[field.idnum] = _OPEN_IN_EMPTY_FIELD
 
+    def signed_objects(self) -> dict[int, set[str]]:
+        """The number of each object that `changes` has compared, with the keys that signing may alter in it."""
+        return {number: set() for number in self._compared} | self._open_keys
+
     def changes(self) -> Iterator[str]:
+        """The parts of the document that differ."""
         signed, present = self._signed.root_object, self._present.root_object
         if self._entries_differ(signed, present, {"/Pages"}) or len(self._signed.pages) != len(self._present.pages):
             yield "the pages"

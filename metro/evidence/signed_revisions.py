@@ -3,14 +3,15 @@
 import io
 import re
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
+from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.reader import PdfFileReader
-from pyhanko.sign.diff_analysis import DEFAULT_DIFF_POLICY, DiffResult
 from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
-from metro.evidence.later_changes import later_changes
+from metro.evidence.later_changes import Comparison
 
 _OBJECT_HEADER = re.compile(rb"(?<!\d)(\d{1,10})\s+\d{1,5}\s+obj")
 _FILE_ENDINGS = (b"%%EOF", b"%%EOF\n", b"%%EOF\r", b"%%EOF\r\n")
@@ -52,16 +53,34 @@ class SignedRevisions:
         if signed_length == len(self.pdf):
             return []
         try:
-            if changes := later_changes(self.pdf, signed_length):
+            comparison = Comparison(self.pdf, signed_length)
+            if changes := list(comparison.changes()):
                 return changes
             if self._has_stray_bytes(signature.signed_revision, signed_length):
                 return ["bytes that belong to no signature"]
-            # This sees what the comparison cannot: objects that were freed, or changed and then changed back.
-            if not isinstance(DEFAULT_DIFF_POLICY.review_file(self._reader, signature.signed_revision), DiffResult):
+            if self._rewrites(signature.signed_revision, comparison.signed_objects()):
                 return ["objects that belong to no signature"]
         except Exception:  # A damaged file can make a parser raise anything.
             return ["an update that cannot be read"]
         return []
+
+    def _rewrites(self, signed_revision: int, signed_objects: dict[int, set[str]]) -> bool:
+        """What the comparison cannot see: objects that were freed, or changed and then changed back.
+
+        pyHanko's own analysis of differences overflows the stack on a long document with bookmarks.
+        """
+        signed = self._reader.get_historical_resolver(signed_revision)
+        for revision in range(signed_revision + 1, self.count):
+            later: Any = self._reader.get_historical_resolver(revision)
+            if any(reference.idnum in signed_objects for reference in later.refs_freed_in_revision()):
+                return True
+            for reference in later.explicit_refs_in_revision():
+                if reference.idnum not in signed_objects:
+                    continue
+                open_keys = signed_objects[reference.idnum]
+                if _plain(signed(reference), open_keys) != _plain(later(reference), open_keys):
+                    return True
+        return False
 
     def _has_stray_bytes(self, signed_revision: int, signed_length: int) -> bool:
         xrefs = self._reader.xrefs
@@ -81,3 +100,15 @@ class SignedRevisions:
         signed_again = self.pdf.find(b"/ByteRange", signed_length) >= 0
         has_validation_data = "/DSS" in self._reader.root
         return not (signed_again or has_validation_data)
+
+
+def _plain(value: Any, left_out: Collection[str] = ()) -> Any:
+    """An object in a form that can be compared, without following its references."""
+    if isinstance(value, generic.IndirectObject):
+        return value.idnum, value.generation
+    if isinstance(value, generic.DictionaryObject):
+        entries = {key: _plain(value.raw_get(key)) for key in value if key not in left_out}
+        return entries, value.encoded_data if isinstance(value, generic.StreamObject) else None
+    if isinstance(value, generic.ArrayObject):
+        return [_plain(value.raw_get(index)) for index in range(len(value))]
+    return value

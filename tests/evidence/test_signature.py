@@ -318,6 +318,25 @@ def test_every_kind_of_certificate_can_be_countersigned(name):
     assert not faults and signatures[0].trusted
 
 
+def test_a_long_document_with_bookmarks_can_be_countersigned():
+    document = PdfWriter()
+    for page in range(600):
+        document.add_blank_page(595, 842)
+        document.add_outline_item(title=f"Level {page}", page_number=page)
+    document.write(stream := io.BytesIO())
+    signatures, faults = verdict(stamped(countersigned(stream.getvalue())), SECOND.anchor)
+    assert not faults and signatures[0].trusted
+
+
+def test_an_object_that_was_freed_is_a_change():
+    content = first_page(writer := writer_of(SIGNED)).raw_get("/Contents").idnum
+    trailer = f"/Size {writer.trailer['/Size']} /Root {writer.root_ref.idnum} 0 R /Prev {writer.prev.last_startxref}"
+    trailer += f" /Info {writer.trailer.raw_get('/Info').idnum} 0 R"
+    update = f"xref\n{content} 1\n0000000000 00001 f \ntrailer\n<< {trailer} >>\nstartxref\n{len(SIGNED)}\n%%EOF\n"
+    signatures, faults = verdict(with_validation_data(SIGNED + update.encode()), ISSUER)
+    assert "after it was signed" in faults and not signatures[0].vouches
+
+
 def test_a_time_stamp_is_no_signature():
     signatures, faults = verdict(stamped(UNSIGNED), STAMPS.anchor)
     assert "no signature of a signer that you trust" in faults
