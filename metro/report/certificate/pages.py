@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 from metro.certification.campaign import Campaign
 from metro.certification.results import Certification
 from metro.certification.steps.shots import Shot
-from metro.errors import InputError
 from metro.gum.rounding import tenths
 from metro.phrase import Phrase
 from metro.report.certificate.budget_annex import budget_lines, overviews
 from metro.report.certificate.coverage_test import coverage_table, coverage_verdict
 from metro.report.certificate.function_text import describe_function
+from metro.report.certificate.logo import logo_url
 from metro.report.certificate.plots import Figures, draw_figures
 from metro.report.certificate.studies import homogeneity_section, stability_section
 from metro.report.certificate.tables import (
@@ -88,19 +88,10 @@ def certificate_html(
     if language.code != ENGLISH.code:
         figures = draw_figures(result, language)
     context = _front(result, language) | _annexes(result, figures, language)
-    context["logo"] = style.logo and _logo(style.logo)
+    context["logo"] = None if style.logo is None else logo_url(style.logo)
     context["coverage"] = validation and (*coverage_table(validation), coverage_verdict(validation))
     context["evidence"] = {"files": enclosures.files, "digest": enclosures.digest, "raw_data": enclosures.raw_data}
     return render("certificate.html", context, style.template, language)
-
-
-def _logo(content: bytes) -> str:
-    for mark, media_type in ((b"\x89PNG", "image/png"), (b"\xff\xd8\xff", "image/jpeg")):
-        if content.startswith(mark):
-            return data_url(content, media_type)
-    if b"<svg" not in content[:10_000]:
-        raise InputError("certificate.logo: the file is not a PNG, JPEG or SVG picture")
-    return data_url(content)
 
 
 def _front(result: Certification, language: Language) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 from metro.errors import InputError
 from metro.report.typesetting.attachments import Attached, replace_tokens, token_of
 from metro.report.typesetting.fonts import BUNDLED, bundled_font, missing_glyphs
+from metro.report.typesetting.pdfa import conform, with_srgb_picture
 
 _INSTALL = {
     "darwin": "brew install pango",
@@ -58,9 +59,13 @@ def write_archival_pdf(
     ]
 
     def finish(document: Any, pdf: Any) -> None:
+        conform(document, pdf)
         replace_tokens(pdf, attachments, len(document.pages))
 
-    _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish)
+    try:
+        _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish)
+    except NotImplementedError:  # WeasyPrint's answer to a gradient between colours that it cannot convert.
+        raise InputError("the template cannot be drawn; give the colours of its gradients in RGB") from None
 
 
 def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
@@ -72,7 +77,7 @@ def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url in BUNDLED:
                 return URLFetcherResponse(url, bundled_font(url))
-            return super().fetch(url, headers)
+            return with_srgb_picture(super().fetch(url, headers))
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
     try:
