@@ -83,7 +83,7 @@ def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> d
 
 def read_key(path: Path, passphrase: Callable[[], str]) -> Callable[[Path], None]:
     """What signs a PDF. The key is no part of the evidence."""
-    from metro.evidence.signing import signer
+    from metro.evidence.signatures.signing import signer
 
     with located(path):
         return signer(read_bytes(path, MEBIBYTE), passphrase)

@@ -27,7 +27,7 @@ from metro.evidence.pages.wording import check_wording
 from metro.evidence.releases import NEWEST, RELEASES, is_later
 from metro.evidence.results_check import AGREEMENT, ResultsCheck, is_same_computation, largest_difference
 from metro.evidence.second_opinion import second_opinion
-from metro.evidence.signature import check_signatures, read_certificates, signature_faults
+from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults
 from metro.evidence.stored import read_stored
 from metro.evidence.unpacking import Manifest, OwnContribution, read_manifest, unlisted, unpack
 from metro.evidence.verdict import Difference, Outcome, Unchecked, Verification

@@ -26,7 +26,7 @@ def verify(
     """
     from metro.api import verify as api
     from metro.api.parallel import processes
-    from metro.evidence.signature import signature_lines
+    from metro.evidence.signatures.checking import signature_lines
     from metro.report.typesetting.json_text import dump
 
     with processes() as executor, progress_bar("Recomputing") as progress:

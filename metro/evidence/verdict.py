@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from metro.evidence.signature import Signature
+from metro.evidence.signatures.checking import Signature
 
 _MOST_LISTED = 20  # Differences from one check.
 

@@ -19,8 +19,8 @@ from support import campaign, key_files
 
 from metro.errors import InputError
 from metro.evidence import signature as checking
-from metro.evidence.signature import check_signatures, read_certificates, signature_faults, signature_lines
-from metro.evidence.signing import signer
+from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults, signature_lines
+from metro.evidence.signatures.signing import signer
 
 RELEASED = Path(__file__).parents[1] / "data/certificates/0.1.0"
 UNSIGNED = (RELEASED / "nmij.pdf").read_bytes()

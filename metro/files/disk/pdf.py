@@ -60,7 +60,9 @@ class PdfFile:
     @property
     def signed(self) -> bool:
         with _parsing():
-            return any(field.get("/FT") == "/Sig" for field in (self._reader.get_fields() or {}).values())
+            fields = (self._reader.get_fields() or {}).values()
+            # An update may have taken a signature out of the form.
+            return b"/ByteRange" in self.content or any(field.get("/FT") == "/Sig" for field in fields)
 
 
 def read_pdf(path: Path) -> PdfFile:

@@ -11,7 +11,7 @@ from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import enumerate_sig_fields
 from pyhanko.sign.validation import EmbeddedPdfSignature, SignatureCoverageLevel
 
-from metro.evidence.later_changes import Comparison
+from metro.evidence.signatures.later_changes import Comparison
 
 _OBJECT_HEADER = re.compile(rb"(?<!\d)(\d{1,10})\s+\d{1,5}\s+obj")
 _FILE_ENDINGS = (b"%%EOF", b"%%EOF\n", b"%%EOF\r", b"%%EOF\r\n")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from metro.errors import InputError, quoted
-from metro.evidence.pyhanko_guard import using_pyhanko
-from metro.evidence.trust import usage_fault, validity_fault
+from metro.evidence.signatures.pyhanko_guard import using_pyhanko
+from metro.evidence.signatures.trust import usage_fault, validity_fault
 
 _LEAST_RSA_BITS = 2048  # pyHanko trusts no signature by a shorter key.
 

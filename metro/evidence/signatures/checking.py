@@ -6,11 +6,11 @@ from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
 from metro.errors import InputError
-from metro.evidence.pyhanko_guard import using_pyhanko
-from metro.evidence.trust import Signer, judge_signer, printable_name
+from metro.evidence.signatures.pyhanko_guard import using_pyhanko
+from metro.evidence.signatures.trust import Signer, judge_signer, printable_name
 
 if TYPE_CHECKING:
-    from metro.evidence.signed_revisions import SignedRevisions
+    from metro.evidence.signatures.signed_revisions import SignedRevisions
 
 # Every signature is compared with every later revision, so the work grows with the product of these.
 MOST_SIGNATURES = 20
@@ -61,7 +61,7 @@ def read_certificates(content: bytes) -> list[Any]:
 def check_signatures(pdf: bytes, trusted: Sequence[Any]) -> list[Signature]:
     """Oldest first. `trusted` are the certificates of signers, or of authorities above them."""
     with using_pyhanko():
-        from metro.evidence.signed_revisions import SignedRevisions
+        from metro.evidence.signatures.signed_revisions import SignedRevisions
 
         try:
             revisions = SignedRevisions(pdf)

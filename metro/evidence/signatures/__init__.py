@@ -1,0 +1,1 @@
+"""Signing a certificate, and judging the signatures that one carries."""
