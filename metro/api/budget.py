@@ -8,7 +8,7 @@ from pathlib import Path
 from metro.errors import MetroWarning, located
 from metro.files.budgets.audit_table import read_audit_table
 from metro.files.budgets.budget_file import Library
-from metro.files.disk.output import publish
+from metro.files.disk.output import publish_named
 from metro.gum.budget import Budget
 from metro.gum.studies.audit import Audit, audit
 from metro.report.budget.export import export, known_layout
@@ -44,12 +44,11 @@ def write_sheets(
     title: str, sheets: Sequence[Sheet], layout: str, paths: Sequence[Path], inputs: Iterable[Path]
 ) -> None:
     """All are rendered before any is written, and none replaces one of the `inputs`."""
-    contents = []
+    contents = {}
     for path in paths:
         with located(path):
-            contents.append(export(title, sheets, layout, path.suffix))
-    for path, content in zip(paths, contents, strict=True):
-        publish(path.parent, {path.name: content}, inputs)
+            contents[path] = export(title, sheets, layout, path.suffix)
+    publish_named(contents, inputs)
 
 
 def audit_table(path: Path) -> Audit:

@@ -41,7 +41,7 @@ def certify(
     sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
     result = evaluate(files, contributions, sampling, executor=executor)
     if out is not None:
-        write_documents(files, result, Path(out), Run(contributions, sampling))
+        write_documents(files, result, Path(out), Run(contributions, sampling)).require_pdf()
     if excluded := sum(not shot.used for shot in result.shots):
         warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
     public = results.public_part(result)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from metro.api.parallel import Here
+from metro.api.written import NoPdf, Written, publish_with_pdf, try_layout
 from metro.certification.certify import Sampling, certified_values
 from metro.certification.contribution import Contribution, relative_uncertainty
 from metro.certification.results import Certification
@@ -16,9 +17,9 @@ from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
 from metro.evidence.packing import gather_evidence
 from metro.files.campaign.campaign_file import CampaignFiles
-from metro.files.disk.output import publish
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import watched
+from metro.files.disk.scratch import temporary_files
 from metro.files.text.encoding import decode
 
 if TYPE_CHECKING:
@@ -36,10 +37,10 @@ class Run:
     helper: Executor = field(default_factory=Here)
 
 
-def write_documents(files: CampaignFiles, result: Certification, out: Path, run: Run) -> list[Path]:
+def write_documents(files: CampaignFiles, result: Certification, out: Path, run: Run) -> Written:
     """Everything is rendered before anything is written. The raw data pass through files, and not through memory."""
     logo, template = read_style(files)
-    with tempfile.TemporaryDirectory(prefix="metro-") as scratch:
+    with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as scratch:
         gathering = run.helper.submit(gather_evidence, replace(files, rows=()), _options(result, run), Path(scratch))
         # These take long to load, so the helper has its work first.
         from metro.report.certificate.budget_csv import level_budgets, specimen_budgets
@@ -58,7 +59,7 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
             enclosures = Enclosures(evidence.files, evidence.digest, files.raw_data)
             html = certificate_html(result, figures, Style(logo, template), run.validation, enclosures)
             day = details.issued or details.measured
-            printing = run.helper.submit(write_archival_pdf, html, evidence.attachments | data, day, pdf)
+            printing = run.helper.submit(try_layout, write_archival_pdf, html, evidence.attachments | data, day, pdf)
             write_report(report := Path(scratch, "report.html"), result, figures, _by_rules(result, run.contributions))
             others: dict[str, bytes | Path] = {
                 "report.html": report,
@@ -66,10 +67,10 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
                 "budget-levels.csv": level_budgets(result),
                 "budget-specimens.csv": specimen_budgets(result),
             }
-            printing.result()
-        if run.sign:
+            no_pdf: NoPdf | None = printing.result()
+        if run.sign and not no_pdf:
             run.sign(pdf)
-        return publish(out, {"certificate.pdf": pdf, **data, **others}, files.inputs)
+        return publish_with_pdf(out, "certificate.pdf", no_pdf or pdf, {**data, **others}, files.inputs)
 
 
 def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from metro.certification.steps.shots import Shot
 from metro.errors import InputError
-from metro.files.disk.output import publish
+from metro.files.disk.output import publish, publish_named
 from metro.report.review.report_page import shots_html
 from metro.report.shots.fit_plot import shot_figures
 
@@ -21,7 +21,7 @@ def write_plots(shots: Sequence[Shot], target: Path, inputs: Sequence[Path]) -> 
         return []
     figures = [shots_html(shots)] if format_ == "html" else shot_figures(drawn, format_ or "png")
     if format_ and len(figures) == 1:
-        return publish(target.parent, {target.name: figures[0]}, inputs)
+        return publish_named({target: figures[0]}, inputs)
     stems = [re.sub(r"[^\w.-]+", "-", Path(shot.file).stem) for shot in drawn]
     if len(set(stems)) < len(stems):
         stems = [f"{number}-{stem}" for number, stem in enumerate(stems, start=1)]

@@ -13,8 +13,8 @@ import numpy as np
 
 from metro.api.budget import audit_table
 from metro.api.fit import fit
+from metro.api.written import Written, publish_with_pdf, try_layout
 from metro.files.budgets.budget_file import Library
-from metro.files.disk.output import publish
 from metro.flash.models.slab import axial_roots
 from metro.gum.monte_carlo.propagation import monte_carlo
 from metro.report.typesetting.json_text import dump
@@ -100,7 +100,7 @@ def _other_checks(folder: Path) -> Iterator[Check]:
     yield Check("Akoshima and Baba, Table 1", "audit: rows that disagree", 0, verdicts.count("disagrees"), 0)
 
 
-def write_record(checks: list[Check], out: Path) -> list[Path]:
+def write_record(checks: list[Check], out: Path) -> Written:
     environment = {"metro": __version__, "Python": platform.python_version(), "system": platform.platform()}
     record = {
         "date": date.today(),
@@ -108,8 +108,5 @@ def write_record(checks: list[Check], out: Path) -> list[Path]:
         "environment": environment | {name: version(name) for name in _LIBRARIES},
         "checks": [asdict(check) | {"passed": check.passed} for check in checks],
     }
-    documents = {
-        "software-validation.pdf": render_pdf(render("selftest.html", record)),
-        "software-validation.json": dump(record).encode(),
-    }
-    return publish(out, documents)
+    pdf = try_layout(render_pdf, render("selftest.html", record))
+    return publish_with_pdf(out, "software-validation.pdf", pdf, {"software-validation.json": dump(record).encode()})

@@ -5,7 +5,8 @@ import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from contextlib import redirect_stderr, redirect_stdout
+from typing import Annotated, TextIO, cast
 
 import typer
 
@@ -16,8 +17,11 @@ from metro.cli.fit import fit, with_plot_path
 from metro.cli.init import init
 from metro.cli.plan import plan
 from metro.cli.simulate import demo, simulate, validate
+from metro.cli.spelling import SpellingStream, is_narrow
 from metro.cli.verify import verify
+from metro.cli.wildcards import with_wildcards_expanded
 from metro.errors import InputError, MetroWarning
+from metro.files.disk.scratch import temporary_files
 from metro.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -61,14 +65,20 @@ def main() -> None:
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):  # The matrices are small; processes share the cores.
         os.environ.setdefault(name, "1")
     gc.set_threshold(50_000)  # Loading libraries and laying out pages make many objects, and little garbage.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # A narrow code page must not lose a result.
-    with warnings.catch_warnings():
+    arguments = with_plot_path(with_wildcards_expanded(sys.argv[1:]))
+    with redirect_stdout(_readable(sys.stdout)), redirect_stderr(_readable(sys.stderr)), warnings.catch_warnings():
         warnings.simplefilter("always", MetroWarning)
         warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
         try:
-            app(with_plot_path(sys.argv[1:]), prog_name="metro")
-        except InputError as error:
+            with temporary_files():
+                app(arguments, prog_name="metro")
+        except (InputError, OSError) as error:  # An OSError is a fault of the machine, and a traceback would not help.
             typer.echo(f"Error: {error}", err=True)
             sys.exit(2)
+
+
+def _readable(stream: TextIO) -> TextIO:
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    stream.reconfigure(errors="backslashreplace")  # A file name need not be valid text.
+    return cast(TextIO, SpellingStream(stream)) if is_narrow(stream.encoding) else stream

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from metro.cli.options import Json, MonteCarlo, Out, Seed, Trials
-from metro.cli.terminal import show_table, warn
+from metro.cli.terminal import show_table, show_written, warn
 from metro.errors import located
 
 if TYPE_CHECKING:
@@ -140,7 +140,4 @@ def selftest(out: Out = Path("reports")) -> None:
     ]
     show_table(["Example", "Result", "Published", "Computed", ""], rows, "llrrl")
     typer.echo(f"{sum(check.passed for check in checks)} of {len(checks)} results agree.")
-    for path in write_record(checks, out):
-        typer.echo(f"Wrote {path}")
-    if not all(check.passed for check in checks):
-        raise typer.Exit(1)
+    show_written(write_record(checks, out), failed=not all(check.passed for check in checks))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from metro.cli.options import Campaign, MonteCarlo, Seed, Trials, option
-from metro.cli.terminal import progress_bar, show_table, warn
+from metro.cli.terminal import progress_bar, show_table, show_written, warn
 from metro.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _certify(
     from metro.api.parallel import processes
     from metro.certification.certify import Sampling
     from metro.files.campaign.campaign_file import read_campaign
-    from metro.files.disk.output import refuse_issued
+    from metro.files.disk.issued import refuse_issued
     from metro.report.certificate.tables import certified_table, indicative_table, monte_carlo_table
     from metro.report.findings import remarks
 
@@ -74,7 +74,7 @@ def _certify(
     details = files.campaign.details
     name = (details.number or files.path.resolve().parent.name) + f"-v{details.version}" * (details.version != "1")
     out = out or Path("reports", re.sub(r"[^\w-]+", "-", name)[:100])
-    refuse_issued([out / "certificate.pdf"])
+    refuse_issued(out)
     sign, sampling = read_key(key, _passphrase) if key else None, Sampling(*sampled) if sampled else None
     with processes() as executor, progress_bar("Fitting shots") as progress:
         result = evaluate(files, (), sampling, progress, executor)
@@ -90,7 +90,7 @@ def _certify(
                 result, validation_runs, 1 if seed is None else seed, executor=executor, progress=progress
             )
         result = with_verdict(result, validation)
-    paths = write_documents(files, result, out, Run((), sampling, validation, sign, helper))
+    written = write_documents(files, result, out, Run((), sampling, validation, sign, helper))
     for warning in remarks(result):
         warn(warning)
     show_table(*certified_table(result), align="rrrrrrl")
@@ -99,8 +99,7 @@ def _certify(
     if intervals := monte_carlo_table(result):
         show_table(*intervals, align="rrrrrl")
     typer.echo(f"{sum(shot.used for shot in result.shots)} of {len(result.shots)} shots used.")
-    for path in paths:
-        typer.echo(f"Wrote {path}")
+    show_written(written)
 
 
 def _passphrase() -> str:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from metro.cli.options import Json, Out, option
-from metro.cli.terminal import show_lines, show_table
+from metro.cli.terminal import show_lines, show_table, show_written
 
 Results = Annotated[Path, typer.Argument(metavar="RESULTS", help="A table, a certificate.pdf or a results.json.")]
 
@@ -29,23 +29,21 @@ def compare(
     Example: metro compare ours.csv certificate.pdf --tolerance "5 %"
     """
     from metro.api.compare import compare_files
-    from metro.files.disk.output import publish
+    from metro.api.written import publish_with_pdf, try_layout
     from metro.report.comparison.results import comparison_json, comparison_pdf, comparison_summary, comparison_table
 
     limits = {"lower": lower, "upper": upper, "tolerance": tolerance}
     comparison = compare_files(results, certificate, limits, rule, guard_band)
-    documents = {"comparison.pdf": comparison_pdf(comparison), "comparison.json": comparison_json(comparison).encode()}
-    paths = publish(out, documents, filter(None, [results, certificate]))
+    pdf = try_layout(comparison_pdf, comparison)
+    companions = {"comparison.json": comparison_json(comparison).encode()}
+    written = publish_with_pdf(out, "comparison.pdf", pdf, companions, filter(None, [results, certificate]))
     if json:
         typer.echo(comparison_json(comparison), nl=False)
     else:
         titles, rows = comparison_table(comparison)
         show_table(titles, rows, align=f"l{'r' * (len(titles) - 2)}l")
         show_lines(comparison_summary(comparison))
-    for path in paths:
-        typer.echo(f"Wrote {path}", err=json)
-    if any(row.fails for row in comparison.rows):
-        raise typer.Exit(1)
+    show_written(written, failed=any(row.fails for row in comparison.rows), json=json)
 
 
 def consensus(

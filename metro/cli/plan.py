@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from metro.cli.options import Json, Out, Seed, option, quantities
-from metro.cli.terminal import show_table
+from metro.cli.terminal import show_table, show_written
 from metro.errors import InputError
 
 # In SI units, every setting of a real measurement lies between these.
@@ -36,9 +36,9 @@ def plan(
 
     Example: metro plan instrument.toml --diffusivity "100 mm2/s" --conductivity "125 W/(m K)"
     """
+    from metro.api.written import publish_with_pdf, try_layout
     from metro.files.budgets.budget_file import Library
     from metro.files.campaign.instrument_file import read_instrument
-    from metro.files.disk.output import publish
     from metro.files.text import quantities as kinds
     from metro.report.review.plan import plan_json, plan_pdf, plan_summary, plan_table
     from metro.simulation import planning
@@ -77,11 +77,11 @@ def plan(
         seed=1 if seed is None else abs(seed),
     )
     result = planning.plan(request)
-    paths = publish(out, {"plan.pdf": plan_pdf(result), "plan.json": plan_json(result).encode()}, [instrument])
+    pdf = try_layout(plan_pdf, result)
+    written = publish_with_pdf(out, "plan.pdf", pdf, {"plan.json": plan_json(result).encode()}, [instrument])
     if json:
         typer.echo(plan_json(result), nl=False)
     else:
         show_table(*plan_table(result), align="rrrrrrl")
         typer.echo("\n".join(plan_summary(result)))
-    for path in paths:
-        typer.echo(f"Wrote {path}", err=json)
+    show_written(written, json=json)

@@ -16,7 +16,9 @@ def demo(out: Out = Path("reports")) -> None:
     Example: metro demo --out reports
     """
     from metro.api import simulate as api
+    from metro.files.disk.issued import refuse_issued
 
+    refuse_issued(out)
     campaign = api.simulate(out / "simulated-input", "graphite", exact=True)
     typer.echo(f"Simulated a graphite set in {campaign.parent}", err=True)
     certify(campaign, out)

@@ -1,10 +1,17 @@
 """Progress and warnings to standard error; tables to standard output."""
 
 import re
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import typer
+
+from metro.cli.spelling import spelled
+
+if TYPE_CHECKING:
+    from metro.api.written import Written
 
 
 def warn(message: str) -> None:
@@ -14,6 +21,17 @@ def warn(message: str) -> None:
 def show_lines(lines: Iterable[str]) -> None:
     for line in lines:
         typer.echo(_plain(line))
+
+
+def show_written(written: "Written", *, failed: bool = False, json: bool = False) -> None:
+    """End a command that writes a PDF. A check that `failed` outranks a missing PDF in the exit status."""
+    for path in written.paths:
+        typer.echo(f"Wrote {path}", err=json)
+    if failed:
+        if written.missing:
+            warn(written.missing)
+        raise typer.Exit(1)
+    written.require_pdf()
 
 
 def _plain(text: str) -> str:
@@ -40,6 +58,9 @@ def show_table(titles: Sequence[str], rows: Sequence[Sequence[str]], align: str)
     from rich.table import Table
     from rich.text import Text
 
+    encoding = sys.stdout.encoding or "utf-8"  # A spelling is longer than its sign, so it comes before the layout.
+    titles = [spelled(title, encoding) for title in titles]
+    rows = [[spelled(cell, encoding) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for at, (title, side) in enumerate(zip(titles, align, strict=True)):
         table.add_column(

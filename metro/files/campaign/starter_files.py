@@ -16,7 +16,7 @@ def write_new(folder: Path, contents: dict[str, bytes]) -> list[Path]:
     for name in contents:
         if (folder / name).exists():
             raise InputError(f"{folder / name}: this file exists, and is left as it is; choose another folder")
-    return publish(folder, contents)
+    return publish(folder, contents, keep=False)
 
 
 def write_starters(folder: Path) -> list[Path]:

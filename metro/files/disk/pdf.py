@@ -72,7 +72,7 @@ def read_pdf(path: Path) -> PdfFile:
 def is_issued(path: Path) -> bool:
     """Whether this is the PDF or the results.json of an issued certificate."""
     with suppress(InputError, OSError, ValueError, LookupError, TypeError, RecursionError):
-        if path.name == "results.json":
+        if path.name.casefold() == "results.json":
             return json.loads(read_bytes(path, MAX_PDF_BYTES))["certificate"]["status"] == "issued"
         if path.suffix.casefold() == ".pdf" and path.is_file():
             from pypdf import PdfReader

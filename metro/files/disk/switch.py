@@ -8,23 +8,24 @@ import io
 import os
 import shutil
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from pathlib import Path
 
 _ASIDE = ".metro-switch"
 
+Outputs = Mapping[
+    str, bytes | Path | None
+]  # By name: the content, a file that holds it, or None to leave no such file.
 
-def switch(folder: Path, outputs: Mapping[str, bytes | Path]) -> bool:
-    """False, with nothing changed, where the file system has no symbolic links or locks."""
-    with _locked(folder) as locked:
-        if not locked:
-            return False
-        _settle(folder)
-        try:
-            return _switch(folder, folder / _ASIDE, outputs)
-        finally:
-            _settle(folder)
+
+def switch(folder: Path, outputs: Outputs) -> bool:
+    """For a folder that is locked and settled. False, with nothing changed, where there are no symbolic links."""
+    if sys.platform == "win32":
+        return False
+    try:
+        return _switch(folder, folder / _ASIDE, outputs)
+    finally:
+        settle(folder)
 
 
 def write_whole(path: Path, content: bytes | Path) -> None:
@@ -34,7 +35,7 @@ def write_whole(path: Path, content: bytes | Path) -> None:
         os.fsync(stream.fileno())
 
 
-def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes | Path]) -> bool:
+def _switch(folder: Path, aside: Path, outputs: Outputs) -> bool:
     for part in ("old", "new"):
         (aside / part).mkdir(parents=True)
     try:
@@ -42,7 +43,8 @@ def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes | Path]) -> b
     except OSError:
         return False
     for name, content in outputs.items():
-        write_whole(aside / "new" / name, content)
+        if content is not None:
+            write_whole(aside / "new" / name, content)
         if (folder / name).exists():
             _copy(folder / name, aside / "old" / name)
     for name in outputs:
@@ -53,7 +55,7 @@ def _switch(folder: Path, aside: Path, outputs: Mapping[str, bytes | Path]) -> b
     return True
 
 
-def _settle(folder: Path) -> None:
+def settle(folder: Path) -> None:
     """Make each link the file that it leads to."""
     if not (aside := folder / _ASIDE).is_dir():
         return
@@ -73,20 +75,3 @@ def _copy(source: Path, target: Path) -> None:
         target.hardlink_to(source.resolve())
     except OSError:
         shutil.copy2(source, target)
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[bool]:
-    if sys.platform == "win32":
-        yield False
-        return
-    import fcntl
-
-    descriptor, locked = os.open(folder, os.O_RDONLY), False
-    try:
-        with suppress(OSError):
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-            locked = True
-        yield locked
-    finally:
-        os.close(descriptor)

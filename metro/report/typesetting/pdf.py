@@ -17,7 +17,10 @@ from metro.report.typesetting.pdfa import conform, with_srgb_picture
 
 _INSTALL = {
     "darwin": "brew install pango",
-    "win32": "pacman -S mingw-w64-x86_64-pango (in MSYS2; then set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin)",
+    "win32": (
+        "pacman -S mingw-w64-ucrt-x86_64-pango (in the UCRT64 shell of MSYS2; "
+        "then set WEASYPRINT_DLL_DIRECTORIES to C:\\msys64\\ucrt64\\bin)"
+    ),
 }.get(sys.platform, "sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0")
 
 
@@ -80,13 +83,16 @@ def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
             return with_srgb_picture(super().fetch(url, headers))
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
+    fonts = FontConfiguration()
     try:
         with _complaints() as complaints:
-            document.write_pdf(target, font_config=FontConfiguration(), **options)
+            document.write_pdf(target, font_config=fonts, **options)
     except FatalURLFetchingError as error:
         raise InputError(
             f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
         ) from None
+    finally:
+        fonts.__del__()  # Only this removes its temporary folder, and a worker process ends without calling it.
     messages = [record.getMessage() for record in complaints]
     if glyphs := dict.fromkeys(
         code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)

@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from metro.files.disk.output import publish
+from metro.files.disk.written import RECORD
 
 NAMES = ("certificate.pdf", "results.json", "new.xml")
 
@@ -32,7 +33,7 @@ def test_a_kill_leaves_the_earlier_output_or_the_new(tmp_path, earlier):
         killed = killed_at(call, folder)
         seen.add(tuple((folder / name).read_bytes() if (folder / name).exists() else None for name in NAMES))
         publish(folder, dict.fromkeys(NAMES, b"next"))
-        assert sorted(path.name for path in folder.iterdir() if not path.is_symlink()) == sorted(NAMES)
+        assert sorted(path.name for path in folder.iterdir() if not path.is_symlink()) == sorted([RECORD, *NAMES])
         if not killed:
             break
     assert not killed and seen == {old, (b"new",) * 3}

@@ -1,0 +1,66 @@
+"""No command replaces a part of an issued set."""
+
+import shutil
+
+import pytest
+from support import ROOT, campaign, certify, edit, read
+
+import metro
+
+BUDGET = ROOT / "budgets/gum-h1.toml"
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    path = campaign(tmp_path_factory.mktemp("original"))
+    edit(path, '"draft"', '"issued"')
+    certify(path, path.parent / "issued")
+    return path.parent
+
+
+@pytest.fixture
+def issued(original, tmp_path, monkeypatch):
+    shutil.copytree(original, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path / "issued"
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("absent", [None, "certificate.pdf", "results.json", "budget.xlsx"])
+@pytest.mark.parametrize("case", [str.lower, str.upper])
+def test_every_way_in_is_refused(issued, run, absent, case):
+    if absent:
+        (issued / absent).unlink()
+    for path in list(issued.iterdir()):
+        path.rename(path.with_name(case(path.name)))
+    before = contents(issued)
+    for command in (
+        ("budget", BUDGET, "--out", "first.csv", "--out", "issued/budget.xlsx"),
+        ("budget", BUDGET, "--out", "issued/Budget-Levels.CSV"),
+        ("budget", BUDGET, "--out", "issued/results.json"),
+        ("fit", "shots/A300_0.csv", "--thickness", "2 mm", "--plot", "issued/report.html"),
+        ("certify", "campaign.toml", "--out", "issued"),
+        ("demo", "--out", "issued"),
+    ):
+        done = run(*command)
+        assert done.status == 2 and "never overwritten" in done.err, command
+    with pytest.raises(metro.InputError, match="never overwritten"):
+        metro.write_budgets(read(BUDGET), issued / "budget-specimens.csv")
+    assert contents(issued) == before
+    assert not (issued.parent / "first.csv").exists()
+
+
+def test_other_files_may_join_the_set(issued, run):
+    before = contents(issued)
+    del before[".written-by-metro"]
+    assert run("compare", "issued/results.json", "--lower", "1 mm2/s", "--out", "issued").status == 0
+    assert run("budget", BUDGET, "--out", "issued/gauge.csv").status == 0
+    assert before.items() < contents(issued).items()
+
+
+def test_an_issued_pdf_is_protected_under_any_name(issued, run):
+    shutil.copy(issued / "certificate.pdf", "comparison.pdf")
+    assert "never overwritten" in run("compare", "issued/results.json", "--lower", "1 mm2/s", "--out", ".").err
