@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
+from metro.files.disk.atomic_replacement import Outputs
 from metro.files.disk.output import publish
-from metro.files.disk.switch import Outputs
 
 _Result = TypeVar("_Result")
 

@@ -18,7 +18,7 @@ from pypdf import PdfWriter
 from support import campaign, key_files
 
 from metro.errors import InputError
-from metro.evidence import signature as checking
+from metro.evidence.signatures import checking
 from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults, signature_lines
 from metro.evidence.signatures.signing import signer
 

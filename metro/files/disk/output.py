@@ -9,9 +9,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from metro.errors import InputError, MetroWarning
+from metro.files.disk.atomic_replacement import Outputs, settle, switch, write_whole
 from metro.files.disk.issued import CERTIFICATE_FILES, refuse_issued
 from metro.files.disk.lock import locked
-from metro.files.disk.switch import Outputs, settle, switch, write_whole
 from metro.files.disk.written import RECORD, digest, read_record, record_text, spare_name, users_files
 
 _STAGE = ".metro-stage"
