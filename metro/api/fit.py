@@ -1,7 +1,7 @@
 """Fit one shot from arrays."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from metro.errors import InputError, MetroWarning
 from metro.files.records.pulse_trace import under_pulse
+from metro.files.records.stack_options import coat_of, layers_of
 from metro.flash.arrays import Array, Mask
 from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
@@ -55,6 +56,11 @@ class Fit(Tabular):
         return self._inside.standard_error
 
     @property
+    def derived(self) -> dict[str, float]:
+        """What follows from the fitted values, such as a contact resistance. Each name ends in its SI unit."""
+        return self._inside.derived
+
+    @property
     def usable(self) -> bool:
         return self._inside.usable
 
@@ -69,6 +75,7 @@ class Fit(Tabular):
                 "amplitude": self.amplitude,
                 "baseline": self.baseline,
                 **self.parameters,
+                **self.derived,
                 "flags": ", ".join(flag.name for flag in self.flags),
             }
         ]
@@ -93,10 +100,14 @@ def fit(
     beam_profile: str = "uniform",
     polar_angles: Iterable[float] = Setup.polar_angles,
     free: Iterable[str] = (),
+    coating: Mapping[str, float | str] | None = None,
+    volumetric_heat_capacity: float | None = None,
+    layers: Iterable[Mapping[str, float | str]] = (),
 ) -> Fit:
     """Fit one thermogram. All is SI, and time zero is the onset of the pulse unless its trace is given.
 
-    `model` is "slab", "disc", "transparent" or "sphere"; the default is the disc where a diameter is given.
+    `model` is one of those in docs/models.md; the default is the disc where a diameter is given. `coating` and each
+    of the `layers` have the keys of a campaign file, and a coat needs the specimen's `volumetric_heat_capacity`.
     A sphere takes its `diameter`, and a `signal` with a row for each polar angle. A record that gives no
     diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
     """
@@ -120,6 +131,9 @@ def fit(
             beam_half_angle=beam_half_angle,
             beam_profile=beam_profile,
             polar_angles=tuple(polar_angles),
+            coating=None if coating is None else coat_of(coating),
+            volumetric_heat_capacity=volumetric_heat_capacity,
+            layers=layers_of(layers),
         )
     except InputError:
         raise
@@ -131,7 +145,7 @@ def fit(
     fits = fit_records(records, setup, model)
     checked = fits[0] if len(fits) == 1 else joint_fit(fits)
     for flag in checked.urgent_flags:
-        if flag.excludes or flag.name == "beam_ignored":
+        if flag.excludes or flag.name == "beam_ignored" or flag in checked.heat_flow.cautions(checked):
             warnings.warn(str(flag), MetroWarning, stacklevel=2)
     return _public(checked)
 

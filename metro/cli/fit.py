@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from metro.cli.options import Json, option, quantities
-from metro.cli.terminal import show_table, warn
+from metro.cli.terminal import show_lines, show_table, warn
 from metro.errors import located
 
 
@@ -15,7 +15,12 @@ def fit(
     thickness: Annotated[str | None, option("LENGTH", 'Such as "2 mm". Default: from the file.')] = None,
     diameter: Annotated[str | None, option("LENGTH", "The disc's or the sphere's.")] = None,
     model: Annotated[
-        str | None, option("NAME", "slab, disc, transparent or sphere. Default: disc if there is a diameter.")
+        str | None,
+        option(
+            "NAME",
+            "slab, disc, transparent, sphere, layers, penetration, participating or in-plane. "
+            "Default: disc if there is a diameter.",
+        ),
     ] = None,
     pulse_width: Annotated[str | None, option("TIME", 'Such as "1 ms". Default: from the file.')] = None,
     pulse_shape: Annotated[
@@ -37,6 +42,15 @@ def fit(
     free: Annotated[
         list[str] | None, option("NAME", "Also fit time_zero, baseline_slope or radial_biot. May be repeated.")
     ] = None,
+    coating: Annotated[
+        str | None,
+        option("KEYS", 'Such as "thickness=10 um, diffusivity=1.5 mm^2/s, volumetric_heat_capacity=1.3 J/(cm^3 K)".'),
+    ] = None,
+    volumetric_heat_capacity: Annotated[str | None, option("AMOUNT", "The specimen's, which a coating needs.")] = None,
+    layer: Annotated[
+        list[str] | None,
+        option("KEYS", "As for --coating, once for each layer from the heated face, with one unknown."),
+    ] = None,
     time_unit: Annotated[str | None, option("UNIT", "For a file that states none.")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Set all models and methods side by side.")] = False,
     plot: Annotated[
@@ -51,9 +65,10 @@ def fit(
     """
     from metro.api.single_shots import Options, judge_files
     from metro.files.records.reading import Metadata
-    from metro.files.text.quantities import ANGLE, LENGTH, TIME
+    from metro.files.records.stack_options import coat_of, keys_in, layers_of
+    from metro.files.text.quantities import ANGLE, LENGTH, TIME, VOLUMETRIC_HEAT_CAPACITY
     from metro.report.shots.json_text import shots_json
-    from metro.report.shots.tables import comparison_table, shots_table
+    from metro.report.shots.tables import comparison_table, derived_lines, shots_table
 
     lengths = quantities(LENGTH, thickness=thickness, diameter=diameter)
     times = quantities(TIME, pulse_width=pulse_width)
@@ -65,6 +80,9 @@ def fit(
     settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
     settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)
     settings |= quantities(ANGLE, beam_half_angle=beam_half_angle)
+    settings |= quantities(VOLUMETRIC_HEAT_CAPACITY, volumetric_heat_capacity=volumetric_heat_capacity)
+    settings["coating"] = coat_of(keys_in(coating)) if coating else None
+    settings["layers"] = layers_of(map(keys_in, layer or ()))
     if polar_angle:
         with located("--polar-angle"):
             settings["polar_angles"] = tuple(map(ANGLE.parse, polar_angle))
@@ -77,6 +95,7 @@ def fit(
         typer.echo(shots_json(shots), nl=False)
     else:
         show_table(*shots_table(shots), align="lrrrrrl")
+        show_lines(derived_lines([shot for shot, _, _ in shots]))
         for shot in (shot for shot, _, _ in shots if shot.comparison):
             typer.echo(shot.file)
             show_table(*comparison_table(shot), align="lrrrrrrl")

@@ -8,6 +8,7 @@ import numpy as np
 
 from metro.errors import InputError, suggest
 from metro.flash.arrays import Array
+from metro.flash.stack import Coat, Layer
 
 FREE = ("time_zero", "baseline_slope", "radial_biot")
 PULSE_SHAPES = ("instantaneous", "centroid", "rectangular", "triangular", "trapezoidal", "trace", "lamp")
@@ -53,7 +54,10 @@ class Pulse(Protocol):
     def centroid(self) -> float: ...
 
     def excite(self, rates: Array, time: Array) -> tuple[Array, Array]:
-        """∫₀ᵗ W(s) exp(−k(t − s)) ds for t up to the width, and its derivative in k; a row per rate k."""
+        """∫₀ᵗ W(s) exp(−k(t − s)) ds for t up to the width, and its derivative in k; a row per rate k.
+
+        The rates may be complex.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +135,9 @@ class Setup:
     beam: BeamProfile | None = None  # Its edge takes the place of the beam's diameter.
     beam_tilt: float = 0.0  # The flux is multiplied by 1 + tilt × (r/R)².
     rim_ratio: float = 1.0  # The rim's heat-transfer coefficient over the faces'.
+    coating: Coat | None = None
+    volumetric_heat_capacity: float | None = None  # The specimen's, which a coat needs.
+    layers: tuple[Layer, ...] = ()
 
     def __post_init__(self) -> None:
         for what, words, known in (

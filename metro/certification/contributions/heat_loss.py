@@ -5,9 +5,8 @@ from dataclasses import replace
 from statistics import fmean
 
 from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
-from metro.certification.contributions.model_sensitivity import change_under
+from metro.certification.contributions.model_sensitivity import change_under, loss_correction
 from metro.certification.series import Series
-from metro.flash.models import RADIAL_MODEL
 from metro.phrase import Phrase
 
 _TITLE = Phrase("contribution.heat_loss", "Heat loss")
@@ -17,11 +16,13 @@ _RIM_STEP = 0.1  # By which the rim's loss is changed, to find the sensitivity t
 
 def _share_of_correction(series: Series) -> Iterator[Outcome]:
     """R(5 % of the relative difference between the half-time value and the fitted value)."""
-    ratios = [shot.fit.parker / shot.fit.diffusivity for shot in series.shots if shot.fit.parker]
-    if len(ratios) < len(series.shots):
+    if not (series.refits and series.traits):
         yield needs_the_curves("heat_loss")
         return
-    correction = fmean(abs(ratio - 1) for ratio in ratios)
+    if series.traits.half_time_formula:
+        correction = fmean(abs((shot.fit.parker or 0.0) / shot.fit.diffusivity - 1) for shot in series.shots)
+    else:
+        correction = abs(loss_correction(series))
     yield bounded(Phrase("term.loss_correction", "5 % of the loss correction"), _SHARE_OF_CORRECTION * correction)
 
 
@@ -31,8 +32,8 @@ def _spread_of_models(series: Series) -> Iterator[Outcome]:
     if not (series.refits and series.specimen.diameter and traits and traits.flat and traits.opaque):
         yield from _share_of_correction(series)
         return
-    as_disc = change_under(series, RADIAL_MODEL) if traits.one_dimensional else 0.0
-    per_rim = (change_under(series, RADIAL_MODEL, rim_ratio=1 + _RIM_STEP) - as_disc) / _RIM_STEP
+    as_disc = change_under(series) if traits.one_dimensional else 0.0
+    per_rim = (change_under(series, rim_ratio=1 + _RIM_STEP) - as_disc) / _RIM_STEP
     yield stated(series.campaign.instrument.rim_statement, per_rim, name=Phrase("term.rim_loss", "Loss from the rim"))
     if traits.one_dimensional:
         yield computed(Phrase("term.slab_for_disc", "A slab fitted to a disc"), as_disc)

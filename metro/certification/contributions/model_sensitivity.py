@@ -1,44 +1,109 @@
-"""What a series' value would be if the specimen obeyed a slightly different model from the fitted one."""
+"""What a series' value would be if the specimen obeyed a slightly different model from the fitted one.
 
-import math
+Each is one linear step from the curve of a typical shot, as it was fitted.
+"""
+
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from metro.certification.series import Series
+from metro.certification.series import Series, UsedShot
 from metro.flash.arrays import Array
-from metro.flash.fitting.problem import Problem, State
+from metro.flash.fitting.problem import BIOT, EXTRAS, LOG_RATE, Problem, State, unit_rise
 from metro.flash.models import build_model
+from metro.flash.models.protocol import Model
 from metro.flash.pulses.power import RectangularPulse
+from metro.flash.records import Setup
+
+_SAMPLES = 400
+STEP = 1e-4  # Relative, by which an input is changed to find the sensitivity to it.
 
 
-def change_under(series: Series, model: str, **changes: Any) -> float:
-    """The relative error of α if the truth is `model` with these changes to the setup, to first order."""
-    fitted = _curve(series)
-    return _change(fitted, _curve(series, model, **changes).fitted - fitted.fitted)
+def typical_shot(series: Series) -> UsedShot:
+    return series.shots[len(series.shots) // 2]
+
+
+def typical_setup(series: Series) -> Setup:
+    return series.campaign.setup(typical_shot(series).entry)
+
+
+def change_under(series: Series, **changes: Any) -> float:
+    """The relative error of α if the truth has radial flow and these changes to the setup."""
+    assert series.traits
+    return _change(series, _curve(series, series.traits.radial_model, **changes))
+
+
+def sensitivity_to(series: Series, **changes: Any) -> float:
+    """∂ln α/∂ln(an input), given the changes to the setup that raise that input by STEP."""
+    return -_change(series, _curve(series, **changes)) / STEP
 
 
 def change_by_nonlinearity(series: Series) -> float:
     """The relative error of α, per relative change of the detector's sensitivity over the adiabatic rise."""
     fitted = _curve(series)
-    return _change(fitted, fitted.fitted**2 / 2)
+    return _step(fitted, fitted.fitted**2 / 2)
 
 
-def _change(fitted: State, departure: Array) -> float:
-    return float(np.linalg.lstsq(fitted.jacobian.T, departure)[0][0])
+def leverage(series: Series) -> float:
+    """The factor by which a relative error of the whole curve's time scale grows in α.
+
+    It is one, unless coats or known layers take part of the time: the unknown must then make up for all of the error.
+    """
+    if not (series.traits and series.traits.known_parts):
+        return 1.0
+    fitted = _curve(series)
+    return _step(fitted, -_time(series) * fitted.samples.by_time_zero)
+
+
+def loss_correction(series: Series) -> float:
+    """By how much α would be too high if it came from the half time alone, for a model without a formula for that."""
+    shot = typical_shot(series)
+    assert shot.fit.model
+    model, values = _model(series, shot.fit.model, typical_setup(series))
+    half_times = []
+    for biot in (0.0, values[BIOT]):
+        parameters = np.array([biot, *values[BIOT + 1 : BIOT + len(model.parameters)]])
+        half_times.append(
+            model.curve(np.exp(values[LOG_RATE]), parameters, RectangularPulse(0.0), 0.0).landmarks.half_time
+        )
+    lossless, lossy = half_times
+    return leverage(series) * (lossless / lossy - 1)
+
+
+def _change(series: Series, truth: State) -> float:
+    fitted = _curve(series)
+    return _step(fitted, truth.fitted - fitted.fitted)
+
+
+def _step(fitted: State, departure: Array) -> float:
+    return float(np.linalg.lstsq(fitted.jacobian.T, departure)[0][LOG_RATE])
+
+
+def _time(series: Series) -> Array:
+    sampling = typical_shot(series).fit.sampling
+    assert sampling
+    return sampling.times(most=_SAMPLES)
+
+
+def _model(series: Series, name: str, setup: Setup) -> tuple[Model, Array]:
+    """The model, and its values for the typical shot's α and a rise of one."""
+    fit = typical_shot(series).fit
+    model = build_model(name, replace(setup, free=tuple(free for free in setup.free if free in EXTRAS)))
+    rate = fit.diffusivity / (model.length * setup.thickness) ** 2
+    parameters = [series.biot or 0.0, *(fit.parameters[parameter] for parameter in model.parameters[1:])]
+    return model, unit_rise(rate, parameters, _extras(setup))
+
+
+def _extras(setup: Setup) -> tuple[str, ...]:
+    return tuple(name for name in EXTRAS if name in setup.free)
 
 
 def _curve(series: Series, model: str | None = None, **changes: Any) -> State:
-    """A typical shot with a rise of one, by default as it was fitted."""
-    shot = series.shots[len(series.shots) // 2]
-    setup, sampling = series.campaign.setup(shot.entry), shot.fit.sampling
-    assert sampling and shot.fit.traits
-    time, pulse = sampling.times(most=400), RectangularPulse(setup.pulse_width)
-    setup = replace(setup, free=tuple(name for name in setup.free if name != "radial_biot"))
-    extras = tuple(name for name in ("time_zero", "baseline_slope") if name in setup.free)
-    values = np.array(
-        [math.log(shot.fit.diffusivity / setup.thickness**2), series.biot or 0.0, *[0.0] * len(extras), 1, 0]
-    )
-    built = build_model(model or shot.fit.traits.conducts_as, replace(setup, **changes))
-    return Problem(built, pulse, setup.detector_lag, time, extras, shot.fit.half_time).evaluate(values)
+    """By default as it was fitted."""
+    assert series.traits
+    setup = replace(typical_setup(series), **changes)
+    built, values = _model(series, model or series.traits.conducts_as, setup)
+    pulse = RectangularPulse(setup.pulse_width)
+    half_time = typical_shot(series).fit.half_time
+    return Problem(built, pulse, setup.detector_lag, _time(series), _extras(setup), half_time).evaluate(values)

@@ -7,7 +7,6 @@ from metro.certification.contribution import Contribution, Missing, Outcome, com
 from metro.certification.contributions.model_sensitivity import change_under
 from metro.certification.finding import charged, note
 from metro.certification.series import Series
-from metro.flash.models import RADIAL_MODEL
 from metro.phrase import Phrase
 
 _TITLE = Phrase("contribution.non_uniform_heating", "Non-uniform heating")
@@ -26,7 +25,7 @@ def _from_the_profile(series: Series) -> Iterator[Outcome]:
     """The fit models the measured profile. Its own uncertainty is charged, as a tilt from the centre to the rim."""
     instrument = series.campaign.instrument
     if instrument.beam and series.refits:
-        per_tilt = change_under(series, RADIAL_MODEL, beam_tilt=_TILT_STEP) / _TILT_STEP
+        per_tilt = change_under(series, beam_tilt=_TILT_STEP) / _TILT_STEP
         yield stated(instrument.tilt_statement, per_tilt, name=Phrase("term.measured_profile", "Measured profile"))
         if not instrument.profile_uncertainty:
             yield charged("profile_uncertainty_assumed")
@@ -54,7 +53,7 @@ def _unknown_diameter(series: Series) -> Iterator[Outcome]:
 
 def _partly_lit_face(series: Series) -> Iterator[Outcome]:
     if series.refits and series.campaign.setup(series.shots[0].entry).partly_lit:
-        change = change_under(series, RADIAL_MODEL) - change_under(series, RADIAL_MODEL, beam_diameter=None)
+        change = change_under(series) - change_under(series, beam_diameter=None)
         yield computed(Phrase("term.partly_lit", "A partly lit face, fitted as wholly lit"), change)
 
 

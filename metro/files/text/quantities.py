@@ -117,6 +117,23 @@ DENSITY = Kind(
 HEAT_CAPACITY = Kind(
     "specific heat capacity", "J/(kg*K)", "J/(kg K)", {"j/(kgk)": 1.0, "j/kgk": 1.0, "j/(gk)": 1e3, "j/gk": 1e3}
 )
+VOLUMETRIC_HEAT_CAPACITY = Kind(
+    "volumetric heat capacity",
+    "J/(m^3*K)",
+    "J/(m^3 K)",
+    {
+        spelling.format(volume + cube): scale
+        for volume, scale in (("m", 1.0), ("cm", 1e6))
+        for cube in ("3", "^3")
+        for spelling in ("j/({}k)", "j/{}k")
+    },
+)
+CONTACT_RESISTANCE = Kind(
+    "thermal contact resistance",
+    "m^2*K/W",
+    "m^2 K/W",
+    {f"{name}{square}k/w": _LENGTHS[name] ** 2 for name in ("m", "cm", "mm") for square in ("2", "^2")},
+)
 CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", {"w/(mk)": 1.0, "w/mk": 1.0})
 HEAT_TRANSFER = Kind(
     "heat-transfer coefficient",

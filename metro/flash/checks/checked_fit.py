@@ -59,6 +59,7 @@ def _urgent_flags(fit: RecordFit, setup: Setup) -> tuple[Flag, ...]:
     if not any(flags):  # Either would explain a misfit.
         flags.append(misfit.gross_misfit(fit))
     flags.append(conditions.beam_ignored(fit, setup))
+    flags.extend(fit.heat_flow.cautions(fit))
     return _raised(flags)
 
 

@@ -100,13 +100,19 @@ class RecordFit:
         return math.sqrt(self.covariance[LOG_RATE, LOG_RATE])
 
     @property
+    def derived(self) -> dict[str, float]:
+        return self.heat_flow.derived(self)
+
+    @property
     def value_count(self) -> int:
         """How many values were fitted."""
         return len(self.units)
 
     @property
-    def half_time_diffusivity(self) -> float:
+    def half_time_diffusivity(self) -> float | None:
         """The value that ignores heat loss: for a slab, Parker's α = 0.138785 L²/t½."""
+        if not self.heat_flow.traits.uniform:
+            return None
         return self.heat_flow.half_fourier * (self.heat_flow.length * self.thickness) ** 2 / self.half_time
 
     @property

@@ -63,6 +63,9 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
             Phrase("flag.sparse_rise", "fewer than three samples lie on the rise"),
             "check time zero, or sample faster",
         )
+    for flag in fit.heat_flow.cautions(fit):
+        if flag.excludes:
+            raise UnusableRecord(flag.name, flag.message, flag.remedy, flag.figure)
     if not (converged and _is_precise(fit)):
         raise UnusableRecord(
             "no_fit",

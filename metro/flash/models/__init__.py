@@ -3,7 +3,9 @@
 from collections.abc import Callable
 
 from metro.errors import InputError, suggest
+from metro.flash.models.coated import Coated
 from metro.flash.models.disc import Disc
+from metro.flash.models.layers import Layers
 from metro.flash.models.protocol import Model, ModelClass, Traits
 from metro.flash.models.slab import Slab
 from metro.flash.models.sphere import Sphere
@@ -15,6 +17,7 @@ _CLASSES: tuple[ModelClass, ...] = (
     Disc,
     Transparent,
     Sphere,
+    Layers,
 )
 
 MODELS: dict[str, Callable[[Setup], Model]] = {model.name: model.of for model in _CLASSES}
@@ -26,10 +29,8 @@ JUMP_MODEL = Transparent.name  # The simplest model of a record that starts with
 
 
 def build_model(name: str | None, setup: Setup) -> Model:
-    """The named model; with no name, the disc where a diameter is known and else the slab."""
-    if not name:
-        name = PLAIN_MODEL if setup.diameter is None else RADIAL_MODEL
-    name = name.casefold()
+    """The named model, with any coats; with no name, the one that the setup calls for."""
+    name = (name or _default_model(setup)).casefold()
     if name not in MODELS:
         raise InputError(f"unknown model '{name}'; {suggest(name, MODELS)}")
     if setup.beam and not TRAITS[name].measured_beam:
@@ -38,10 +39,22 @@ def build_model(name: str | None, setup: Setup) -> Model:
         raise InputError(
             f"a {setup.beam_profile} beam is modelled on spheres only; for a disc, give a measured profile"
         )
+    if setup.layers and TRAITS[name].uniform:
+        raise InputError(f"layers: the {name} model takes none; use the layers model, or leave them out")
+    if setup.coating and not TRAITS[name].takes_coat:
+        raise InputError(f"coating: the {name} model takes none; use the slab, disc or layers model")
     model = MODELS[name](setup)
+    if setup.coating and not model.traits.known_parts:
+        model = Coated.over(model, setup)
     if "radial_biot" in setup.free and "radial_biot" not in model.parameters:
-        raise InputError(f"the {name} model has no radial Biot number to free; use the disc model")
+        raise InputError(f"the {name} model has no radial Biot number to free; use the disc model, with no coat")
     return model
+
+
+def _default_model(setup: Setup) -> str:
+    if setup.layers:
+        return Layers.name
+    return PLAIN_MODEL if setup.diameter is None else RADIAL_MODEL
 
 
 def traits_of(name: str | None) -> Traits:
@@ -54,7 +67,9 @@ def record_count(name: str | None) -> int:
     return traits_of(name).records
 
 
-def compared_models() -> list[str]:
+def compared_models(setup: Setup) -> list[str]:
     """Those that a comparison tries on one record, the most natural first."""
     ranks = {name: traits.comparison_rank for name, traits in TRAITS.items() if traits.comparison_rank is not None}
+    if not setup.layers:
+        del ranks[Layers.name]
     return sorted(ranks, key=lambda name: ranks[name])

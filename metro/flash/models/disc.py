@@ -73,7 +73,12 @@ class Disc(ModalModel):
     circles: tuple[tuple[float, float], ...] = ()  # A measured beam, in place of `beam`.
     name = "disc"
     traits = Traits(
-        Phrase("model.disc", "disc"), conducts_as=name, radial_flow=True, measured_beam=True, comparison_rank=1
+        Phrase("model.disc", "disc"),
+        conducts_as=name,
+        radial_flow=True,
+        measured_beam=True,
+        takes_coat=True,
+        comparison_rank=1,
     )
     length = 1.0
     half_fourier = PARKER_CONSTANT
@@ -129,18 +134,29 @@ class Disc(ModalModel):
             rim * radial.weight_slopes[:, i] * axial.weights[m] + faces * radial.weights[i] * axial.weight_slopes[:, m],
         )
 
+    @property
+    def most_radial_modes(self) -> int:
+        """Through the slab's early silence a radial mode reaches the rear face damped by exp(−zL/R)."""
+        return 2 + math.ceil(22 / (math.pi * self.aspect))
+
+    def radial_weights(self, roots: Array) -> Array:
+        """How much of each radial mode the beam excites and the detector sees."""
+        beam = self._beam_means(roots)[0]
+        return beam * _circle_mean(roots, self.spot)[0] / (j0(roots) ** 2 + j1(roots) ** 2)
+
+    def _beam_means(self, roots: Array) -> tuple[Array, Array]:
+        if not self.circles:
+            return _circle_mean(roots, self.beam)
+        radii, shares = np.array(self.circles).T
+        means, slopes = _circle_mean(roots, radii[:, None])
+        return shares @ means, shares @ slopes
+
     def _radial(self, biot: float) -> Modes:
         radial_biot = max(biot, LEAST_BIOT)
-        # Through the slab's early silence a radial mode reaches the rear face damped by exp(−zL/R).
-        roots = radial_roots(radial_biot, 2 + math.ceil(22 / (math.pi * self.aspect)))
+        roots = radial_roots(radial_biot, self.most_radial_modes)
         root_slopes = roots / (roots**2 + radial_biot**2)
-        beam, beam_slopes = _circle_mean(roots, self.beam)
+        beam, beam_slopes = self._beam_means(roots)
         spot, spot_slopes = _circle_mean(roots, self.spot)
-        if self.circles:
-            radii, shares = np.array(self.circles).T
-            means, mean_slopes = _circle_mean(roots, radii[:, None])
-            beam = shares @ means
-            beam_slopes = shares @ mean_slopes
         squared = j1(roots) ** 2
         norm = j0(roots) ** 2 + squared
         weights = beam * spot / norm

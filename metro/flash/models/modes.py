@@ -11,6 +11,7 @@ import numpy as np
 
 from metro.flash.arrays import Array
 from metro.flash.models.curve import BY_PARAMETER, BY_SHAPE, BY_TIME_ZERO, QUIET_FOURIER, RISE, Curve, time_scale
+from metro.flash.models.protocol import BaseModel
 from metro.flash.records import Pulse
 
 _DEAD = 25.0  # A mode is dropped once it has decayed by exp(−25), which is 1e-11.
@@ -38,7 +39,7 @@ class Modes(NamedTuple):
     prompt: "Modes | None" = None  # What reaches the detector without being conducted.
 
 
-class ModalModel(ABC):
+class ModalModel(BaseModel, ABC):
     """The base of models that are solved by their modes."""
 
     @abstractmethod

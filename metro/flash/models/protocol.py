@@ -5,7 +5,7 @@ from typing import Protocol
 
 from metro.flash.arrays import Array
 from metro.flash.models.curve import Curve
-from metro.flash.records import Pulse, Setup
+from metro.flash.records import Flag, Pulse, Setup
 from metro.phrase import Phrase
 
 # A Biot number of zero is computed as this, where the formulas are still well conditioned.
@@ -25,6 +25,14 @@ class Traits:
     records: int = 1  # How many records make one shot.
     measured_beam: bool = False  # It takes a measured profile of the beam.
     gaussian_beam: bool = False  # It takes a beam that is stated to be Gaussian.
+    radial_model: str = "disc"  # The model against which the effects of the beam and the rim are judged.
+    takes_coat: bool = False
+    # Coats or layers of stated properties take part of the heat's time. Then α does not go as L²/t.
+    known_parts: bool = False
+    half_time_formula: bool = True  # Without heat loss, α = half_fourier × length²/t½.
+    uniform: bool = (
+        True  # The specimen is of one material, so that it has a density, a heat capacity and a conductivity.
+    )
     # Where a record cannot tell models apart, the lowest rank is preferred. With none, the model is not compared.
     comparison_rank: int | None = None
 
@@ -32,6 +40,38 @@ class Traits:
     def one_dimensional(self) -> bool:
         """Whether it takes a flat specimen as wholly lit, and its rim as insulated."""
         return self.flat and not self.radial_flow
+
+
+class Fitted(Protocol):
+    """What a model may ask of a finished fit."""
+
+    @property
+    def thickness(self) -> float: ...
+
+    @property
+    def diffusivity(self) -> float: ...
+
+    @property
+    def standard_error(self) -> float: ...
+
+    @property
+    def biot(self) -> float: ...
+
+    @property
+    def parameters(self) -> dict[str, float]: ...
+
+    @property
+    def covariance(self) -> Array: ...
+
+
+class BaseModel:
+    """Most models derive nothing, and have no limits of their own."""
+
+    def derived(self, fit: Fitted) -> dict[str, float]:
+        return {}
+
+    def cautions(self, fit: Fitted) -> tuple[Flag, ...]:
+        return ()
 
 
 class Model(Protocol):
@@ -59,6 +99,12 @@ class Model(Protocol):
 
     def curve(self, rate: float, parameters: Array, pulse: Pulse, lag: float) -> Curve:
         """What a detector with this response time sees after the pulse, at the rate α/length²."""
+
+    def derived(self, fit: Fitted) -> dict[str, float]:
+        """Quantities that follow from the fitted values, under names that end in their SI unit."""
+
+    def cautions(self, fit: Fitted) -> tuple[Flag, ...]:
+        """What this model knows of the limits of a fit. A flag that excludes refuses the record."""
 
 
 class ModelClass(Protocol):

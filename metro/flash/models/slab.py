@@ -54,7 +54,7 @@ def _series() -> Array:
 
 class Slab(ModalModel):
     name = "slab"
-    traits = Traits(Phrase("model.slab", "slab"), conducts_as=name, comparison_rank=2)
+    traits = Traits(Phrase("model.slab", "slab"), conducts_as=name, takes_coat=True, comparison_rank=2)
     parameters = ("biot",)
     length = 1.0
     half_fourier = PARKER_CONSTANT

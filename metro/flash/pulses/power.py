@@ -20,10 +20,10 @@ class RectangularPulse:
     def excite(self, rates: Array, time: Array) -> tuple[Array, Array]:
         if self.width == 0:
             return np.ones((len(rates), len(time))), np.zeros((len(rates), len(time)))
-        x = np.maximum(np.multiply.outer(rates, time), 1e-100)
+        x = np.multiply.outer(rates, time) + 1e-100
         gained = -np.expm1(-x)
         mean = gained / x
-        slope = np.where(x < 1e-5, x / 3 - 0.5, (1 - gained - mean) / x)
+        slope = np.where(np.abs(x) < 1e-5, x / 3 - 0.5, (1 - gained - mean) / x)
         return mean * (time / self.width), slope * (time**2 / self.width)
 
 
@@ -52,7 +52,7 @@ class LinearPulse:
         spans = np.diff(self.knots)
         added, added_slopes = _segment(rates, spans, self.power[:-1], self.power[1:])
         decays = np.exp(-np.multiply.outer(rates, spans))
-        states, slopes = np.zeros((2, len(rates), len(self.knots)))
+        states, slopes = np.zeros((2, len(rates), len(self.knots)), rates.dtype)
         for at, span in enumerate(spans):
             states[:, at + 1] = states[:, at] * decays[:, at] + added[:, at]
             slopes[:, at + 1] = (slopes[:, at] - span * states[:, at]) * decays[:, at] + added_slopes[:, at]
@@ -66,7 +66,8 @@ class LinearPulse:
 def _segment(rates: Array, spans: Array, first: Array, last: Array) -> tuple[Array, Array]:
     """What linear segments leave in each mode at their ends, from the moments ∫₀¹ uⁿ exp(−xu) du."""
     x = np.multiply.outer(rates, spans)
-    small, safe = x < 1e-2, np.maximum(x, 1e-2)
+    small = np.abs(x) < 1e-2
+    safe = np.where(small, 1.0, x)
     end = np.exp(-safe)
     exact = [(1 - end) / safe]
     exact += [(exact[0] - end) / safe]

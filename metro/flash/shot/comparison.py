@@ -44,13 +44,15 @@ class Comparison:
 
 
 def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Comparison:
-    fits: dict[str, CheckedFit | str] = {
-        name: _attempt(record, replace(setup, free=()), name) for name in compared_models()
-    }
-    if not any(isinstance(fit, CheckedFit) for fit in fits.values()):
+    fits: dict[str, CheckedFit | str] = {}
+    for name in compared_models(setup):
+        fits[name] = _attempt(record, replace(_as_far_as_it_takes(name, setup), free=()), name)
+    if fallback.model not in fits or not any(isinstance(fit, CheckedFit) for fit in fits.values()):
         fits[fallback.model] = fallback
     varied = PLAIN_MODEL if isinstance(fits[RADIAL_MODEL], str) else RADIAL_MODEL
-    for freed in FREE if TRAITS[varied].radial_flow else EXTRAS:
+    if setup.layers:
+        varied = fallback.model
+    for freed in FREE if TRAITS[varied].radial_flow and not setup.coating else EXTRAS:
         fits[f"{varied}, free {freed}"] = _attempt(record, replace(setup, free=(freed,)), varied)
     scored = _scored(fits)
     preferred = _preferred(scored)
@@ -58,6 +60,11 @@ def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Compariso
     assert isinstance(best, CheckedFit)
     methods = [_method(name, outcome) for name, outcome in apply_methods(best, METHODS | VARIANTS).items()]
     return Comparison((*scored.values(), *methods), preferred, tuple(_advice(best, scored, methods)))
+
+
+def _as_far_as_it_takes(model: str, setup: Setup) -> Setup:
+    """A model of a uniform specimen is shown the layers as one, so that the record can speak for them."""
+    return replace(setup, layers=(), coating=None) if setup.layers and TRAITS[model].uniform else setup
 
 
 def compare_sphere(fits: list[CheckedFit], joint: CheckedFit, two_point: float | str) -> Comparison:

@@ -7,7 +7,6 @@ from metro.flash.fitting.problem import AMPLITUDE, BIOT
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.fitting.refits import Refits, refit, unit_ramp
 from metro.flash.methods.point_methods import METHODS, apply_methods
-from metro.flash.models import TRAITS
 from metro.flash.models.protocol import PARKER_CONSTANT, Traits
 from metro.flash.records import UnusableRecord
 from metro.flash.shot.acquisition import Acquisition, acquisition_of
@@ -51,11 +50,8 @@ class Summary:
     methods: dict[str, float | str] = field(default_factory=dict)  # A value, or why there is none.
     repeats: int = 1
     deviation: float | None = None
-
-    @property
-    def traits(self) -> Traits | None:
-        """What the fitted model can do; None for a reported value."""
-        return TRAITS[self.model] if self.model else None
+    traits: Traits | None = None  # What the fitted model can do.
+    derived: dict[str, float] = field(default_factory=dict)
 
 
 def summarise(fit: RecordFit, unit: str) -> Summary:
@@ -76,6 +72,8 @@ def summarise(fit: RecordFit, unit: str) -> Summary:
         amplitude_error=float(fit.covariance[AMPLITUDE, AMPLITUDE]) ** 0.5 / abs(fit.amplitude),
         parameters=fit.parameters,
         length=fit.heat_flow.length,
+        traits=fit.heat_flow.traits,
+        derived=fit.derived,
         sampling=acquisition_of(fit),
     )
 

@@ -61,3 +61,12 @@ def comparison_table(shot: Shot) -> _Table:
     return ["Model or method", "α/(mm²/s)", "Fit error", "Off by/%", "Residual/%", "Lag-1 r", "ΔBIC", ""], aligned_rows(
         rows, range(1, 3)
     )
+
+
+def derived_lines(shots: Sequence[Shot]) -> list[str]:
+    """What a model derives besides the diffusivity, under the names that the JSON gives it."""
+    return [
+        f"{shot.file}: " + ", ".join(f"{name} = {value:.4g}" for name, value in shot.fit.derived.items())
+        for shot in shots
+        if shot.diffusivity and shot.fit and shot.fit.derived
+    ]
