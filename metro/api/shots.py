@@ -22,7 +22,9 @@ def judge_reading(
     if isinstance(reading.content, Thermogram):
         shot = fitted_shot(file, [reading.content, *filter(None, [reading.second])], setup, model, method)
     else:
-        shot = reported_shot(file, summarise_reported(reading.content, setup.thickness, reading.metadata.thickness))
+        shot = reported_shot(
+            file, summarise_reported(reading.content, setup.thickness, reading.metadata.thickness), setup
+        )
     return replace(shot, flags=(*shot.flags, *flags))
 
 

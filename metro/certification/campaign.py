@@ -1,14 +1,15 @@
 """What a laboratory states about its measurement, in SI units."""
 
+import math
 from dataclasses import dataclass, field
 from datetime import date
 from statistics import fmean
 from typing import Literal
 
-import numpy as np
-
+from metro.certification.construction import Construction
+from metro.certification.stated import RELATIVE, StatedValue, Statement
+from metro.flash.models import traits_of
 from metro.flash.records import BeamProfile, Pulse, Setup
-from metro.gum.budget import Budget
 from metro.gum.source import Uncertainty
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
@@ -16,30 +17,6 @@ from metro.gum.studies.stability import Stability
 # What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
 Scope = Literal["all", "specimen", "level", "series"]
 Cmc = tuple[tuple[float, float], ...]  # Up to each temperature, the least relative U.
-_REACH = 3.0  # K beyond its first and last temperature, over which a stated value is taken to hold.
-RELATIVE = "1"  # The unit of a statement in % or ppm.
-
-
-@dataclass(frozen=True)
-class Statement:
-    """An uncertainty as a file states it, with the calibration behind it."""
-
-    table: str
-    name: str
-    uncertainty: Uncertainty
-    certificate: str | None = None
-    valid_until: date | None = None
-    note: str | None = None
-    cited: Budget | None = None  # The budget file's result, where the statement cites one.
-
-    @property
-    def title(self) -> str:
-        words = self.name.replace("_", " ")
-        return words[:1].upper() + words[1:]
-
-    @property
-    def relative(self) -> bool:
-        return self.uncertainty.unit == RELATIVE
 
 
 @dataclass(frozen=True)
@@ -91,21 +68,6 @@ def _assumed(name: str, half_width: float, unit: str) -> Statement:
 
 
 @dataclass(frozen=True)
-class StatedValue:
-    """A value with its uncertainty. With `temperatures`, it is linear between them."""
-
-    temperatures: tuple[float, ...]
-    values: tuple[float, ...]
-    statement: Statement
-
-    def covers(self, kelvin: float) -> bool:
-        return self.temperatures[0] - _REACH <= kelvin <= self.temperatures[-1] + _REACH
-
-    def at(self, kelvin: float | None) -> float:
-        return self.values[0] if kelvin is None else float(np.interp(kelvin, self.temperatures, self.values))
-
-
-@dataclass(frozen=True)
 class Properties:
     heat_transfer: StatedValue | None = None
     absorption: Statement | None = None
@@ -119,6 +81,7 @@ class Specimen:
     mass: StatedValue | None = None
     density: StatedValue | None = None
     heat_capacity: StatedValue | None = None  # Only the reference for heat capacity has one.
+    construction: Construction = field(default_factory=Construction)
 
     @property
     def diameter(self) -> float | None:
@@ -127,6 +90,17 @@ class Specimen:
     @property
     def thickness(self) -> float:
         return fmean(self.readings)
+
+    def volumetric_heat_capacity(self, kelvin: float) -> float | None:
+        """ρc, from its own figures or else the material's."""
+        heat_capacity = self.heat_capacity or self.construction.heat_capacity
+        if self.mass and self.diameter:
+            density = self.mass.at(None) / (math.pi / 4 * self.diameter**2 * self.thickness)
+        elif stated := self.density or self.construction.density:
+            density = stated.at(None)
+        else:
+            return None
+        return density * heat_capacity.at(kelvin) if heat_capacity else None
 
 
 @dataclass(frozen=True)
@@ -262,13 +236,19 @@ class Campaign:
 
     def _statements_of_values(self) -> list[Statement]:
         """One balance serves every disc, and is named once."""
-        discs = filter(None, (*self.specimens, self.reference))
+        discs = list(filter(None, (*self.specimens, self.reference)))
         values = [value for disc in discs for value in (disc.mass, disc.density, disc.heat_capacity)]
+        values += [value for disc in discs for value in disc.construction.values]
         distinct = {}
         for value in filter(None, (*values, self.properties.heat_transfer)):
             statement = value.statement
             distinct[statement.name, statement.certificate, statement.valid_until, statement.note] = statement
         return list(distinct.values())
+
+    @property
+    def _fit_takes_coats(self) -> bool:
+        """With another model, the coats' effect is charged and not corrected."""
+        return traits_of(self.analysis.model).takes_coat
 
     def setup(self, entry: ShotEntry) -> Setup:
         """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""
@@ -289,4 +269,7 @@ class Campaign:
             beam_profile=instrument.beam_profile,
             polar_angles=instrument.polar_angles,
             beam=instrument.beam,
+            coating=specimen.construction.coat_at(entry.temperature) if self._fit_takes_coats else None,
+            volumetric_heat_capacity=specimen.volumetric_heat_capacity(entry.temperature),
+            layers=specimen.construction.layers_at(entry.temperature),
         )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from metro.certification.campaign import Campaign
 from metro.certification.contribution import Contribution
-from metro.certification.contributions import batch, stated_terms
+from metro.certification.contributions import batch, coating, layers, stated_terms
 from metro.certification.findings import findings_of
 from metro.certification.ledger import Ledger
 from metro.certification.properties.indicative_values import indicative_values
@@ -90,7 +90,12 @@ def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: S
     for _ in range(_ROUGH_PASSES):
         rough_pass = one_pass(campaign, rough.choices, Ledger(rough.contributions), levels, slopes)
         slopes = rough_pass.slopes(campaign.analysis)
-    contributions = stated_terms.with_stated(rules.contributions, campaign.stated_terms)
+    built_in = list(rules.contributions)
+    if any(specimen.construction.coating for specimen in campaign.specimens):
+        built_in.append(coating.CONTRIBUTION)
+    if any(specimen.construction.layers for specimen in campaign.specimens):
+        built_in.append(layers.CONTRIBUTION)
+    contributions = stated_terms.with_stated(built_in, campaign.stated_terms)
     if campaign.homogeneity:
         contributions.append(batch.HOMOGENEITY)
     if campaign.stability:

@@ -7,9 +7,10 @@ from typing import cast, get_args
 
 import numpy as np
 
-from metro.certification.campaign import Scope, Statement
+from metro.certification.campaign import Scope
 from metro.certification.finding import Finding
 from metro.certification.series import Series
+from metro.certification.stated import StatedValue, Statement
 from metro.errors import InputError, suggest
 from metro.gum.budget import Budget
 from metro.gum.source import Uncertainty, half_width_divisor
@@ -111,6 +112,11 @@ def needs_the_curves(id_: str) -> Missing:
 
 def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
     return Term(name or statement.title, statement.uncertainty, sensitivity, direct=direct, cited=statement.cited)
+
+
+def stated_input(name: str, value: StatedValue, kelvin: float, power: float) -> Term:
+    """An input of the model, of which α goes as this power."""
+    return stated(value.statement, power if value.statement.relative else power / value.at(kelvin), name=name)
 
 
 def computed(

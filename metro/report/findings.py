@@ -12,6 +12,10 @@ from metro.report.typesetting.language import catalogued
 _MISSING_ITEM = "missing_item"
 # How a figure of each name is printed. Its unit stands in the sentence. Any other is printed as it is.
 _FORMATS: dict[str, Callable[[Any], Any]] = {
+    "allowed": lambda fraction: f"{100 * fraction:.1f}",
+    "bias": lambda fraction: f"{100 * fraction:.1f}".replace("-", "−"),
+    "bound": lambda metres: f"{1e6 * metres:g}",
+    "error": lambda fraction: f"{100 * fraction:.2g}",
     "change": lambda fraction: f"{100 * fraction:.2g}",
     "coldest": tenths,
     "departure": lambda fraction: f"{100 * fraction:.1f}",

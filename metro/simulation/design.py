@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from metro.certification.campaign import Campaign, ShotEntry
+from metro.certification.construction import Construction
 from metro.certification.results import Certification
 from metro.certification.series import kelvin_rise
 from metro.errors import InputError
@@ -54,10 +55,10 @@ def design_like(result: Certification) -> Design:
         for series in combination.series:
             for shot in series.shots:
                 traits = shot.fit.traits
-                if not (traits and traits.flat and traits.opaque and shot.fit.sampling):
+                if not (traits and traits.flat and traits.opaque and not traits.known_parts and shot.fit.sampling):
                     raise InputError(
                         "only opaque discs with their curves can be simulated, not spheres, "
-                        "transparent specimens or result tables"
+                        "transparent, coated or layered specimens or result tables"
                     )
                 rise = kelvin_rise(campaign, shot) or assumed * shot.height
                 per_kelvin = abs(shot.fit.amplitude or 0.0) / rise
@@ -67,7 +68,9 @@ def design_like(result: Certification) -> Design:
                     )
                 )
     details = replace(campaign.details, status="demonstration")
-    specimens = {each: replace(each, mass=None, density=None) for each in campaign.specimens}
+    specimens = {
+        each: replace(each, mass=None, density=None, construction=Construction()) for each in campaign.specimens
+    }
     shots = [replace(shot, entry=replace(shot.entry, specimen=specimens[shot.entry.specimen])) for shot in shots]
     simple = replace(
         campaign,
@@ -99,5 +102,7 @@ def not_simulated(result: Certification) -> Iterator[str]:
             "The rise is not known in kelvin, and is taken as {rise} K at most. No larger one is tested.",
             rise=f"{ASSUMED_RISE:g}",
         )
+    if any(specimen.construction.coating for specimen in campaign.specimens):
+        yield Phrase("coverage.no_coat", "The coat and its term are left out of the test.")
     if campaign.homogeneity or campaign.stability:
         yield Phrase("coverage.no_studies", "The homogeneity and stability terms are left out of the test.")

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from metro.certification.campaign import Campaign, Statement
+from metro.certification.campaign import Campaign
+from metro.certification.stated import Statement
 from metro.gum.correlation import gather
 from metro.gum.monte_carlo.sampling import Sampler
 from metro.gum.quantity import nests_of, sensitivities_of

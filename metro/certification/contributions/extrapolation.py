@@ -7,8 +7,8 @@ from statistics import fmean
 import numpy as np
 
 from metro.certification.contribution import Contribution, Gap, Missing, Outcome, computed, stated
-from metro.certification.contributions.model_sensitivity import change_by_nonlinearity
 from metro.certification.finding import charged, note
+from metro.certification.model_sensitivity import change_by_nonlinearity
 from metro.certification.series import LEAST_UNCERTAINTY, Series
 from metro.phrase import Phrase
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
-from metro.certification.contributions.model_sensitivity import change_under, loss_correction
+from metro.certification.model_sensitivity import change_under, loss_correction
 from metro.certification.series import Series
 from metro.phrase import Phrase
 

@@ -1,10 +1,11 @@
-"""α is proportional to L², so the thickness enters as 2u(L)/L."""
+"""α is proportional to L², so the thickness enters as 2u(L)/L. Coats and known layers change that power."""
 
 from collections.abc import Iterator
 from statistics import median
 
 from metro.certification.contribution import Contribution, Missing, Outcome, Term, stated
 from metro.certification.finding import charged, note
+from metro.certification.model_sensitivity import power_of_thickness
 from metro.certification.series import Series
 from metro.gum.type_a import uncertainty_of_mean
 from metro.phrase import Phrase
@@ -14,36 +15,37 @@ _STRAY = 0.02  # A lapped disc is parallel to well within this, so a reading so 
 
 
 def _evaluate(series: Series) -> Iterator[Outcome]:
-    yield from _gauge(series)
-    yield from _readings(series)
-    yield from _expansion(series)
+    power = power_of_thickness(series)
+    yield from _gauge(series, power)
+    yield from _readings(series, power)
+    yield from _expansion(series, power)
 
 
-def _gauge(series: Series) -> Iterator[Outcome]:
+def _gauge(series: Series, power: float) -> Iterator[Outcome]:
     statements = series.campaign.instrument.thickness
     if not statements:
         yield Missing(Phrase("needs.gauge", "a statement for the gauge under [thickness] in the instrument file"))
     for statement in statements:
-        yield stated(statement, 2.0 if statement.relative else 2 / series.thickness)
+        yield stated(statement, power if statement.relative else power / series.thickness)
 
 
-def _readings(series: Series) -> Iterator[Outcome]:
+def _readings(series: Series, power: float) -> Iterator[Outcome]:
     specimen = series.specimen
     if len(specimen.readings) < 2:
         yield note("one_thickness_reading", specimen=specimen.id)
         return
     name = Phrase("term.mean_reading", "Mean of the readings, specimen {specimen}", specimen=specimen.id)
-    yield Term(name, uncertainty_of_mean(specimen.readings, "m"), 2 / specimen.thickness, "specimen")
+    yield Term(name, uncertainty_of_mean(specimen.readings, "m"), power / specimen.thickness, "specimen")
     middle = median(specimen.readings)
     farthest = max(specimen.readings, key=lambda reading: abs(reading - middle))
     if abs(farthest / middle - 1) > _STRAY:
         yield charged("stray_thickness_reading", specimen=specimen.id, reading=farthest)
 
 
-def _expansion(series: Series) -> Iterator[Outcome]:
+def _expansion(series: Series, power: float) -> Iterator[Outcome]:
     if not (expansion := series.campaign.expansion):
         return
-    sensitivity = 2 * (series.temperature - expansion.reference) / expansion.stretch(series.temperature)
+    sensitivity = power * (series.temperature - expansion.reference) / expansion.stretch(series.temperature)
     if expansion.statement.relative:
         sensitivity *= expansion.coefficient
     yield stated(expansion.statement, sensitivity)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, stated
+from metro.certification.model_sensitivity import leverage
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
@@ -12,7 +13,7 @@ TITLE = Phrase("contribution.time_base", "Time base")
 
 def _over_half_time(series: Series) -> Iterator[Outcome]:
     """A statement in units of time counts over the half time."""
-    return _terms(series, per_second=1 / series.half_time)
+    return _terms(series, per_second=leverage(series) / series.half_time)
 
 
 def _as_a_delay(series: Series) -> Iterator[Outcome]:
@@ -25,7 +26,7 @@ def _terms(series: Series, per_second: float) -> Iterator[Outcome]:
     if not statements:
         yield Missing(Phrase("needs.clock", "a statement for the clock under [time_base] in the instrument file"))
     for statement in statements:
-        yield stated(statement, 1.0 if statement.relative else per_second)
+        yield stated(statement, leverage(series) if statement.relative else per_second)
 
 
 OVER_HALF_TIME = Contribution("time_base", TITLE, _over_half_time)

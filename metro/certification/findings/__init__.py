@@ -1,7 +1,7 @@
 """What a signatory must be told, and what stops a certificate from being issued."""
 
 from metro.certification.finding import Finding
-from metro.certification.findings import budget, issuing, shots, temperature_function, thickness_set
+from metro.certification.findings import budget, construction, issuing, shots, temperature_function, thickness_set
 from metro.certification.results import Certification
 
 # In the order in which a certificate lists them.
@@ -18,6 +18,9 @@ _CHECKS = (
     thickness_set.specimens_disagree,
     thickness_set.timing_offset,
     thickness_set.trend,
+    construction.coat_against_its_bound,
+    construction.one_value_for_all_levels,
+    construction.values_out_of_range,
     temperature_function.poor_function,
     temperature_function.doubtful_slope,
     temperature_function.sparse_levels,

@@ -1,4 +1,7 @@
-"""What blocks issuing. Each of these findings is a hold: a draft lists it, and the status `issued` is refused."""
+"""What blocks issuing. Each of these findings is a hold: a draft lists it, and the status `issued` is refused.
+
+`construction` has two more: a coat that is thicker than its bound, and a stated value that does not reach a level.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

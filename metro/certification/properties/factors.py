@@ -12,13 +12,15 @@ from typing import Literal
 
 import numpy as np
 
-from metro.certification.campaign import Specimen, Statement
+from metro.certification.campaign import Specimen
 from metro.certification.contribution import Contribution, Missing, Term, computed, outcomes_of, stated
 from metro.certification.contributions import thickness
 from metro.certification.finding import Finding, note
 from metro.certification.ledger import OF_A_PROPERTY, Ledger
+from metro.certification.model_sensitivity import power_of_thickness
 from metro.certification.rules.rule_set import Rules
 from metro.certification.series import Series, UsedShot
+from metro.certification.stated import Statement
 from metro.gum.quantity import Quantity
 from metro.gum.type_a import uncertainty_of_mean
 
@@ -79,13 +81,14 @@ class Factors:
         return replace(self._thickness_terms(self.series.specimen, of_expansion=True), value=value)
 
     def _thickness_terms(self, specimen: Specimen, *, of_expansion: bool) -> Estimate:
-        """Half of what the thickness contributes to α: of the gauging, or of the expansion."""
+        """The errors that the thickness gives α, without its power: those of the gauging, or of the expansion."""
         expansion = self.campaign.expansion.statement.title if self.campaign.expansion else None
         outcomes = outcomes_of(thickness.CONTRIBUTION, replace(self.series, specimen=specimen))
+        per_power = 1 / (power_of_thickness(self.series) or 1.0)
         error = Quantity(0.0)
         for outcome in outcomes:
             if isinstance(outcome, Term) and (outcome.name == expansion) == of_expansion:
-                error += 0.5 * self.error(thickness.CONTRIBUTION, outcome, specimen)
+                error += per_power * self.error(thickness.CONTRIBUTION, outcome, specimen)
         return Estimate(1.0, error, complete=not any(isinstance(outcome, Missing) for outcome in outcomes))
 
     def mass_per_area(self, specimen: Specimen) -> Estimate:

@@ -43,6 +43,8 @@ def heat_capacity(factors: Factors, mass_per_area: Estimate, references: Sequenc
     sensitivity_bias = 0.0 if shots[0].fit.unit == "K" else 3 * (kelvin / series.temperature - 1)
     ratio = ratio.times(factors.uncorrected("Reference at another temperature", sensitivity_bias))
     ratio = ratio.times(factors.uncorrected("Expansion of the face", 2 * (factors.stretch().value - 1)))
+    coats = _share_of_coats(series.specimen, kelvin) - _share_of_coats(reference, kelvin)
+    ratio = ratio.times(factors.uncorrected("Heat capacity of the coats", coats))
     capacity = capacity.times(factors.mass_per_area(reference)).times(mass_per_area, -1).times(ratio)
     if not _LEAST_CAPACITY < capacity.value < _MOST_CAPACITY:
         raise InputError(
@@ -50,6 +52,16 @@ def heat_capacity(factors: Factors, mass_per_area: Estimate, references: Sequenc
             "check the reference's value and the gains"
         )
     return capacity
+
+
+def _share_of_coats(specimen: Specimen, kelvin: float) -> float:
+    """Their heat capacity over the specimen's. They lower the rise by so much."""
+    coating = specimen.construction.coating
+    capacity = specimen.volumetric_heat_capacity(kelvin)
+    if not (coating and capacity):
+        return 0.0
+    coat = coating.at(kelvin)
+    return coat.count * coat.volumetric_heat_capacity * coat.thickness / (capacity * specimen.thickness)
 
 
 def _require_comparable(shots: Sequence[UsedShot]) -> None:

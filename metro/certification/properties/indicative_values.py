@@ -8,6 +8,7 @@ from metro.certification.contribution import computed
 from metro.certification.finding import Finding
 from metro.certification.ledger import Errors, Ledger
 from metro.certification.properties.conductivity_from_biot import conductivity_from_biot
+from metro.certification.properties.contact_resistance import contact_resistance
 from metro.certification.properties.factors import Estimate, Factors, property_contribution
 from metro.certification.properties.heat_capacity import heat_capacity
 from metro.certification.results import IndicativeValue
@@ -24,6 +25,7 @@ _PROPERTIES = {
     "heat_capacity": (Phrase("property.heat_capacity", "Specific heat capacity"), "J/(kg*K)"),
     "conductivity": (Phrase("property.conductivity", "Thermal conductivity, αρc"), "W/(m*K)"),
     "conductivity_from_biot": (Phrase("property.conductivity_from_biot", "Thermal conductivity, hL/Y"), "W/(m*K)"),
+    "contact_resistance": (Phrase("property.contact_resistance", "Thermal contact resistance"), "m^2*K/W"),
 }
 
 
@@ -49,6 +51,7 @@ def _of_one_specimen(
 ) -> Iterator[tuple[str, Estimate]]:
     """`errors` are those of the specimen's diffusivity."""
     specimen = factors.series.specimen
+    diffusivity = Estimate(factors.series.diffusivity, errors.carried + errors.direct, not errors.missing)
     if specimen.mass or specimen.density:
         mass_per_area = factors.mass_per_area(specimen)
         stretch = factors.stretch()
@@ -56,10 +59,11 @@ def _of_one_specimen(
         yield "density", density
         if capacity := heat_capacity(factors, mass_per_area, references):
             yield "heat_capacity", capacity
-            diffusivity = Estimate(factors.series.diffusivity, errors.carried + errors.direct, not errors.missing)
             yield "conductivity", diffusivity.times(density).times(capacity)
     if conductivity := conductivity_from_biot(factors):
         yield "conductivity_from_biot", conductivity
+    if resistance := contact_resistance(factors, diffusivity):
+        yield "contact_resistance", resistance
 
 
 def _combined(ledger: Ledger, combination: Combination, name: str, estimates: list[Estimate]) -> IndicativeValue:

@@ -8,7 +8,7 @@ from metro.flash.methods.point_methods import METHODS, apply_methods
 from metro.flash.models import JUMP_MODEL
 from metro.flash.records import Flag, Setup, Thermogram, UnusableRecord
 from metro.flash.shot.comparison import Comparison, compare, compare_sphere
-from metro.flash.shot.summary import Summary, by_method, summarise
+from metro.flash.shot.summary import Summary, by_method, for_the_bare_specimen, summarise
 from metro.flash.shot.trace import Trace, trace_of_fit, trace_of_record
 from metro.flash.shot.two_records import fit_records, joint_fit, joint_summary, two_point
 from metro.phrase import Phrase
@@ -94,10 +94,14 @@ def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method
         return fit_records(records, replace(setup, free=()), JUMP_MODEL)
 
 
-def reported_shot(file: str, summary: Summary) -> Shot:
-    return Shot(
-        file, True, (Flag("vendor_result", "the value is taken from a result table, with no curve to check"),), summary
-    )
+def reported_shot(file: str, summary: Summary, setup: Setup) -> Shot:
+    """A value from a result table, corrected for any coats."""
+    try:
+        summary = for_the_bare_specimen(summary, setup)
+    except UnusableRecord as error:
+        return Shot(file, False, (error.flag,))
+    flag = Flag("vendor_result", "the value is taken from a result table, with no curve to check")
+    return Shot(file, True, (flag,), summary)
 
 
 def failed_shot(file: str, name: str, message: str) -> Shot:

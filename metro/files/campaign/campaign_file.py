@@ -1,7 +1,7 @@
 """campaign.toml, with the files that it names."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import cast
@@ -20,6 +20,13 @@ from metro.certification.campaign import (
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_keys import CampaignFile, CertificateTable, ExpansionTable
+from metro.files.campaign.construction_keys import (
+    ConstructionKeys,
+    check_construction,
+    of_the_material,
+    overridden,
+    require_one_measurand,
+)
 from metro.files.campaign.instrument_file import read_instrument
 from metro.files.campaign.property_keys import properties
 from metro.files.campaign.shots_table import ShotRow, read_shots
@@ -85,6 +92,7 @@ def _read(path: Path, access: Access) -> CampaignFiles:
         check_specimens(file.specimens)
         details = _details(file.certificate)
         expansion = _expansion(file.material.expansion, statements)
+        shared = of_the_material(file.material, statements)
         terms = _stated_terms(file, statements)
         if file.analysis.time_unit:
             with located("analysis.time_unit"):
@@ -100,14 +108,16 @@ def _read(path: Path, access: Access) -> CampaignFiles:
     specimens = []
     for number, table in enumerate(file.specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
-            specimens.append(read_specimen(table, rows, context, statements, analysis.model))
+            specimen = read_specimen(table, rows, context, statements, analysis.model)
+            specimens.append(replace(specimen, construction=overridden(shared, table, statements, "specimens")))
     with located(path):
         stated_properties = properties(file.properties, statements)
+        require_one_measurand(tuple(specimens))
         reference = find_reference(specimens, stated_properties)
 
     campaign = Campaign(
         details=details,
-        material=Material(**file.material.model_dump(exclude={"expansion"})),
+        material=Material(**file.material.model_dump(exclude={"expansion", *ConstructionKeys.model_fields})),
         analysis=analysis,
         instrument=instrument,
         specimens=tuple(specimen for specimen in specimens if specimen is not reference),
@@ -167,6 +177,7 @@ def _cited_warnings(library: Library) -> tuple[str, ...]:
 
 def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
     """A setup that the model cannot take is a fault of the campaign, and is said once and not for every shot."""
+    check_construction(specimen, campaign)
     any_shot = ShotEntry(file="", line=0, specimen=specimen, temperature=math.nan)
     build_model(campaign.analysis.model, campaign.setup(any_shot))
     if campaign.instrument.beam and specimen.diameter:

@@ -9,6 +9,7 @@ from metro.certification.campaign import (
 )
 from metro.certification.rules import NAMES
 from metro.certification.steps.function_forms import CHOICES
+from metro.files.campaign.construction_keys import ConstructionKeys
 from metro.files.campaign.production_keys import CmcRanges, StabilityTable, StudyTable
 from metro.files.campaign.property_keys import PropertiesTable, ValueTable
 from metro.files.text.toml import File, Section
@@ -50,7 +51,7 @@ class ExpansionTable(StatementTable):
     reference: Temperature = 293.15
 
 
-class _Material(Section):
+class _Material(ConstructionKeys):
     name: Name
     code: Name | None = None
     description: Text | None = None
@@ -75,13 +76,11 @@ class _Analysis(Section):
     free: tuple[Annotated[str, one_of(*FREE)], ...] = ()
 
 
-class SpecimenTable(Section):
+class SpecimenTable(ConstructionKeys):
     id: Name
     thickness: Lengths = Field(default_factory=list)
     diameter: Lengths = Field(default_factory=list)
     mass: ValueTable | None = None
-    density: ValueTable | None = None
-    heat_capacity: ValueTable | None = None
 
 
 class _StatedTerm(StatementTable):

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from metro.certification.campaign import Instrument, Statement
+from metro.certification.campaign import Instrument
+from metro.certification.stated import Statement
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.beam_profile import read_beam

@@ -4,7 +4,8 @@ from typing import Any
 
 from pydantic import Field
 
-from metro.certification.campaign import Properties, StatedValue
+from metro.certification.campaign import Properties
+from metro.certification.stated import StatedValue
 from metro.errors import InputError, located
 from metro.files.campaign.statements import Statements
 from metro.files.text.quantities import FRACTION, HEAT_TRANSFER, Kind

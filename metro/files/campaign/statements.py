@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from metro.certification.campaign import RELATIVE, Statement
+from metro.certification.stated import RELATIVE, Statement
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.disk.paths import resolve

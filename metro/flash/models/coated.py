@@ -16,6 +16,17 @@ _LEAST_SHARE = 0.2  # Of the areal time. With less, the record is mostly one of 
 _CAPACITY_FACTOR = 4.0
 _DELAY_FACTOR = 7.6
 FIRST_ORDER_ERROR = 0.03  # Of the correction itself, against fits of exact curves.
+MOST_FIRST_ORDER = 0.4  # The largest correction for which that has been tested.
+
+
+def specimen_capacity(setup: Setup) -> float:
+    """The ρc of a coated specimen. Raises InputError unless the setup is that of one."""
+    assert setup.coating
+    setup.coating.require_thinner_than(setup.thickness)
+    if setup.volumetric_heat_capacity is None:
+        raise InputError("coating: it needs the specimen’s ρc; give its volumetric_heat_capacity")
+    require_a_capacity("volumetric_heat_capacity", setup.volumetric_heat_capacity)
+    return setup.volumetric_heat_capacity
 
 
 def first_order_terms(coat: Coat, thickness: float, capacity: float, diffusivity: float) -> tuple[float, float]:
@@ -46,12 +57,8 @@ class Coated(StackModel):
     @classmethod
     def over(cls, bare: Model, setup: Setup) -> "Coated":
         assert setup.coating
-        if setup.volumetric_heat_capacity is None:
-            raise InputError("coating: it needs the specimen’s ρc; give its volumetric_heat_capacity")
-        require_a_capacity("volumetric_heat_capacity", setup.volumetric_heat_capacity)
-        setup.coating.require_thinner_than(setup.thickness)
         disc = bare if isinstance(bare, Disc) else None
-        return cls(setup.thickness, disc, bare, setup.coating, setup.volumetric_heat_capacity)
+        return cls(setup.thickness, disc, bare, setup.coating, specimen_capacity(setup))
 
     def _specimen(self, rate: float) -> Ply:
         return Ply(self.thickness, rate * self.thickness**2, self.volumetric_heat_capacity)

@@ -98,6 +98,9 @@ class Layers(StackModel):
     def _rate_of(self, diffusivity: float) -> float:
         return diffusivity / (self.length * self.thickness) ** 2
 
+    def contact_resistance(self, effective_diffusivity: float) -> float:
+        return self._contact_resistance(self._rate_of(effective_diffusivity))[0]
+
     def derived(self, fit: Fitted) -> dict[str, float]:
         if not self._contact_is_unknown:
             return {}

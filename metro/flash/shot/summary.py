@@ -7,8 +7,9 @@ from metro.flash.fitting.problem import AMPLITUDE, BIOT
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.fitting.refits import Refits, refit, unit_ramp
 from metro.flash.methods.point_methods import METHODS, apply_methods
+from metro.flash.models.coated import MOST_FIRST_ORDER, first_order_terms, specimen_capacity
 from metro.flash.models.protocol import PARKER_CONSTANT, Traits
-from metro.flash.records import UnusableRecord
+from metro.flash.records import Setup, UnusableRecord
 from metro.flash.shot.acquisition import Acquisition, acquisition_of
 from metro.phrase import Phrase
 
@@ -118,4 +119,30 @@ def summarise_reported(reported: Reported, thickness: float, evaluated_with: flo
         reported.amplitude,
         repeats=reported.repeats,
         deviation=reported.deviation and scale * reported.deviation,
+    )
+
+
+def for_the_bare_specimen(summary: Summary, setup: Setup) -> Summary:
+    """A reported value, which ignored the coats, with their first-order correction."""
+    if setup.layers:
+        message = Phrase(
+            "flag.layers_need_curves", "a layered specimen needs its curves, and this is a table of results"
+        )
+        raise UnusableRecord("undetermined", message, "give the curves, or leave the layers out")
+    if not setup.coating:
+        return summary
+    added, delay = first_order_terms(setup.coating, setup.thickness, specimen_capacity(setup), summary.diffusivity)
+    # α = α_fit (1 + added + delay × α/α_fit), since the delay counts against the true time, and not the apparent one.
+    if 1 + added > (1 + MOST_FIRST_ORDER) * (1 - delay):
+        message = Phrase(
+            "flag.coats_need_curves", "the coats change the value by too much for a correction without the curve"
+        )
+        raise UnusableRecord("undetermined", message, "give the curves, or check the coating’s thickness")
+    factor = (1 + added) / (1 - delay)
+    slope = factor / (1 - delay)
+    return replace(
+        summary,
+        diffusivity=factor * summary.diffusivity,
+        standard_error=slope * summary.standard_error,
+        deviation=summary.deviation and slope * summary.deviation,
     )

@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from metro.certification.campaign import RELATIVE
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
+from metro.certification.stated import RELATIVE
 from metro.certification.steps.values import CertifiedValue
 from metro.gum.budget_table import TableLine, parts_of, table_lines
 from metro.gum.rounding import tenths

@@ -12,6 +12,7 @@ from metro.certification.series import Series, UsedShot
 from metro.flash.arrays import Array
 from metro.flash.fitting.problem import BIOT, EXTRAS, LOG_RATE, Problem, State, unit_rise
 from metro.flash.models import build_model
+from metro.flash.models.coated import first_order_terms, specimen_capacity
 from metro.flash.models.protocol import Model
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
@@ -50,10 +51,28 @@ def leverage(series: Series) -> float:
 
     It is one, unless coats or known layers take part of the time: the unknown must then make up for all of the error.
     """
-    if not (series.traits and series.traits.known_parts):
+    if not series.traits:
+        return _leverage_of_a_correction(series)
+    if not series.traits.known_parts:
         return 1.0
     fitted = _curve(series)
     return _step(fitted, -_time(series) * fitted.samples.by_time_zero)
+
+
+def _leverage_of_a_correction(series: Series) -> float:
+    """For values from a table, which are corrected for their coats to first order."""
+    setup = typical_setup(series)
+    if not setup.coating:
+        return 1.0
+    added, delay = first_order_terms(setup.coating, setup.thickness, specimen_capacity(setup), series.diffusivity)
+    return (1 + added + delay) / (1 + added)
+
+
+def power_of_thickness(series: Series) -> float:
+    """∂ln α/∂ln L, for the gauged thickness of the whole specimen."""
+    if not (series.traits and series.traits.known_parts):
+        return 2.0
+    return sensitivity_to(series, thickness=typical_setup(series).thickness * (1 + STEP))
 
 
 def loss_correction(series: Series) -> float:

@@ -1,0 +1,91 @@
+"""Findings about coats and layers."""
+
+from collections.abc import Iterator
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from metro.certification.contributions import coating, fit_window
+from metro.certification.finding import Finding, hold, note
+from metro.certification.results import Certification
+from metro.certification.series import LEAST_UNCERTAINTY
+from metro.certification.steps.thickness_set import Combination
+from metro.gum.budget import Budget
+from metro.gum.quantity import Quantity, restricted, weighted_sum
+
+_DISTINCT = 1.15  # Discs nearer in thickness than this ratio count as one thickness.
+_DETECTION = 0.997  # A sound bound is contradicted in about one campaign of 700.
+_WIDE_RANGE = 50.0  # K. Over more, the diffusivity of most solids changes by several per cent.
+
+
+def coat_against_its_bound(result: Certification) -> Iterator[Finding]:
+    """With equal coats on three or more thicknesses, 1/α = a + b/L + c/L² gives the α of an uncoated specimen."""
+    estimates = []
+    bounds = []
+    for value in result.certified:
+        combination = value.combination
+        coatings = {series.specimen.construction.coating for series in combination.series}
+        shared = coatings.pop()
+        if coatings or not shared or shared.thickness or _thicknesses(combination) < 3:
+            continue
+        estimates.append(_bias_by_trend(combination))
+        biases = [sum(coating.first_order_bias(series, shared)) for series in combination.series]
+        bounds.append(float(combination.agreement.weights @ biases))
+    if not estimates:
+        return
+    weights = np.array([max(Budget(estimate).standard_uncertainty, LEAST_UNCERTAINTY) ** -2 for estimate in estimates])
+    weights /= weights.sum()
+    bias = Budget(weighted_sum(weights, estimates), coverage=_DETECTION)
+    allowed = float(weights @ bounds)
+    figures: dict[str, Any] = {"bias": bias.value, "error": bias.standard_uncertainty, "allowed": allowed}
+    if bias.value > allowed + bias.expanded_uncertainty:
+        yield hold("coat_beyond_bound", **figures)
+    else:
+        yield note("coat_within_bound", **figures)
+
+
+def _thicknesses(combination: Combination) -> int:
+    count = 0
+    last = 0.0
+    for thickness in sorted(series.thickness for series in combination.series):
+        if thickness > _DISTINCT * last:
+            count += 1
+            last = thickness
+    return count
+
+
+def _bias_by_trend(combination: Combination) -> Quantity:
+    """By how much the level's 1/α exceeds that of an infinitely thick disc, relatively."""
+    thickness = np.array([series.thickness for series in combination.series])
+    design = np.vander(fmean(thickness) / thickness, 3, increasing=True) / combination.unshared[:, None]
+    to_intercept = np.linalg.pinv(design)[0] / combination.unshared
+    inverses = []
+    for series, errors in zip(combination.series, combination.series_errors, strict=True):
+        # A coat makes every curve misfit, so neither its own term nor the misfit may excuse it.
+        error = restricted(errors.carried, lambda source: {coating.TITLE, fit_window.TITLE}.isdisjoint(source.path))
+        inverses.append((1 - error) * (combination.diffusivity / series.diffusivity))
+    mean = weighted_sum(combination.agreement.weights, inverses)
+    intercept = weighted_sum(to_intercept, inverses)
+    # The intercept is the true 1/α, so the difference counts against it.
+    return (mean - intercept) / max(intercept.value, 0.1)
+
+
+def one_value_for_all_levels(result: Certification) -> Iterator[Finding]:
+    temperatures = [value.temperature for value in result.certified]
+    layers = [layer for specimen in result.campaign.specimens for layer in specimen.construction.layers]
+    constant = any(layer.diffusivity and not layer.diffusivity.temperatures for layer in layers)
+    if constant and max(temperatures) - min(temperatures) > _WIDE_RANGE:
+        yield note("layer_taken_as_constant", coldest=min(temperatures), hottest=max(temperatures))
+
+
+def values_out_of_range(result: Certification) -> Iterator[Finding]:
+    """Beyond its first and last temperature, a stated value is not known."""
+    lacking: dict[str, dict[float, None]] = {}
+    for series in result.series:
+        construction = series.specimen.construction
+        for value in construction.values if construction.coating or construction.layers else ():
+            if not value.covers(series.temperature):
+                lacking.setdefault(value.statement.title, {})[series.temperature] = None
+    for title, temperatures in lacking.items():
+        yield hold("value_out_of_range", temperatures, title=title)

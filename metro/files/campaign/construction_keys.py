@@ -1,0 +1,160 @@
+"""The keys of a campaign file for coats and layers, under [material] or for one specimen."""
+
+import math
+from dataclasses import replace
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from metro.certification.campaign import Campaign, Specimen
+from metro.certification.construction import Coating, Construction, StatedLayer
+from metro.certification.stated import StatedValue
+from metro.errors import InputError, located
+from metro.files.campaign.property_keys import ValueTable, stated_value
+from metro.files.campaign.statements import Statements
+from metro.files.records.stack_options import KINDS, UNKNOWN
+from metro.files.text.quantities import DENSITY, HEAT_CAPACITY, LENGTH, Kind
+from metro.files.text.toml import Section
+from metro.files.text.toml_values import one_of, positive
+from metro.flash.models import traits_of
+from metro.flash.stack import FACES, require_a_capacity
+
+
+def _or_word(word: str) -> BeforeValidator:
+    """The key takes a table, or this one word, which is read as an empty table."""
+
+    def validate(value: Any) -> Any:
+        if isinstance(value, str) and value.strip().casefold() == word:
+            return {}
+        if not isinstance(value, dict) or not value:
+            raise InputError(f'give a table with its keys, or "{word}"')
+        return value
+
+    return BeforeValidator(validate)
+
+
+class _CoatingTable(Section):
+    faces: Annotated[str, one_of(*FACES)] = "both"
+    thickness: ValueTable | None = None
+    thickness_below: Any = None
+    diffusivity: ValueTable | None = None
+    volumetric_heat_capacity: ValueTable | None = None
+
+
+class _LayerTable(Section):
+    thickness: ValueTable | None = None
+    diffusivity: ValueTable | None = None
+    volumetric_heat_capacity: ValueTable
+    contact_resistance: Annotated[ValueTable, _or_word(UNKNOWN)] | None = None
+
+
+class ConstructionKeys(Section):
+    """[material] has what the discs share, and a specimen may override it."""
+
+    coating: Annotated[_CoatingTable, _or_word("none")] | None = None
+    layers: list[_LayerTable] | None = Field(default=None, max_length=20)
+    density: ValueTable | None = None
+    heat_capacity: ValueTable | None = None
+
+
+def of_the_material(keys: ConstructionKeys, reader: Statements) -> Construction:
+    density = stated_value(keys.density, reader, "material", "density", DENSITY, by_temperature=False)
+    heat_capacity = _value(keys.heat_capacity, reader, "material", "heat_capacity", HEAT_CAPACITY, "heat_capacity")
+    return overridden(Construction(density=density, heat_capacity=heat_capacity), keys, reader, "material")
+
+
+def overridden(shared: Construction, keys: ConstructionKeys, reader: Statements, place: str) -> Construction:
+    if keys.coating is not None:
+        shared = replace(shared, coating=_coating(keys.coating, reader, f"{place}.coating"))
+    if keys.layers is not None:
+        layers = (
+            _layer(table, reader, f"{place}.layers[{number}]", number) for number, table in enumerate(keys.layers, 1)
+        )
+        shared = replace(shared, layers=tuple(layers))
+    return shared
+
+
+def _value(
+    table: ValueTable | None, reader: Statements, place: str, key: str, kind: Kind, name: str
+) -> StatedValue | None:
+    """One value, or values at temperatures. `name` is what a certificate calls it."""
+    by_temperature = bool(table and kind is not LENGTH and (table.values or table.temperatures))
+    value = stated_value(table, reader, place, key, kind, by_temperature=by_temperature)
+    return value and replace(value, statement=replace(value.statement, table="material", name=name))
+
+
+def _coating(table: _CoatingTable, reader: Statements, place: str) -> Coating | None:
+    if not table.model_fields_set:
+        return None
+    thickness, diffusivity, capacity = (
+        _value(getattr(table, key), reader, place, key, KINDS[key], f"coating_{key}")
+        for key in ("thickness", "diffusivity", "volumetric_heat_capacity")
+    )
+    if (thickness is None) == (table.thickness_below is None):
+        raise InputError(
+            f'{place}.thickness: state it with its uncertainty, or else a bound, thickness_below = "20 um"'
+        )
+    if not (diffusivity and capacity):
+        key = "volumetric_heat_capacity" if diffusivity else "diffusivity"
+        raise InputError(f"{place}.{key}: it is missing; state the coat’s value with its uncertainty")
+    with located(f"{place}.thickness_below"):
+        bound = None if thickness else positive(LENGTH)(table.thickness_below)
+    return Coating(table.faces, thickness, bound, diffusivity, capacity)
+
+
+def _layer(table: _LayerTable, reader: Statements, place: str, number: int) -> StatedLayer:
+    def value(key: str) -> StatedValue | None:
+        return _value(getattr(table, key), reader, place, key, KINDS[key], f"layer_{number}_{key}")
+
+    unknown = table.contact_resistance is not None and not table.contact_resistance.model_fields_set
+    capacity = value("volumetric_heat_capacity")
+    assert capacity
+    contact = None if unknown else value("contact_resistance")
+    return StatedLayer(capacity, value("thickness"), value("diffusivity"), contact, contact_is_unknown=unknown)
+
+
+def check_construction(specimen: Specimen, campaign: Campaign) -> None:
+    """What the model itself cannot know to ask for."""
+    construction = specimen.construction
+    if coating := construction.coating:
+        if not traits_of(campaign.analysis.model).flat:
+            raise InputError("material.coating: coats are evaluated for discs only")
+        coating.at(math.nan).require_thinner_than(specimen.thickness)
+        if construction.layers and not coating.thickness:
+            raise InputError("material.coating.thickness: on layers, a bound will not do; state the thickness")
+        if not construction.layers:
+            _require_the_specimens_capacity(specimen)
+    if not construction.layers:
+        return
+    if campaign.analysis.method != "fit":
+        raise InputError("analysis.method: the point methods are for uniform specimens, and this has layers; remove it")
+    for key, stated in (
+        ("material.expansion", campaign.expansion),
+        ("properties.heat_transfer", campaign.properties.heat_transfer),
+        ("mass", specimen.mass),
+        ("density", specimen.density),
+    ):
+        if stated:
+            raise InputError(f"{key}: it is for a specimen of one material, and this has layers; remove it")
+
+
+def _require_the_specimens_capacity(specimen: Specimen) -> None:
+    capacity = specimen.volumetric_heat_capacity(math.nan)
+    if capacity is None:
+        has_heat_capacity = specimen.heat_capacity or specimen.construction.heat_capacity
+        key = "material.density" if has_heat_capacity else "material.heat_capacity"
+        raise InputError(
+            f"{key}: it is missing; a coat needs the specimen’s ρc, from [material] density and heat_capacity"
+        )
+    require_a_capacity("material.density and heat_capacity", capacity)
+
+
+def require_one_measurand(specimens: tuple[Specimen, ...]) -> None:
+    unknowns = {
+        tuple((layer.diffusivity is None, layer.contact_is_unknown) for layer in specimen.construction.layers)
+        for specimen in specimens
+    }
+    if len(unknowns) > 1:
+        raise InputError(
+            "layers: the specimens are combined, so all need the same number of layers and the same unknown"
+        )
