@@ -15,7 +15,7 @@ from metro.gum.budget import Budget
 from metro.gum.quantity import Quantity, restricted, weighted_sum
 
 _DISTINCT = 1.15  # Discs nearer in thickness than this ratio count as one thickness.
-_DETECTION = 0.997  # A sound bound is contradicted in about one campaign of 700.
+_DETECTION = 0.98  # A coat that is just at its bound is then held in one campaign of 100.
 _WIDE_RANGE = 50.0  # K. Over more, the diffusivity of most solids changes by several per cent.
 
 
@@ -41,6 +41,8 @@ def coat_against_its_bound(result: Certification) -> Iterator[Finding]:
     figures: dict[str, Any] = {"bias": bias.value, "error": bias.standard_uncertainty, "allowed": allowed}
     if bias.value > allowed + bias.expanded_uncertainty:
         yield hold("coat_beyond_bound", **figures)
+    elif bias.standard_uncertainty > allowed:
+        yield note("coat_bound_unchecked", **figures)
     else:
         yield note("coat_within_bound", **figures)
 
