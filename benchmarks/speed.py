@@ -1,5 +1,6 @@
-"""Print the figures of docs/speed.md. Usage: python benchmarks/speed.py BASELINE.py [fit certify scaling mc help]
+"""Print the figures of docs/speed.md. Usage: python benchmarks/speed.py BASELINE.py [PART ...]
 
+The parts are fit, stacks, certify, scaling, mc and help.
 BASELINE.py is the plain SciPy fit, with `fit(time, signal)` and `curves(count)`. Jobs that are compared take turns,
 and the median of their ratios is printed, so that a machine whose speed wanders affects both alike.
 """
@@ -74,6 +75,22 @@ def fits(baseline: dict[str, Any]) -> None:
         print(f"{name}: {np.median(own) * 1e3:.2f} ms, {np.median(rounds[0] / own):.1f} × the baseline's speed")
 
 
+def stacks(baseline: dict[str, Any]) -> None:
+    """The baseline's own curves, taken for those of a coated disc and of a disc of two layers."""
+    times, signals = baseline["curves"](100)
+    disc = partial(metro.fit, times, thickness=2e-3, diameter=1e-2, pulse_width=1e-4, detector_lag=1e-5)
+    coat = {"thickness": 5e-6, "diffusivity": 1e-6, "volumetric_heat_capacity": 1.2e6}
+    known = {"thickness": 1e-3, "diffusivity": 1.1e-4, "volumetric_heat_capacity": 3e6}
+    jobs = {
+        "coated disc": partial(disc, coating=coat, volumetric_heat_capacity=3e6),
+        "layered disc": partial(disc, layers=[{"volumetric_heat_capacity": 3e6}, known]),
+    }
+    all_jobs = [partial(baseline["fit"], times), *jobs.values()]
+    plain, *rounds = np.array([[per_curve(job, signals[at::10]) for job in all_jobs] for at in range(10)]).T
+    for name, own in zip(jobs, rounds, strict=True):
+        print(f"{name}: {np.median(own) * 1e3:.1f} ms, {np.median(own / plain):.2f} of the baseline's time")
+
+
 def certified(campaign: Path) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as out:
         return process(*METRO, "certify", campaign, "--out", out)
@@ -118,6 +135,6 @@ def help_(baseline: dict[str, Any]) -> None:
 if __name__ == "__main__":
     if len(sys.argv) < 2:
         sys.exit(__doc__)
-    parts = {"fit": fits, "certify": certify, "scaling": scaling, "mc": mc, "help": help_}
+    parts = {"fit": fits, "stacks": stacks, "certify": certify, "scaling": scaling, "mc": mc, "help": help_}
     for part in sys.argv[2:] or parts:
         parts[part](runpy.run_path(sys.argv[1]))
