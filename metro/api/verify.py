@@ -153,7 +153,7 @@ def _compare(pdf: PdfFile, manifest: Manifest, recomputed: _Recomputed, verifica
     todays_wording = not _is_earlier_release(manifest)
     same = is_same_computation(stored, result)
     verification.largest_difference = largest_difference(stored, result)
-    check = ResultsCheck(result, all_keys=todays_wording, words=todays_wording and same)
+    check = ResultsCheck(result, all_keys=todays_wording, same=same, words=todays_wording and same)
     verification.add(check.differences(everything, json.loads(results_json(result, recomputed.validation))))
 
     release = RELEASES.get(_version(manifest), NEWEST)
@@ -162,10 +162,11 @@ def _compare(pdf: PdfFile, manifest: Manifest, recomputed: _Recomputed, verifica
     if todays_wording and same:
         verification.add(first_difference(xml, certificate_xml(result)))
 
-    printed = Printed(read_pages(pdf.content), layout_of(recomputed.style.template), release, stored, result)
+    style = recomputed.style
+    printed = Printed(read_pages(pdf.content), layout_of(style.template), release, stored, result, style.logo)
     digest = list_digest({file.path: file.sha256 for file in manifest.files})
     verification.add(check_page_count(printed, manifest.pages))
-    verification.add(check_overlays(printed, recomputed.style.logo))
+    verification.add(check_overlays(printed))
     verification.add(check_certified_values(printed))
     if len(stored.certified) == len(result.certified):
         verification.add(check_tables(printed, tolerance=0.0 if same else AGREEMENT))

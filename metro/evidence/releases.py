@@ -15,7 +15,10 @@ class Release:
     edition: int  # Of the analysis rules.
     records_pages: bool  # Whether evidence.json has the number of pages.
     marks: Mapping[tuple[str, str], str]  # By language and status: what every page of such a certificate says.
-    date_formats: Mapping[str, str]  # By language.
+    date_formats: Mapping[str, str]  # By language, as are the next two.
+    identities: Mapping[str, str]  # How each page's header gives the number and the version.
+    page_numbers: Mapping[str, str]  # A pattern for a page's number and the count of pages, in lower case.
+    values_head: str  # The units of the certified values.
     xml_release: str  # How certificate.xml spells the version.
     xml_statuses: Mapping[str, str]
     xml_kinds: Mapping[str, str]
@@ -33,6 +36,9 @@ _0_1_0 = Release(
         ("ja", "draft"): "草案・未発行",
     },
     date_formats={"en": "{0:04}-{1:02}-{2:02}", "ja": "{0}年{1}月{2}日"},
+    identities={"en": "Certificate {number}, version {version}", "ja": "文書番号 {number} 第{version}版"},
+    page_numbers={"en": r"page\s*(\d+)\s*of\s*(\d+)", "ja": r"(\d+)\s*/\s*(\d+)\s*ページ"},
+    values_head="T / K t / °C α / (mm²/s) U / (mm²/s) U / % k",
     xml_release="{}",
     xml_statuses={
         "demonstration": "Demonstration: not valid for use.",

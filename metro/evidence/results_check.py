@@ -55,8 +55,11 @@ _NEGLIGIBLE = {
     "time_zero": 1e-7,
     "baseline_slope": 1e-3,
 }
+# Statistics of the small differences between shots or specimens, which a far smaller change than 0.02 U upsets.
+# They are compared only where the computation is the very same. Their effect on each value and U always is.
+_STATISTICS = {"consistency", "weight", "share", "dof", "timing_offset"}
 _NEGLIGIBLE_INVERSE_DOF = 1e-3  # Degrees of freedom act through their inverse. This moves k by a thousandth.
-# Words, and verdicts that a threshold decides. They are compared only where the computation is the very same.
+# Words, and verdicts that a threshold decides. They are compared only where the release is the same too.
 _WORDS = {
     "warnings",
     "needs",
@@ -98,11 +101,15 @@ def is_same_computation(stored: Stored, result: Certification) -> bool:
 
 
 class ResultsCheck:
-    """With `all_keys`, nothing may be lacking, as it may from an earlier release. With `words`, those count too."""
+    """With `all_keys`, nothing may be lacking, as it may from an earlier release.
 
-    def __init__(self, result: Certification, *, all_keys: bool, words: bool) -> None:
+    With `same`, the computation is the very same, and the statistics count too. With `words`, so do the words.
+    """
+
+    def __init__(self, result: Certification, *, all_keys: bool, same: bool, words: bool) -> None:
         self.result = result
         self.all_keys = all_keys
+        self.same = same
         self.words = words
 
     def differences(self, stored: dict[str, Any], computed: dict[str, Any]) -> Iterator[Difference]:
@@ -114,6 +121,8 @@ class ResultsCheck:
     def _compare(self, stored: Any, computed: Any, place: str, key: str, scale: _Scale) -> Iterator[Difference]:
         if key in _WORDS and not self.words and place != "material.name":
             return
+        if key in _STATISTICS and not self.same:
+            return
         if place == "temperature_function.coefficients" and self._is_the_function(stored):
             return
         if isinstance(stored, dict) and isinstance(computed, dict):
@@ -123,7 +132,7 @@ class ResultsCheck:
                 yield from self._compare(stored.get(name), computed.get(name), inner, name, scale)
         elif isinstance(stored, list) and isinstance(computed, list) and len(stored) == len(computed):
             for index, (one, other) in enumerate(zip(stored, computed, strict=True)):
-                label = other.get("file") or other.get("id") if isinstance(other, dict) else None
+                label = _label(other) if isinstance(other, dict) else None
                 yield from self._compare(
                     one, other, f"{place}[{label or index}]", key, self._along(place, index, scale)
                 )
@@ -183,6 +192,11 @@ class ResultsCheck:
             return bool((np.abs(curve - band.diffusivity) < AGREEMENT * band.expanded_uncertainty).all())
 
 
+def _label(entry: dict[str, Any]) -> str | None:
+    kelvin = entry.get("temperature_K")
+    return entry.get("file") or entry.get("id") or (f"{kelvin:.1f} K" if kelvin else None)
+
+
 def _against_u(difference: float, place: str, key: str, scale: _Scale) -> float | None:
     """The difference over U; None for a number that has no U."""
     expanded = max(scale.expanded, _SAME * abs(scale.value))
@@ -197,5 +211,8 @@ def _against_u(difference: float, place: str, key: str, scale: _Scale) -> float 
 
 
 def _stored_as(place: str, stored: Any, computed: Any) -> str:
-    one, other = (json.dumps(value, ensure_ascii=False)[:60] for value in (stored, computed))
+    one, other = (
+        f"{value:.7g}" if type(value) is float else json.dumps(value, ensure_ascii=False)[:60]
+        for value in (stored, computed)
+    )
     return f"results.json: {place} is stored as {one}, and recomputes as {other}"

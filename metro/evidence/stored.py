@@ -34,6 +34,8 @@ class SpecimenValue(Value):
 
 class Level(Value):
     kelvin: _Positive = Field(alias="temperature_K")
+    measured: _Positive = Field(alias="measured_diffusivity_m2_s")
+    dof: _Positive | None
     below_cmc: _Number | None = Field(None, alias="below_cmc_m2_s")
     specimens: list[SpecimenValue]
 

@@ -50,7 +50,9 @@ class Verification:
     def headline(self, strict: bool) -> str:
         not_checked = "; ".join(dict.fromkeys(item.what for item in self.unchecked))
         if self.differences:
-            return f"Not verified. Not checked: {not_checked}." if not_checked else "Not verified:"
+            return (
+                f"Not verified, for the reasons below. Not checked: {not_checked}." if not_checked else "Not verified:"
+            )
         agreement = f"{self.files} files give the stored results and the printed values"
         if not not_checked:
             return f"Verified: {agreement}."

@@ -32,7 +32,7 @@ def first_difference(stored: bytes, computed: bytes) -> Iterator[Difference]:
             name = re.split(r"[\s>]", other.lstrip("<"))[0] or "its end"
             found, wanted = (quoted(" ".join(re.sub(r"<[^<>]*>", " ", piece[:5000]).split())) for piece in (one, other))
             yield Difference(
-                f"certificate.xml is not the one that the evidence gives: {name} is {found}, for {wanted}."
+                f"certificate.xml is not the one that the evidence gives: {name} is {found}, and should be {wanted}."
             )
             return
 
@@ -58,7 +58,7 @@ def check_xml(content: bytes, release: Release, stored: Stored, campaign: Campai
         if [text for text in found if text not in own_words] != wanted:
             lacking = next((text for text in wanted if text not in found), "")
             foreign = next((text for text in found if text not in wanted and text not in own_words), "")
-            yield Difference(f"certificate.xml: {what} is {quoted(foreign)}, for {quoted(lacking)}.")
+            yield Difference(f"certificate.xml: {what} is {quoted(foreign)}, and should be {quoted(lacking)}.")
         unexplained -= Counter(found)
     if not _gives_the_function(texts(_FUNCTION), stored):
         yield Difference("certificate.xml does not give the temperature function that the evidence gives.")

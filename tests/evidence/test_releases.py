@@ -2,6 +2,7 @@
 
 import io
 import json
+import random
 from dataclasses import replace
 
 import pytest
@@ -64,6 +65,21 @@ def test_a_genuine_certificate_verifies_with_another_fitter_and_other_words(run,
     assert 1e-4 < found["largest_difference"] < 1e-3
 
 
+@pytest.mark.parametrize("name", ["0.1.0", "today"])
+def test_a_fitter_that_moves_each_shot_in_its_own_way(certificates, verdict, monkeypatch, name):
+    judge, chance = campaign_shots.judge_reading, random.Random(1)
+
+    def later_fitter(*arguments):
+        shot = judge(*arguments)
+        moved = shot.fit.diffusivity * (1 + chance.uniform(-1e-4, 1e-4))
+        return replace(shot, fit=replace(shot.fit, diffusivity=moved))
+
+    monkeypatch.setattr(campaign_shots, "judge_reading", later_fitter)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0}, raising=False)
+    found = json.loads(verdict(certificates[name], "--json").out)
+    assert found["differences"] == [] and 1e-4 < found["largest_difference"] < 0.02
+
+
 def test_this_version_is_a_release_with_todays_rules():
     assert RELEASES[metro.__version__].edition == max(rules.EDITIONS)
 
@@ -107,6 +123,12 @@ FORGERIES = {
     "footer": (lambda content: retyped(content, "Test Laboratory", "Best Laboratory", 2), "headers or footers"),
     "officer": (lambda content: retyped(content, "Head of", "Deputy of"), "the approving officer"),
     "number": (lambda content: retyped(content, "T-1", "T-12"), "the number"),
+    "longer number": (lambda content: retyped(content, "T-1", "T-1.2"), "the number"),
+    "longer material": (lambda content: retyped(content, "Simulated solid", "Not Simulated solid"), "material’s name"),
+    "version": (lambda content: retyped(content, "version 1", "version 2"), "the number and version"),
+    "unit": (lambda content: retyped(content, "mm²/s", "m²/s"), "the head of the table"),
+    "prefix": (lambda content: retyped(content, "µm", "nm"), "Gauge"),
+    "type A": (lambda content: retyped(content, "580", "180"), "Mean of the readings"),
     "validity": (lambda content: retyped(content, "2031-04", "2041-04"), "the end of validity"),
     "budget": (lambda content: retyped(content, "1.8", "0.8"), "non-uniform heating"),
     "overview": (lambda content: retyped(content, "1.04", "0.04", 1), "non uniform heating"),
@@ -176,7 +198,8 @@ def test_a_stored_value_is_judged_against_u(certificates, verdict, shift, agrees
     def shifted(text):
         results = json.loads(text)
         level = results["certified"][0]
-        level["measured_diffusivity_m2_s"] += shift * level["expanded_uncertainty_m2_s"]
+        relative = level["expanded_uncertainty_m2_s"] / level["diffusivity_m2_s"]
+        results["shots"][0]["diffusivity_m2_s"] *= 1 + shift * relative
         return json.dumps(results).encode()
 
     found = verdict(with_attachments(certificates["0.1.0"], results=shifted))

@@ -62,8 +62,11 @@ def test_it_is_pdf_a_3b_and_the_bytes_repeat_from_another_folder(made, tmp_path,
     [
         ({"raw": lambda zipped: rezipped(zipped, "shots/B600_2.csv", last_digit)}, "B600_2.csv: the file has changed"),
         ({"campaign": lambda text: text.replace(b"3.0010", b"3.0110")}, "campaign.toml: the file has changed"),
-        ({"results": lambda text: text.replace(b'factor": 2.0', b'factor": 2.1', 1)}, "certified[0].coverage_factor"),
-        ({"certificate": lambda text: text.replace(b"T-1", b"T-9")}, "is 'T-9', for 'T-1'"),
+        (
+            {"results": lambda text: text.replace(b'factor": 2.0', b'factor": 2.1', 1)},
+            "certified[300.0 K].coverage_factor",
+        ),
+        ({"certificate": lambda text: text.replace(b"T-1", b"T-9")}, "is 'T-9', and should be 'T-1'"),
         ({"raw": lambda zipped: zipped[:500]}, "is missing or damaged"),
     ],
 )

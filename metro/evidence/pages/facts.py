@@ -3,6 +3,8 @@
 Each fact is looked for in the blocks of the template that print it. Those blocks are the same in every release.
 """
 
+import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -10,8 +12,10 @@ from datetime import date
 from metro.errors import quoted
 from metro.evidence.pages.printed import Printed
 from metro.evidence.pages.template_layout import OUTSIDE_BLOCKS
-from metro.evidence.pages.text import Text, numbers_in, reads_back
+from metro.evidence.pages.text import Place, Text, folded, reads_back, squeezed
 from metro.evidence.verdict import Difference, Outcome, Unchecked
+
+_DIGEST = re.compile("[0-9a-f]{64}")
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class _Fact:
     text: str | None
     blocks: tuple[str, ...]  # Each prints it once.
     variable: str = ""  # Its name in a laboratory's template.
-    ends_line: bool = False
+    place: Place = Place.APART  # Where those blocks print it.
     essential: bool = False  # The verdict must say so if it cannot be checked.
 
 
@@ -30,7 +34,8 @@ def check_facts(printed: Printed, digest: str) -> Iterator[Outcome]:
         if fact.text and fact.text.strip():
             yield from _check(printed, fact, fact.text)
     if "evidence" in printed.layout.blocks and not printed.body.count(digest):
-        yield printed.lacking("the list of files", "The list of files is not the one whose SHA-256 is printed.")
+        text = "The list of files is not the one whose SHA-256 is printed."
+        yield Difference(text) if _DIGEST.search(printed.body.signs) else printed.lacking("the list of files", text)
     yield from _margins(printed)
 
 
@@ -46,7 +51,7 @@ def _facts(printed: Printed) -> Iterator[_Fact]:
             return None
         return printed.release.date_formats[details.language].format(value.year, value.month, value.day)
 
-    yield _Fact("the issuer", details.issuer, ("letterhead",), "certificate.issuer", ends_line=True, essential=True)
+    yield _Fact("the issuer", details.issuer, ("letterhead",), "certificate.issuer", Place.WHOLE_LINES, essential=True)
     yield _Fact("the number", details.number, ("title",), "certificate.number", essential=True)
     yield _Fact(
         "the date of issue", day(details.issued), ("approval", *in_a_calibration), "certificate.issued", essential=True
@@ -63,19 +68,23 @@ def _facts(printed: Printed) -> Iterator[_Fact]:
             "the end of validity", day(details.valid_until), ("validity",), "certificate.valid_until", essential=True
         )
         yield _Fact("the intended use", material.intended_use, ("introduction",), "material.intended_use")
-    yield _Fact("the material’s name", material.name, ("title",), "material.name", ends_line=True, essential=True)
-    yield _Fact("the approving officer", details.approved_by, ("approval",), "certificate.approved_by", ends_line=True)
+    place = Place.END_OF_LINE if material.code else Place.WHOLE_LINES
+    yield _Fact("the material’s name", material.name, ("title",), "material.name", place, essential=True)
+    yield _Fact(
+        "the approving officer", details.approved_by, ("approval",), "certificate.approved_by", Place.END_OF_LINE
+    )
     yield _Fact("the material’s code", material.code, ("title",), "material.code")
-    yield _Fact("the customer", details.customer, in_a_calibration, "certificate.customer", ends_line=True)
+    yield _Fact("the customer", details.customer, in_a_calibration, "certificate.customer", Place.END_OF_LINE)
     yield _Fact("the place of measurement", details.place, in_a_calibration, "certificate.place")
-    yield _Fact("the address", details.address, ("letterhead",), "certificate.address", ends_line=True)
-    yield _Fact("the contact", details.contact, ("letterhead",), "certificate.contact", ends_line=True)
+    yield _Fact("the address", details.address, ("letterhead",), "certificate.address", Place.WHOLE_LINES)
+    yield _Fact("the contact", details.contact, ("letterhead",), "certificate.contact", Place.WHOLE_LINES)
     yield _Fact("the replaced certificate", details.replaces, (OUTSIDE_BLOCKS,), "certificate.replaces")
     yield _Fact("the reason for the reissue", details.reissue_reason, (OUTSIDE_BLOCKS,), "certificate.reissue_reason")
     yield _Fact("the conditions", details.conditions, ("analysis",), "certificate.conditions")
     yield _Fact("the deviations", details.deviations, ("analysis",), "certificate.deviations")
     yield _Fact("the traceability", details.traceability, ("traceability",), "certificate.traceability")
     yield _Fact("the apparatus", campaign.instrument.name, ("analysis",))
+    yield _Fact("the head of the table of values", printed.release.values_head, ("values",), place=Place.ANYWHERE)
     yield _Fact("the software’s version", f"metro {printed.stored.metro_version}", ("annexes",))
     for key in ("description", "homogeneity", "storage", "handling", "minimum_sample", "precautions"):
         yield _Fact(
@@ -98,8 +107,10 @@ def _check(printed: Printed, fact: _Fact, text: str) -> Iterator[Outcome]:
     layout = printed.layout
     by_metro = sum(block in layout.blocks for block in fact.blocks)
     by_template = layout.mentions[fact.variable]
-    if (by_metro and printed.body.count(text, ends_line=fact.ends_line and layout.standard) < by_metro) or (
-        by_template and printed.everything.count(text) < by_metro + by_template + _in_margins(printed, fact)
+    place = fact.place if layout.untouched.issuperset(fact.blocks) else Place.ANYWHERE
+    in_margins = _in_margins(printed, fact)
+    if (by_metro and printed.body.count(text, place) < by_metro) or (
+        by_template and printed.everything.count(text) < by_metro + by_template + in_margins
     ):
         yield printed.lacking(fact.what, _not_printed(fact, text))
     elif fact.essential and not (by_metro or by_template or printed.everything.count(text)):
@@ -113,8 +124,8 @@ def _not_printed(fact: _Fact, text: str) -> str:
 
 
 def _in_margins(printed: Printed, fact: _Fact) -> int:
-    running = OUTSIDE_BLOCKS in printed.layout.blocks and fact.variable in ("certificate.issuer", "certificate.number")
-    return len(printed.pages) if running else 0
+    running = OUTSIDE_BLOCKS in printed.layout.blocks and not printed.layout.changes_margins
+    return len(printed.pages) if running and fact.variable in ("certificate.issuer", "certificate.number") else 0
 
 
 def _margins(printed: Printed) -> Iterator[Outcome]:
@@ -127,19 +138,26 @@ def _margins(printed: Printed) -> Iterator[Outcome]:
                 "the mark of its status", f"The evidence says that this is a {details.status}, and not issued."
             )
         return
+    identity = printed.release.identities[details.language].format(number=details.number, version=details.version)
     wanted = {
-        "the number": details.number,
-        "the version": details.version,
+        "the number and version": identity if details.number else details.version,
         "the issuer": details.issuer,
         "the mark of its status": mark,
     }
+    marked = {squeezed(mark or "") in squeezed(page.text) for page in printed.pages}
+    if len(marked) > 1 and not printed.layout.pages_differ:
+        yield Difference(f"Only some of the pages have the mark {quoted(mark or '')}.")
     if not all(printed.margins):
-        yield printed.lacking("the margins", "The pages’ headers or footers differ from each other.")
+        yield printed.lacking("the margins", "The pages’ headers or footers differ from each other.", in_margins=True)
         return
     for number, margin in enumerate(map(Text, printed.margins), start=1):
         for what, text in wanted.items():
-            if text and reads_back(text) and not margin.count(text):
-                yield printed.lacking(what, f"The margin of page {number} does not show {what}, {quoted(text)}.")
+            if not text or not reads_back(text) or margin.count(text, Place.APART):
+                continue
+            # A box that the template adds to a margin may touch its neighbour.
+            if not (printed.layout.changes_margins and squeezed(text) in margin.signs):
+                lacks = f"The margin of page {number} does not show {what}, {quoted(text)}."
+                yield printed.lacking(what, lacks, in_margins=True)
 
 
 def check_page_count(printed: Printed, recorded: int | None) -> Iterator[Outcome]:
@@ -147,6 +165,8 @@ def check_page_count(printed: Printed, recorded: int | None) -> Iterator[Outcome
     count = len(printed.pages)
     if recorded is None and printed.release.records_pages:
         yield Difference("evidence.json lacks the number of pages.")
+    elif recorded is not None and not printed.release.records_pages:
+        yield Difference(f"evidence.json has keys that metro {printed.stored.metro_version} did not write.")
     elif recorded not in (None, count):
         yield Difference(f"The certificate has {count} pages, and should have {recorded}.")
     if OUTSIDE_BLOCKS not in printed.layout.blocks:
@@ -155,26 +175,34 @@ def check_page_count(printed: Printed, recorded: int | None) -> Iterator[Outcome
                 "the number of pages", "The evidence does not record it, and the template is the laboratory’s."
             )
         return
+    pattern = printed.release.page_numbers[printed.result.campaign.details.language]
     for number, page in enumerate(printed.pages, start=1):
-        counter = [found.text for found in numbers_in(page.text)[-2:]]
-        if counter == [str(number), str(count)] or (printed.layout.may_hide and recorded is not None):
+        counters = re.findall(pattern, folded(page.text))
+        if (str(number), str(count)) in counters[-1:] or (recorded and printed.layout.changes_margins):
             continue
-        yield printed.lacking(
-            "the number of pages", f"The certificate has {count} pages, and page {number} is not numbered so."
-        )
+        text = f"The certificate has {count} pages, and page {number} is not numbered so."
+        wrong_count = counters and counters[-1][1] != str(count)
+        yield Difference(text) if wrong_count else printed.lacking("the number of pages", text, in_margins=True)
         return
 
 
-def check_overlays(printed: Printed, logo: bytes | None) -> Iterator[Outcome]:
+def check_overlays(printed: Printed) -> Iterator[Outcome]:
     standard = printed.layout.standard
+    logo = printed.logo
     for number, page in enumerate(printed.pages, start=1):
         if page.annotations:
             yield Difference(f"Page {number} has an annotation laid over it.")
         if page.signatures:
             yield Unchecked("what a visible signature shows", f"Page {number} has one, clear of the text.")
-        if page.covered and (standard or any(sign.isdigit() for sign in page.covered)):
+        # A logo may draw over its own text.
+        in_logo = printed.logo_signs if number == 1 else Counter()
+        covered = Counter(squeezed(page.covered)) - in_logo
+        if covered and (standard or any(sign.isdigit() for sign in covered)):
             yield Difference(f"On page {number}, something is drawn over {quoted(page.covered)}.")
-        elif page.crossed and standard:
+        elif covered:
+            why = f"On page {number} that is {quoted(page.covered)}. The laboratory’s template may draw it."
+            yield Unchecked("text that something is drawn over", why)
+        elif standard and Counter(page.crossed) - in_logo:
             yield Difference(f"On page {number}, something is drawn through the digits {quoted(page.crossed)}.")
         # An SVG logo may hold any number of pictures.
         allowed = 0 if number > 1 or not logo else page.pictures if b"<svg" in logo else 1

@@ -1,15 +1,16 @@
 """The certified values and the budget's figures on the pages. Only numbers are read, so no wording matters."""
 
 import math
-from collections import Counter
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT
 from metro.certification.steps.values import CertifiedValue
 from metro.evidence.pages.printed import Printed
-from metro.evidence.pages.text import Number, without_numbers
+from metro.evidence.pages.template_layout import Layout
+from metro.evidence.pages.text import Number, numbers_in, without_numbers
 from metro.evidence.stored import Function, Level, Stored
 from metro.evidence.verdict import Difference, Outcome, Unchecked
 from metro.gum.budget_table import TableLine, parts_of, table_lines
@@ -18,8 +19,9 @@ from metro.gum.rounding import round_result, significant, tenths
 # How every release lays out its budget.
 _ROOM = 296.0  # K. The full budget is that of the level nearest to it.
 _LEVELS_PER_OVERVIEW = 9
+_MOST_DOF = 1000  # More are printed as ">1000".
 
-_BESIDE_VALUES = {"1", "-1", "2", "95"}  # The exponents of units, and the coverage.
+_POWERS = {"2", "6"}  # A value in mm²/s has the same digits times 10⁻² cm²/s, or times 10⁻⁶ m²/s.
 _MOST_SKIPPED = 8  # Lines with numbers between two rows of a table: a wrapped name, or a row that is not checked.
 _ROUNDING = 1e-9
 _MM2_S = 1e6
@@ -35,15 +37,18 @@ def certified_numbers(level: Level) -> list[str]:
 
 def check_certified_values(printed: Printed) -> Iterator[Outcome]:
     """Each must stand in one line with its temperature and U, and no line like that may give another."""
-    lines = [
-        (without_numbers(line), [number.text for number in numbers])
-        for line, numbers in zip(printed.lines, printed.numbers_by_line, strict=True)
-    ]
+    own_table = "values" not in printed.layout.untouched
+    lines = []
+    for line in printed.lines:
+        readings = {line, re.sub(r"(?<=\d),(?=\d)", ".", line)} if own_table else {line}  # With a decimal comma.
+        for reading in sorted(readings):
+            if _POWERS.issuperset(re.findall(r"×\s*10\s*[−-]\s*(\d+)", reading)):
+                lines.append((without_numbers(reading), [number.text for number in numbers_in(reading)]))
     for level in printed.stored.certified:
         row = certified_numbers(level)
         kelvin, celsius, value, expanded, *_ = row
         about_it = [(words, numbers) for words, numbers in lines if kelvin in numbers or celsius in numbers]
-        right = [(words, numbers) for words, numbers in about_it if _states(numbers, row, printed.layout.standard)]
+        right = [(words, numbers) for words, numbers in about_it if _states(numbers, row, printed.layout)]
         should = f"({value} ± {expanded}) mm²/s"
         if not right:
             yield Difference(f"No line of the pages shows the value at {kelvin} K as the evidence gives it: {should}.")
@@ -55,31 +60,40 @@ def check_certified_values(printed: Printed) -> Iterator[Outcome]:
             yield Difference(f"The pages show a second value at {kelvin} K, besides {should}.")
 
 
-def _states(line: list[str], row: list[str], in_order: bool) -> bool:
-    """In a laboratory's layout: a temperature, the value and a U, in any order, and no number that is not the row's."""
-    if in_order or line[: len(row)] == row:
+def _states(line: list[str], row: list[str], layout: Layout) -> bool:
+    """In a laboratory's own table: a temperature, the value and a U."""
+    if "values" in layout.untouched or line[: len(row)] == row:
         return line[: len(row)] == row
     _, _, value, expanded, relative, _ = row
-    foreign = set(Counter(line) - Counter(row)) - _BESIDE_VALUES
-    return value in line and (expanded in line or relative in line) and not foreign
+    if value not in line:
+        return False
+    if layout.value_before_u:
+        return expanded in line[line.index(value) + 1 :]
+    return expanded in line or relative in line
 
 
 @dataclass(frozen=True)
 class _Figure:
     value: float
     tolerance: float = 0.0  # Beyond the rounding.
-    any_prefix: bool = False  # It may be printed in µm, ms and so on.
+    scales: tuple[float, ...] = (1.0,)  # It is printed times one of these.
+    two_digits: bool = False  # It is printed to two digits or more, however small it is.
+    prefixed: bool = False  # Its unit may have a prefix.
 
     def printed_as(self, number: Number) -> bool:
-        scales = (1e-6, 1.0, 1e3, 1e6, 1e9) if self.any_prefix else (1.0,)
-        return any(self._near(self.value * scale, number) for scale in scales)
+        prefix = number.prefix if self.prefixed else 1.0
+        return any(self._near(scale / prefix, number) for scale in self.scales)
 
-    def _near(self, value: float, number: Number) -> bool:
+    def _near(self, scale: float, number: Number) -> bool:
+        value = self.value * scale
+        tolerance = self.tolerance * scale
+        if number.bound == ">":
+            return value + tolerance >= number.value == _MOST_DOF
         if number.bound:
-            return number.bound == "<" and value <= number.value + self.tolerance <= 0.01 + self.tolerance
+            return value <= number.value + tolerance <= 0.01 + tolerance
         # Nothing is printed to fewer than two digits or two decimals, so "0" does not stand for 0.4.
-        rounding = min(number.last_digit / 2, max(0.051 * abs(value), 0.0 if self.any_prefix else 0.005))
-        return abs(number.value - value) <= rounding + self.tolerance + _ROUNDING * abs(value)
+        rounding = min(number.last_digit / 2, max(0.051 * abs(value), 0.0 if self.two_digits else 0.005))
+        return abs(number.value - value) <= rounding + tolerance + _ROUNDING * abs(value)
 
 
 @dataclass(frozen=True)
@@ -96,7 +110,12 @@ class _Row:
         ends = zip(self.last, line[len(line) - len(self.last) :], strict=True)
         if not all(figure is None or figure.printed_as(number) for figure, number in ends):
             return False
-        return all(any(map(figure.printed_as, chain(*lines))) for figure in self.anywhere)
+        others = [*chain(*lines[:-1]), *line[: len(line) - len(self.last)]]
+        for figure in self.anywhere:  # Each needs a number of its own.
+            if (found := next(filter(figure.printed_as, others), None)) is None:
+                return False
+            others.remove(found)
+        return True
 
 
 def check_tables(printed: Printed, tolerance: float) -> Iterator[Outcome]:
@@ -108,7 +127,7 @@ def check_tables(printed: Printed, tolerance: float) -> Iterator[Outcome]:
         shown = min(range(len(stored.certified)), key=lambda at: abs(stored.certified[at].kelvin - _ROOM))
         tables.append(("the budget", _budget(stored.certified[shown], printed.result.certified[shown], tolerance)))
         tables += [("the budget at each temperature", rows) for rows in _overviews(stored.certified)]
-        tables.append(("the specimens’ values", _specimen_values(stored)))
+        tables.append(("the specimens’ values", list(_specimen_values(stored))))
     else:
         yield Unchecked("the budget on the pages", "The laboratory’s template does not print metro’s annexes.")
     if "indicative" in blocks:
@@ -175,10 +194,10 @@ def _budget(level: Level, value: CertifiedValue, tolerance: float) -> list[_Row]
         if stored_share.relative is not None:
             total = _Figure(100 * stored_share.relative)
             if rows is inside and len(sources) == 1:  # One row stands for the contribution and its only source.
-                rows.append(_Row(share.title.lower(), [total], _as_stated(sources[0])))
+                rows.append(_Row(share.title.lower(), [total], _as_stated(sources[0], recomputed(sources[0]))))
                 continue
             rows.append(_Row(share.title.lower(), [total]))
-        rows += [_Row(source.name, [recomputed(source)], _as_stated(source)) for source in sources]
+        rows += [_Row(source.name, [recomputed(source)], _as_stated(source, recomputed(source))) for source in sources]
     kelvin, _, diffusivity, *_ = map(float, certified_numbers(level))
     return [
         _Row("its temperature and value", anywhere=[_Figure(kelvin), _Figure(diffusivity)]),
@@ -194,13 +213,20 @@ def _budget(level: Level, value: CertifiedValue, tolerance: float) -> list[_Row]
     ]
 
 
-def _as_stated(line: TableLine) -> list[_Figure]:
-    """The figures that an instrument record gives a source."""
+def _as_stated(line: TableLine, share: _Figure) -> list[_Figure]:
+    """A source's stated and its standard uncertainty. `share` is what it gives the value, in per cent."""
+    if line.term is None:  # A cited budget.
+        return [share]
     uncertainty = line.sources[0].uncertainty
-    if line.term is None or not (line.only_source and uncertainty.unit) or uncertainty.type == "A":
-        return []
-    scale = 100 if uncertainty.unit == "1" else 1
-    return [_Figure(scale * size, any_prefix=True) for size in (uncertainty.stated, uncertainty.standard)]
+    if line.only_source and uncertainty.unit:
+        size = uncertainty.standard * (100 if uncertainty.unit == "1" else 1)
+        # A figure from the records moves with the fits, as its share does.
+        leeway = share.tolerance / share.value if share.value and uncertainty.type == "A" else 0.0
+        standard = _Figure(size, leeway * size, two_digits=True, prefixed=True)
+    else:
+        standard = share
+    divisor = 1.0 if uncertainty.distribution == "t" and uncertainty.type == "A" else uncertainty.divisor
+    return [replace(standard, value=standard.value * divisor, tolerance=standard.tolerance * divisor), standard]
 
 
 def _overviews(levels: list[Level]) -> Iterator[list[_Row]]:
@@ -220,6 +246,9 @@ def _overviews(levels: list[Level]) -> Iterator[list[_Row]]:
         rows.append(
             _Row("the combined uncertainty", [_Figure(100 * level.standard / level.diffusivity) for level in columns])
         )
+        # They are rounded down, and infinity is no number.
+        dofs = [_Figure(max(level.dof, 1.0), tolerance=1.0) for level in columns if level.dof is not None]
+        rows.append(_Row("the degrees of freedom", dofs))
         rows.append(_Row("the coverage factor", [_Figure(level.coverage_factor) for level in columns]))
         rows.append(
             _Row("the expanded uncertainty", [_Figure(100 * level.evaluated / level.diffusivity) for level in columns])
@@ -227,21 +256,15 @@ def _overviews(levels: list[Level]) -> Iterator[list[_Row]]:
         yield rows
 
 
-def _specimen_values(stored: Stored) -> list[_Row]:
-    """Each row ends with the value, its unshared uncertainty, U in %, and the weight."""
-    return [
-        _Row(
-            f"specimen {value.id} at {tenths(level.kelvin)} K",
-            [
-                _Figure(_MM2_S * value.diffusivity),
-                None,
-                _Figure(100 * value.expanded / value.diffusivity),
-                _Figure(value.weight),
-            ],
-        )
-        for level in stored.certified
-        for value in level.specimens
-    ]
+def _specimen_values(stored: Stored) -> Iterator[_Row]:
+    """A specimen's row ends with its value, its unshared uncertainty, U in %, and the weight. Their mean follows."""
+    for level in stored.certified:
+        for value in level.specimens:
+            relative = _Figure(100 * value.expanded / value.diffusivity)
+            figures = [_Figure(_MM2_S * value.diffusivity), None, relative, _Figure(value.weight)]
+            yield _Row(f"specimen {value.id} at {tenths(level.kelvin)} K", figures)
+        if len(level.specimens) > 1:
+            yield _Row(f"the mean at {tenths(level.kelvin)} K", anywhere=[_Figure(_MM2_S * level.measured)])
 
 
 def _indicative(stored: Stored) -> list[_Row]:
@@ -260,7 +283,10 @@ def _indicative(stored: Stored) -> list[_Row]:
 def shows_coefficients(function: Function, numbers: Sequence[Number]) -> bool:
     """In their order. Each is printed in mm²/s or its inverse, to at least four digits."""
     long = iter(number for number in numbers if sum(map(str.isdigit, number.text)) >= 4 or not number.value)
-    figures = [_Figure(coefficient, any_prefix=True) for coefficient in function.coefficients.values()]
+    figures = [
+        _Figure(coefficient, scales=(1 / _MM2_S, 1.0, _MM2_S), two_digits=True)
+        for coefficient in function.coefficients.values()
+    ]
     return all(any(map(figure.printed_as, long)) for figure in figures)
 
 

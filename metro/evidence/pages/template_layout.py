@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from jinja2 import Environment, TemplateError, nodes
 
+from metro.evidence.pages.template_style import read_style
+
 _STANDARD = "metro/certificate.html"
 _ANNEXES = "metro/annexes.html"
 OUTSIDE_BLOCKS = ""  # What metro's template prints between its blocks, and in the margins.
@@ -29,16 +31,6 @@ _BLOCKS = frozenset(
         "annexes",
     )
 )
-# Style that leaves every word in its place and order.
-_HARMLESS = re.compile(
-    r"color|background(-color)?|border.*|font-(family|size|weight|style)|margin.*|padding.*|line-height|text-align|letter-spacing"
-)
-# Style that can take text off the page, or put other text in its place.
-_HIDING = re.compile(
-    r"display\s*:\s*none|visibility|opacity|transparent|font-size\s*:\s*0(?![.\d])|overflow\s*:|\bhidden\b"
-    r"|(?<![\w-])content\s*:|string-set|counter-reset|font-variant|writing-mode",
-    re.IGNORECASE,
-)
 _NOT_ON_THE_PAGE = re.compile(
     r"<!--.*?(?:-->|$)|<(title|style|script)\b.*?(?:</\1|$)|<[^<>]*>", re.DOTALL | re.IGNORECASE
 )
@@ -51,33 +43,63 @@ class Layout:
     blocks: frozenset[str] = _BLOCKS  # Those of metro's template that are printed.
     mentions: Counter[str] = field(default_factory=Counter)  # How often it surely prints "certificate.issuer" itself.
     standard: bool = True  # It changes nothing but colours, type and spacing.
-    may_hide: bool = False
+    untouched: frozenset[str] = _BLOCKS  # The blocks of which that is true.
+    may_hide: bool = False  # Its style may take metro's text off the pages.
+    changes_margins: bool = False
+    pages_differ: bool = False  # Some pages have other margins than the rest.
+    value_before_u: bool = False  # It surely prints each certified value before its U.
 
 
 def layout_of(template: str | None) -> Layout:
     if template is None:
         return Layout()
     try:
-        return _read(Environment().parse(template), template)
+        return _read(Environment().parse(template))
     except (TemplateError, RecursionError):
-        return Layout(frozenset(), standard=False)
+        return Layout(frozenset(), standard=False, untouched=frozenset())
 
 
-def _read(tree: nodes.Template, source: str) -> Layout:
-    may_hide = bool(_HIDING.search(source))
+def _read(tree: nodes.Template) -> Layout:
+    markup = " ".join(node.data for node in tree.find_all(nodes.TemplateData))
     if not any(isinstance(node, nodes.Extends) and _names(node, _STANDARD) for node in tree.body):
-        return Layout(frozenset(_included(tree.body)), _mentions(tree.body), standard=False, may_hide=may_hide)
+        style = read_style("", markup)
+        return Layout(
+            blocks=frozenset(_included(tree.body)),
+            mentions=Counter() if style.hides_own else _mentions(tree.body),
+            standard=False,
+            untouched=frozenset(),
+            may_hide=style.hides,
+            value_before_u=_value_before_u(tree) and not style.reorders,
+        )
     overrides = {block.name: block.body for block in tree.find_all(nodes.Block)}
+    of_style = list(_printed(overrides.get("style", [])))
+    css = "".join(node.data for part in overrides.get("style", []) for node in part.find_all(nodes.TemplateData))
+    style = read_style(css, markup)
     blocks = {name for name in _BLOCKS if name not in overrides or _calls_super(overrides[name])}
     mentions: Counter[str] = Counter()
     for name, body in overrides.items():
         blocks.update(_included(body))
-        if name != "style":
+        if name != "style" and not style.hides_own:
             mentions += _mentions(body)
     # An assignment outside the blocks would replace a variable of metro's own.
     assigns = any(not isinstance(node, nodes.Extends | nodes.Block | nodes.Output) for node in tree.body)
-    standard = set(overrides) <= {"style"} and _is_harmless(overrides.get("style", [])) and not (assigns or may_hide)
-    return Layout(frozenset(blocks), mentions, standard, may_hide or assigns)
+    computed = len(overrides.get("style", [])) > 1 or not all(isinstance(part, nodes.TemplateData) for part in of_style)
+    plain = style.harmless and not (assigns or computed)
+    return Layout(
+        blocks=frozenset(blocks),
+        mentions=mentions,
+        standard=plain and set(overrides) <= {"style"},
+        untouched=_BLOCKS.difference(overrides) if plain else frozenset(),
+        may_hide=style.hides or assigns,
+        changes_margins=style.changes_margins,
+        pages_differ=style.pages_differ,
+        value_before_u=("values" in blocks or _value_before_u(tree)) and not style.reorders,
+    )
+
+
+def _value_before_u(tree: nodes.Template) -> bool:
+    columns = [node.attr for node in tree.find_all(nodes.Getattr) if node.attr in ("diffusivity", "expanded")]
+    return columns == ["diffusivity", "expanded"]
 
 
 def _names(node: nodes.Extends | nodes.Include, template: str) -> bool:
@@ -111,13 +133,3 @@ def _mentions(body: Iterable[nodes.Node]) -> Counter[str]:
         elif isinstance(node, nodes.Getattr) and isinstance(node.node, nodes.Name):
             html += f"\0{node.node.name}.{node.attr}\0"
     return Counter(re.findall(r"\0([\w.]+)\0", _NOT_ON_THE_PAGE.sub("", html)))
-
-
-def _is_harmless(style: list[nodes.Node]) -> bool:
-    parts = list(_printed(style))
-    if len(style) > 1 or (style and not parts) or not all(isinstance(part, nodes.TemplateData) for part in parts):
-        return False
-    css = "".join(part.data for part in parts if isinstance(part, nodes.TemplateData))
-    declarations = ";".join(re.findall(r"\{([^{}]*)\}", css))
-    properties = re.findall(r"(?:^|;)\s*([\w-]+)\s*:", declarations.lower())
-    return not re.search(r"[<@]|url\(|gradient", css, re.IGNORECASE) and all(map(_HARMLESS.fullmatch, properties))

@@ -4,9 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 _MOST_RUNNING_LINES = 12
 _NUMBER = re.compile(r"([<>]?)([−-]?\d{1,20})(\.\d{1,20})?(?:\s*×\s*10\s*([−-]?\d{1,2}))?")
+_PREFIXED_UNIT = re.compile(r"\s*([mµμn])[ms]")
+_PREFIXES = {"m": 1e-3, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}
+_JOINING = "./-:_"  # Between letters or digits, these make one longer name or number.
 # Arabic, Hebrew, Thai and the scripts of India are shaped or reordered in print, and do not read back as typed.
 _SHAPED = re.compile("[\u0590-\u10ff\u1780-\u18af\U00010000-\U0010ffff]")
 
@@ -25,6 +29,13 @@ def squeezed(text: str) -> str:
     return "".join(folded(text).split())
 
 
+class Place(Enum):
+    ANYWHERE = auto()
+    APART = auto()  # "T-1" does not stand apart in "T-1.2".
+    END_OF_LINE = auto()
+    WHOLE_LINES = auto()
+
+
 class Text:
     """Text with its white space taken out, which remembers where words and lines began."""
 
@@ -41,11 +52,23 @@ class Text:
             self.line_starts.add(length)
         self.signs = "".join(words)
 
-    def count(self, wanted: str, *, ends_line: bool = False) -> int:
-        """How often it stands there, and not as part of a longer name or number."""
-        return sum(
-            self._is_edge(start) and (end in self.line_starts if ends_line else self._is_edge(end))
-            for start, end in self._places(squeezed(wanted))
+    def count(self, wanted: str, place: Place = Place.ANYWHERE) -> int:
+        """How often it stands there, and not as part of a longer word or number."""
+        return sum(self._stands(start, end, place) for start, end in self._places(squeezed(wanted)))
+
+    def _stands(self, start: int, end: int, place: Place) -> bool:
+        if place is Place.WHOLE_LINES:
+            return start in self.line_starts and end in self.line_starts
+        if place is Place.END_OF_LINE:
+            return self._is_edge(start) and end in self.line_starts
+        if place is Place.APART and (self._joins(start - 1) or self._joins(end)):
+            return False
+        return self._is_edge(start) and self._is_edge(end)
+
+    def _joins(self, at: int) -> bool:
+        inside_a_word = at > 0 and not {at, at + 1} & self.word_starts
+        return inside_a_word and bool(
+            re.fullmatch(f"[a-z0-9][{re.escape(_JOINING)}][a-z0-9]", self.signs[at - 1 : at + 2])
         )
 
     def _places(self, wanted: str) -> Iterator[tuple[int, int]]:
@@ -65,7 +88,8 @@ class Number:
     value: float
     last_digit: float  # The unit of that place.
     bound: str  # "<" or ">", or nothing.
-    text: str
+    text: str  # Without its power of ten.
+    prefix: float  # Of the metres or seconds that follow it; else one.
 
 
 def numbers_in(text: str) -> list[Number]:
@@ -77,7 +101,10 @@ def numbers_in(text: str) -> list[Number]:
         if not decimals:  # 290 may be 288.7 to two digits.
             digits = whole.lstrip("-")
             last_digit = 10.0 ** max(len(digits) - max(len(digits.rstrip("0")), 2), 0)
-        numbers.append(Number(float(whole + decimals) * scale, last_digit * scale, bound, whole + decimals))
+        unit = _PREFIXED_UNIT.match(text, found.end())
+        prefix = _PREFIXES[unit[1]] if unit else 1.0
+        value = float(whole + decimals) * scale
+        numbers.append(Number(value, last_digit * scale, bound, whole + decimals, prefix))
     return numbers
 
 

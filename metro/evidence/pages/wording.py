@@ -8,11 +8,10 @@ from typing import Any
 import lxml.html
 
 from metro.errors import quoted
-from metro.evidence.pages.printed import Printed
+from metro.evidence.pages.printed import BULLET, Printed
 from metro.evidence.pages.text import reads_back, squeezed
 from metro.evidence.verdict import Difference, Outcome, Unchecked
 
-_BULLET = "•"
 _SHOWN = 24  # Characters on either side of a difference.
 _INLINE = ("i", "b", "sub", "sup", "span")
 
@@ -31,7 +30,7 @@ def check_wording(printed: Printed, html: str, *, figures_too: bool) -> Iterator
         return
     # A table's head is repeated on every page that it reaches.
     passed_over = sorted(
-        {_BULLET, *(squeezed(head.text_content()) for head in document.iter("thead"))}, key=len, reverse=True
+        {BULLET, *(squeezed(head.text_content()) for head in document.iter("thead"))}, key=len, reverse=True
     )
     patterns = [re.escape(text) for text in passed_over]
     if not figures_too:
