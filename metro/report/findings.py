@@ -17,6 +17,7 @@ _FORMATS: dict[str, Callable[[Any], Any]] = {
     "bound": lambda metres: f"{1e6 * metres:g}",
     "error": lambda fraction: f"{100 * fraction:.2g}",
     "change": lambda fraction: f"{100 * fraction:.2g}",
+    "coat": lambda metres: f"{1e6 * metres:g}",
     "coldest": tenths,
     "departure": lambda fraction: f"{100 * fraction:.1f}",
     "flags": lambda findings: tuple(map(worded, findings)),
@@ -28,6 +29,7 @@ _FORMATS: dict[str, Callable[[Any], Any]] = {
     "reading": lambda metres: f"{1e3 * metres:g}",
     "reason": lambda finding: worded(finding),
     "specimens": ", ".join,
+    "thicknesses": lambda lengths: tuple(f"{1e3 * metres:.4g} mm" for metres in lengths),
     "titles": ", ".join,
 }
 

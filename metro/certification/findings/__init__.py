@@ -18,6 +18,7 @@ _CHECKS = (
     thickness_set.specimens_disagree,
     thickness_set.timing_offset,
     thickness_set.trend,
+    construction.stated_thicknesses,
     construction.coat_against_its_bound,
     construction.one_value_for_all_levels,
     construction.values_out_of_range,

@@ -11,12 +11,30 @@ from metro.certification.finding import Finding, hold, note
 from metro.certification.results import Certification
 from metro.certification.series import LEAST_UNCERTAINTY
 from metro.certification.steps.thickness_set import Combination
+from metro.flash.stack import layer_thicknesses
 from metro.gum.budget import Budget
 from metro.gum.quantity import Quantity, restricted, weighted_sum
 
 _DISTINCT = 1.15  # Discs nearer in thickness than this ratio count as one thickness.
 _DETECTION = 0.98  # A coat that is just at its bound is then held in one campaign of 100.
 _WIDE_RANGE = 50.0  # K. Over more, the diffusivity of most solids changes by several per cent.
+
+
+def stated_thicknesses(result: Certification) -> Iterator[Finding]:
+    """The reader must know on what coat, or on what layers, the values rest."""
+    coated: dict[tuple[str, float], dict[str, None]] = {}
+    layered: dict[tuple[float, ...], dict[str, None]] = {}
+    for series in result.series:
+        construction = series.specimen.construction
+        if coat := construction.coat_at(series.temperature):
+            coated.setdefault((coat.faces, coat.thickness), {})[series.specimen_id] = None
+        if layers := construction.layers_at(series.temperature):
+            thicknesses = tuple(layer_thicknesses(layers, series.specimen.thickness))
+            layered.setdefault(thicknesses, {})[series.specimen_id] = None
+    for (faces, thickness), specimens in coated.items():
+        yield note(f"coat_on_{faces}", coat=thickness, specimens=tuple(specimens))
+    for thicknesses, specimens in layered.items():
+        yield note("thicknesses_of_layers", thicknesses=thicknesses, specimens=tuple(specimens))
 
 
 def coat_against_its_bound(result: Certification) -> Iterator[Finding]:

@@ -78,7 +78,9 @@ def test_a_specimen_may_be_bare(tmp_path):
     stacks = [coated_copper(1e-3), coated_copper(2e-3)[1:2]]
     path = layered_campaign(tmp_path, stacks, CAPACITY + COATING, (1e-3, 2e-3))
     path.write_text(path.read_text() + 'coating = "none"\n')
-    assert certify(path).certified[0].diffusivity == approx(COPPER, rel=0.002)
+    result = certify(path)
+    assert result.certified[0].diffusivity == approx(COPPER, rel=0.002)
+    assert "The values allow for a coat of 10 µm on each face of specimen A." in result.warnings
 
 
 def test_a_table_is_corrected_to_first_order(tmp_path):
@@ -127,7 +129,8 @@ def test_a_contact_resistance(tmp_path):
     edit(path, '"3.44e6', '"3.4744e6')
     changed = certify(path).indicative[0].budget.value / contact.budget.value - 1
     assert part(contact.budget, "ρc of layer 1") == approx(abs(changed), rel=0.05)
-    assert "effective diffusivity" in " ".join(pages(tmp_path / "out/certificate.pdf"))
+    text = " ".join(pages(tmp_path / "out/certificate.pdf"))
+    assert "effective diffusivity" in text and "are 1 mm, 2 mm thick" in text
 
 
 @pytest.mark.parametrize(
