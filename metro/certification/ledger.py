@@ -1,5 +1,6 @@
 """The campaign's errors, each made once, so that what is shared stays correlated."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
@@ -9,8 +10,9 @@ from metro.certification.finding import Finding
 from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
 from metro.errors import InputError
 from metro.gum.budget import Budget, propagation_of
-from metro.gum.quantity import Nest, Quantity, bare_error, error_of, restricted, weighted_sum
-from metro.gum.source import Source
+from metro.gum.correlation import combined
+from metro.gum.quantity import Nest, Quantity, bare_error, error_of, linear_combination, restricted, weighted_sum
+from metro.gum.source import Source, types_of
 from metro.phrase import Phrase
 
 # NMIJ's table has a subtotal for the measurement itself. These contributions stand outside it.
@@ -61,6 +63,9 @@ class Ledger:
 
     def error(self, contribution: Contribution, term: Term, level: Level, specimen: str = "") -> Quantity:
         """The relative error that a term gives α. Within the term's scope, it is the same variable every time."""
+        return self._variable(contribution, term, level, specimen) * term.sensitivity
+
+    def _variable(self, contribution: Contribution, term: Term, level: Level, specimen: str) -> Quantity:
         scope = term.scope or contribution.scope
         owner = {"all": None, "specimen": specimen, "level": level, "series": (level, specimen)}[scope]
         ensemble = (contribution.id, term.name, term.uncertainty, owner)
@@ -73,11 +78,12 @@ class Ledger:
                 source = Source(path, term.uncertainty, ensemble=ensemble)
                 self._errors[key] = error_of(source)
                 self._scopes[source] = scope
-        return self._errors[key] * term.sensitivity
+        return self._errors[key]
 
     def evaluate(self, series: Series) -> Errors:
         """Every contribution, for one series."""
-        carried = direct = Quantity(0.0)
+        carried: list[tuple[float, Quantity]] = []
+        direct: list[tuple[float, Quantity]] = []
         missing = []
         findings = []
         for contribution in self.contributions:
@@ -88,11 +94,11 @@ class Ledger:
                     findings.append(outcome.finding)
                 elif isinstance(outcome, Finding):
                     findings.append(outcome)
-                elif outcome.direct:
-                    direct += self.error(contribution, outcome, series.level, series.specimen_id)
                 else:
-                    carried += self.error(contribution, outcome, series.level, series.specimen_id)
-        return Errors(carried, direct, tuple(missing), tuple(findings))
+                    variable = self._variable(contribution, outcome, series.level, series.specimen_id)
+                    terms = direct if outcome.direct else carried
+                    terms.append((outcome.sensitivity, variable))
+        return Errors(linear_combination(carried), linear_combination(direct), tuple(missing), tuple(findings))
 
     def part(self, error: Quantity, *scopes: Scope) -> Quantity:
         """What sources of these scopes make of an error."""
@@ -103,22 +109,32 @@ class Ledger:
 
     def assess(self, diffusivity: float, errors: Errors) -> tuple[Budget, tuple[Share, ...]]:
         """The budget of a value, and each contribution's share in it."""
-        result = (1 + errors.carried + errors.direct) * Quantity(diffusivity, _DIFFUSIVITY)
-        budget = Budget(result, name="Thermal diffusivity")
-        rows = {}
-        for top in propagation_of(budget).rows:
-            for row in top.rows if top.name == MEASUREMENT else [top]:
-                rows[row.name] = row
+        budget = budget_of(diffusivity, errors)
+        by_title = _components_by_title(budget)
         shares = []
         for contribution in self.contributions:
             needs = tuple(dict.fromkeys(need for id_, need in errors.missing if id_ == contribution.id))
-            if known := rows.get(contribution.title):
-                shares.append(
-                    Share(contribution.id, contribution.title, known.type, known.contribution / diffusivity, needs)
-                )
+            if components := by_title.get(contribution.title):
+                relative = combined(components, propagation_of(budget).correlations) / diffusivity
+                shares.append(Share(contribution.id, contribution.title, types_of(components), relative, needs))
             elif needs:
                 shares.append(Share(contribution.id, contribution.title, contribution.type, 0.0, needs))
         return budget, tuple(shares)
+
+
+def budget_of(diffusivity: float, errors: Errors) -> Budget:
+    result = (1 + errors.carried + errors.direct) * Quantity(diffusivity, _DIFFUSIVITY)
+    return Budget(result, name="Thermal diffusivity")
+
+
+def _components_by_title(budget: Budget) -> dict[str, dict[Source, float]]:
+    """Each contribution's sources, with their signed cᵢuᵢ."""
+    propagation = propagation_of(budget)
+    by_title: dict[str, dict[Source, float]] = defaultdict(dict)
+    for source, path in propagation.paths.items():
+        title = path[1] if path[0] == MEASUREMENT else path[0]
+        by_title[title][source] = propagation.components[source]
+    return by_title
 
 
 def _require_distinct(attribute: str, names: list[str]) -> None:
@@ -148,6 +164,6 @@ def weighted_errors(weights: Sequence[float], errors: Sequence[Errors]) -> Error
     return Errors(
         carried=weighted_sum(weights, (addend.carried for addend in errors)),
         direct=weighted_sum(weights, (addend.direct for addend in errors)),
-        missing=tuple(item for addend in errors for item in addend.missing),
+        missing=tuple(dict.fromkeys(item for addend in errors for item in addend.missing)),
         findings=tuple(dict.fromkeys(finding for addend in errors for finding in addend.findings)),
     )

@@ -6,7 +6,7 @@ A series is one specimen at one level.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from statistics import fmean
+from statistics import fmean, stdev
 
 import numpy as np
 
@@ -54,6 +54,19 @@ class Level:
     @cached_property
     def temperature(self) -> float:
         return fmean(self.temperatures)
+
+    @cached_property
+    def fluctuation(self) -> float:
+        """The standard deviation of the temperatures. It needs two shots."""
+        return stdev(self.temperatures)
+
+    @cached_property
+    def shots_by_specimen(self) -> dict[str, list[UsedShot]]:
+        """By the specimen's id."""
+        shots: dict[str, list[UsedShot]] = {}
+        for shot in self.shots:
+            shots.setdefault(shot.entry.specimen.id, []).append(shot)
+        return shots
 
 
 @dataclass(frozen=True)

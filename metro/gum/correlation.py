@@ -157,6 +157,20 @@ def variance_parts(first: Components, second: Components, correlations: Correlat
     return parts
 
 
+def covariance_matrix(quantities: Sequence[Components], correlations: Correlations) -> np.ndarray:
+    """GUM eq. H.9's numerator for every pair of quantities at once: C R Cᵀ, where C has a row for each."""
+    sources = dict.fromkeys(source for components in quantities for source in components)
+    column_of = {source: column for column, source in enumerate(sources)}
+    table = np.zeros((len(quantities), len(sources)))
+    for row, components in enumerate(quantities):
+        table[row, [column_of[source] for source in components]] = list(components.values())
+    # Most sources are correlated with no other, so R is formed for the rest alone.
+    linked = [source for source in sources if source in correlations]
+    of_linked = table[:, [column_of[source] for source in linked]]
+    coefficients = matrix_of(linked, correlations) - np.eye(len(linked))
+    return table @ table.T + of_linked @ coefficients @ of_linked.T
+
+
 def normalised(components: Components) -> tuple[float, Components]:
     """The largest component, and all over it, so that no square overflows or vanishes."""
     scale = max(map(abs, components.values()), default=0.0)

@@ -8,7 +8,7 @@ from typing import Protocol
 from metro.gum.correlation import combined
 from metro.gum.coverage import effective_dof
 from metro.gum.quantity import Correlations, Quantity
-from metro.gum.source import Source
+from metro.gum.source import Source, types_of
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Row:
 
     @property
     def type(self) -> str:
-        return ", ".join(sorted({source.uncertainty.type for source in self.sources}))
+        return types_of(self.sources)
 
 
 @dataclass(frozen=True, eq=False)

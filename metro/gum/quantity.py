@@ -295,5 +295,34 @@ def error_of(source: Source, dimension: Dimension = ()) -> Quantity:
 
 
 def weighted_sum(weights: Iterable[float], quantities: Iterable[Quantity]) -> Quantity:
-    terms = [quantity * float(weight) for weight, quantity in zip(weights, quantities, strict=True) if weight]
-    return sum(terms[1:], terms[0]) if terms else Quantity(0.0)
+    """The linear combination of those quantities whose weight is not zero."""
+    return linear_combination(
+        (weight, quantity) for weight, quantity in zip(weights, quantities, strict=True) if weight
+    )
+
+
+def linear_combination(terms: Iterable[tuple[float, Quantity]]) -> Quantity:
+    """Σ wᵢqᵢ, of pure numbers that are linear in their sources. A source whose weight is zero keeps its row.
+
+    The terms are collected once. A chain of additions would collect the growing sum again and again.
+    """
+    value = 0.0
+    error = None
+    nests: dict[Nest, None] = {}
+    notes = frozenset[str]()
+    for given_weight, quantity in terms:
+        assert not quantity._dimension and not quantity._step
+        weight, _ = number_and_unit(given_weight)  # It refuses one that is not finite.
+        value += weight * quantity.value
+        nests.update(dict.fromkeys(quantity._nests))
+        notes |= quantity._notes
+        if quantity._error is not None:
+            term = _collected(quantity._error) * weight
+            error = term if error is None else error + term
+    return Quantity(value, _error=None if error is None else _collected(error), _nests=tuple(nests), _notes=notes)
+
+
+def _collected(error: Any) -> Any:
+    """Asking for an error's derivatives makes the package collect its terms, and keep them for every later use."""
+    _ = error.derivatives
+    return error

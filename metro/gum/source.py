@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 from metro.errors import InputError, suggest
@@ -59,6 +59,11 @@ class Source:
     estimate: tuple[float, str] | None = None
     # Only the order matters: budgets list and sample their sources in the order in which they were made.
     serial: int = field(default_factory=itertools.count().__next__, init=False, repr=False)
+
+
+def types_of(sources: Iterable[Source]) -> str:
+    """How they were evaluated: "A", "B" or "A, B"."""
+    return ", ".join(sorted({source.uncertainty.type for source in sources}))
 
 
 def half_width_divisor(distribution: str, beta: float | None = None) -> float:

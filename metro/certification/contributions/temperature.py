@@ -1,6 +1,5 @@
 """|d ln α/dT| × u(T), from the thermometer and the level's fluctuation; and the function's own scatter."""
 
-import statistics
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -47,7 +46,7 @@ def _terms(series: Series, fluctuation_divisor: float) -> Iterator[Outcome]:
         yield stated(statement, series.slope, direct=True)
     readings = series.level.temperatures
     if len(readings) > 1:
-        fluctuation = Uncertainty(statistics.stdev(readings), fluctuation_divisor, "K", "t", "A", len(readings) - 1)
+        fluctuation = Uncertainty(series.level.fluctuation, fluctuation_divisor, "K", "t", "A", len(readings) - 1)
         name = Phrase("term.fluctuation", "Fluctuation within the level")
         yield Term(name, fluctuation, series.slope, "level", direct=True)
 

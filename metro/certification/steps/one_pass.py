@@ -9,7 +9,7 @@ import numpy as np
 from metro.certification.campaign import Analysis, Campaign
 from metro.certification.contribution import Term
 from metro.certification.contributions.temperature import Departure, function_choice
-from metro.certification.ledger import Errors, Ledger
+from metro.certification.ledger import Errors, Ledger, budget_of
 from metro.certification.series import Level
 from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature_function import TemperatureFunction, fit_function, slopes_without_function
@@ -39,7 +39,7 @@ def one_pass(
         kelvin=np.array([level.temperature for level in levels]),
         values=np.array([level.diffusivity for level in combinations]),
         unshared=np.array([np.hypot(_noise(ledger, level), level.excess) for level in combinations]),
-        expanded=np.array([ledger.assess(1.0, level.errors)[0].expanded_uncertainty for level in combinations]),
+        expanded=np.array([budget_of(1.0, level.errors).expanded_uncertainty for level in combinations]),
     )
     return Pass(choices, ledger, combinations, function, timing)
 
@@ -88,8 +88,7 @@ class Pass:
         for kelvin, ambiguity in zip(grid, self.function.ambiguity(grid), strict=True):
             diffusivity, errors = self._on_function(self.function, kelvin)
             errors = self._with_term(errors, function_choice(float(ambiguity)), self.combinations[0].level)
-            budget, _ = self.ledger.assess(diffusivity, errors)
-            expanded.append(budget.expanded_uncertainty)
+            expanded.append(budget_of(diffusivity, errors).expanded_uncertainty)
         return Band(grid, self.function(grid), np.array(expanded))
 
     def _specimen_values(self, combination: Combination) -> tuple[SpecimenValue, ...]:
@@ -121,7 +120,9 @@ class Pass:
         """The function's value and errors. Direct errors are interpolated between the neighbouring levels."""
         at = np.array([kelvin])
         levels = self._level_errors
-        neighbours = [float(np.interp(kelvin, function.temperatures, unit)) for unit in np.eye(len(levels))]
+        numbers = np.arange(len(levels))
+        place = np.interp(kelvin, function.temperatures, numbers)  # 2.5 is midway between levels 2 and 3.
+        neighbours = np.maximum(1 - np.abs(numbers - place), 0.0)
         carried = weighted_sum(function.influence(at)[0], (errors.carried for errors in levels))
         direct = weighted_sum(neighbours, (errors.direct for errors in levels))
         return float(function(at)[0]), Errors(carried, direct)

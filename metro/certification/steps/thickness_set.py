@@ -14,7 +14,7 @@ from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
 from metro.certification.steps.rule_choices import Choices
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
-from metro.gum.correlation import components_of, gather, variance_parts
+from metro.gum.correlation import components_of, covariance_matrix, gather
 from metro.gum.quantity import Quantity, nests_of, weighted_sum
 from metro.gum.studies.consensus import Consensus, consensus
 
@@ -102,7 +102,7 @@ def _covariance(all_errors: Sequence[Errors]) -> Array:
     """Between the specimens' relative errors."""
     components = [components_of(errors.carried) for errors in all_errors]
     correlations = gather((), (nest for errors in all_errors for nest in nests_of(errors.carried)))
-    return np.array([[math.fsum(variance_parts(a, b, correlations).values()) for a in components] for b in components])
+    return covariance_matrix(components, correlations)
 
 
 def _trend(thickness: Array, deviations: list[Quantity], weights: Array) -> Quantity | None:

@@ -24,8 +24,7 @@ _ABSCISSAS = {
 def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope: float | None) -> list[Series]:
     """A series for each specimen that has a shot at the level. `slope` is d ln α/dT there."""
     drift = level_drift(campaign, level) if choices.correct_drift else None
-    present = {shot.entry.specimen.id for shot in level.shots}
-    specimens = [specimen for specimen in campaign.specimens if specimen.id in present]
+    specimens = [specimen for specimen in campaign.specimens if specimen.id in level.shots_by_specimen]
     return [_extrapolate(campaign, choices, level, specimen, slope, drift) for specimen in specimens]
 
 
@@ -33,7 +32,7 @@ def _extrapolate(
     campaign: Campaign, choices: Choices, level: Level, specimen: Specimen, slope: float | None, drift: Drift | None
 ) -> Series:
     """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
-    shots = tuple(shot for shot in level.shots if shot.entry.specimen is specimen)
+    shots = tuple(level.shots_by_specimen[specimen.id])
     offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
     apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
     if choices.lift_biot_bound:
