@@ -14,6 +14,7 @@ from metro.certification.certify import Sampling, certify_shots
 from metro.certification.contribution import Contribution
 from metro.certification.results import Certification
 from metro.certification.rules import rules_of
+from metro.certification.steps.size_limits import require_size_within_limits
 from metro.errors import InputError, MetroWarning, located
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
 from metro.report.findings import holds
@@ -59,11 +60,21 @@ def evaluate(
     edition: int | None = None,
 ) -> Certification:
     """`edition` is that of the rules; by default, today's."""
+    _refuse_too_large(files)
     campaign, shots = judge_campaign(files, progress, executor)
     with located(files.path):
         result = certify_shots(campaign, shots, rules_of(campaign, edition), contributions, sampling)
         _refuse_to_issue_with_holds(result)
     return result
+
+
+def _refuse_too_large(files: CampaignFiles) -> None:
+    """By the shots table alone, before any shot is fitted. Temperatures that only the records hold count afterwards."""
+    listed = [
+        (row.specimen, row.stated.temperature) for row in files.rows if row.stated.temperature and row.use is not False
+    ]
+    with located(files.path):
+        require_size_within_limits(files.campaign, listed)
 
 
 def _refuse_to_issue_with_holds(result: Certification) -> None:

@@ -17,6 +17,7 @@ from metro.certification.steps.levels import group_levels
 from metro.certification.steps.one_pass import Pass, one_pass
 from metro.certification.steps.outlying_shots import outlying_shots
 from metro.certification.steps.shots import Shot
+from metro.certification.steps.size_limits import require_few_set_aside, require_size_within_limits
 from metro.certification.steps.thickness_set import Combination, overall_trend
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
@@ -43,6 +44,8 @@ def certify_shots(
 ) -> Certification:
     """`shots` are in the order of the campaign's entries. `extra` contributions are the user's own."""
     used = _used(campaign, shots)
+    require_size_within_limits(campaign, [(shot.entry.specimen.id, shot.entry.temperature) for shot in used])
+    require_few_set_aside(shots)
     final = _final_pass(campaign, used, rules, extra)
     values = [floored(value, campaign.cmc) for value in final.certified()]
     band = floored_band(final.band(), campaign.cmc)
