@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-_MOST_RUNNING_LINES = 12
+_MOST_RUNNING_LINES = 24  # The longest names that a campaign file allows take about twenty.
 _NUMBER = re.compile(r"([<>]?)([−-]?\d{1,20})(\.\d{1,20})?(?:\s*×\s*10\s*([−-]?\d{1,2}))?")
 _PREFIXED_UNIT = re.compile(r"\s*([mµμn])[ms]")
 _PREFIXES = {"m": 1e-3, "µ": 1e-6, "μ": 1e-6, "n": 1e-9}

@@ -2,12 +2,15 @@
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from metro.certification.campaign import Specimen
 from metro.certification.results import Certification
@@ -19,9 +22,15 @@ from metro.report.typesetting.language import ENGLISH, Language
 from metro.report.typesetting.numbers import MM2_S
 from metro.report.typesetting.templates import data_url
 
+_Style = dict[str, Any]  # Matplotlib's keywords for a specimen's points.
 _MARKERS = "osD^vP<>"
 _ALPHA = r"$\alpha$ / (mm²/s)"
 _PANELS_PER_FIGURE = 12
+_LEAST_RANGE = 0.005  # Of α. The ticks of a narrower panel have so many digits that they run into its neighbour.
+_LEGEND_COLUMNS = 4
+_MOST_NAMED = 12  # More specimens cannot be told apart by colour and marker, so a scale of colour shows the thickness.
+_MOST_NAMED_IN_PANEL = 8  # A longer legend would cover the curve.
+_PALEST = 0.85  # Beyond this the scale is a yellow that hardly prints.
 
 
 @dataclass(frozen=True)
@@ -49,39 +58,77 @@ def _label(result: Certification, specimen: Specimen) -> str:
     return f"{name}: {specimen.thickness * 1e3:.3f} mm"
 
 
-def _specimen_style(index: int) -> dict[str, Any]:
-    colour = COLOURS[index % len(COLOURS)]
-    return {"color": colour, "marker": _MARKERS[index % len(_MARKERS)], "ms": 3, "mfc": "none", "ls": "none"}
+def _specimen_styles(specimens: Sequence[Specimen]) -> dict[str, _Style]:
+    """By id."""
+    if len(specimens) > _MOST_NAMED:
+        scale = _ThicknessScale.of(specimens)
+        return {specimen.id: scale.style(specimen.thickness) for specimen in specimens}
+    return {
+        specimen.id: _style(COLOURS[index % len(COLOURS)], _MARKERS[index % len(_MARKERS)])
+        for index, specimen in enumerate(specimens)
+    }
+
+
+def _style(colour: Any, marker: str) -> _Style:
+    return {"color": colour, "marker": marker, "ms": 3, "mfc": "none", "ls": "none"}
+
+
+@dataclass(frozen=True)
+class _ThicknessScale:
+    thinnest: float
+    thickest: float
+
+    @classmethod
+    def of(cls, specimens: Sequence[Specimen]) -> "_ThicknessScale":
+        thicknesses = [specimen.thickness for specimen in specimens]
+        return cls(min(thicknesses), max(thicknesses))
+
+    def style(self, thickness: float) -> _Style:
+        span = self.thickest - self.thinnest
+        fraction = (thickness - self.thinnest) / span if span else 0.0
+        return _style(colormaps["viridis"](_PALEST * fraction), "o")
+
+    def legend(self) -> dict[str, _Style]:
+        """Samples of the scale, by their labels."""
+        samples = np.linspace(self.thinnest, self.thickest, _LEGEND_COLUMNS).tolist()
+        return {f"{thickness * 1e3:.3f} mm": self.style(thickness) for thickness in samples}
+
+
+def _legend(result: Certification, levels: Sequence[CertifiedValue]) -> list[Line2D]:
+    """The specimens that these levels have, or the scale that stands for them."""
+    specimens = result.campaign.specimens
+    if len(specimens) > _MOST_NAMED:
+        return [Line2D([], [], label=label, **style) for label, style in _ThicknessScale.of(specimens).legend().items()]
+    styles = _specimen_styles(specimens)
+    present = {series.specimen_id for level in levels for series in level.combination.series}
+    shown = [specimen for specimen in specimens if specimen.id in present]
+    return [Line2D([], [], label=_label(result, specimen), **styles[specimen.id]) for specimen in shown]
 
 
 def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue], language: Language) -> Figure:
     """A panel per level: each specimen's shots, and its line to zero or its mean."""
-    campaign = result.campaign
     columns = min(len(levels), 3)
     rows = math.ceil(len(levels) / columns)
-    shown = [
-        each
-        for each in campaign.specimens
-        if any(value.series.specimen is each for level in levels for value in level.specimens)
-    ]
-    legend_rows = math.ceil(len(shown) / 4) if len(shown) <= 12 else 0
+    legend = _legend(result, levels)
+    legend_rows = math.ceil(len(legend) / _LEGEND_COLUMNS)
     figure = new_figure(1.75 * rows + 0.6 + 0.2 * legend_rows, 0.3 + 0.2 * legend_rows, hspace=0.32, wspace=0.27)
-    handles = {}
+    styles = _specimen_styles(result.campaign.specimens)
     for number, level in enumerate(levels, start=1):
         axes = figure.add_subplot(rows, columns, number)
         axes.set_title(f"{tenths(level.temperature)} K")
         for series in level.combination.series:
             x = np.ones(len(series.shots)) if series.abscissa is None else series.abscissa
-            style = _specimen_style(campaign.specimens.index(series.specimen))
-            (handles[series.specimen],) = axes.plot(x, series.apparent * MM2_S, **style)
+            style = styles[series.specimen_id]
+            axes.plot(x, series.apparent * MM2_S, **style)
             ends = np.array([0, x.max()]) if series.line else np.array([0.85 * x.min(), 1.05 * x.max()])
             line = series.diffusivity + (series.line.slope if series.line else 0) * ends
             axes.plot(ends, line * MM2_S, color=style["color"], ls="-" if series.line else "--")
         axes.set_xlim(left=0)
+        low, high = axes.get_ylim()
+        if (lacking := _LEAST_RANGE * high - (high - low)) > 0:
+            axes.set_ylim(low - lacking / 2, high + lacking / 2)
         axes.locator_params(nbins=5)
-    if legend_rows:
-        labels = [_label(result, specimen) for specimen in shown]
-        figure.legend([handles[specimen] for specimen in shown], labels, loc="upper center", ncols=4, handletextpad=0.1)
+    figure.legend(handles=legend, loc="upper center", ncols=_LEGEND_COLUMNS, handletextpad=0.1)
     figure.supxlabel(language.text(_abscissa_label(result, levels)), size=9, y=0.005)
     figure.supylabel(language.text(Phrase("plot.apparent", r"Apparent $\alpha$ / (mm²/s)")), size=9, x=0.005)
     return figure
@@ -134,18 +181,18 @@ def _temperature_plot(result: Certification, language: Language) -> Figure:
         below.errorbar(kelvin, 0 * kelvin, 100 * expanded / values, fmt="none", color=GREY, capsize=3)
     below.axhline(0, color=INK, lw=0.5)
     specimens = result.campaign.specimens
-    for index, specimen in enumerate(specimens):
-        points = [
-            (level.temperature, value.diffusivity * MM2_S, 100 * (value.diffusivity / level.diffusivity - 1))
-            for level in result.certified
-            for value in level.specimens
-            if value.series.specimen is specimen
-        ]
-        if points:
-            at, alpha, departure = np.array(points).T
-            label = _label(result, specimen) if len(specimens) <= 8 else None
-            above.plot(at, alpha, label=label, **_specimen_style(index))
-            below.plot(at, departure, **_specimen_style(index))
+    styles = _specimen_styles(specimens)
+    points = defaultdict(list)
+    for level in result.certified:
+        for value in level.specimens:
+            departure = 100 * (value.diffusivity / level.diffusivity - 1)
+            points[value.series.specimen_id].append((level.temperature, value.diffusivity * MM2_S, departure))
+    for specimen in specimens:
+        if specimen.id in points:
+            at, alpha, departures = np.array(points[specimen.id]).T
+            label = _label(result, specimen) if len(specimens) <= _MOST_NAMED_IN_PANEL else None
+            above.plot(at, alpha, label=label, **styles[specimen.id])
+            below.plot(at, departures, **styles[specimen.id])
     above.legend(loc="upper right" if values[0] >= values[-1] else "upper left")
     above.set_ylabel(_ALPHA)
     below.set(
