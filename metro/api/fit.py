@@ -96,6 +96,8 @@ def fit(
     detector_lag: float = 0.0,
     beam_diameter: float | None = None,
     spot_diameter: float | None = None,
+    ring_inner_diameter: float | None = None,
+    ring_outer_diameter: float | None = None,
     beam_half_angle: float | None = None,
     beam_profile: str = "uniform",
     polar_angles: Iterable[float] = Setup.polar_angles,
@@ -108,6 +110,7 @@ def fit(
 
     `model` is one of those in docs/models.md; the default is the disc where a diameter is given. `coating` and each
     of the `layers` have the keys of a campaign file, and a coat needs the specimen's `volumetric_heat_capacity`.
+    With the two diameters of a ring, the model is `in-plane`, and the diffusivity is the radial one.
     A sphere takes its `diameter`, and a `signal` with a row for each polar angle. A record that gives no
     diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
     """
@@ -124,6 +127,8 @@ def fit(
             detector_lag=detector_lag,
             beam_diameter=beam_diameter,
             spot_diameter=spot_diameter,
+            ring_inner_diameter=ring_inner_diameter,
+            ring_outer_diameter=ring_outer_diameter,
             pulse_shape=pulse_shape,
             pulse_rise=pulse_rise,
             pulse_fall=pulse_fall,

@@ -21,6 +21,8 @@ def judge_reading(
         return failed_shot(file, "unreadable", reading.content)
     if isinstance(reading.content, Thermogram):
         shot = fitted_shot(file, [reading.content, *filter(None, [reading.second])], setup, model, method)
+    elif setup.has_ring:
+        raise InputError("the in-plane model needs the shots’ curves, and cannot take values from a result table")
     else:
         shot = reported_shot(
             file, summarise_reported(reading.content, setup.thickness, reading.metadata.thickness), setup

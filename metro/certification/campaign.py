@@ -46,6 +46,15 @@ class Instrument:
     response_uncertainty: Statement | None = None
     rim_loss: Statement | None = None
     nonlinearity: Statement | None = None
+    ring_inner_diameter: float | None = None
+    ring_outer_diameter: float | None = None
+    ring_uncertainty: Statement | None = None
+    beam_diameter_uncertainty: Statement | None = None
+
+    @property
+    def has_ring(self) -> bool:
+        """Then the model is the in-plane one, and the diffusivity is the radial one."""
+        return self.ring_inner_diameter is not None or self.ring_outer_diameter is not None
 
     @property
     def lag_statement(self) -> Statement | None:
@@ -225,6 +234,8 @@ class Campaign:
             instrument.response_uncertainty,
             instrument.rim_loss,
             instrument.nonlinearity,
+            instrument.ring_uncertainty,
+            instrument.beam_diameter_uncertainty,
         ]
         of_the_campaign = [
             self.expansion.statement if self.expansion else None,
@@ -248,7 +259,7 @@ class Campaign:
     @property
     def _fit_takes_coats(self) -> bool:
         """With another model, the coats' effect is charged and not corrected."""
-        return traits_of(self.analysis.model).takes_coat
+        return traits_of(self.analysis.model).takes_coat and not self.instrument.has_ring
 
     def setup(self, entry: ShotEntry) -> Setup:
         """The conditions of a shot. An expanded thickness corrects α by (1 + ΔL/L)²."""
@@ -261,6 +272,8 @@ class Campaign:
             detector_lag=instrument.response_time or 0.0,
             beam_diameter=instrument.beam_diameter,
             spot_diameter=instrument.spot_diameter,
+            ring_inner_diameter=instrument.ring_inner_diameter,
+            ring_outer_diameter=instrument.ring_outer_diameter,
             pulse_shape=None if instrument.pulse_shape == "instantaneous" else instrument.pulse_shape,
             pulse_rise=instrument.pulse_rise,
             pulse_fall=instrument.pulse_fall,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from metro.certification.campaign import Campaign
 from metro.certification.contribution import Contribution
 from metro.certification.contributions import batch, coating, layers, stated_terms
+from metro.certification.contributions.in_plane import axial_diffusivity, geometry
 from metro.certification.findings import findings_of
 from metro.certification.ledger import Ledger
 from metro.certification.properties.indicative_values import indicative_values
@@ -98,6 +99,8 @@ def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: S
         built_in.append(coating.CONTRIBUTION)
     if any(specimen.construction.layers for specimen in campaign.specimens):
         built_in.append(layers.CONTRIBUTION)
+    if campaign.instrument.has_ring:
+        built_in += [geometry.CONTRIBUTION, axial_diffusivity.CONTRIBUTION]
     contributions = stated_terms.with_stated(built_in, campaign.stated_terms)
     if campaign.homogeneity:
         contributions.append(batch.HOMOGENEITY)

@@ -13,7 +13,7 @@ from metro.flash.arrays import Array
 from metro.flash.fitting.problem import BIOT, EXTRAS, LOG_RATE, Problem, State, unit_rise
 from metro.flash.models import build_model
 from metro.flash.models.coated import first_order_terms, specimen_capacity
-from metro.flash.models.protocol import Model
+from metro.flash.models.protocol import Model, ProfiledModel
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
 
@@ -70,9 +70,25 @@ def _leverage_of_a_correction(series: Series) -> float:
 
 def power_of_thickness(series: Series) -> float:
     """∂ln α/∂ln L, for the gauged thickness of the whole specimen."""
-    if not (series.traits and series.traits.known_parts):
+    if not (series.traits and (series.traits.known_parts or series.traits.in_plane)):
         return 2.0
     return sensitivity_to(series, thickness=typical_setup(series).thickness * (1 + STEP))
+
+
+def power_of_diameter(series: Series) -> float:
+    """∂ln α/∂ln D. It is taken as zero, unless α is the radial diffusivity."""
+    diameter = typical_setup(series).diameter
+    if not (diameter and series.traits and series.traits.in_plane):
+        return 0.0
+    return sensitivity_to(series, diameter=diameter * (1 + STEP))
+
+
+def per_half_time(series: Series) -> float:
+    """What NMIJ's rules charge for a second of delay. A radial diffusivity can be far more sensitive than that."""
+    by_the_rules = leverage(series) / series.half_time
+    if series.traits and series.traits.in_plane:
+        return max(by_the_rules, abs(series.per_second))
+    return by_the_rules
 
 
 def loss_correction(series: Series) -> float:
@@ -109,6 +125,9 @@ def _model(series: Series, name: str, setup: Setup) -> tuple[Model, Array]:
     """The model, and its values for the typical shot's α and a rise of one."""
     fit = typical_shot(series).fit
     model = build_model(name, replace(setup, free=tuple(free for free in setup.free if free in EXTRAS)))
+    if fit.held is not None:
+        assert isinstance(model, ProfiledModel)
+        model = model.holding(fit.held)
     rate = fit.diffusivity / (model.length * setup.thickness) ** 2
     parameters = [series.biot or 0.0, *(fit.parameters[parameter] for parameter in model.parameters[1:])]
     return model, unit_rise(rate, parameters, _extras(setup))

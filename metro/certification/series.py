@@ -141,6 +141,8 @@ class Series:
         """The relative bias that the pulse's heating leaves in the value; None if it cannot be known."""
         if self.line:
             return 0.0
+        if self.traits and self.traits.in_plane:  # The effective rise is that of a wholly lit face.
+            return None
         rises = self.rises()
         return self.slope * EFFECTIVE_RISE * fmean(rises) if rises and self.slope is not None else None
 

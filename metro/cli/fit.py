@@ -34,6 +34,10 @@ def fit(
     spot_diameter: Annotated[
         str | None, option("LENGTH", "What the detector sees. Default: half the diameter.")
     ] = None,
+    ring_inner_diameter: Annotated[
+        str | None, option("LENGTH", "Of the ring that the detector sees, for the in-plane model.")
+    ] = None,
+    ring_outer_diameter: Annotated[str | None, option("LENGTH", "Of that ring.")] = None,
     beam_half_angle: Annotated[str | None, option("ANGLE", "Of the cap that is lit on a sphere.")] = None,
     beam_profile: Annotated[str, option("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
     polar_angle: Annotated[
@@ -79,6 +83,7 @@ def fit(
     }
     settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
     settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)
+    settings |= quantities(LENGTH, ring_inner_diameter=ring_inner_diameter, ring_outer_diameter=ring_outer_diameter)
     settings |= quantities(ANGLE, beam_half_angle=beam_half_angle)
     settings |= quantities(VOLUMETRIC_HEAT_CAPACITY, volumetric_heat_capacity=volumetric_heat_capacity)
     settings["coating"] = coat_of(keys_in(coating)) if coating else None

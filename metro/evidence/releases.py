@@ -97,6 +97,7 @@ _0_2_0 = replace(
     xml_words=_0_1_0.xml_words
     | {
         "Kind of certificate",
+        "In-plane (radial) thermal diffusivity",
         "Country",
         "It is not stated; ZZ stands in for it.",
         "Specimen temperature",

@@ -138,6 +138,8 @@ class Setup:
     coating: Coat | None = None
     volumetric_heat_capacity: float | None = None  # The specimen's, which a coat needs.
     layers: tuple[Layer, ...] = ()
+    ring_inner_diameter: float | None = None  # Of the ring that the detector sees, in place of a spot.
+    ring_outer_diameter: float | None = None
 
     def __post_init__(self) -> None:
         for what, words, known in (
@@ -157,8 +159,16 @@ class Setup:
             may_be_zero = name in ("pulse_width", "detector_lag", "spot_diameter")
             if value is not None and not (0 < value < math.inf or (may_be_zero and value == 0)):
                 raise InputError(f"the {name.replace('_', ' ')} must be positive, and it is {value:g}")
+        for name in ("ring_inner_diameter", "ring_outer_diameter"):
+            value = getattr(self, name)
+            if value is not None and not 0 <= value < math.inf:
+                raise InputError(f"{name}: it must be positive, and it is {value:g}")
         if not 1e-8 <= self.thickness <= 0.2:
             raise InputError(f"a thickness of {self.thickness:g} m is not that of a flash specimen; check its unit")
+
+    @property
+    def has_ring(self) -> bool:
+        return self.ring_inner_diameter is not None or self.ring_outer_diameter is not None
 
     @property
     def partly_lit(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from metro.certification.campaign import Campaign, ShotEntry
+from metro.certification.campaign import Campaign, Instrument, ShotEntry
 from metro.certification.construction import Construction
 from metro.certification.results import Certification
 from metro.certification.series import kelvin_rise
@@ -45,9 +45,18 @@ class Design:
         return sorted({shot.truth for shot in self.shots}, key=lambda truth: truth.temperature)
 
 
+def refuse_a_ring(instrument: Instrument) -> None:
+    if instrument.has_ring:
+        raise InputError(
+            "detector.ring_inner_diameter: the virtual instrument has no ring, "
+            "so an in-plane measurement cannot be simulated or planned"
+        )
+
+
 def design_like(result: Certification) -> Design:
     """The used shots again. The truth is each level's measured value, which the temperature function need not fit."""
     campaign, shots = result.campaign, []
+    refuse_a_ring(campaign.instrument)
     for value in result.certified:
         combination = value.combination
         truth = Truth(value.temperature, combination.diffusivity, combination.series[0].slope or 0.0)

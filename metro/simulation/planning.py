@@ -17,6 +17,7 @@ from metro.flash.fitting.problem import Problem
 from metro.flash.models import build_model
 from metro.flash.pulses.shapes import with_pulse
 from metro.flash.records import Setup, Thermogram
+from metro.simulation.design import refuse_a_ring
 
 STEFAN_BOLTZMANN = 5.670374419e-8
 RECORD_HALF_TIMES = 12.0  # What the budget's fit windows need.
@@ -78,6 +79,7 @@ class Plan:
 
 
 def plan(request: Request) -> Plan:
+    refuse_a_ring(request.instrument)
     sweep = [_option(request, thickness) for thickness in np.geomspace(1e-3, 0.6, 140) * request.diameter]
     draft = Plan(request, sweep, [], None)
     thicknesses = (

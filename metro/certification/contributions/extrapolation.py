@@ -75,7 +75,13 @@ def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
     if nonlinearity and rises and series.refits and series.traits and series.traits.flat:
         sensitivity = fmean(rises) * change_by_nonlinearity(series)
         yield replace(stated(nonlinearity, sensitivity, name=Phrase("term.nonlinearity", "Nonlinearity")), scope="all")
-    if series.heating is not None:
+    if series.traits and series.traits.in_plane:
+        yield Missing(
+            Phrase(
+                "needs.energies", "shots at several pulse energies, since the lit spot grows far hotter than the ring"
+            )
+        )
+    elif series.heating is not None:
         # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
         yield computed(Phrase("term.heating", "Heating by the pulse"), series.heating, scope="all")
     elif rises:

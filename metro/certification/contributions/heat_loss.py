@@ -24,6 +24,8 @@ def _share_of_correction(series: Series) -> Iterator[Outcome]:
     else:
         correction = abs(loss_correction(series))
     yield bounded(Phrase("term.loss_correction", "5 % of the loss correction"), _SHARE_OF_CORRECTION * correction)
+    if series.traits.in_plane:  # The rim's loss can move a radial diffusivity and leave the half time as it is.
+        yield from _spread_of_models(series)
 
 
 def _spread_of_models(series: Series) -> Iterator[Outcome]:

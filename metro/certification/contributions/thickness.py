@@ -1,11 +1,14 @@
-"""α is proportional to L², so the thickness enters as 2u(L)/L. Coats and known layers change that power."""
+"""α is proportional to L², so the thickness enters as 2u(L)/L. Coats and known layers change that power.
+
+A radial diffusivity hardly depends on the thickness. Expansion acts on it through the diameter too.
+"""
 
 from collections.abc import Iterator
 from statistics import median
 
 from metro.certification.contribution import Contribution, Missing, Outcome, Term, stated
 from metro.certification.finding import charged, note
-from metro.certification.model_sensitivity import power_of_thickness
+from metro.certification.model_sensitivity import power_of_diameter, power_of_thickness
 from metro.certification.series import Series
 from metro.gum.type_a import uncertainty_of_mean
 from metro.phrase import Phrase
@@ -16,9 +19,14 @@ _STRAY = 0.02  # A lapped disc is parallel to well within this, so a reading so 
 
 def _evaluate(series: Series) -> Iterator[Outcome]:
     power = power_of_thickness(series)
+    return length_errors(series, power, expansion_power=power + power_of_diameter(series))
+
+
+def length_errors(series: Series, power: float, expansion_power: float) -> Iterator[Outcome]:
+    """Of a quantity that goes as these powers of the gauged thickness and of the stretch."""
     yield from _gauge(series, power)
     yield from _readings(series, power)
-    yield from _expansion(series, power)
+    yield from _expansion(series, expansion_power)
 
 
 def _gauge(series: Series, power: float) -> Iterator[Outcome]:

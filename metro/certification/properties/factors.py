@@ -17,7 +17,6 @@ from metro.certification.contribution import Contribution, Missing, Term, comput
 from metro.certification.contributions import thickness
 from metro.certification.finding import Finding, note
 from metro.certification.ledger import OF_A_PROPERTY, Ledger
-from metro.certification.model_sensitivity import power_of_thickness
 from metro.certification.rules.rule_set import Rules
 from metro.certification.series import Series, UsedShot
 from metro.certification.stated import Statement
@@ -83,12 +82,11 @@ class Factors:
     def _thickness_terms(self, specimen: Specimen, *, of_expansion: bool) -> Estimate:
         """The errors that the thickness gives α, without its power: those of the gauging, or of the expansion."""
         expansion = self.campaign.expansion.statement.title if self.campaign.expansion else None
-        outcomes = outcomes_of(thickness.CONTRIBUTION, replace(self.series, specimen=specimen))
-        per_power = 1 / (power_of_thickness(self.series) or 1.0)
+        outcomes = list(thickness.length_errors(replace(self.series, specimen=specimen), 1.0, expansion_power=1.0))
         error = Quantity(0.0)
         for outcome in outcomes:
             if isinstance(outcome, Term) and (outcome.name == expansion) == of_expansion:
-                error += per_power * self.error(thickness.CONTRIBUTION, outcome, specimen)
+                error += self.error(thickness.CONTRIBUTION, outcome, specimen)
         return Estimate(1.0, error, complete=not any(isinstance(outcome, Missing) for outcome in outcomes))
 
     def mass_per_area(self, specimen: Specimen) -> Estimate:

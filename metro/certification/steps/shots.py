@@ -89,7 +89,7 @@ def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method
     try:
         return fit_records(records, setup, model)
     except UnusableRecord:
-        if method != "compare" or len(records) > 1:
+        if method != "compare" or len(records) > 1 or setup.has_ring:
             raise
         return fit_records(records, replace(setup, free=()), JUMP_MODEL)
 

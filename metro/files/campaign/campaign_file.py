@@ -180,6 +180,11 @@ def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
     check_construction(specimen, campaign)
     any_shot = ShotEntry(file="", line=0, specimen=specimen, temperature=math.nan)
     build_model(campaign.analysis.model, campaign.setup(any_shot))
+    # The fitted amplitude and Biot number of a ring depend on an axial diffusivity that may be undetermined.
+    if campaign.instrument.has_ring and specimen.heat_capacity:
+        raise InputError("heat_capacity: the in-plane model gives no heat capacity by comparison; remove the reference")
+    if campaign.instrument.has_ring and campaign.properties.heat_transfer:
+        raise InputError("properties.heat_transfer: the in-plane model gives no conductivity hL/Y; remove it")
     if campaign.instrument.beam and specimen.diameter:
         campaign.instrument.beam.require_reach(specimen.diameter / 2)
 

@@ -22,6 +22,9 @@ from metro.flash.records import BEAM_PROFILES, PULSE_SHAPES, Setup
 class _Detector(Section):
     response_time: Duration | None = None
     spot_diameter: Spot | None = None
+    ring_inner_diameter: Spot | None = None
+    ring_outer_diameter: Length | None = None
+    ring_uncertainty: StatementTable | None = None
     sensitivity: Sensitivity | None = None
     response_uncertainty: StatementTable | None = None
     nonlinearity: StatementTable | None = None
@@ -42,6 +45,7 @@ class _Pulse(Section):
 
 class _Beam(Section):
     diameter: Length | None = None
+    diameter_uncertainty: StatementTable | None = None
     non_uniformity: StatementTable | None = None
     half_angle: Angle | None = None
     profile: Name = "uniform"
@@ -104,6 +108,14 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             nonlinearity=reader.optional(detector.nonlinearity, "detector", "nonlinearity", PER_KELVIN),
             rim_loss=reader.optional(file.furnace.rim_loss, "furnace", "rim_loss", FRACTION),
             polar_angles=tuple(detector.polar_angles),
+            ring_inner_diameter=detector.ring_inner_diameter,
+            ring_outer_diameter=detector.ring_outer_diameter,
+            ring_uncertainty=reader.optional(
+                detector.ring_uncertainty, "detector", "ring_uncertainty", LENGTH, FRACTION
+            ),
+            beam_diameter_uncertainty=reader.optional(
+                beam.diameter_uncertainty, "beam", "diameter_uncertainty", LENGTH, FRACTION
+            ),
         )
 
 

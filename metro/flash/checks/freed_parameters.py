@@ -19,7 +19,6 @@ _STRONG_EVIDENCE = 4.5  # Standard errors. Noise passes it 7 times in a million.
 _LARGE_EFFECT = 0.03
 _WEAK_EVIDENCE = 3.5  # Noise passes it 5 times in ten thousand.
 
-_MOST_BIOT = 2.0  # Radiation seldom gives more.
 _LEAST_BIOT = -0.002  # A smaller gain of heat is of no consequence, however significant.
 
 
@@ -70,7 +69,7 @@ def freed_parameters(fit: RecordFit) -> Iterator[Flag]:
     if wider.drift in wanted:
         drift = wanted[wider.drift].size
         yield Flag("drift", f"the baseline drifts by {per_cent(drift)} of the rise over 20 half times", drift)
-    if fit.biot > _MOST_BIOT:
+    if fit.biot > fit.heat_flow.traits.plausible_biot:
         message = f"the Biot number is {fit.biot:.2g}, more than radiation usually gives"
         yield Flag("implausible_biot", message, fit.biot)
     elif fit.biot < ZERO_BIOT:

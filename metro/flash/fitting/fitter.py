@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from metro.flash.fitting.profile_search import profiled_fit
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.fitting.refusals import no_rise, require_a_record, require_a_result
 from metro.flash.fitting.search import Search
 from metro.flash.fitting.start_values import Match, find_starts
-from metro.flash.models.protocol import Model
+from metro.flash.models.protocol import Model, ProfiledModel
 from metro.flash.records import Pulse, Setup, Thermogram, UnusableRecord
 
 # A fit is beyond doubt if it leaves only a little noise, from before the pulse to past the peak.
@@ -45,6 +46,9 @@ def fit_curve(record: Thermogram, setup: Setup, heat_flow: Model, pulse: Pulse) 
 
 
 def _attempt(record: Thermogram, setup: Setup, heat_flow: Model, pulse: Pulse, match: Match) -> _Attempt:
+    if heat_flow.traits.in_plane:
+        assert isinstance(heat_flow, ProfiledModel)
+        return _Attempt(*profiled_fit(record, setup, heat_flow, pulse, match.tabulated))
     search = Search(record, setup, heat_flow, pulse, match.refined)
     converged = search.run_clean()
     if not converged:  # What stands out may also have misled the refinement.

@@ -80,6 +80,9 @@ class RecordFit:
     kept: Mask = field(repr=False)
     window: Window = field(repr=False)
     units: tuple[float, ...] = field(repr=False)  # What one unit of each row of the window's Jacobian stands for.
+    held: float | None = field(default=None, kw_only=True)  # The value of a parameter that the record does not show.
+    # The relative standard error of α, beyond the linear one, from the other values that it allows that parameter.
+    profile_error: float = field(default=0.0, kw_only=True)
 
     @property
     def model(self) -> str:
@@ -92,7 +95,12 @@ class RecordFit:
         It is of the diffusivity, the Biot number, the `parameters`, the amplitude and the baseline.
         """
         variance = slow_variance(self.window.kept_residuals, self.samples_per_half_time, self.value_count)
-        return variance * self.window.inverse * np.outer(self.units, self.units)
+        window_inverse = self.window.inverse
+        covariance = variance * window_inverse * np.outer(self.units, self.units)
+        if self.profile_error:  # The other values move with α as they do under noise.
+            moves = self.profile_error * window_inverse[LOG_RATE] / window_inverse[LOG_RATE, LOG_RATE] * self.units
+            covariance += np.outer(moves, moves)
+        return covariance
 
     @property
     def standard_error(self) -> float:
@@ -111,7 +119,7 @@ class RecordFit:
     @property
     def half_time_diffusivity(self) -> float | None:
         """The value that ignores heat loss: for a slab, Parker's α = 0.138785 L²/t½."""
-        if not self.heat_flow.traits.uniform:
+        if self.heat_flow.traits.in_plane or not self.heat_flow.traits.uniform:
             return None
         return self.heat_flow.half_fourier * (self.heat_flow.length * self.thickness) ** 2 / self.half_time
 

@@ -91,7 +91,10 @@ def refit(fit: RecordFit) -> RefitsByValue:
     if partial is not None:
         # A part's estimate differs from the whole's by the root of the difference of their variances.
         excess_variance = (partial.variances / window.inverse[LOG_RATE, LOG_RATE] - 1).clip(0)
-        noise = fit.standard_error / fit.diffusivity * np.sqrt(excess_variance)
+        linear_error = fit.standard_error / fit.diffusivity
+        if fit.profile_error:
+            linear_error = max(linear_error**2 - fit.profile_error**2, 0.0) ** 0.5
+        noise = linear_error * np.sqrt(excess_variance)
         lengths = partial.length_steps[:, LOG_RATE]
         diffusivity = replace(diffusivity, lengths=tuple(lengths.tolist()), noise=tuple(noise.tolist()))
     return RefitsByValue(diffusivity, biot, amplitude)

@@ -26,9 +26,20 @@ _LEAST_BASELINE = 4  # Samples before the pulse. Of fewer, most may be outliers 
 
 
 class Search:
-    """The state of one fit. The signal is scaled by the start values, so any unit or polarity will do."""
+    """The state of one fit. The signal is scaled by the start values, so any unit or polarity will do.
 
-    def __init__(self, record: Thermogram, setup: Setup, heat_flow: Model, pulse: Pulse, start: Start) -> None:
+    `shape` is the model's own rate and parameters, where they are known better than from the start's slab.
+    """
+
+    def __init__(
+        self,
+        record: Thermogram,
+        setup: Setup,
+        heat_flow: Model,
+        pulse: Pulse,
+        start: Start,
+        shape: tuple[float, ...] = (),
+    ) -> None:
         self.record = record
         self.setup = setup
         self.heat_flow = heat_flow
@@ -36,7 +47,7 @@ class Search:
         self.start = start
         self.half_time = start.half_time + setup.detector_lag
         self.extras = tuple(name for name in EXTRAS if name in setup.free)
-        rate, *parameters = heat_flow.start(start.rate, start.biot)
+        rate, *parameters = shape or heat_flow.start(start.rate, start.biot)
         self._take_samples(unit_rise(rate, parameters, self.extras))
         self.kept, self.spike = self._screen()
 

@@ -118,6 +118,8 @@ def apply_methods(
     Time counts from the pulse's centroid plus the detector's lag, which corrects both to first order.
     `delay` and `added` alter the record, for the budget.
     """
+    if fit.heat_flow.traits.in_plane:
+        return dict.fromkeys(methods, "it is a method for heat that crosses the thickness, and not for a ring")
     if not (fit.heat_flow.traits.flat and fit.heat_flow.traits.uniform):
         return dict.fromkeys(methods, "it is a method for slabs")
     diffusivities: dict[str, float | str] = {}

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from metro.errors import InputError, suggest
 from metro.flash.models.coated import Coated
 from metro.flash.models.disc import Disc
+from metro.flash.models.in_plane import InPlane
 from metro.flash.models.layers import Layers
 from metro.flash.models.protocol import Model, ModelClass, Traits
 from metro.flash.models.slab import Slab
@@ -18,6 +19,7 @@ _CLASSES: tuple[ModelClass, ...] = (
     Transparent,
     Sphere,
     Layers,
+    InPlane,
 )
 
 MODELS: dict[str, Callable[[Setup], Model]] = {model.name: model.of for model in _CLASSES}
@@ -33,6 +35,13 @@ def build_model(name: str | None, setup: Setup) -> Model:
     name = (name or _default_model(setup)).casefold()
     if name not in MODELS:
         raise InputError(f"unknown model '{name}'; {suggest(name, MODELS)}")
+    if setup.has_ring and not TRAITS[name].in_plane:
+        raise InputError(
+            f"ring_inner_diameter, ring_outer_diameter: the {name} model takes no ring; "
+            "use the in-plane model, or leave them out"
+        )
+    if setup.beam and TRAITS[name].in_plane:
+        raise InputError("beam.profile: the in-plane model takes an evenly lit spot; state only the beam’s diameter")
     if setup.beam and not TRAITS[name].measured_beam:
         raise InputError("a measured beam profile needs the disc model, and so the specimen's diameter")
     if setup.beam_profile != "uniform" and not TRAITS[name].gaussian_beam:
@@ -54,6 +63,8 @@ def build_model(name: str | None, setup: Setup) -> Model:
 def _default_model(setup: Setup) -> str:
     if setup.layers:
         return Layers.name
+    if setup.has_ring:
+        return InPlane.name
     return PLAIN_MODEL if setup.diameter is None else RADIAL_MODEL
 
 
@@ -72,4 +83,6 @@ def compared_models(setup: Setup) -> list[str]:
     ranks = {name: traits.comparison_rank for name, traits in TRAITS.items() if traits.comparison_rank is not None}
     if not setup.layers:
         del ranks[Layers.name]
+    if not setup.has_ring:
+        del ranks[InPlane.name]
     return sorted(ranks, key=lambda name: ranks[name])

@@ -54,7 +54,7 @@ def _circles(profile: BeamProfile, radius: float, tilt: float) -> tuple[tuple[fl
     return tuple(zip(edges[1:].tolist(), (shares / shares.sum()).tolist(), strict=True))
 
 
-def _circle_mean(roots: Array, radius: float | Array) -> tuple[Array, Array]:
+def circle_mean(roots: Array, radius: float | Array) -> tuple[Array, Array]:
     """2J₁(zr)/(zr), a mode's mean over a central circle, and its derivative with respect to z."""
     x = np.maximum(roots * radius, 1e-100)
     mean = 2 * j1(x) / x
@@ -142,13 +142,13 @@ class Disc(ModalModel):
     def radial_weights(self, roots: Array) -> Array:
         """How much of each radial mode the beam excites and the detector sees."""
         beam = self._beam_means(roots)[0]
-        return beam * _circle_mean(roots, self.spot)[0] / (j0(roots) ** 2 + j1(roots) ** 2)
+        return beam * circle_mean(roots, self.spot)[0] / (j0(roots) ** 2 + j1(roots) ** 2)
 
     def _beam_means(self, roots: Array) -> tuple[Array, Array]:
         if not self.circles:
-            return _circle_mean(roots, self.beam)
+            return circle_mean(roots, self.beam)
         radii, shares = np.array(self.circles).T
-        means, slopes = _circle_mean(roots, radii[:, None])
+        means, slopes = circle_mean(roots, radii[:, None])
         return shares @ means, shares @ slopes
 
     def _radial(self, biot: float) -> Modes:
@@ -156,7 +156,7 @@ class Disc(ModalModel):
         roots = radial_roots(radial_biot, self.most_radial_modes)
         root_slopes = roots / (roots**2 + radial_biot**2)
         beam, beam_slopes = self._beam_means(roots)
-        spot, spot_slopes = _circle_mean(roots, self.spot)
+        spot, spot_slopes = circle_mean(roots, self.spot)
         squared = j1(roots) ** 2
         norm = j0(roots) ** 2 + squared
         weights = beam * spot / norm

@@ -46,11 +46,17 @@ class ModalModel(BaseModel, ABC):
     def modes(self, parameters: Array) -> Modes:
         """The response to an instantaneous pulse."""
 
+    def crossing_fourier(self, parameters: Array) -> float:
+        """The time for heat to reach the detector, times the rate. The landmarks are sought around it."""
+        return 1.0
+
     def curve(self, rate: float, parameters: Array, pulse: Pulse, lag: float) -> Curve:
         modes = self.modes(parameters)
         conducted = _ModeSum(modes, rate, pulse, lag)
         prompt = _ModeSum(modes.prompt, rate, pulse, lag) if modes.prompt else None
-        return Curve(conducted, prompt, pulse.centroid, time_scale(rate, pulse, lag))
+        return Curve(
+            conducted, prompt, pulse.centroid, time_scale(rate / self.crossing_fourier(parameters), pulse, lag)
+        )
 
 
 class _Terms:

@@ -1,7 +1,7 @@
 """The protocol between heat-flow models and the fitter."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from metro.flash.arrays import Array
 from metro.flash.models.curve import Curve
@@ -22,6 +22,8 @@ class Traits:
     flat: bool = True  # The specimen has two parallel faces and a rim.
     opaque: bool = True  # Heat crosses the specimen by conduction alone.
     radial_flow: bool = False  # It allows for the rim's loss, the beam's size and the detector's spot.
+    in_plane: bool = False  # α is the radial one. The ring that is seen sets its length scale, and not the thickness.
+    plausible_biot: float = 2.0  # Radiation seldom gives more.
     records: int = 1  # How many records make one shot.
     measured_beam: bool = False  # It takes a measured profile of the beam.
     gaussian_beam: bool = False  # It takes a beam that is stated to be Gaussian.
@@ -105,6 +107,18 @@ class Model(Protocol):
 
     def cautions(self, fit: Fitted) -> tuple[Flag, ...]:
         """What this model knows of the limits of a fit. A flag that excludes refuses the record."""
+
+
+@runtime_checkable
+class ProfiledModel(Model, Protocol):
+    """A model whose second and last parameter may leave no trace in a record. The fitter then holds it."""
+
+    @property
+    def trial_values(self) -> Array:
+        """Ascending, from one that no record can tell from zero."""
+
+    def holding(self, value: float) -> Model:
+        """The model with that parameter fixed."""
 
 
 class ModelClass(Protocol):

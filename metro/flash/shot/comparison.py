@@ -47,15 +47,18 @@ def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Compariso
     fits: dict[str, CheckedFit | str] = {}
     for name in compared_models(setup):
         fits[name] = _attempt(record, replace(_as_far_as_it_takes(name, setup), free=()), name)
+    if setup.has_ring and isinstance(fits[fallback.model], str):
+        fits[fallback.model] = fallback
     if fallback.model not in fits or not any(isinstance(fit, CheckedFit) for fit in fits.values()):
         fits[fallback.model] = fallback
     varied = PLAIN_MODEL if isinstance(fits[RADIAL_MODEL], str) else RADIAL_MODEL
-    if setup.layers:
+    if setup.layers or setup.has_ring:
         varied = fallback.model
-    for freed in FREE if TRAITS[varied].radial_flow and not setup.coating else EXTRAS:
+    for freed in FREE if TRAITS[varied].radial_flow and not (setup.coating or setup.has_ring) else EXTRAS:
         fits[f"{varied}, free {freed}"] = _attempt(record, replace(setup, free=(freed,)), varied)
     scored = _scored(fits)
-    preferred = _preferred(scored)
+    # No other model gives the radial diffusivity, however well it fits.
+    preferred = fallback.model if setup.has_ring else _preferred(scored)
     best = fits[preferred]
     assert isinstance(best, CheckedFit)
     methods = [_method(name, outcome) for name, outcome in apply_methods(best, METHODS | VARIANTS).items()]
@@ -64,6 +67,8 @@ def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Compariso
 
 def _as_far_as_it_takes(model: str, setup: Setup) -> Setup:
     """A model of a uniform specimen is shown the layers as one, so that the record can speak for them."""
+    if not TRAITS[model].in_plane:
+        setup = replace(setup, ring_inner_diameter=None, ring_outer_diameter=None)
     return replace(setup, layers=(), coating=None) if setup.layers and TRAITS[model].uniform else setup
 
 
@@ -157,6 +162,10 @@ def _advice(best: CheckedFit, scored: dict[str, Candidate], methods: list[Candid
         else "It describes the record best"
     )
     advice = [f"Trust the {best.model} model. {why}."]
+    if best.heat_flow.traits.in_plane:
+        advice = [f"Only the {best.model} model knows of the ring, and gives the radial diffusivity."]
+        if better := [name for name in close if (rivals[name].criterion or 0) < best_criterion - _DECISIVE]:
+            advice.append(f"Yet {' or '.join(better)} fits clearly better. Check the ring’s and the beam’s diameters.")
     if not (best.window.time < 0).any():
         advice.append(
             "With no samples before the pulse, a transparent specimen's jump cannot be told from the baseline."

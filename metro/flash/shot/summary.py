@@ -53,6 +53,8 @@ class Summary:
     deviation: float | None = None
     traits: Traits | None = None  # What the fitted model can do.
     derived: dict[str, float] = field(default_factory=dict)
+    held: float | None = None  # As in the fit, and so is
+    profile_error: float = 0.0  # this part of the relative standard error.
 
 
 def summarise(fit: RecordFit, unit: str) -> Summary:
@@ -75,6 +77,8 @@ def summarise(fit: RecordFit, unit: str) -> Summary:
         length=fit.heat_flow.length,
         traits=fit.heat_flow.traits,
         derived=fit.derived,
+        held=fit.held,
+        profile_error=fit.profile_error,
         sampling=acquisition_of(fit),
     )
 

@@ -149,13 +149,17 @@ def _measurement(result: Certification, campaign: Campaign) -> _Element:
     apparatus = _node("measuringEquipment", _text("name", campaign.instrument.name or "Laser-flash apparatus"))
     return _node(
         "measurementResult",
-        _text("name", "Thermal diffusivity"),
+        _text("name", _quantity(campaign)),
         _node("usedMethods", _node("usedMethod", _text("name", "Laser flash"))),
         _node("usedSoftware", _software()),
         _node("measuringEquipments", apparatus, *standards),
         _influence_conditions(campaign),
         _node("results", _values(result), _function(result)),
     )
+
+
+def _quantity(campaign: Campaign) -> str:
+    return "In-plane (radial) thermal diffusivity" if campaign.instrument.has_ring else "Thermal diffusivity"
 
 
 def _influence_conditions(campaign: Campaign) -> _Element:
@@ -194,7 +198,7 @@ def _values(result: Certification) -> _Element:
         "list",
         # It has no refType, since PTB's basic_temperature is that of the surroundings.
         _node("quantity", _text("name", "Temperature"), temperatures),
-        _node("quantity", _text("name", "Thermal diffusivity"), diffusivities, refType="basic_measuredValue"),
+        _node("quantity", _text("name", _quantity(result.campaign)), diffusivities, refType="basic_measuredValue"),
     )
     return _node("result", _text("name", "Values at the temperature levels"), _node("data", table))
 

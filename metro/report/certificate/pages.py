@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from metro.certification.campaign import Campaign
+from metro.certification.campaign import Campaign, Instrument
 from metro.certification.results import Certification
 from metro.certification.steps.shots import Shot
 from metro.gum.rounding import tenths
@@ -103,6 +103,7 @@ def _front(result: Certification, language: Language) -> dict[str, Any]:
             for key, value in asdict(campaign.details).items()
         },
         "material": asdict(campaign.material),
+        "in_plane": campaign.instrument.has_ring,
         "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
         "student": [
             Phrase("table.dof_at", "{dof} at {kelvin} K", dof=dof(value.budget.dof), kelvin=tenths(value.temperature))
@@ -141,6 +142,7 @@ def _method(result: Certification) -> dict[str, Any]:
         "abscissa": campaign.analysis.abscissa,
         "measured": not result.rules.as_published,
         "beam": campaign.instrument.beam is not None,
+        "ring": _ring(campaign.instrument),
         "timing": result.timing and with_prefix(result.timing.seconds * result.timing.applied, "s", 2),
         "point_method": campaign.analysis.method != "fit" and campaign.analysis.method.replace("_", " ").title(),
         "free": [_FREED[name] for name in campaign.analysis.free],
@@ -148,6 +150,18 @@ def _method(result: Certification) -> dict[str, Any]:
         "combined": any(len(value.specimens) > 1 for value in result.certified),
         "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),
     }
+
+
+def _ring(instrument: Instrument) -> dict[str, str]:
+    """The diameters of an in-plane measurement, in mm; none for any other."""
+    if not instrument.has_ring:
+        return {}
+    diameters = {
+        "beam": instrument.beam_diameter,
+        "inner": instrument.ring_inner_diameter,
+        "outer": instrument.ring_outer_diameter,
+    }
+    return {name: f"{1e3 * metres:g}" for name, metres in diameters.items() if metres}
 
 
 def _specimens(result: Certification) -> list[list[str]]:

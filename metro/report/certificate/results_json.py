@@ -36,6 +36,7 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             "rules": result.rules.name,
             "rules_edition": result.rules.edition,
             "abscissa": campaign.analysis.abscissa,
+            **({"direction": "radial"} if campaign.instrument.has_ring else {}),
             "expansion_corrected": campaign.expansion is not None,
             "certified": [_certified(value) for value in result.certified],
             "indicative": [_indicative(value) for value in result.indicative],

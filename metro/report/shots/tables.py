@@ -65,8 +65,11 @@ def comparison_table(shot: Shot) -> _Table:
 
 def derived_lines(shots: Sequence[Shot]) -> list[str]:
     """What a model derives besides the diffusivity, under the names that the JSON gives it."""
-    return [
+    lines = [
         f"{shot.file}: " + ", ".join(f"{name} = {value:.4g}" for name, value in shot.fit.derived.items())
         for shot in shots
         if shot.diffusivity and shot.fit and shot.fit.derived
     ]
+    if any(shot.fit and shot.fit.traits and shot.fit.traits.in_plane for shot in shots):
+        lines.insert(0, "α is the radial (in-plane) diffusivity. The axial one follows where a record determines it.")
+    return lines

@@ -1,0 +1,1 @@
+"""The contributions that only a radial diffusivity has."""
