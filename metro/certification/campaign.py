@@ -155,6 +155,7 @@ class Analysis:
     temperature_coefficient: float | None = None
     method: str = "fit"
     free: tuple[str, ...] = ()
+    anisotropy: float | None = None
 
 
 @dataclass(frozen=True)
@@ -278,6 +279,7 @@ class Campaign:
             pulse_rise=instrument.pulse_rise,
             pulse_fall=instrument.pulse_fall,
             free=self.analysis.free,
+            anisotropy=self.analysis.anisotropy,
             beam_half_angle=instrument.beam_half_angle,
             beam_profile=instrument.beam_profile,
             polar_angles=instrument.polar_angles,

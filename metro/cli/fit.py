@@ -38,6 +38,9 @@ def fit(
         str | None, option("LENGTH", "Of the ring that the detector sees, for the in-plane model.")
     ] = None,
     ring_outer_diameter: Annotated[str | None, option("LENGTH", "Of that ring.")] = None,
+    anisotropy: Annotated[
+        float | None, option("NUMBER", "Roughly radial over axial diffusivity, to choose between two in-plane fits.")
+    ] = None,
     beam_half_angle: Annotated[str | None, option("ANGLE", "Of the cap that is lit on a sphere.")] = None,
     beam_profile: Annotated[str, option("NAME", "On a sphere: uniform or gaussian.")] = "uniform",
     polar_angle: Annotated[
@@ -80,6 +83,7 @@ def fit(
         "pulse_shape": pulse_shape,
         "free": tuple(name.replace("-", "_") for name in free or ()),
         "beam_profile": beam_profile,
+        "anisotropy": anisotropy,
     }
     settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
     settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)

@@ -140,6 +140,7 @@ class Setup:
     layers: tuple[Layer, ...] = ()
     ring_inner_diameter: float | None = None  # Of the ring that the detector sees, in place of a spot.
     ring_outer_diameter: float | None = None
+    anisotropy: float | None = None  # Roughly α_radial/α_axial. It only chooses between fits that are as good.
 
     def __post_init__(self) -> None:
         for what, words, known in (
@@ -163,6 +164,8 @@ class Setup:
             value = getattr(self, name)
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{name}: it must be positive, and it is {value:g}")
+        if self.anisotropy is not None and not 0 < self.anisotropy < math.inf:
+            raise InputError(f"anisotropy: it must be positive, and it is {self.anisotropy:g}")
         if not 1e-8 <= self.thickness <= 0.2:
             raise InputError(f"a thickness of {self.thickness:g} m is not that of a flash specimen; check its unit")
 

@@ -18,7 +18,7 @@ INSTANT = RectangularPulse(0.0)
 RINGS = {
     "isotropic": Ring(radial=1e-5),
     "ratio 10": Ring(),
-    "ratio 50": Ring(radial=5e-4),
+    "ratio 100": Ring(radial=1e-3),
     "ratio 0.25": Ring(radial=2.5e-6, loss=3e-4),
     "lossless foil": Ring(thickness=10e-6, axial=1e-4, loss=0.0),
     "polymer film": Ring(thickness=50e-6, radial=5e-7, axial=2e-7, loss=5e-6),
@@ -98,10 +98,25 @@ def test_a_spike_and_a_late_trigger_do_not_mislead():
     assert fit.parameters["time_zero"] == pytest.approx(1e-3, rel=0.1)
 
 
+def test_two_solutions_are_refused_until_a_rough_anisotropy_chooses():
+    ring = Ring(axial=1.9e-5, loss=0.02, beam=1.6e-3, inner=4.6e-3, outer=9.4e-3, rings=1000)
+    time, _ = ring.record()
+    late = noisy(ring.rise(time - 0.002 * time[-1]), 0.002)  # Then the wrong solution is the better fit.
+    with pytest.raises(metro.InputError, match=r"two radial diffusivities.*state the anisotropy"):
+        metro.fit(time, late, **ring.arguments)
+    assert metro.fit(time, late, anisotropy=10, **ring.arguments).diffusivity == pytest.approx(1e-4, rel=0.1)
+
+
+def test_a_misstated_beam_gives_a_foil_no_axial_diffusivity():
+    ring = Ring(thickness=20e-6, axial=1e-4, loss=1e-5)
+    time, rise = ring.record()
+    assert metro.fit(time, noisy(rise, 0.002), **ring.arguments | {"beam_diameter": 4.6e-3}).derived == {}
+
+
 def test_heat_that_spreads_before_it_crosses_gives_no_radial_diffusivity():
     ring = Ring(radial=1e-2)
     time, rise = ring.record()
-    with pytest.raises(metro.InputError, match="does not determine the radial diffusivity"):
+    with pytest.raises(metro.InputError, match="radial diffusivit"):
         metro.fit(time, noisy(rise, 0.01), **ring.arguments)
 
 

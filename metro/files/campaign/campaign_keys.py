@@ -74,6 +74,7 @@ class _Analysis(Section):
     time_unit: Name | None = None
     method: Annotated[str, one_of("fit", *METHODS)] = "fit"
     free: tuple[Annotated[str, one_of(*FREE)], ...] = ()
+    anisotropy: float | None = Field(default=None, gt=0)
 
 
 class SpecimenTable(ConstructionKeys):

@@ -33,6 +33,10 @@ _SHOWN = (
     25.0  # The parameter is freed if it lowers χ² by this. Among so many trials, noise reaches 9 once in a hundred.
 )
 _MOST_DIPS = 3  # Of the profile, in which the parameter is freed.
+# Two valleys of the profile tie if the worse misses the record by only so much more, as an RMS share of the rise.
+# A drift of 1 %, or a trigger that is late by 2 % of the half time, can turn such an order round.
+_TIE = 0.003
+_DISTINCT = 0.05  # In ln α. Valleys nearer than this are one solution.
 _LEAST_NOISE = 1e-5  # Of the peak. It keeps χ² finite for a computed record with no noise.
 _UNBOUNDED = 1.0  # The relative error of α where the record allows the last trial value, and so any beyond it.
 _PARAMETER = BIOT + 1  # Its place among the values, where it is free.
@@ -61,16 +65,21 @@ def profiled_fit(
     first = _Sketch(screened, model).first_look(slab_start.half_time)
     pilot, _ = search_from(first, screened, free=False)
 
-    points = _Sketch(pilot, model).profile(first.held, pilot.state.values)
+    sketch = _Sketch(pilot, model)
+    points, rival = _chosen(sketch.profile(first.held, pilot.state.values), model, sketch.tie)
     best = min(points, key=_cost)
     search, converged = search_from(best, pilot, free=False)
+    if rival:
+        fit = search.result()
+        rival_diffusivity = fit.diffusivity * math.exp(rival.values[LOG_RATE] - best.values[LOG_RATE])
+        return replace(fit, held=best.held, rival=rival_diffusivity), converged
     variance = _noise_variance(search, pilot)
     chi_squared = np.array([point.cost - best.cost for point in points]) / variance
     allowed = chi_squared <= _ALLOWED
     # In a parabolic profile, every point gives the same ratio: the standard error that the parameter gives ln α.
     shifts = np.array([abs(point.values[LOG_RATE] - best.values[LOG_RATE]) for point in points])
     errors = shifts / np.sqrt(np.maximum(chi_squared, 1.0))
-    error = _UNBOUNDED if allowed[-1] else float(errors[allowed].max())
+    error = _UNBOUNDED if allowed[-1] and points[-1].held == model.trial_values[-1] else float(errors[allowed].max())
 
     if chi_squared[0] > _SHOWN:
         free_search, free_converged = search_from(best, pilot, free=True)
@@ -86,6 +95,30 @@ def profiled_fit(
 
 def _cost(point: _Point) -> float:
     return point.cost
+
+
+def _chosen(points: list[_Point], model: ProfiledModel, tie: float) -> tuple[list[_Point], _Point | None]:
+    """The profile without the valleys that the model rules out, and the bottom of any that rivals the best one."""
+    valleys = [[points[0]]]
+    for before, point, after in zip(points, points[1:], [*points[2:], points[-1]], strict=False):
+        if point.cost > max(before.cost, after.cost):
+            valleys.append([])
+        valleys[-1].append(point)
+    bottoms = [min(valley, key=_cost) for valley in valleys]
+    least = min(map(_cost, bottoms))
+    tied = sorted((bottom for bottom in bottoms if bottom.cost <= least + tie), key=_cost)
+    plausible = model.plausible([bottom.held for bottom in tied])
+    candidates = [bottom for bottom in tied if bottom.held in plausible]
+
+    def is_distinct(bottom: _Point) -> bool:
+        return bool(abs(bottom.values[LOG_RATE] - candidates[0].values[LOG_RATE]) > _DISTINCT)
+
+    kept = []
+    for valley, bottom in zip(valleys, bottoms, strict=True):
+        ruled_out = bottom.cost <= least + tie and bottom.held not in plausible and is_distinct(bottom)
+        if not ruled_out:
+            kept += valley
+    return kept, next(filter(is_distinct, candidates), None)
 
 
 def _start_at(point: _Point, earlier: Search) -> Start:
@@ -116,6 +149,11 @@ class _Sketch:
         # It is the residuals that are averaged, since the mean of a bent curve is not its value at the mean time.
         residuals = self._means((search.signal - search.state.fitted)[search.kept])
         self.signal = self.problem.evaluate(search.state.values).fitted + residuals
+
+    @property
+    def tie(self) -> float:
+        """The difference of two costs that an ordinary systematic error can make."""
+        return self.per_bin * len(self.signal) * (_TIE * float(np.ptp(self.signal))) ** 2
 
     def _means(self, samples: Array) -> Array:
         whole_bins = len(samples) // self.per_bin

@@ -83,6 +83,7 @@ class RecordFit:
     held: float | None = field(default=None, kw_only=True)  # The value of a parameter that the record does not show.
     # The relative standard error of α, beyond the linear one, from the other values that it allows that parameter.
     profile_error: float = field(default=0.0, kw_only=True)
+    rival: float | None = field(default=None, kw_only=True)  # A far different diffusivity that fits about as well.
 
     @property
     def model(self) -> str:

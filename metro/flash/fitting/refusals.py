@@ -63,6 +63,19 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
             Phrase("flag.sparse_rise", "fewer than three samples lie on the rise"),
             "check time zero, or sample faster",
         )
+    if fit.rival:
+        lower, higher = (f"{1e6 * value:.3g}" for value in sorted((fit.diffusivity, fit.rival)))
+        raise UnusableRecord(
+            "undetermined",
+            Phrase(
+                "flag.two_solutions",
+                "the record fits two radial diffusivities about equally, {lower} and {higher} mm²/s",
+                lower=lower,
+                higher=higher,
+            ),
+            "state the anisotropy, which is roughly the radial diffusivity over the axial one",
+            fit.rival / fit.diffusivity,
+        )
     for flag in fit.heat_flow.cautions(fit):
         if flag.excludes:
             raise UnusableRecord(flag.name, flag.message, flag.remedy, flag.figure)

@@ -35,6 +35,9 @@ _UNSEEN_AXIAL_TIME = 0.02
 _LEAST_AXIAL_TIME = 1e-5  # It keeps zero out of a divisor, and is below every trial value.
 _LONGEST_AXIAL_TIME = 50.0  # Heat has then spread over the disc long before it reaches the rear face.
 _TRIAL_STEP = 1.3  # From one axial time that is tried to the next.
+_MOST_ANISOTROPY = (
+    1000.0  # About three times that of pyrolytic graphite. A fit beyond it has made up for some other error.
+)
 _MOST_ERROR = 0.15  # Relative. Beyond it the fit is too far from linear for a standard error to mean much.
 
 # An option of `metro fit` has the argument's name.
@@ -52,6 +55,7 @@ class InPlane(ModalModel):
     inner: float
     outer: float
     rim_ratio: float = 1.0
+    anisotropy: float | None = None
     held_axial_time: float | None = None
     name = "in-plane"
     traits = Traits(
@@ -84,7 +88,14 @@ class InPlane(ModalModel):
         if setup.thickness > _THICKEST * diameter:
             raise InputError(f"diameter: {_mm(diameter)} is under half the thickness; check the units")
         _require_a_ring(beam, inner, outer, diameter)
-        return cls(2 * setup.thickness / diameter, beam / diameter, inner / diameter, outer / diameter, setup.rim_ratio)
+        return cls(
+            2 * setup.thickness / diameter,
+            beam / diameter,
+            inner / diameter,
+            outer / diameter,
+            setup.rim_ratio,
+            setup.anisotropy,
+        )
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -112,6 +123,17 @@ class InPlane(ModalModel):
 
     def holding(self, value: float) -> "InPlane":
         return replace(self, held_axial_time=value)
+
+    def plausible(self, values: list[float]) -> list[float]:
+        """The one nearest to the stated anisotropy; without that, the best and all that a material can have."""
+        if self.anisotropy:
+            stated = self.anisotropy / self.length**2
+            return [min(values, key=lambda axial_time: abs(math.log(axial_time / stated)))]
+        best, *others = values
+        return [best, *filter(self._is_possible, others)]
+
+    def _is_possible(self, axial_time: float) -> bool:
+        return axial_time * self.length**2 <= max(_MOST_ANISOTROPY, 2 * (self.anisotropy or 0.0))
 
     def _axial_time(self, parameters: Array) -> float:
         axial_time = parameters.item(1) if self.held_axial_time is None else self.held_axial_time
@@ -175,7 +197,7 @@ class InPlane(ModalModel):
     def derived(self, fit: Fitted) -> dict[str, float]:
         """Nothing, unless the record determines the axial diffusivity."""
         axial_time = fit.parameters.get("axial_time")
-        if not axial_time:
+        if not (axial_time and self._is_possible(axial_time)):
             return {}
         # Of ln α_axial, by the first three fitted values: the radial diffusivity, the Biot number and the axial time.
         slopes = np.array([1 / fit.diffusivity, 0.0, -1 / axial_time])

@@ -120,6 +120,9 @@ class ProfiledModel(Model, Protocol):
     def holding(self, value: float) -> Model:
         """The model with that parameter fixed."""
 
+    def plausible(self, values: list[float]) -> list[float]:
+        """Of values that fit a record about equally, best first, those to consider. At least one remains."""
+
 
 class ModelClass(Protocol):
     """What is known of a model before there is a specimen."""

@@ -97,6 +97,16 @@ def test_a_delay_is_charged_in_full_where_the_radial_diffusivity_is_sensitive_to
     assert budget["detector_response"].relative == pytest.approx(budget["pulse_origin"].relative)
 
 
+def test_expansion_acts_through_the_diameter(tmp_path):
+    path = campaign(tmp_path, FOIL)
+    (before,) = evaluated(path).certified
+    expansion = 'expansion = { coefficient = "1e-4 1/K", reference = "290 K", standard = "100 %" }'
+    edit(path, "[analysis]", f"{expansion}\n[analysis]")
+    (after,) = evaluated(path).certified
+    change = abs(after.diffusivity / before.diffusivity - 1)
+    assert shares(path)["thickness"].relative == pytest.approx(change, rel=0.1)
+
+
 def test_heating_by_the_pulse_is_not_evaluated_without_an_extrapolation(tmp_path):
     assert "several pulse energies" in shares(campaign(tmp_path, rises=(2, 2, 2)))["extrapolation"].needs[0]
 
