@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -23,6 +24,8 @@ from campaigns import write_campaign
 from peers import metrolopy_h1
 
 import metro
+from metro.flash.models.optical.participating import Participating
+from metro.flash.pulses.power import RectangularPulse
 
 HERE = Path(__file__).parent
 H1 = HERE.parent / "budgets" / "gum-h1.toml"
@@ -73,6 +76,25 @@ def fits(baseline: dict[str, Any]) -> None:
     ).T
     for name, own in zip(jobs, rounds[1:], strict=True):
         print(f"{name}: {np.median(own) * 1e3:.2f} ms, {np.median(rounds[0] / own):.1f} × the baseline's speed")
+    participating(baseline)
+
+
+def participating(baseline: dict[str, Any]) -> None:
+    """Simulated records of a medium with τ = 1 and N = 5; and the baseline's own, which leave the optics open."""
+    times, opaque = baseline["curves"](30)
+    curve = Participating().curve(25.0, np.array([0.1, 0.061, 0.034]), RectangularPulse(0.0), 0.0)
+    radiating = curve.at(times).rise + np.random.default_rng(0).normal(0, 0.01, opaque.shape)
+    plain = partial(baseline["fit"], times)
+
+    def fit(signal: Any) -> None:
+        with warnings.catch_warnings(action="ignore"), suppress(metro.InputError):
+            metro.fit(times, signal, 2e-3, model="participating")
+
+    for name, signals in (("radiating", radiating), ("opaque", opaque)):
+        rounds = [[per_curve(plain, opaque[at::10]), per_curve(fit, signals[at::10])] for at in range(10)]
+        of_baseline, own = np.array(rounds).T
+        ratio = np.median(own / of_baseline)
+        print(f"participating, {name} records: {np.median(own) * 1e3:.0f} ms, {ratio:.1f} × the baseline's time")
 
 
 def stacks(baseline: dict[str, Any]) -> None:

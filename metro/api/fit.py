@@ -57,7 +57,7 @@ class Fit(Tabular):
 
     @property
     def derived(self) -> dict[str, float]:
-        """What follows from the fitted values, such as a contact resistance. Each name ends in its SI unit."""
+        """What follows from the fitted values, such as a contact resistance. A name ends in its SI unit, if any."""
         return self._inside.derived
 
     @property
@@ -106,6 +106,8 @@ def fit(
     coating: Mapping[str, float | str] | None = None,
     volumetric_heat_capacity: float | None = None,
     layers: Iterable[Mapping[str, float | str]] = (),
+    emissivity: float | None = None,
+    albedo: float | None = None,
 ) -> Fit:
     """Fit one thermogram. All is SI, and time zero is the onset of the pulse unless its trace is given.
 
@@ -141,6 +143,8 @@ def fit(
             coating=None if coating is None else coat_of(coating),
             volumetric_heat_capacity=volumetric_heat_capacity,
             layers=layers_of(layers),
+            emissivity=None if emissivity is None else float(emissivity),
+            albedo=None if albedo is None else float(albedo),
         )
     except InputError:
         raise

@@ -58,6 +58,8 @@ def fit(
         list[str] | None,
         option("KEYS", "As for --coating, once for each layer from the heated face, with one unknown."),
     ] = None,
+    emissivity: Annotated[float | None, option("NUMBER", "Of a participating medium's coats. Default: 0.85.")] = None,
+    albedo: Annotated[float | None, option("NUMBER", "Of a participating medium. Default: 0.")] = None,
     time_unit: Annotated[str | None, option("UNIT", "For a file that states none.")] = None,
     compare: Annotated[bool, typer.Option("--compare", help="Set all models and methods side by side.")] = False,
     plot: Annotated[
@@ -84,6 +86,8 @@ def fit(
         "free": tuple(name.replace("-", "_") for name in free or ()),
         "beam_profile": beam_profile,
         "anisotropy": anisotropy,
+        "emissivity": emissivity,
+        "albedo": albedo,
     }
     settings |= quantities(TIME, detector_lag=detector_lag, pulse_rise=pulse_rise, pulse_fall=pulse_fall)
     settings |= quantities(LENGTH, beam_diameter=beam_diameter, spot_diameter=spot_diameter)

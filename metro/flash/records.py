@@ -135,6 +135,9 @@ class Setup:
     beam: BeamProfile | None = None  # Its edge takes the place of the beam's diameter.
     beam_tilt: float = 0.0  # The flux is multiplied by 1 + tilt × (r/R)².
     rim_ratio: float = 1.0  # The rim's heat-transfer coefficient over the faces'.
+    view_share: float = 0.0  # The part of a squared penetration depth that is the detector's, and not the pulse's.
+    emissivity: float | None = None  # Of the inner faces of a participating medium's coats.
+    albedo: float | None = None  # Of a participating medium.
     coating: Coat | None = None
     volumetric_heat_capacity: float | None = None  # The specimen's, which a coat needs.
     layers: tuple[Layer, ...] = ()

@@ -1,11 +1,13 @@
 """Step 1: fit a shot, and decide whether it is used."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
+from metro.errors import InputError
 from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, apply_methods
-from metro.flash.models import JUMP_MODEL
+from metro.flash.models import JUMP_MODEL, LARGE_JUMP_MODELS
 from metro.flash.records import Flag, Setup, Thermogram, UnusableRecord
 from metro.flash.shot.comparison import Comparison, compare, compare_sphere
 from metro.flash.shot.summary import Summary, by_method, for_the_bare_specimen, summarise
@@ -91,7 +93,14 @@ def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method
     except UnusableRecord:
         if method != "compare" or len(records) > 1 or setup.has_ring:
             raise
-        return fit_records(records, replace(setup, free=()), JUMP_MODEL)
+    plain = replace(setup, free=(), emissivity=None, albedo=None)
+    try:
+        return fit_records(records, plain, JUMP_MODEL)
+    except UnusableRecord:
+        for name in LARGE_JUMP_MODELS:
+            with suppress(InputError):
+                return fit_records(records, plain, name)
+        raise
 
 
 def reported_shot(file: str, summary: Summary, setup: Setup) -> Shot:

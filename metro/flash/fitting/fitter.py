@@ -8,7 +8,7 @@ from metro.flash.fitting.profile_search import profiled_fit
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.fitting.refusals import no_rise, require_a_record, require_a_result
 from metro.flash.fitting.search import Search
-from metro.flash.fitting.start_values import Match, find_starts
+from metro.flash.fitting.start_values import Match, find_starts, starts_after_a_jump
 from metro.flash.models.protocol import Model, ProfiledModel
 from metro.flash.records import Pulse, Setup, Thermogram, UnusableRecord
 
@@ -31,8 +31,12 @@ def fit_curve(record: Thermogram, setup: Setup, heat_flow: Model, pulse: Pulse) 
     """The bare fit, with no flags. Raises UnusableRecord where there is no diffusivity to be had."""
     require_a_record(record, pulse.width + setup.detector_lag)
     attempts: list[_Attempt] = []
-    for match in find_starts(record.time, record.signal, pulse.centroid + setup.detector_lag):
-        if attempts and _beyond_doubt(attempts[0]):
+    delay = pulse.centroid + setup.detector_lag
+    matches = find_starts(record.time, record.signal, delay)
+    if heat_flow.traits.fits_optics:
+        matches = starts_after_a_jump(record.time, record.signal, delay) + matches
+    for match in matches:
+        if attempts and _beyond_doubt(attempts[-1]):
             break
         try:
             attempts.append(_attempt(record, setup, heat_flow, pulse, match))

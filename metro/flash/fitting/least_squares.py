@@ -29,13 +29,16 @@ _ABSOLUTE_RIDGE = 1e-100
 
 
 class Tolerance(NamedTuple):
-    """A search ends when the undamped step is below either of these."""
+    """A search ends when the undamped step is below either of the first two."""
 
     step: float  # The largest change of any value. The signal is scaled to an amplitude near one.
     squared_errors: float  # The square of the step's length in standard errors.
+    damped_gain: float = 0.0  # It also ends when a damped step promises χ² less than this.
 
 
 FINE = Tolerance(step=3e-7, squared_errors=1e-10)
+# A fit of the optics may lie in a flat, curved valley, along which hundreds of costly steps would gain nothing.
+IN_A_VALLEY = Tolerance(step=3e-7, squared_errors=1e-4, damped_gain=0.02)
 ROUGH = Tolerance(step=1e-3, squared_errors=1.0)  # Enough to tell which samples stand out.
 
 
@@ -66,6 +69,8 @@ def minimise(
             previous_size = 0.0 if damping else min(size, _LARGEST_CONVERGING)
         if damping:
             step = _step(normal, gradient, state.values, bounded, damping)
+            if abs(step @ gradient) < tolerance.damped_gain * cost / count:
+                return state, True
         values = _stepped(state.values, step, bounded)
         if abs(values[LOG_RATE] - first_log_rate) > _FARTHEST:
             break

@@ -19,6 +19,7 @@ RAMP_HALF_TIMES = 20.0
 _RISE_PARTS = ((0.5, 1.5), (0.8, 1.2), (0.6, 1.3), (1.0, 2.0))
 _DECAY_PARTS = ((6.0, 8.0), (7.0, 11.0), (9.0, 12.0))
 _WINDOW_COUNT = len(_RISE_PARTS) * len(_DECAY_PARTS)
+_RISE_PARTS_START = min(start for start, _ in _RISE_PARTS)
 _RISE_PARTS_END = max(stop for _, stop in _RISE_PARTS)
 _DECAY_PARTS_END = max(stop for _, stop in _DECAY_PARTS)
 _LEAST_IN_A_PART = 2  # Samples. One alone has no slope.
@@ -137,6 +138,8 @@ def _partial_fits(fit: RecordFit, before_pulse: Mask) -> _PartialFits | None:
     if np.count_nonzero(before_pulse) < _LEAST_BASELINE:
         rise_starts, _ = RISE_HALF_TIMES
         baseline = window.kept & (age < rise_starts)
+    if fit.heat_flow.traits.fits_optics:  # Only the start of the curve fixes them, so every window needs it.
+        baseline = window.kept & (age < _RISE_PARTS_START)
     rises = [between(start, stop) for start, stop in _RISE_PARTS]
     decays = [between(_moved_up(start, record_length), _moved_up(stop, record_length)) for start, stop in _DECAY_PARTS]
     if min(np.count_nonzero(samples) for samples in (baseline, *rises, *decays)) < _LEAST_IN_A_PART:

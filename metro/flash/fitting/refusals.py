@@ -76,10 +76,11 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
             "state the anisotropy, which is roughly the radial diffusivity over the axial one",
             fit.rival / fit.diffusivity,
         )
+    settled = converged and _is_precise(fit)
     for flag in fit.heat_flow.cautions(fit):
-        if flag.excludes:
+        if flag.excludes or not settled:  # The model's own caution says best why a fit has not settled.
             raise UnusableRecord(flag.name, flag.message, flag.remedy, flag.figure)
-    if not (converged and _is_precise(fit)):
+    if not settled:
         raise UnusableRecord(
             "no_fit",
             Phrase("flag.unsettled", "the record does not settle a diffusivity"),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from metro.flash.arrays import Array, Mask
-from metro.flash.fitting.least_squares import FINE, ROUGH, Tolerance, minimise
+from metro.flash.fitting.least_squares import FINE, IN_A_VALLEY, ROUGH, Tolerance, minimise
 from metro.flash.fitting.outliers import screen
 from metro.flash.fitting.problem import AMPLITUDE, BASELINE, BIOT, EXTRAS, LOG_RATE, Problem, unit_rise
 from metro.flash.fitting.record_fit import RecordFit, Window
@@ -170,7 +170,9 @@ class Search:
     def _keeps_all(self) -> bool:
         return bool(np.count_nonzero(self.kept) == len(self.kept))
 
-    def _descend(self, tolerance: Tolerance = FINE) -> bool:
+    def _descend(self, tolerance: Tolerance | None = None) -> bool:
+        if tolerance is None:
+            tolerance = IN_A_VALLEY if self.heat_flow.traits.fits_optics else FINE
         self.state, converged = minimise(self.problem, self.state, self.signal, self.kept, tolerance)
         return converged
 

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from metro.flash.arrays import Array
 from metro.flash.fitting.least_squares import solved
 from metro.flash.fitting.record_fit import RISE_HALF_TIMES
+from metro.flash.models.protocol import PARKER_CONSTANT
 from metro.flash.models.slab import ideal_curve
 
 # The sketch. Its bins are in time over the record's length, equal in the logarithm to resolve any time scale.
@@ -45,6 +46,13 @@ _MOST_AMPLITUDE_CHANGE = 0.3
 _MOST_RATE_CHANGE = 0.15
 _LEAST_BIOT = -0.02  # Noise takes a lossless record a little below zero.
 _BIOT_MARGIN = 0.05  # Above twice the tabulated number, which is about the next one.
+
+# A start after a jump.
+_LARGE_JUMP = 0.17  # Of the peak. A smaller one does not mislead the match.
+_QUIET_HALF_TIMES = np.array([0.0, 0.3])
+_PEAK_HALF_TIMES = np.array([2.0, 4.0])
+_USUAL_HALF_TIMES = 15  # The length of a record.
+_USUAL_BIOT = 0.1
 
 
 class Start(NamedTuple):
@@ -123,6 +131,34 @@ def find_starts(time: Array, signal: Array, delay: float) -> list[Match]:
             baseline=level + regressions.sketch_means.item(time_index) - mean_rise,
         )
         matches.append(Match(start, _refined(start, table.bases[curve], bins.weights, sketch, level)))
+    return matches
+
+
+def starts_after_a_jump(time: Array, signal: Array, delay: float) -> list[Match]:
+    """For a record that jumps at the pulse, and which no slab's curve matches as a whole; none if it does not jump.
+
+    The half time is that of what follows the jump. Where that hardly rises, the record's length must suggest one.
+    """
+    onset = int(time.searchsorted(0.0))
+    if not onset:
+        return []
+    baseline = float(np.median(signal[:onset]))
+
+    def height_at(ages: Array) -> float:
+        samples = signal[slice(*time.searchsorted(delay + ages).tolist())]
+        return float(np.median(samples)) - baseline if len(samples) else 0.0
+
+    following = find_starts(time[onset:], signal[onset:], delay)
+    usual = (time.item(-1) - delay) / _USUAL_HALF_TIMES
+    half_times = [match.tabulated.half_time for match in following[:1]]
+    matches = []
+    for half_time in (*half_times, usual):
+        jump = height_at(half_time * _QUIET_HALF_TIMES)
+        height = height_at(half_time * _PEAK_HALF_TIMES)
+        if height and jump / height > _LARGE_JUMP:
+            # On top of a jump, a small heat loss looks large. So the match's Biot number is not taken.
+            start = Start(PARKER_CONSTANT / half_time, _USUAL_BIOT, half_time, height, baseline)
+            matches.append(Match(start, start))
     return matches
 
 

@@ -7,6 +7,8 @@ from metro.flash.models.coated import Coated
 from metro.flash.models.disc import Disc
 from metro.flash.models.in_plane import InPlane
 from metro.flash.models.layers import Layers
+from metro.flash.models.optical.participating import Participating
+from metro.flash.models.optical.penetration import Penetration
 from metro.flash.models.protocol import Model, ModelClass, Traits
 from metro.flash.models.slab import Slab
 from metro.flash.models.sphere import Sphere
@@ -20,6 +22,8 @@ _CLASSES: tuple[ModelClass, ...] = (
     Sphere,
     Layers,
     InPlane,
+    Penetration,
+    Participating,
 )
 
 MODELS: dict[str, Callable[[Setup], Model]] = {model.name: model.of for model in _CLASSES}
@@ -28,6 +32,7 @@ TRAITS: dict[str, Traits] = {model.name: model.traits for model in _CLASSES}
 PLAIN_MODEL = Slab.name  # The model that needs nothing but the thickness.
 RADIAL_MODEL = Disc.name  # The model against which a one-dimensional fit of a disc is judged.
 JUMP_MODEL = Transparent.name  # The simplest model of a record that starts with a jump.
+LARGE_JUMP_MODELS = (Penetration.name, Participating.name)  # Those of a jump that is most of the rise.
 
 
 def build_model(name: str | None, setup: Setup) -> Model:
@@ -52,6 +57,9 @@ def build_model(name: str | None, setup: Setup) -> Model:
         raise InputError(f"layers: the {name} model takes none; use the layers model, or leave them out")
     if setup.coating and not TRAITS[name].takes_coat:
         raise InputError(f"coating: the {name} model takes none; use the slab, disc or layers model")
+    for key, value in (("emissivity", setup.emissivity), ("albedo", setup.albedo)):
+        if value is not None and not TRAITS[name].participating:
+            raise InputError(f"{key}: the {name} model takes none; use the participating model, or leave it out")
     model = MODELS[name](setup)
     if setup.coating and not model.traits.known_parts:
         model = Coated.over(model, setup)

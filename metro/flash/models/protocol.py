@@ -21,6 +21,8 @@ class Traits:
     conducts_as: str  # The model whose curve stands in for this one's when a change of the setup is tried.
     flat: bool = True  # The specimen has two parallel faces and a rim.
     opaque: bool = True  # Heat crosses the specimen by conduction alone.
+    fits_optics: bool = False  # How far light travels in the specimen is fitted too, from the start of the curve.
+    participating: bool = False  # The specimen radiates inside, with a given emissivity and albedo.
     radial_flow: bool = False  # It allows for the rim's loss, the beam's size and the detector's spot.
     in_plane: bool = False  # α is the radial one. The ring that is seen sets its length scale, and not the thickness.
     plausible_biot: float = 2.0  # Radiation seldom gives more.

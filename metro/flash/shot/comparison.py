@@ -9,7 +9,7 @@ from metro.errors import InputError
 from metro.flash.checks.checked_fit import CheckedFit, fit_record
 from metro.flash.fitting.problem import EXTRAS
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
-from metro.flash.models import PLAIN_MODEL, RADIAL_MODEL, TRAITS, compared_models
+from metro.flash.models import JUMP_MODEL, PLAIN_MODEL, RADIAL_MODEL, TRAITS, compared_models
 from metro.flash.noise import neighbour_correlation, variance_inflation
 from metro.flash.records import FREE, Setup, Thermogram, per_cent
 
@@ -18,6 +18,7 @@ _LEAST_GAIN = 1e-4  # Of the amplitude: residuals below it are rounding, and no 
 # A point method is off if it differs from the preferred fit by more than both of these.
 _METHOD_TOLERANCE = 0.01
 _METHOD_SIGMAS = 3
+_NOT_TRIED = "not tried: the record shows no sign of it"
 _UNSETTLING = ("structured_residuals", "time_zero", "drift", "misfit", "implausible_biot")
 
 
@@ -46,7 +47,10 @@ class Comparison:
 def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Comparison:
     fits: dict[str, CheckedFit | str] = {}
     for name in compared_models(setup):
-        fits[name] = _attempt(record, replace(_as_far_as_it_takes(name, setup), free=()), name)
+        if TRAITS[name].fits_optics and name != fallback.model:
+            fits[name] = _NOT_TRIED
+        else:
+            fits[name] = _attempt(record, _as_far_as_it_takes(name, setup), name)
     if setup.has_ring and isinstance(fits[fallback.model], str):
         fits[fallback.model] = fallback
     if fallback.model not in fits or not any(isinstance(fit, CheckedFit) for fit in fits.values()):
@@ -55,21 +59,88 @@ def compare(record: Thermogram, setup: Setup, fallback: CheckedFit) -> Compariso
     if setup.layers or setup.has_ring:
         varied = fallback.model
     for freed in FREE if TRAITS[varied].radial_flow and not (setup.coating or setup.has_ring) else EXTRAS:
-        fits[f"{varied}, free {freed}"] = _attempt(record, replace(setup, free=(freed,)), varied)
+        fits[f"{varied}, free {freed}"] = _attempt(
+            record, replace(_as_far_as_it_takes(varied, setup), free=(freed,)), varied
+        )
     scored = _scored(fits)
+    if worth_trying := [name for name, fit in fits.items() if fit == _NOT_TRIED and _is_called_for(name, scored)]:
+        fits |= {name: _attempt(record, _as_far_as_it_takes(name, setup), name) for name in worth_trying}
+        scored = _scored(fits)
+    doubtful = _doubtful_optics(fits, scored)
+    trusted = {name: candidate for name, candidate in scored.items() if name not in doubtful}
     # No other model gives the radial diffusivity, however well it fits.
-    preferred = fallback.model if setup.has_ring else _preferred(scored)
+    preferred = fallback.model if setup.has_ring else _preferred(trusted)
     best = fits[preferred]
     assert isinstance(best, CheckedFit)
     methods = [_method(name, outcome) for name, outcome in apply_methods(best, METHODS | VARIANTS).items()]
-    return Comparison((*scored.values(), *methods), preferred, tuple(_advice(best, scored, methods)))
+    advice = (*_advice(best, trusted, methods), *_on_doubtful_optics(doubtful, scored, preferred))
+    return Comparison((*scored.values(), *methods), preferred, advice)
 
 
 def _as_far_as_it_takes(model: str, setup: Setup) -> Setup:
     """A model of a uniform specimen is shown the layers as one, so that the record can speak for them."""
     if not TRAITS[model].in_plane:
         setup = replace(setup, ring_inner_diameter=None, ring_outer_diameter=None)
-    return replace(setup, layers=(), coating=None) if setup.layers and TRAITS[model].uniform else setup
+    if setup.layers and TRAITS[model].uniform:
+        setup = replace(setup, layers=(), coating=None)
+    if not TRAITS[model].participating:
+        setup = replace(setup, emissivity=None, albedo=None)
+    return replace(setup, free=())
+
+
+def _criteria(scored: dict[str, Candidate], kind: str) -> dict[str, float]:
+    """Of those that could be fitted."""
+    return {
+        name: candidate.criterion
+        for name, candidate in scored.items()
+        if candidate.kind == kind and candidate.criterion is not None
+    }
+
+
+def _is_called_for(model: str, scored: dict[str, Candidate]) -> bool:
+    """A fit of the optics is slow, and is tried only where a simpler fit shows what it would explain.
+
+    A participating medium shows as a jump. Penetration shows as a jump or as an early pulse.
+    """
+    models = _criteria(scored, "model")
+    of_opaque_models = [models[name] for name in models if TRAITS[name].opaque and not TRAITS[name].fits_optics]
+    if not of_opaque_models:
+        return True
+    criteria = models | _criteria(scored, "variant")
+    signs = [JUMP_MODEL]
+    if not TRAITS[model].participating:
+        signs += [name for name in criteria if (scored[name].parameters or {}).get("time_zero", 0.0) < 0]
+    return any(criteria.get(name, math.inf) < min(of_opaque_models) - _DECISIVE for name in signs)
+
+
+def _doubtful_optics(fits: dict[str, CheckedFit | str], scored: dict[str, Candidate]) -> dict[str, str]:
+    """The fits of the optics that are not to be preferred, each with the reason. They can imitate a rig's faults."""
+    models = _criteria(scored, "model")
+    if all(TRAITS[name].fits_optics for name in models):
+        return {}
+    variants = _criteria(scored, "variant")
+    doubtful = {}
+    for name, criterion in models.items():
+        fit = fits[name]
+        if not (TRAITS[name].fits_optics and isinstance(fit, CheckedFit)):
+            continue
+        as_good = [variant for variant in variants if variants[variant] < criterion + _DECISIVE]
+        if cautions := fit.heat_flow.cautions(fit):
+            doubtful[name] = cautions[0].message
+        elif as_good:
+            doubtful[name] = f"freeing {as_good[0].split()[-1]} does as well"
+        elif any(flag.name in _UNSETTLING for flag in fit.flags):
+            doubtful[name] = "it does not explain the record either"
+    return doubtful
+
+
+def _on_doubtful_optics(doubtful: dict[str, str], scored: dict[str, Candidate], preferred: str) -> list[str]:
+    criteria = _criteria(scored, "model")
+    return [
+        f"The {name} model fits better, but {reason}. Choose it only if you know that light enters the specimen."
+        for name, reason in doubtful.items()
+        if criteria[name] < criteria[preferred] - _DECISIVE
+    ]
 
 
 def compare_sphere(fits: list[CheckedFit], joint: CheckedFit, two_point: float | str) -> Comparison:
@@ -95,11 +166,7 @@ def compare_sphere(fits: list[CheckedFit], joint: CheckedFit, two_point: float |
 
 def _preferred(scored: dict[str, Candidate]) -> str:
     """The first model that no other beats decisively."""
-    criteria = {
-        name: candidate.criterion
-        for name, candidate in scored.items()
-        if candidate.kind == "model" and candidate.criterion is not None
-    }
+    criteria = _criteria(scored, "model")
     lowest = min(criteria.values())
     return next(name for name, criterion in criteria.items() if criterion < lowest + _DECISIVE)
 

@@ -55,6 +55,7 @@ class Summary:
     derived: dict[str, float] = field(default_factory=dict)
     held: float | None = None  # As in the fit, and so is
     profile_error: float = 0.0  # this part of the relative standard error.
+    cautioned: bool = False  # The model has raised a flag of its own.
 
 
 def summarise(fit: RecordFit, unit: str) -> Summary:
@@ -79,6 +80,7 @@ def summarise(fit: RecordFit, unit: str) -> Summary:
         derived=fit.derived,
         held=fit.held,
         profile_error=fit.profile_error,
+        cautioned=bool(fit.heat_flow.cautions(fit)),
         sampling=acquisition_of(fit),
     )
 
