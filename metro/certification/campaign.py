@@ -156,6 +156,10 @@ class Analysis:
     method: str = "fit"
     free: tuple[str, ...] = ()
     anisotropy: float | None = None
+    emissivity: float | None = None
+    emissivity_half_width: float | None = None
+    albedo: float | None = None
+    albedo_half_width: float | None = None
 
 
 @dataclass(frozen=True)
@@ -280,6 +284,8 @@ class Campaign:
             pulse_fall=instrument.pulse_fall,
             free=self.analysis.free,
             anisotropy=self.analysis.anisotropy,
+            emissivity=self.analysis.emissivity,
+            albedo=self.analysis.albedo,
             beam_half_angle=instrument.beam_half_angle,
             beam_profile=instrument.beam_profile,
             polar_angles=instrument.polar_angles,

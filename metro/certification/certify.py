@@ -7,6 +7,7 @@ from metro.certification.campaign import Campaign
 from metro.certification.contribution import Contribution
 from metro.certification.contributions import batch, coating, layers, stated_terms
 from metro.certification.contributions.in_plane import axial_diffusivity, geometry
+from metro.certification.contributions.optical import penetration, radiation
 from metro.certification.findings import findings_of
 from metro.certification.ledger import Ledger
 from metro.certification.properties.indicative_values import indicative_values
@@ -22,6 +23,7 @@ from metro.certification.steps.size_limits import require_few_set_aside, require
 from metro.certification.steps.thickness_set import Combination, overall_trend
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
+from metro.flash.models import traits_of
 from metro.gum.monte_carlo.propagation import monte_carlo
 
 _ROUGH_PASSES = 2  # The first has no dα/dT at all. After the second, a third would not change it noticeably.
@@ -101,6 +103,9 @@ def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: S
         built_in.append(layers.CONTRIBUTION)
     if campaign.instrument.has_ring:
         built_in += [geometry.CONTRIBUTION, axial_diffusivity.CONTRIBUTION]
+    traits = traits_of(campaign.analysis.model)
+    if traits.fits_optics:
+        built_in.append(radiation.CONTRIBUTION if traits.participating else penetration.CONTRIBUTION)
     contributions = stated_terms.with_stated(built_in, campaign.stated_terms)
     if campaign.homogeneity:
         contributions.append(batch.HOMOGENEITY)

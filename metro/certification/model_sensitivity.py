@@ -11,13 +11,15 @@ import numpy as np
 from metro.certification.series import Series, UsedShot
 from metro.flash.arrays import Array
 from metro.flash.fitting.problem import BIOT, EXTRAS, LOG_RATE, Problem, State, unit_rise
-from metro.flash.models import build_model
+from metro.flash.models import PLAIN_MODEL, build_model
 from metro.flash.models.coated import first_order_terms, specimen_capacity
 from metro.flash.models.protocol import Model, ProfiledModel
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
 
 _SAMPLES = 400
+_FIRST_RADIAL_ROOT = 3.8317  # Of J₁.
+_USUAL_RADIUS = 3.0  # In thicknesses. A ratio of two fits' changes hardly depends on it.
 STEP = 1e-4  # Relative, by which an input is changed to find the sensitivity to it.
 
 
@@ -68,6 +70,30 @@ def _leverage_of_a_correction(series: Series) -> float:
     return (1 + added + delay) / (1 + added)
 
 
+def per_delay(series: Series) -> float:
+    """What NMIJ's rules take a second's delay to do to α. A fit of the optics or of a ring may be more sensitive."""
+    over_half_time = leverage(series) / series.half_time
+    if series.traits and (series.traits.fits_optics or series.traits.in_plane):
+        return max(over_half_time, abs(series.per_second))
+    return over_half_time
+
+
+def radial_leverage(series: Series) -> float:
+    """How many times as far as a slab's a fit of the optics is moved by heat that flows along the faces.
+
+    The probe is a disc's slowest uneven mode, which holds most of any unevenness. For other fits the factor is one.
+    """
+    if not (series.traits and series.traits.fits_optics):
+        return 1.0
+    setup = typical_setup(series)
+    radius = setup.diameter / 2 if setup.diameter else _USUAL_RADIUS * setup.thickness
+    rate = typical_shot(series).fit.diffusivity * (_FIRST_RADIAL_ROOT / radius) ** 2
+    probe = np.exp(-rate * _time(series).clip(0))
+    fitted = _curve(series)
+    slab = _curve(series, PLAIN_MODEL, beam=None, emissivity=None, albedo=None)
+    return max(abs(_step(fitted, fitted.fitted * probe) / _step(slab, slab.fitted * probe)), 1.0)
+
+
 def power_of_thickness(series: Series) -> float:
     """∂ln α/∂ln L, for the gauged thickness of the whole specimen."""
     if not (series.traits and (series.traits.known_parts or series.traits.in_plane)):
@@ -81,14 +107,6 @@ def power_of_diameter(series: Series) -> float:
     if not (diameter and series.traits and series.traits.in_plane):
         return 0.0
     return sensitivity_to(series, diameter=diameter * (1 + STEP))
-
-
-def per_half_time(series: Series) -> float:
-    """What NMIJ's rules charge for a second of delay. A radial diffusivity can be far more sensitive than that."""
-    by_the_rules = leverage(series) / series.half_time
-    if series.traits and series.traits.in_plane:
-        return max(by_the_rules, abs(series.per_second))
-    return by_the_rules
 
 
 def loss_correction(series: Series) -> float:

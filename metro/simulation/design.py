@@ -64,6 +64,8 @@ def design_like(result: Certification) -> Design:
         for series in combination.series:
             for shot in series.shots:
                 traits = shot.fit.traits
+                if traits and traits.fits_optics:
+                    raise InputError("the virtual instrument simulates neither penetration nor a participating medium")
                 if not (traits and traits.flat and traits.opaque and not traits.known_parts and shot.fit.sampling):
                     raise InputError(
                         "only opaque discs with their curves can be simulated, not spheres, "

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, Term, stated
-from metro.certification.model_sensitivity import per_half_time
+from metro.certification.model_sensitivity import per_delay
 from metro.certification.series import Series
 from metro.gum.source import Uncertainty, half_width_divisor
 from metro.phrase import Phrase
@@ -20,7 +20,7 @@ def _over_half_time(series: Series) -> Iterator[Outcome]:
         yield Missing(Phrase("needs.response_time", "[detector] response_time in the instrument file"))
     else:
         bound = Uncertainty(response_time, half_width_divisor("rectangular"), "s", "rectangular")
-        yield Term(_RESPONSE_TIME, bound, per_half_time(series))
+        yield Term(_RESPONSE_TIME, bound, per_delay(series))
 
 
 def _as_a_delay(series: Series) -> Iterator[Outcome]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
-from metro.certification.model_sensitivity import change_under, loss_correction
+from metro.certification.model_sensitivity import change_under, loss_correction, radial_leverage
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
@@ -22,16 +22,18 @@ def _share_of_correction(series: Series) -> Iterator[Outcome]:
     if series.traits.half_time_formula:
         correction = fmean(abs((shot.fit.parker or 0.0) / shot.fit.diffusivity - 1) for shot in series.shots)
     else:
-        correction = abs(loss_correction(series))
+        correction = abs(loss_correction(series)) * radial_leverage(series)
     yield bounded(Phrase("term.loss_correction", "5 % of the loss correction"), _SHARE_OF_CORRECTION * correction)
     if series.traits.in_plane:  # The rim's loss can move a radial diffusivity and leave the half time as it is.
         yield from _spread_of_models(series)
 
 
 def _spread_of_models(series: Series) -> Iterator[Outcome]:
-    """The spread of defensible models, which differ in how much the rim loses. That needs an opaque disc."""
+    """The spread of defensible models, which differ in how much the rim loses. That needs a model of the disc."""
     traits = series.traits
-    if not (series.refits and series.specimen.diameter and traits and traits.flat and traits.opaque):
+    if not (
+        series.refits and series.specimen.diameter and traits and traits.flat and (traits.opaque or traits.radial_flow)
+    ):
         yield from _share_of_correction(series)
         return
     as_disc = change_under(series) if traits.one_dimensional else 0.0

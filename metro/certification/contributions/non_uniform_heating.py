@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, computed, stated
 from metro.certification.finding import charged, note
-from metro.certification.model_sensitivity import change_under, leverage
+from metro.certification.model_sensitivity import change_under, leverage, radial_leverage
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
@@ -39,7 +39,8 @@ def _from_the_profile(series: Series) -> Iterator[Outcome]:
 
 def _stated_figure(series: Series) -> Outcome:
     if statement := series.campaign.instrument.non_uniformity:
-        return stated(statement, leverage(series), name=Phrase("term.beam_profile", "Beam profile"))
+        sensitivity = leverage(series) * radial_leverage(series)
+        return stated(statement, sensitivity, name=Phrase("term.beam_profile", "Beam profile"))
     return Missing(
         Phrase("needs.beam", "[beam] non_uniformity in the instrument file, or a profile with the measured rules")
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, stated
-from metro.certification.model_sensitivity import leverage, per_half_time
+from metro.certification.model_sensitivity import leverage, per_delay
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
@@ -13,7 +13,7 @@ TITLE = Phrase("contribution.time_base", "Time base")
 
 def _over_half_time(series: Series) -> Iterator[Outcome]:
     """A statement in units of time counts over the half time."""
-    return _terms(series, per_second=per_half_time(series))
+    return _terms(series, per_second=per_delay(series))
 
 
 def _as_a_delay(series: Series) -> Iterator[Outcome]:

@@ -20,6 +20,8 @@ NOTABLE_FLAGS = (
     "slow_pulse",
     "slow_detector",
     "beam_ignored",
+    "depth_unresolved",
+    "radiation_unresolved",
     "column_assumed",
     "records_disagree",
     "pulse_misfit",

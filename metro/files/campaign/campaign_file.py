@@ -38,7 +38,7 @@ from metro.files.disk.read_log import Access, watched
 from metro.files.records.reading import Context
 from metro.files.text.quantities import FRACTION, PER_KELVIN, TIME
 from metro.files.text.toml import read_toml
-from metro.flash.models import build_model
+from metro.flash.models import build_model, traits_of
 
 _STUDIES = ("homogeneity", "stability")
 _LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coefficient is a slip of the unit.
@@ -178,6 +178,7 @@ def _cited_warnings(library: Library) -> tuple[str, ...]:
 def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
     """A setup that the model cannot take is a fault of the campaign, and is said once and not for every shot."""
     check_construction(specimen, campaign)
+    _check_optics(campaign)
     any_shot = ShotEntry(file="", line=0, specimen=specimen, temperature=math.nan)
     build_model(campaign.analysis.model, campaign.setup(any_shot))
     # The fitted amplitude and Biot number of a ring depend on an axial diffusivity that may be undetermined.
@@ -187,6 +188,26 @@ def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
         raise InputError("properties.heat_transfer: the in-plane model gives no conductivity hL/Y; remove it")
     if campaign.instrument.beam and specimen.diameter:
         campaign.instrument.beam.require_reach(specimen.diameter / 2)
+
+
+def _check_optics(campaign: Campaign) -> None:
+    analysis = campaign.analysis
+    traits = traits_of(analysis.model)
+    if not traits.participating and (analysis.emissivity_half_width, analysis.albedo_half_width) != (None, None):
+        raise InputError(
+            "analysis: only the participating model takes an emissivity or an albedo; remove the half-width"
+        )
+    if not traits.fits_optics:
+        return
+    if analysis.method != "fit":
+        raise InputError(f"analysis.method: the point methods are for opaque specimens, and not for {analysis.model}")
+    # Light passes through such a specimen, and its fitted Biot number and amplitude lean on the assumed optics.
+    for key, stated in (
+        ("properties.heat_transfer", campaign.properties.heat_transfer),
+        ("heat_capacity of a reference specimen", campaign.reference),
+    ):
+        if stated:
+            raise InputError(f"{key}: the {analysis.model} model gives no heat capacity and no conductivity; remove it")
 
 
 def _named_files(file: CampaignFile, folder: Path) -> _NamedFiles:

@@ -18,6 +18,8 @@ from metro.flash.methods.point_methods import METHODS
 from metro.flash.models import MODELS
 from metro.flash.records import FREE
 
+_Share = Annotated[float, Field(ge=0, le=1, strict=True)]
+
 
 class CertificateTable(Section):
     kind: Annotated[str, one_of("reference-material", "calibration")] = "reference-material"
@@ -75,6 +77,10 @@ class _Analysis(Section):
     method: Annotated[str, one_of("fit", *METHODS)] = "fit"
     free: tuple[Annotated[str, one_of(*FREE)], ...] = ()
     anisotropy: float | None = Field(default=None, gt=0)
+    emissivity: _Share | None = None
+    emissivity_half_width: _Share | None = None
+    albedo: _Share | None = None
+    albedo_half_width: _Share | None = None
 
 
 class SpecimenTable(ConstructionKeys):
