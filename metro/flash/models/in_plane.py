@@ -35,9 +35,7 @@ _UNSEEN_AXIAL_TIME = 0.02
 _LEAST_AXIAL_TIME = 1e-5  # It keeps zero out of a divisor, and is below every trial value.
 _LONGEST_AXIAL_TIME = 50.0  # Heat has then spread over the disc long before it reaches the rear face.
 _TRIAL_STEP = 1.3  # From one axial time that is tried to the next.
-_MOST_ANISOTROPY = (
-    1000.0  # About three times that of pyrolytic graphite. A fit beyond it has made up for some other error.
-)
+_MOST_ANISOTROPY = 1000.0  # Three times that of pyrolytic graphite. A fit beyond it makes up for some other error.
 _MOST_ERROR = 0.15  # Relative. Beyond it the fit is too far from linear for a standard error to mean much.
 
 # An option of `metro fit` has the argument's name.

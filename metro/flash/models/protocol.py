@@ -34,9 +34,7 @@ class Traits:
     # Coats or layers of stated properties take part of the heat's time. Then α does not go as L²/t.
     known_parts: bool = False
     half_time_formula: bool = True  # Without heat loss, α = half_fourier × length²/t½.
-    uniform: bool = (
-        True  # The specimen is of one material, so that it has a density, a heat capacity and a conductivity.
-    )
+    uniform: bool = True  # The specimen is of one material, so that it has a density and a heat capacity.
     # Where a record cannot tell models apart, the lowest rank is preferred. With none, the model is not compared.
     comparison_rank: int | None = None
 
