@@ -29,9 +29,8 @@ _FIRST_STRIDE = 4  # The first look takes every fourth trial value.
 _FIRST_BIOTS = (0.1, 2.0, 12.0)  # From a curve that levels off to one that only flickers.
 _TO_COMPARE = Tolerance(step=1e-6, squared_errors=0.01)  # χ² is then within 0.01 of its least.
 _ALLOWED = 9.0  # A value is allowed while χ² is within this of its least: three standard errors.
-_SHOWN = (
-    25.0  # The parameter is freed if it lowers χ² by this. Among so many trials, noise reaches 9 once in a hundred.
-)
+# The parameter is freed if it lowers χ² by this. Among so many trials, noise reaches 9 once in a hundred.
+_SHOWN = 25.0
 _MOST_DIPS = 3  # Of the profile, in which the parameter is freed.
 # Two valleys of the profile tie if the worse misses the record by only so much more, as an RMS share of the rise.
 # A drift of 1 %, or a trigger that is late by 2 % of the half time, can turn such an order round.
