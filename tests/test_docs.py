@@ -7,6 +7,7 @@ import shutil
 import tomllib
 
 import pytest
+from ring_records import Ring, noisy
 from support import ROOT, campaign, curve_text, key_files, shot, sphere_shot
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,6 +47,8 @@ def examples(tmp_path, monkeypatch):
         shutil.copytree(ROOT / name, name)
     campaign(tmp_path / "graphite", thicknesses=(2.0,))
     (tmp_path / "shot.csv").write_text(curve_text(*shot()))
+    time, rise = Ring(thickness=50e-6, axial=1e-4, loss=2e-5).record()
+    (tmp_path / "foil.csv").write_text(curve_text(time, noisy(rise, 0.002)))
     time, *signals = sphere_shot(0.1)
     for name, signal in zip(("side.csv", "rear.csv"), signals, strict=True):
         (tmp_path / name).write_text(curve_text(time, signal))

@@ -93,7 +93,7 @@ def test_a_spike_and_a_late_trigger_do_not_mislead():
     time, rise = Ring().record()
     signal = noisy(rise, 0.002)
     signal[time.searchsorted(0.0) + np.arange(8)] += 5
-    fit = metro.fit(time + 1e-3, signal, free="time_zero", **Ring().arguments)
+    fit = metro.fit(time + 1e-3, signal, free="time_zero", anisotropy=10, **Ring().arguments)
     assert fit.diffusivity == pytest.approx(1e-4, rel=0.01)
     assert fit.parameters["time_zero"] == pytest.approx(1e-3, rel=0.1)
 
