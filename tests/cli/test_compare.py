@@ -164,3 +164,11 @@ def test_any_bytes_give_results_or_a_clear_error(tmp_path, start, rest):
         assert all(each.standard > 0 for each in read_results(tmp_path / "any").results)
     except InputError as error:
         assert str(error).startswith(str(tmp_path))
+
+
+def test_an_in_plane_result_is_marked_as_one(tmp_path):
+    certify(campaign(tmp_path, thicknesses=(2.0,), levels=(300,)), tmp_path / "out")
+    path = tmp_path / "out/results.json"
+    assert not any("in-plane" in note for note in read_results(path).notes)
+    path.write_text(json.dumps({**json.loads(path.read_text()), "direction": "radial"}))
+    assert any("in-plane" in note for note in read_results(path).notes)

@@ -62,6 +62,7 @@ class _Function(BaseModel):
 class _Stored(BaseModel):
     format: int = Field(1, le=1)
     certificate: dict[str, str | None] = {}
+    direction: str | None = None
     certified: list[_Level] = Field(min_length=1, max_length=MAX_RESULTS)
     temperature_function: _Function | None = None
 
@@ -88,6 +89,8 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
         notes.append(f"{name} is not an issued certificate.")
     elif stored.certificate.get("valid_until"):
         notes.append(f"{name} is valid until {str(stored.certificate['valid_until'])[:10]}.")
+    if stored.direction:
+        notes.append(f"{name} gives the in-plane diffusivity. Compare it only with other in-plane values.")
     if any(share.get("relative") is None for level in stored.certified for share in level.budget):
         notes.append(f"The budget of {name} is incomplete, so its U is too small.")
     return Results(name, digest, DIFFUSIVITY.si, tuple(results), tuple(curve), tuple(notes))
