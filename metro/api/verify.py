@@ -18,8 +18,9 @@ from metro.certification.rules import EDITIONS, rules_of
 from metro.certification.series import Series
 from metro.errors import InputError, located, quoted
 from metro.evidence.packing import list_digest, software
+from metro.evidence.pages.certified_values import check_certified_values
 from metro.evidence.pages.facts import check_facts, check_overlays, check_page_count
-from metro.evidence.pages.figures import check_certified_values, check_tables
+from metro.evidence.pages.figures import check_tables
 from metro.evidence.pages.printed import Printed
 from metro.evidence.pages.template_layout import layout_of
 from metro.evidence.pages.visible_text import read_pages

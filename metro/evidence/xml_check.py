@@ -10,7 +10,8 @@ from lxml import etree
 
 from metro.certification.campaign import Campaign
 from metro.errors import quoted
-from metro.evidence.pages.figures import certified_numbers, shows_coefficients
+from metro.evidence.pages.certified_values import certified_numbers
+from metro.evidence.pages.figures import shows_coefficients
 from metro.evidence.pages.text import numbers_in
 from metro.evidence.releases import Release
 from metro.evidence.stored import Stored
