@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from metro.certification.campaign import Campaign
 from metro.certification.contribution import Contribution
-from metro.certification.contributions import batch, coating, layers, stated_terms
+from metro.certification.contributions import batch, stated_terms
 from metro.certification.contributions.in_plane import axial_diffusivity, geometry
 from metro.certification.contributions.optical import penetration, radiation
+from metro.certification.contributions.stack import coating, layers
 from metro.certification.findings import findings_of
 from metro.certification.ledger import Ledger
 from metro.certification.properties.indicative_values import indicative_values

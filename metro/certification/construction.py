@@ -62,6 +62,8 @@ class Construction:
     layers: tuple[StatedLayer, ...] = ()
     density: StatedValue | None = None
     heat_capacity: StatedValue | None = None
+    own_coating: bool = False  # It is stated for this specimen alone.
+    own_layers: bool = False
 
     @property
     def values(self) -> list[StatedValue]:

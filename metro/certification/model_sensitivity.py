@@ -3,17 +3,21 @@
 Each is one linear step from the curve of a typical shot, as it was fitted.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from metro.certification.series import Series, UsedShot
+from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.flash.fitting.problem import BIOT, EXTRAS, LOG_RATE, Problem, State, unit_rise
 from metro.flash.models import PLAIN_MODEL, build_model
 from metro.flash.models.coated import first_order_terms, specimen_capacity
+from metro.flash.models.layered_flow import areal_time
 from metro.flash.models.protocol import Model, ProfiledModel
+from metro.flash.models.stack_model import StackModel
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
 
@@ -40,6 +44,33 @@ def change_under(series: Series, **changes: Any) -> float:
 def sensitivity_to(series: Series, **changes: Any) -> float:
     """∂ln α/∂ln(an input), given the changes to the setup that raise that input by STEP."""
     return -_change(series, _curve(series, **changes)) / STEP
+
+
+def change_at_equal_areal_time(series: Series, **changes: Any) -> float:
+    """The relative change of α that makes up for large changes to the coats or the known layers.
+
+    Baba's areal time stands for the record here. It is exact in the inputs, so it shows how far α is from linear in
+    them. The change is infinite where no α can make up.
+    """
+    assert series.traits
+    setup = typical_setup(series)
+    if any(layer.contact_resistance is None for layer in setup.layers):
+        return 0.0  # α is then the whole specimen's, which the areal time itself defines.
+
+    def times(setup: Setup) -> tuple[float, float]:
+        """Of the known parts, and of the unknown at its fitted α."""
+        assert series.traits
+        model, values = _model(series, series.traits.conducts_as, setup)
+        assert isinstance(model, StackModel)
+        of_known = areal_time(model.plies(math.inf))
+        return of_known, areal_time(model.plies(math.exp(values[LOG_RATE]))) - of_known
+
+    try:
+        of_known, of_unknown = times(replace(setup, **changes))
+    except InputError:  # The layers no longer fit into the specimen.
+        return math.inf
+    left = sum(times(setup)) - of_known
+    return of_unknown / left - 1 if left > 0 else math.inf
 
 
 def change_by_nonlinearity(series: Series) -> float:

@@ -9,9 +9,11 @@ from metro.errors import InputError, suggest
 FACES = ("both", "front", "rear")
 _MOST_COAT = 0.25  # Of the specimen's thickness, on one face. Anything thicker is a layer, or a slip of the unit.
 _THICKNESS_SLACK = 0.02  # By which stated layers may fail to add up to the gauged specimen.
-# J/(m³ K), from an aerogel to beyond water. A value outside these is a slip of the unit.
-_LEAST_CAPACITY = 1e3
-_MOST_CAPACITY = 1e7
+# A value outside these ranges is a slip of the unit.
+_LEAST_CAPACITY = 1e4  # J/(m³ K), from the lightest foam
+_MOST_CAPACITY = 1e7  # to beyond water.
+_DIFFUSIVITIES = (1e-9, 1e-2)  # m²/s, from far below any polymer to beyond cold diamond.
+_CONTACTS = (1e-10, 0.1)  # m² K/W, from the best atomic bond to some millimetres of air.
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class Coat:
         if self.faces not in FACES:
             raise InputError(f"coating.faces: unknown faces '{self.faces}'; {suggest(str(self.faces), FACES)}")
         _require_positive("coating.thickness", self.thickness)
-        _require_positive("coating.diffusivity", self.diffusivity)
+        _require_within("coating.diffusivity", self.diffusivity, _DIFFUSIVITIES, "m²/s")
         require_a_capacity("coating.volumetric_heat_capacity", self.volumetric_heat_capacity)
 
     @property
@@ -76,11 +78,12 @@ def layer_thicknesses(layers: Sequence[Layer], thickness: float) -> list[float]:
 
 def _check_layer(key: str, layer: Layer) -> None:
     require_a_capacity(f"{key}.volumetric_heat_capacity", layer.volumetric_heat_capacity)
-    for name, value in (("thickness", layer.thickness), ("diffusivity", layer.diffusivity)):
-        if value is not None:
-            _require_positive(f"{key}.{name}", value)
+    if layer.thickness is not None:
+        _require_positive(f"{key}.thickness", layer.thickness)
+    if layer.diffusivity is not None:
+        _require_within(f"{key}.diffusivity", layer.diffusivity, _DIFFUSIVITIES, "m²/s")
     if layer.contact_resistance:
-        _require_positive(f"{key}.contact_resistance", layer.contact_resistance)
+        _require_within(f"{key}.contact_resistance", layer.contact_resistance, _CONTACTS, "m² K/W")
 
 
 def _require_one_unknown(layers: Sequence[Layer]) -> None:
@@ -101,6 +104,12 @@ def _require_one_unknown(layers: Sequence[Layer]) -> None:
 def _require_positive(key: str, value: float) -> None:
     if not 0 < value < math.inf:
         raise InputError(f"{key}: it must be positive, and it is {value:g}")
+
+
+def _require_within(key: str, value: float, limits: tuple[float, float], unit: str) -> None:
+    least, most = limits
+    if not least <= value <= most:
+        raise InputError(f"{key}: it is {value:.3g} {unit}, and must lie from {least:g} to {most:g}; check its unit")
 
 
 def require_a_capacity(key: str, capacity: float) -> None:

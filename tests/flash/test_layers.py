@@ -178,6 +178,11 @@ def test_layers_that_make_no_specimen(layers, cause):
         metro.fit(*layered_shot(CERAMIC_ON_STEEL), thickness=2.3e-3, layers=layers)
 
 
+def test_layers_that_miss_the_specimens_thickness_are_flagged():
+    options = stated(CERAMIC_ON_STEEL, 0, "diffusivity") | {"thickness": 2.32e-3}
+    assert [flag.name for flag in metro.fit(*layered_shot(CERAMIC_ON_STEEL), **options).flags] == ["layers_mismatch"]
+
+
 def test_a_coat_needs_the_specimens_capacity():
     with pytest.raises(metro.InputError, match="volumetric_heat_capacity"):
         metro.fit(*layered_shot(coated_copper(1e-3)), thickness=1e-3, coating=GRAPHITE)

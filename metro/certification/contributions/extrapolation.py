@@ -7,9 +7,10 @@ from statistics import fmean
 import numpy as np
 
 from metro.certification.contribution import Contribution, Gap, Missing, Outcome, computed, stated
+from metro.certification.contributions.stack.temperature_slope import slope_through_inputs
 from metro.certification.finding import charged, note
 from metro.certification.model_sensitivity import change_by_nonlinearity
-from metro.certification.series import LEAST_UNCERTAINTY, Series
+from metro.certification.series import EFFECTIVE_RISE, LEAST_UNCERTAINTY, Series
 from metro.phrase import Phrase
 
 _TITLE = Phrase("contribution.extrapolation", "Extrapolation")
@@ -83,7 +84,8 @@ def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
         )
     elif series.heating is not None:
         # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
-        yield computed(Phrase("term.heating", "Heating by the pulse"), series.heating, scope="all")
+        heating = series.heating + slope_through_inputs(series) * EFFECTIVE_RISE * fmean(rises or [0.0])
+        yield computed(Phrase("term.heating", "Heating by the pulse"), heating, scope="all")
     elif rises:
         yield Gap(note("heating_without_slope"))
     else:

@@ -12,6 +12,7 @@ from metro.certification.contribution import (
     computed,
     stated,
 )
+from metro.certification.contributions.stack.temperature_slope import slope_through_inputs
 from metro.certification.series import Series
 from metro.gum.source import Uncertainty
 from metro.phrase import Phrase
@@ -42,13 +43,14 @@ def _terms(series: Series, fluctuation_divisor: float) -> Iterator[Outcome]:
             )
         )
         return
+    slope = series.slope + slope_through_inputs(series)
     for statement in statements:
-        yield stated(statement, series.slope, direct=True)
+        yield stated(statement, slope, direct=True)
     readings = series.level.temperatures
     if len(readings) > 1:
         fluctuation = Uncertainty(series.level.fluctuation, fluctuation_divisor, "K", "t", "A", len(readings) - 1)
         name = Phrase("term.fluctuation", "Fluctuation within the level")
-        yield Term(name, fluctuation, series.slope, "level", direct=True)
+        yield Term(name, fluctuation, slope, "level", direct=True)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from metro.certification.contributions import coating, fit_window
+from metro.certification.contributions import fit_window
+from metro.certification.contributions.stack import coating
 from metro.certification.finding import Finding, hold, note
 from metro.certification.results import Certification
 from metro.certification.series import LEAST_UNCERTAINTY
@@ -26,7 +27,7 @@ def stated_thicknesses(result: Certification) -> Iterator[Finding]:
     layered: dict[tuple[float, ...], dict[str, None]] = {}
     for series in result.series:
         construction = series.specimen.construction
-        if coat := construction.coat_at(series.temperature):
+        if (coat := construction.coat_at(series.temperature)) and coating.is_corrected(series):
             coated.setdefault((coat.faces, coat.thickness), {})[series.specimen_id] = None
         if layers := construction.layers_at(series.temperature):
             thicknesses = tuple(layer_thicknesses(layers, series.specimen.thickness))

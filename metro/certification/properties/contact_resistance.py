@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from metro.certification.contribution import stated_input
-from metro.certification.contributions import layers
+from metro.certification.contributions.stack import layers
+from metro.certification.contributions.stack.known_input import KnownInput, require_determined
 from metro.certification.model_sensitivity import STEP, typical_setup
 from metro.certification.properties.factors import Estimate, Factors
 from metro.errors import InputError
@@ -32,11 +32,12 @@ def contact_resistance(factors: Factors, diffusivity: Estimate) -> Estimate | No
 
     gauged = factors.gauged_thickness(series.specimen)
     error = power(resistance(diffusivity.value * (1 + STEP))) * diffusivity.error
-    error += power(resistance(thickness=setup.thickness * (1 + STEP))) * gauged.error
-    sizes = {}
-    for known in layers.inputs_of(series):
-        term = stated_input(known.name, known.value, series.temperature, power(resistance(layers=known.raised)))
-        sizes[known.key] = abs(term.sensitivity * term.uncertainty.standard)
+    power_of_gauge = power(resistance(thickness=setup.thickness * (1 + STEP)))
+    error += power_of_gauge * gauged.error
+    terms = []
+    for key, name, stated, changes, own in layers.figures_of(series):
+        term = KnownInput(key, name, stated, power(resistance(**changes(1 + STEP))), own=own).term(series)
+        terms.append((key, term))
         error += factors.error(layers.CONTRIBUTION, term, series.specimen)
-    layers.require_determined(series, sizes)
+    require_determined(series, terms, power_of_gauge)
     return Estimate(value, error, diffusivity.complete)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from statistics import fmean
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
@@ -17,7 +18,12 @@ from metro.files.text.quantities import DENSITY, HEAT_CAPACITY, LENGTH, Kind
 from metro.files.text.toml import Section
 from metro.files.text.toml_values import one_of, positive
 from metro.flash.models import traits_of
-from metro.flash.stack import FACES, require_a_capacity
+from metro.flash.stack import FACES, layer_thicknesses, require_a_capacity
+from metro.gum.type_a import uncertainty_of_mean
+
+_CONTRADICTION = 3.0  # Standard uncertainties.
+_ROUNDING = 1e-12  # m.
+_ALIKE = 1.02  # Layers within this ratio of thickness give about one effective diffusivity.
 
 
 def _or_word(word: str) -> BeforeValidator:
@@ -64,13 +70,14 @@ def of_the_material(keys: ConstructionKeys, reader: Statements) -> Construction:
 
 
 def overridden(shared: Construction, keys: ConstructionKeys, reader: Statements, place: str) -> Construction:
+    own = place != "material"
     if keys.coating is not None:
-        shared = replace(shared, coating=_coating(keys.coating, reader, f"{place}.coating"))
+        shared = replace(shared, coating=_coating(keys.coating, reader, f"{place}.coating"), own_coating=own)
     if keys.layers is not None:
         layers = (
             _layer(table, reader, f"{place}.layers[{number}]", number) for number, table in enumerate(keys.layers, 1)
         )
-        shared = replace(shared, layers=tuple(layers))
+        shared = replace(shared, layers=tuple(layers), own_layers=own)
     return shared
 
 
@@ -78,6 +85,12 @@ def _value(
     table: ValueTable | None, reader: Statements, place: str, key: str, kind: Kind, name: str
 ) -> StatedValue | None:
     """One value, or values at temperatures. `name` is what a certificate calls it."""
+    if table and table.readings:
+        with located(f"{place}.{key}"):
+            if table.value is not None or table.values:
+                raise InputError("the value is the mean of its readings; give either `readings` or a `value`")
+            mean = fmean(map(positive(kind), table.readings))
+        table = table.model_copy(update={"value": f"{mean!r} {kind.si}"})
     by_temperature = bool(table and kind is not LENGTH and (table.values or table.temperatures))
     value = stated_value(table, reader, place, key, kind, by_temperature=by_temperature)
     return value and replace(value, statement=replace(value.statement, table="material", name=name))
@@ -122,10 +135,13 @@ def check_construction(specimen: Specimen, campaign: Campaign) -> None:
         coating.at(math.nan).require_thinner_than(specimen.thickness)
         if construction.layers and not coating.thickness:
             raise InputError("material.coating.thickness: on layers, a bound will not do; state the thickness")
+        if coating.thickness and campaign.analysis.method != "fit":
+            raise InputError("analysis.method: the point methods cannot allow for the stated coat; remove it")
         if not construction.layers:
             _require_the_specimens_capacity(specimen)
     if not construction.layers:
         return
+    _require_layers_to_add_up(specimen, campaign)
     if campaign.analysis.method != "fit":
         raise InputError("analysis.method: the point methods are for uniform specimens, and this has layers; remove it")
     for key, stated in (
@@ -136,6 +152,24 @@ def check_construction(specimen: Specimen, campaign: Campaign) -> None:
     ):
         if stated:
             raise InputError(f"{key}: it is for a specimen of one material, and this has layers; remove it")
+
+
+def _require_layers_to_add_up(specimen: Specimen, campaign: Campaign) -> None:
+    """Where every layer has a thickness, the gauged one checks them."""
+    stated = [layer.thickness for layer in specimen.construction.layers if layer.thickness]
+    if len(stated) < len(specimen.construction.layers):
+        return
+    lengths = [(value.statement, value.at(None)) for value in stated]
+    lengths += [(statement, specimen.thickness) for statement in campaign.instrument.thickness]
+    errors = [statement.uncertainty.standard * (length if statement.relative else 1) for statement, length in lengths]
+    if len(specimen.readings) > 1:
+        errors.append(uncertainty_of_mean(specimen.readings, "m").standard)
+    total = sum(value.at(None) for value in stated)
+    if abs(total - specimen.thickness) > _CONTRADICTION * math.hypot(*errors) + _ROUNDING:
+        raise InputError(
+            f"layers.thickness: the stated layers add up to {1e3 * total:.5g} mm, and the specimen has "
+            f"{1e3 * specimen.thickness:.5g} mm. That is more than their uncertainties allow; check both"
+        )
 
 
 def _require_the_specimens_capacity(specimen: Specimen) -> None:
@@ -157,4 +191,12 @@ def require_one_measurand(specimens: tuple[Specimen, ...]) -> None:
     if len(unknowns) > 1:
         raise InputError(
             "layers: the specimens are combined, so all need the same number of layers and the same unknown"
+        )
+    if not any(contact for unknown in unknowns for _, contact in unknown):
+        return
+    stacks = [layer_thicknesses(each.construction.layers_at(math.nan), each.thickness) for each in specimens]
+    if any(max(layer) > _ALIKE * min(layer) for layer in zip(*stacks, strict=True)):
+        raise InputError(
+            "layers: with an unknown contact, specimens of different thickness have different effective "
+            "diffusivities, and cannot be combined; give each thickness a campaign of its own"
         )

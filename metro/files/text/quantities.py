@@ -122,17 +122,22 @@ VOLUMETRIC_HEAT_CAPACITY = Kind(
     "J/(m^3*K)",
     "J/(m^3 K)",
     {
-        spelling.format(volume + cube): scale
-        for volume, scale in (("m", 1.0), ("cm", 1e6))
+        joules + spelling.format(volume + cube): scale
+        for joules, volume, scale in (("j", "m", 1.0), ("kj", "m", 1e3), ("mj", "m", 1e6), ("j", "cm", 1e6))
         for cube in ("3", "^3")
-        for spelling in ("j/({}k)", "j/{}k")
+        for spelling in ("/({}k)", "/({}*k)", "/{}k", "/{}*k", "/{}/k")
     },
 )
 CONTACT_RESISTANCE = Kind(
     "thermal contact resistance",
     "m^2*K/W",
     "m^2 K/W",
-    {f"{name}{square}k/w": _LENGTHS[name] ** 2 for name in ("m", "cm", "mm") for square in ("2", "^2")},
+    {
+        spelling.format(name + square): _LENGTHS[name] ** 2
+        for name in ("m", "cm", "mm")
+        for square in ("2", "^2")
+        for spelling in ("{}k/w", "{}*k/w", "k{}/w", "k*{}/w")
+    },
 )
 CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", {"w/(mk)": 1.0, "w/mk": 1.0})
 HEAT_TRANSFER = Kind(

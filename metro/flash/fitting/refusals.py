@@ -84,7 +84,9 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
         raise UnusableRecord(
             "no_fit",
             Phrase("flag.unsettled", "the record does not settle a diffusivity"),
-            "it is too noisy, or not the response to a flash",
+            "check the stated coat or layers, and their units"
+            if fit.heat_flow.traits.known_parts
+            else "it is too noisy, or not the response to a flash",
         )
 
 

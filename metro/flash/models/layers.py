@@ -18,6 +18,7 @@ from metro.phrase import Phrase
 # Of the areal time. With less, 1 % in the known parts moves the unknown by over 20 %, and no record is that sure.
 _LEAST_SHARE = 0.05
 _MOST_ERROR = 0.15  # Relative, from the record's noise alone. Beyond it the fit is too far from linear.
+_MOST_UNEXPLAINED = 0.01  # Of the thinnest layer.
 
 
 @dataclass(frozen=True)
@@ -110,6 +111,21 @@ class Layers(StackModel):
         return {"contact_resistance_m2K_W": resistance, "contact_resistance_error_m2K_W": error}
 
     def cautions(self, fit: Fitted) -> tuple[Flag, ...]:
+        return self._undetermined(fit) + self._unexplained_thickness()
+
+    def _unexplained_thickness(self) -> tuple[Flag, ...]:
+        """Where every layer has a thickness, the specimen's own is not used."""
+        rest = self.thickness - sum(self.thicknesses)
+        if abs(rest) <= _MOST_UNEXPLAINED * min(self.thicknesses):
+            return ()
+        message = Phrase(
+            "flag.layers_mismatch",
+            "the stated layers differ from the specimen’s thickness by {micrometres} µm, and the layers are used",
+            micrometres=f"{1e6 * abs(rest):.3g}",
+        )
+        return (Flag("layers_mismatch", message, rest / self.thickness, remedy="check the thicknesses"),)
+
+    def _undetermined(self, fit: Fitted) -> tuple[Flag, ...]:
         rate = self._rate_of(fit.diffusivity)
         share = self.share_of_unknown(rate)
         if share >= _LEAST_SHARE:

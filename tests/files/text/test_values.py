@@ -19,7 +19,12 @@ def test_the_usual_spellings_agree_with_pint(kind):
     checked = 0
     for spelling in kind.spellings:
         spelling = spelling.replace("w/", "W/").replace("gk)", "g K)").replace("mk)", "m K)").replace("2k)", "2 K)")
-        spelling = spelling.replace("j/(m3k)", "J/(m3 K)").replace("j/(cm3k)", "J/(cm3 K)")
+        spelling = (
+            spelling.replace("^3k)", "^3 K)")
+            .replace("2k/w", "2 K/W")
+            .replace("mj/", "MJ/")
+            .replace("kj/", "kilojoule/")
+        )
         for lower, proper in _PINT_CASE.items():
             spelling = spelling.replace(lower, proper).replace("Kg", "kg")
         try:

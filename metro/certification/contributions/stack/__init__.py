@@ -1,0 +1,1 @@
+"""Coats and known layers, whose stated figures are inputs of the model."""
