@@ -33,7 +33,12 @@ def stated_thicknesses(result: Certification) -> Iterator[Finding]:
             thicknesses = tuple(layer_thicknesses(layers, series.specimen.thickness))
             layered.setdefault(thicknesses, {})[series.specimen_id] = None
     for (faces, thickness), specimens in coated.items():
-        yield note(f"coat_on_{faces}", coat=thickness, specimens=tuple(specimens))
+        figures: dict[str, Any] = {"coat": thickness, "specimens": tuple(specimens)}
+        yield {
+            "both": note("coat_on_both", **figures),
+            "front": note("coat_on_front", **figures),
+            "rear": note("coat_on_rear", **figures),
+        }[faces]
     for thicknesses, specimens in layered.items():
         yield note("thicknesses_of_layers", thicknesses=thicknesses, specimens=tuple(specimens))
 
