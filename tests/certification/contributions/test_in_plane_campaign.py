@@ -155,3 +155,10 @@ def test_what_the_model_cannot_give_is_refused(tmp_path, file, old, new, message
 def test_the_virtual_instrument_refuses_a_ring(tmp_path):
     with pytest.raises(metro.InputError, match="has no ring"):
         design_like(evaluated(campaign(tmp_path, rises=(1,))))
+
+
+def test_where_the_diffusivities_trade_the_ring_must_be_known_well(tmp_path):
+    path = campaign(tmp_path, replace(SHEET, axial=SHEET.radial / 45))
+    assert shares(path)["ring_geometry"].relative
+    edit(tmp_path / "instrument.toml", '"0.3 %"', '"1.5 %"')
+    assert shares(path)["ring_geometry"].needs == ("a ring that is known to 0.5 %, or a thinner specimen",)

@@ -4,17 +4,22 @@ from collections.abc import Iterator
 
 from metro.certification.contribution import Contribution, Missing, Outcome, Term, stated
 from metro.certification.finding import note
-from metro.certification.model_sensitivity import STEP, power_of_diameter, sensitivity_to, typical_setup
+from metro.certification.model_sensitivity import STEP, power_of_diameter, sensitivity_to, typical_setup, typical_shot
 from metro.certification.series import Series
 from metro.gum.type_a import uncertainty_of_mean
 from metro.phrase import Phrase
 
 _TITLE = Phrase("contribution.ring_geometry", "Ring, beam and diameter")
+# Where heat takes about as long through the disc as along it, the two diffusivities trade against each other, and α is
+# far from linear in the ring's diameters. The linear term then covers only a ring that is known this well.
+_TRADING_AXIAL_TIMES = (0.5, 1.5)
+_MOST_RING_UNCERTAINTY = 0.005  # Relative.
 
 
 def _evaluate(series: Series) -> Iterator[Outcome]:
     yield note("radial_diffusivity")
     yield _ring(series)
+    yield from _beyond_linear(series)
     yield _beam(series)
     yield from _specimen(series)
 
@@ -33,6 +38,18 @@ def _ring(series: Series) -> Outcome:
     outer_power = abs(sensitivity_to(series, ring_outer_diameter=outer * (1 - STEP)))
     sensitivity = inner_power + outer_power if statement.relative else inner_power / inner + outer_power / outer
     return stated(statement, sensitivity, name=Phrase("term.ring_diameters", "Diameters of the ring"))
+
+
+def _beyond_linear(series: Series) -> Iterator[Missing]:
+    statement = series.campaign.instrument.ring_uncertainty
+    inner = typical_setup(series).ring_inner_diameter
+    if not (statement and inner):
+        return
+    relative = statement.uncertainty.standard / (1.0 if statement.relative else inner)
+    least, most = _TRADING_AXIAL_TIMES
+    axial_time = typical_shot(series).fit.parameters.get("axial_time", 0.0)
+    if least < axial_time < most and relative > _MOST_RING_UNCERTAINTY:
+        yield Missing(Phrase("needs.finer_ring", "a ring that is known to 0.5 %, or a thinner specimen"))
 
 
 def _beam(series: Series) -> Outcome:
