@@ -9,14 +9,14 @@ from metro.evidence.pages.text import numbers_in, without_numbers
 from metro.evidence.stored import Level
 from metro.evidence.verdict import Difference, Outcome
 from metro.gum.rounding import round_result, significant, tenths
+from metro.report.typesetting.numbers import MM2_S
 
 _POWERS = {"2", "6"}  # A value in mm²/s has the same digits times 10⁻² cm²/s, or times 10⁻⁶ m²/s.
-_MM2_S = 1e6
 
 
 def certified_numbers(level: Level) -> list[str]:
     """T in K and in °C, the value and U in mm²/s, U in %, and k: rounded by ILAC P14, as in every release."""
-    value, expanded = round_result(level.diffusivity * _MM2_S, level.expanded * _MM2_S)
+    value, expanded = round_result(level.diffusivity * MM2_S, level.expanded * MM2_S)
     relative = significant(100 * (level.expanded / level.diffusivity))
     k = "2" if level.coverage_factor == 2 else f"{level.coverage_factor:.2f}"
     return [tenths(level.kelvin), tenths(level.kelvin - 273.15), f"{value:f}", f"{expanded:f}", f"{relative:f}", k]

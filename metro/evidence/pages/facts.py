@@ -3,6 +3,7 @@
 Each fact is looked for in the blocks of the template that print it. Those blocks are the same in every release.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -188,7 +189,6 @@ def check_page_count(printed: Printed, recorded: int | None) -> Iterator[Outcome
 
 def check_overlays(printed: Printed) -> Iterator[Outcome]:
     standard = printed.layout.standard
-    logo = printed.logo
     for number, page in enumerate(printed.pages, start=1):
         if page.annotations:
             yield Difference(f"Page {number} has an annotation laid over it.")
@@ -204,7 +204,12 @@ def check_overlays(printed: Printed) -> Iterator[Outcome]:
             yield Unchecked("text that something is drawn over", why)
         elif standard and Counter(page.crossed) - in_logo:
             yield Difference(f"On page {number}, something is drawn through the digits {quoted(page.crossed)}.")
-        # An SVG logo may hold any number of pictures.
-        allowed = 0 if number > 1 or not logo else page.pictures if b"<svg" in logo else 1
-        if standard and page.pictures > allowed:
+        if standard and page.pictures > (_pictures_in(printed.logo) if number == 1 else 0):
             yield Difference(f"Page {number} has a picture that the evidence does not give.")
+
+
+def _pictures_in(logo: bytes | None) -> float:
+    """At most. An SVG logo may hold any number."""
+    if not logo:
+        return 0
+    return math.inf if b"<svg" in logo else 1

@@ -14,6 +14,7 @@ from metro.evidence.stored import Function, Level, Stored
 from metro.evidence.verdict import Outcome, Unchecked
 from metro.gum.budget_table import TableLine, parts_of, table_lines
 from metro.gum.rounding import round_result, tenths
+from metro.report.typesetting.numbers import MM2_S
 
 # How every release lays out its budget.
 _ROOM = 296.0  # K. The full budget is that of the level nearest to it.
@@ -22,7 +23,6 @@ _MOST_DOF = 1000  # More are printed as ">1000".
 
 _MOST_SKIPPED = 8  # Lines with numbers between two rows of a table: a wrapped name, or a row that is not checked.
 _ROUNDING = 1e-9
-_MM2_S = 1e6
 
 
 @dataclass(frozen=True)
@@ -214,10 +214,10 @@ def _specimen_values(stored: Stored) -> Iterator[_Row]:
     for level in stored.certified:
         for value in level.specimens:
             relative = _Figure(100 * value.expanded / value.diffusivity)
-            figures = [_Figure(_MM2_S * value.diffusivity), None, relative, _Figure(value.weight)]
+            figures = [_Figure(MM2_S * value.diffusivity), None, relative, _Figure(value.weight)]
             yield _Row(f"specimen {value.id} at {tenths(level.kelvin)} K", figures)
         if len(level.specimens) > 1:
-            yield _Row(f"the mean at {tenths(level.kelvin)} K", anywhere=[_Figure(_MM2_S * level.measured)])
+            yield _Row(f"the mean at {tenths(level.kelvin)} K", anywhere=[_Figure(MM2_S * level.measured)])
 
 
 def _indicative(stored: Stored) -> list[_Row]:
@@ -237,7 +237,7 @@ def shows_coefficients(function: Function, numbers: Sequence[Number]) -> bool:
     """In their order. Each is printed in mm²/s or its inverse, to at least four digits."""
     long = iter(number for number in numbers if sum(map(str.isdigit, number.text)) >= 4 or not number.value)
     figures = [
-        _Figure(coefficient, scales=(1 / _MM2_S, 1.0, _MM2_S), two_digits=True)
+        _Figure(coefficient, scales=(1 / MM2_S, 1.0, MM2_S), two_digits=True)
         for coefficient in function.coefficients.values()
     ]
     return all(any(map(figure.printed_as, long)) for figure in figures)

@@ -57,7 +57,9 @@ def modelled(series: Series, key: str, name: Phrase, value: StatedValue, changes
         return abs(change_at_equal_areal_time(series, **changes(1 + change)) / change)
 
     end = max(reach(value, series.temperature), STEP)
-    return KnownInput(key, name, value, power, max(secant(end), secant(-end), secant(STEP)) - secant(STEP), own)
+    tangent = secant(STEP)
+    excess = max(secant(end), secant(-end), tangent) - tangent
+    return KnownInput(key, name, value, power, excess, own)
 
 
 def require_determined(series: Series, terms: Iterable[tuple[str, Term]], power_of_gauge: float) -> None:
