@@ -17,7 +17,7 @@ from metro.api.certify import evaluate
 from metro.api.parallel import in_chunks, processes
 from metro.api.simulate import simulate
 from metro.certification.certify import certify_shots
-from metro.certification.rules import edition_of_rules
+from metro.certification.rules import RULES
 from metro.files.campaign.campaign_file import read_campaign
 from metro.simulation.coverage_test import Coverage, against_truths, fitted_shots, tally
 from metro.simulation.design import design_like
@@ -33,7 +33,7 @@ def run(rig: Rig, seed: int, own_holds: set[str], runs: Sequence[tuple[int, Erro
         campaign, records = rig.fire(errors, np.random.default_rng([seed, 1, number]))
         shots = fitted_shots(campaign, records)
         by_rules = []
-        for name, rules in edition_of_rules().items():
+        for name, rules in RULES.items():
             result = certify_shots(campaign, shots, rules)
             by_rules.append(against_truths(result.certified, rig.design.truths))
             findings = [finding for finding in result.findings if finding.name not in own_holds]

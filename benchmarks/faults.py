@@ -9,7 +9,7 @@ from pathlib import Path
 from metro.api.certify import evaluate
 from metro.api.parallel import processes
 from metro.api.simulate import FAULT_RUNS, simulate, validate_faults
-from metro.certification.rules import NAMES, edition_of_rules
+from metro.certification.rules import RULES
 from metro.files.campaign.campaign_file import read_campaign
 from metro.report.review.faults import faults_table
 from metro.simulation.materials import MATERIALS
@@ -20,7 +20,7 @@ def print_table(material: str, arguments: argparse.Namespace) -> None:
         path = simulate(Path(folder), material, exact=True) if material in MATERIALS else Path(material)
         result = evaluate(read_campaign(path), executor=executor)
         if arguments.rules:
-            result = replace(result, rules=edition_of_rules()[arguments.rules])
+            result = replace(result, rules=RULES[arguments.rules])
         began = time.perf_counter()
         test = validate_faults(
             result, arguments.kinds, arguments.runs, arguments.seed, all_shots=arguments.all_shots, executor=executor
@@ -37,7 +37,7 @@ def print_table(material: str, arguments: argparse.Namespace) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("materials", nargs="*", default=list(MATERIALS), help="or campaign files")
-    parser.add_argument("--rules", choices=NAMES, help="by default, each campaign's own")
+    parser.add_argument("--rules", choices=RULES, help="by default, each campaign's own")
     parser.add_argument("--kinds", nargs="+", default=[])
     parser.add_argument("--runs", type=int, default=FAULT_RUNS)
     parser.add_argument("--seed", type=int, default=1)

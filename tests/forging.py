@@ -2,12 +2,16 @@
 
 import ctypes
 import io
-import json
 
 import pypdfium2 as pdfium
 from PIL import Image, ImageDraw
 from pypdf import PdfReader, PdfWriter
 from pypdfium2 import raw
+
+from metro.evidence.drawing import page_digests
+from metro.evidence.seal import Seal
+from metro.files.disk.pdf import PdfFile
+from metro.files.disk.written import digest
 
 
 def with_attachments(content, **changes):
@@ -27,15 +31,6 @@ def written(writer):
     return stream.getvalue()
 
 
-def as_version(content, version):
-    old = json.loads(PdfReader(io.BytesIO(content)).attachments["evidence.json"][0])["software"]["metro"]
-
-    def claim(text):
-        return text.replace(f'{old}"'.encode(), f'{version}"'.encode(), 1)
-
-    return with_attachments(content, evidence=claim, results=claim)
-
-
 def _find(document, text, occurrence):
     """The page and the piece of text that holds `text`."""
     found = []
@@ -45,6 +40,30 @@ def _find(document, text, occurrence):
             if text in (words := piece.extract()):
                 found.append((page, piece, words))
     return found[occurrence]
+
+
+def bounds_of(content, text):
+    """Left, bottom, right and top of the first piece of text that holds `text`."""
+    document = pdfium.PdfDocument(content)
+    return _find(document, text, 0)[1].get_bounds()
+
+
+def with_stroke_before(content, text):
+    """A line that reads as a 1, on the first page. It adds no text, and covers none."""
+    left, bottom, _, top = bounds_of(content, text)
+    writer = PdfWriter(clone_from=io.BytesIO(content))
+    stream = writer.pages[0]["/Contents"]
+    stream.set_data(b"q " + stream.get_data() + f" Q 1.2 w {left - 3} {bottom} m {left - 3} {top} l S".encode())
+    return written(writer)
+
+
+def resealed(content):
+    """With all the hashes in evidence.json made anew, as anybody can."""
+    pdf = PdfFile(content)
+    seal = Seal.model_validate_json(pdf.attachments["evidence.json"])
+    seal.contents.pages = page_digests(pdf)
+    seal.contents.attachments = {name: digest(pdf.attachments[name]) for name in seal.contents.attachments}
+    return with_attachments(content, **{"evidence.json": lambda _: seal.text()})
 
 
 def _saved(document, page):

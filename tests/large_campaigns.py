@@ -18,11 +18,11 @@ def temperatures(levels):
 
 
 def tabled_campaign(folder, ids, levels, *, shots=4, language="en", kind="reference-material", more="", excluded=()):
-    """Every specimen at every level. `more` ends the campaign file. Each note of `excluded` adds an excluded shot."""
+    """Every specimen at every level. `more` ends the campaign file. Each reason of `excluded` adds an excluded shot."""
     folder.mkdir(parents=True, exist_ok=True)
     noise = np.random.default_rng(1)
     specimens = ""
-    rows = ["specimen,temperature/K,diffusivity/(mm^2/s),amplitude/V,use,note"]
+    rows = ["specimen,temperature/K,diffusivity/(mm^2/s),amplitude/V,use,reason"]
     for number, id_ in enumerate(ids):
         thickness = 1 + 2 * number / len(ids)
         specimens += f'[[specimens]]\nid = "{id_}"\nthickness = ["{thickness:.3f} mm", "{thickness + 0.002:.3f} mm"]\n'
@@ -30,7 +30,7 @@ def tabled_campaign(folder, ids, levels, *, shots=4, language="en", kind="refere
             for rise in range(1, shots + 1):
                 diffusivity = 1e6 * truth(kelvin + 1.6 * rise) * noise.normal(1, 0.001)
                 rows.append(f"{id_},{kelvin},{diffusivity:.5f},{rise},,")
-    rows += [f"{ids[0]},300,90,1,exclude,{note}" for note in excluded]
+    rows += [f"{ids[0]},300,90,1,exclude,{reason}" for reason in excluded]
     head = CAMPAIGN.replace("[material]", f'language = "{language}"\nkind = "{kind}"\n[material]')
     (folder / "campaign.toml").write_text(head + specimens + more, encoding="utf-8")
     (folder / "instrument.toml").write_text(INSTRUMENT, encoding="utf-8")
@@ -61,14 +61,13 @@ def wordy_campaign(folder, filler, language, kind, text_length=LONGEST_TEXT):
 
     def statement(name, amount):
         certificate = text(f"{name}Certificate", LONGEST_NAME)
-        note = text(f"{name}Note", text_length)
         key = text(name, LONGEST_NAME)
-        return f'"{key}" = {{ standard = "{amount}", certificate = "{certificate}", note = "{note}"'
+        return f'"{key}" = {{ standard = "{amount}", certificate = "{certificate}"'
 
     ids = [text(f"id{number}", LONGEST_NAME) for number in range(3)]
-    notes = [text("shotNote", text_length), text("shortNote", LONGEST_NAME)]
+    reasons = [text("longReason", text_length), text("shortReason", LONGEST_NAME)]
     contribution = f'[contributions]\n{statement("term", "0.1 %")}, title = "{text("title", LONGEST_NAME)}" }}\n'
-    path = tabled_campaign(folder, ids, 4, more=contribution, excluded=notes)
+    path = tabled_campaign(folder, ids, 4, more=contribution, excluded=reasons)
     head = f'format = 1\ninstrument = "instrument.toml"\nshots = "shots.csv"\n[certificate]\nlanguage = "{language}"\n'
     head += f'kind = "{kind}"\nmeasured = 2026-03-01\n'
     head += keys(LONGEST_NAME, "number", "version", "issuer", "approved_by", "replaces")

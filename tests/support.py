@@ -130,11 +130,11 @@ def certify(path, out=None, **options):
         return metro.certify(path, out, **options)
 
 
-def evaluated(path, edition=None):
+def evaluated(path):
     """All that is known of a campaign, of which `certify` returns the public part."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", metro.MetroWarning)
-        return evaluate(read_campaign(path), edition=edition)
+        return evaluate(read_campaign(path))
 
 
 def pages(path):

@@ -25,8 +25,16 @@ def assert_contains(new, old):
 
 
 def test_format_1():
-    result = evaluated(DATA / "format-1" / "campaign.toml", edition=1)
-    assert_contains(json.loads(results_json(result)), json.loads((DATA / "format-1" / "results.json").read_text()))
+    """Today's rules add a term for undeclared faults, and charge the worst case of what is not stated."""
+    new = json.loads(results_json(evaluated(DATA / "format-1" / "campaign.toml")))
+    old = json.loads((DATA / "format-1" / "results.json").read_text())
+    for key in ("certificate", "material", "rules", "shots"):
+        assert_contains(new[key], old[key])
+    assert old.keys() <= new.keys()
+    for today, then in zip(new["certified"], old["certified"], strict=True):
+        assert today["diffusivity_m2_s"] == approx(then["diffusivity_m2_s"], rel=1e-3)
+        shares = {share["id"]: share["relative"] for share in today["budget"]}
+        assert all(shares[share["id"]] >= 0.999 * share["relative"] for share in then["budget"])
 
 
 def test_budget_format_1():

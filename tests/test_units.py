@@ -10,7 +10,6 @@ from pytest import approx
 
 from metro import Budget, InputError, MetroWarning, type_a, type_b
 from metro.files.text.quantities import CONDUCTIVITY, FRACTION, HEAT_CAPACITY, LENGTH, PER_KELVIN
-from metro.first_edition import reading_as
 from metro.units import parse_unit
 from metro.units.by_pint import as_pint_reads
 
@@ -181,12 +180,6 @@ def test_percent_that_is_refused(value, amount, cause):
 def test_a_humidity_is_reported_as_one():
     budget = Budget(type_b("x", "40 %RH", standard="1 %RH") + type_b("drift", "0 %RH", standard="1 %RH"))
     assert (budget.value, budget.standard_uncertainty, budget.unit) == (approx(40), approx(2**0.5), "%RH")
-
-
-def test_the_first_reading_holds_only_inside_its_block():
-    with reading_as(edition=1):
-        assert parse_unit("W/mK").scale == 1000
-    assert parse_unit("W/mK").scale == 1
 
 
 @given(st.lists(st.sampled_from([*"mKsWgN/()*·^-.129 %°C√", "mK", "ms", "1e9", "10^", "100", "Qm"]), max_size=12))

@@ -23,7 +23,6 @@ from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import read_pulse
 from metro.files.records.reading import Columns, Context, Reading
 from metro.files.records.workbook_shots import named_shots
-from metro.first_edition import reads_as_first_edition
 from metro.flash.models import record_count
 from metro.flash.records import Flag, Thermogram
 from metro.flash.shot.trace import DRAWN
@@ -38,7 +37,7 @@ class Judged:
     shot: Shot
     identity: _Identity
     use: bool | None
-    note: str | None
+    note: str | None  # For the operator alone.
 
 
 def judge_campaign(
@@ -74,7 +73,7 @@ def with_shots(campaign: Campaign, all_judged: list[Judged]) -> tuple[Campaign, 
             if first.line != entry.line:
                 shot = failed_shot(entry.file, "duplicate", f"{first.place} of the shots table names the same file")
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
-        shots.append(shot.overruled(judged.use, judged.note))
+        shots.append(shot.overruled(judged.use, entry.reason or judged.note))
     return replace(campaign, shots=tuple(entries)), shots
 
 
@@ -156,7 +155,7 @@ class _File:
 
 def _with_gauged_thickness(reading: Reading, entry: ShotEntry) -> Reading:
     """A result that names no thickness was evaluated with the gauged one, from which its expansion is reckoned."""
-    if _is_curve(reading) or reading.metadata.thickness or reads_as_first_edition():
+    if _is_curve(reading) or reading.metadata.thickness:
         return reading
     return replace(reading, metadata=replace(reading.metadata, thickness=entry.specimen.thickness))
 
@@ -202,8 +201,9 @@ def _entry(files: CampaignFiles, row: ShotRow, reading: Reading) -> tuple[ShotEn
             raise InputError('the energy is missing, and [analysis] abscissa = "energy" needs it')
     name = row.file if row.reading and row.file else label(row.file or files.shots.name, reading)
     temperature = about.temperature or math.nan
+    reason = row.reason or reading.reason
     entry = ShotEntry(
-        name, row.line, specimen, temperature, about.energy, about.pulse_width, about.gain, row.note, row.run, row.level
+        name, row.line, specimen, temperature, about.energy, about.pulse_width, about.gain, reason, row.run, row.level
     )
     recorded_spot = None if campaign.instrument.has_ring else reading.metadata.spot_diameter
     return replace(entry, spot_diameter=recorded_spot, sheet_line=row.sheet_line), flags

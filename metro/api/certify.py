@@ -15,7 +15,7 @@ from metro.certification.certify import Sampling, certify_shots
 from metro.certification.contribution import Contribution
 from metro.certification.findings.acceptance import NEVER_ACCEPTED, can_be_accepted
 from metro.certification.results import Certification
-from metro.certification.rules import rules_of
+from metro.certification.rules import RULES
 from metro.certification.samples import evaluate_samples
 from metro.certification.steps.set_points import Reading
 from metro.certification.steps.shots import Shot
@@ -62,23 +62,28 @@ def evaluate(
     sampling: Sampling | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
-    edition: int | None = None,
     judge: Callable[[CampaignFiles], tuple[Campaign, list[Shot]]] | None = None,
+    *,
+    in_spite_of_holds: bool = False,
 ) -> Certification:
-    """`edition` is that of the rules; by default, today's. A `judge` gives the shots from what it has kept."""
-    _refuse_too_large(files, edition)
+    """A `judge` gives the shots from what it has kept.
+
+    An issued campaign with a hold is refused. Only what judges a certificate that is out asks for its result even so.
+    """
+    _refuse_too_large(files)
     with located(files.path):
         _require_acceptable(files.campaign.accept)
         if files.campaign.report and sampling:
             raise InputError("a test report takes no Monte Carlo evaluation; run it without one")
     campaign, shots = judge(files) if judge else judge_campaign(files, progress, executor)
     with located(files.path):
-        rules = rules_of(campaign, edition)
+        rules = RULES[campaign.analysis.rules]
         if campaign.report:
             result = evaluate_samples(campaign, shots, rules, contributions)
         else:
             result = certify_shots(campaign, shots, rules, contributions, sampling)
-        _refuse_to_issue_with_holds(result)
+        if not in_spite_of_holds:
+            _refuse_to_issue_with_holds(result)
     return result
 
 
@@ -89,7 +94,7 @@ def one_sample(result: Certification) -> Certification:
     return result.samples[0] if result.samples else result
 
 
-def _refuse_too_large(files: CampaignFiles, edition: int | None) -> None:
+def _refuse_too_large(files: CampaignFiles) -> None:
     """By the shots table alone, before any shot is fitted. Temperatures that only the records hold count afterwards."""
     listed = [
         Reading(row.stated.temperature, row.specimen, row.run, row.level)
@@ -97,7 +102,7 @@ def _refuse_too_large(files: CampaignFiles, edition: int | None) -> None:
         if row.stated.temperature and row.use is not False
     ]
     with located(files.path):
-        require_size_within_limits(files.campaign, listed, rules_of(files.campaign, edition).choices)
+        require_size_within_limits(files.campaign, listed)
 
 
 def _require_acceptable(names: Iterable[str]) -> None:

@@ -12,26 +12,30 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from metro.api.parallel import Here
-from metro.api.written import NoPdf, Written, publish_with_pdf, try_layout
+from metro.api.printing import print_sealed
+from metro.api.written import Written, publish_with_pdf
 from metro.certification.certify import Sampling, values_under
 from metro.certification.contribution import Contribution, relative_uncertainty
 from metro.certification.results import Certification
-from metro.certification.rules import edition_of_rules
+from metro.certification.rules import RULES
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
-from metro.evidence.packing import Inputs, gather_evidence
+from metro.evidence.packing import list_digest, pack_inputs, places_of
+from metro.evidence.seal import ARCHIVE
 from metro.files.campaign.campaign_file import CampaignFiles
+from metro.files.disk.issued import CERTIFICATE_FILES
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import watched
 from metro.files.disk.register import Entry, registered
+from metro.files.disk.replacement import Outputs
 from metro.files.disk.scratch import temporary_files
 from metro.files.text.encoding import decode
 
 if TYPE_CHECKING:
+    from metro.report.certificate.plots import Figures
     from metro.simulation.coverage_test import Validation
 
 REPORTS = "reports"
-_OF_ONE_MATERIAL = ("report.html", "budget.xlsx", "budget-levels.csv", "budget-specimens.csv")
 
 
 @dataclass(frozen=True)
@@ -56,63 +60,76 @@ def usual_folder(files: CampaignFiles) -> Path:
 
 
 def write_documents(files: CampaignFiles, result: Certification, out: Path, run: Run) -> Written:
-    """Everything is rendered before anything is written. The raw data pass through files, and not through memory."""
-    logo, template = read_style(files)
+    """Everything is rendered before anything is written. The inputs pass through files, and not through memory."""
+    logo, template = _read_style(files)
     with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as scratch:
-        gathering = run.helper.submit(gather_evidence, _inputs(files), _options(result, run), Path(scratch))
+        packing = run.helper.submit(
+            pack_inputs, files.path, files.access, _options(result, run), Path(scratch, ARCHIVE)
+        )
         # These take long to load, and a calculation without documents needs none of them.
-        from metro.report.certificate.budget_csv import level_budgets, specimen_budgets
-        from metro.report.certificate.budget_workbook import campaign_workbook
         from metro.report.certificate.dcc import certificate_xml
         from metro.report.certificate.pages import Enclosures, Style, certificate_html
         from metro.report.certificate.plots import draw_figures
-        from metro.report.certificate.results_json import results_json
-        from metro.report.review.report_page import write_report
+        from metro.report.certificate.results_json import printed_json, results_json
         from metro.report.test_report.pages import report_html
-        from metro.report.typesetting.pdf import write_archival_pdf
 
         figures = None if result.campaign.report else draw_figures(result)
         pdf = Path(scratch, "certificate.pdf")
         details = result.campaign.details
-        data = {"results.json": results_json(result, run.validation), "certificate.xml": certificate_xml(result)}
-        evidence = gathering.result()
+        results = results_json(result, run.validation)
+        xml = certificate_xml(result)
+        packed = packing.result()
+        inputs_digest = list_digest(packed.digests)
         with located(files.path):
-            enclosures = Enclosures(evidence.files, evidence.digest, files.raw_data)
+            enclosures = Enclosures(len(packed.digests), inputs_digest, files.raw_data)
             if figures:
                 html = certificate_html(result, figures, Style(logo, template), run.validation, enclosures)
             else:
                 html = report_html(result, Style(logo), enclosures)
+            data = {"results.json": printed_json(result), "certificate.xml": xml}
             day = details.issued or details.measured
-            printing = run.helper.submit(try_layout, write_archival_pdf, html, evidence.attachments | data, day, pdf)
-            # Each of several samples has these files to itself, and those of an earlier draft are taken away.
-            others: dict[str, bytes | Path | None] = dict.fromkeys(_OF_ONE_MATERIAL)
-            samples = () if run.is_preview else result.samples or (result,)
-            for number, sample in enumerate(samples, start=1):
-                prefix = f"sample-{number}-" if len(result.samples) > 1 else ""
-                report = Path(scratch, f"{prefix}report.html")
-                write_report(report, sample, figures or draw_figures(sample), _by_rules(sample, run.contributions))
-                others |= {
-                    report.name: report,
-                    f"{prefix}budget.xlsx": campaign_workbook(sample),
-                    f"{prefix}budget-levels.csv": level_budgets(sample),
-                    f"{prefix}budget-specimens.csv": specimen_budgets(sample),
-                }
-            no_pdf: NoPdf | None = printing.result()
+            printing = run.helper.submit(print_sealed, html, pdf, data, packed, results, day, raw_data=files.raw_data)
+            others = {} if run.is_preview else _for_the_laboratory(result, figures, run, Path(scratch))
+            no_pdf = printing.result()
         if run.sign and not no_pdf:
             run.sign(pdf)
-        with _in_the_register(files, result, evidence.digest.encode() + data["results.json"]):
-            return publish_with_pdf(out, "certificate.pdf", no_pdf or pdf, {**data, **others}, files.inputs)
+        companions = {ARCHIVE: packed.path, "results.json": results, "certificate.xml": xml, **others}
+        with _in_the_register(files, result, inputs_digest.encode() + results):
+            return publish_with_pdf(out, pdf.name, no_pdf or pdf, companions, files.inputs, CERTIFICATE_FILES)
+
+
+def attached_inputs(files: CampaignFiles) -> list[str]:
+    """The laboratory's files that the PDF carries to the customer, once the shots have been read."""
+    if not files.raw_data:
+        return []
+    return places_of(files.path, filter(None, (*files.access.digests, files.logo, files.template)))
+
+
+def _for_the_laboratory(result: Certification, figures: "Figures | None", run: Run, scratch: Path) -> Outputs:
+    """The review page and the budgets. Each of several samples has its own."""
+    from metro.report.certificate.budget_csv import level_budgets, specimen_budgets
+    from metro.report.certificate.budget_workbook import campaign_workbook
+    from metro.report.certificate.plots import draw_figures
+    from metro.report.review.report_page import write_report
+
+    outputs: dict[str, bytes | Path] = {}
+    for number, sample in enumerate(result.samples or (result,), start=1):
+        prefix = f"sample-{number}-" if len(result.samples) > 1 else ""
+        report = scratch / f"{prefix}report.html"
+        write_report(report, sample, figures or draw_figures(sample), _by_rules(sample, run.contributions))
+        outputs |= {
+            report.name: report,
+            f"{prefix}budget.xlsx": campaign_workbook(sample),
+            f"{prefix}budget-levels.csv": level_budgets(sample),
+            f"{prefix}budget-specimens.csv": specimen_budgets(sample),
+        }
+    return outputs
 
 
 def load_writers() -> None:
     """For a process that would else be idle. These two bring Matplotlib and Jinja with them."""
     import_module("metro.report.certificate.pages")
     import_module("metro.report.review.report_page")
-
-
-def _inputs(files: CampaignFiles) -> Inputs:
-    described = (files.path, files.instrument, files.shots, *files.budgets, *files.studies, files.logo, files.template)
-    return Inputs(files.path, described, files.access, files.raw_data)
 
 
 def _in_the_register(files: CampaignFiles, result: Certification, content: bytes) -> AbstractContextManager[None]:
@@ -127,7 +144,7 @@ def _in_the_register(files: CampaignFiles, result: Certification, content: bytes
 def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
     """The values under each set of rules, the campaign's own first."""
     values: dict[str, Sequence[CertifiedValue]] = {result.rules.name: result.certified}
-    for name, rules in edition_of_rules(result.rules.edition).items():
+    for name, rules in RULES.items():
         if name not in values:
             values[name] = values_under(result, rules, contributions)
     return values
@@ -141,7 +158,7 @@ def read_key(path: Path, passphrase: Callable[[], str]) -> Callable[[Path], None
         return signer(read_bytes(path, MEBIBYTE), passphrase)
 
 
-def read_style(files: CampaignFiles) -> tuple[bytes | None, str | None]:
+def _read_style(files: CampaignFiles) -> tuple[bytes | None, str | None]:
     """The logo, and the text of the laboratory's template."""
     logo = template = None
     with watched(files.access):
@@ -174,5 +191,4 @@ def _options(result: Certification, run: Run) -> dict[str, object]:
         "monte_carlo": run.sampling and sampled and (run.sampling.trials, sampled.seed),
         "validation": run.validation and (run.validation.runs, run.validation.seed),
         "contributions": contributions,
-        "edition": result.rules.edition,
     }

@@ -6,11 +6,9 @@ from pathlib import Path
 
 from metro.certification.steps.shots import Shot, failed_shot, fitted_shot, reported_shot
 from metro.errors import InputError, located
-from metro.files.records.curve_table import read_curve
 from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import under_pulse
-from metro.files.records.reading import Context, Reading, Source
-from metro.first_edition import reads_as_first_edition
+from metro.files.records.reading import Context, Reading
 from metro.flash.records import Flag, Pulse, Setup, Thermogram
 from metro.flash.shot.summary import summarise_reported
 from metro.flash.shot.trace import DRAWN
@@ -48,11 +46,8 @@ def label(file: str, reading: Reading) -> str:
 
 def second_record(reading: Reading, path: Path, context: Context, other: Callable[[], Path | None]) -> Reading:
     """With a sphere's second record: the file's next signal column, or else the `other` file."""
-    if not isinstance(first := reading.content, Thermogram) or reading.second:
+    if not isinstance(reading.content, Thermogram) or reading.second:
         return reading
-    if reads_as_first_edition() and any(flag.name == "column_assumed" for flag in first.flags):
-        second = read_curve(Source(path).text, context.time_unit, channel=1)
-        return replace(reading, content=replace(first, flags=()), second=replace(second, flags=()))
     if not (other_path := other()):
         raise InputError("a sphere needs two records: two signal columns, or a second file")
     with located(other_path.name):

@@ -106,7 +106,7 @@ def validate(
         raise InputError(f"--omit: unknown contribution '{unknown[0]}'; {suggest(unknown[0], known)}")
     design = design_like(result)
     true = replace(design.campaign, instrument=read_instrument(actual, Library())) if actual else design.campaign
-    work = partial(run_campaigns, Rig(design, true), result.rules.edition, seed, omitted)
+    work = partial(run_campaigns, Rig(design, true), seed, omitted)
     parts = in_chunks(work, list(enumerate(draw_errors(design, true, runs, seed))), 5, executor, progress)
     outcomes = [outcome for part in parts for outcome in part]
     limits = [f"The simulated instrument is that of {actual.name}, and not the campaign’s."] if actual else []

@@ -69,7 +69,7 @@ def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot,
                     flags,
                     "compare" if options.compare else "all",
                 )
-            yield shot.overruled(reading.use, reading.note), about
+            yield shot.overruled(reading.use, reading.reason or reading.note), about
     if not anything:
         raise InputError(companion or f"{paths[0]}: the folder holds no files")
 

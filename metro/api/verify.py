@@ -1,294 +1,174 @@
-"""Recompute a certificate from what its PDF carries, and check the file against that."""
+"""Verify a certificate: is its PDF intact, and do its values follow from its archive?"""
 
-import io
-import json
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
 from pathlib import Path
 
-from metro.api.campaign_shots import judge_campaign
+from pydantic import BaseModel
+
 from metro.api.certify import evaluate
-from metro.api.documents import read_style
 from metro.api.parallel import Progress
-from metro.certification.certify import Sampling, certify_shots
 from metro.certification.contribution import Contribution
 from metro.certification.results import Certification
-from metro.certification.rules import EDITIONS, rules_of
-from metro.certification.samples import evaluate_samples
 from metro.certification.series import Series
-from metro.errors import InputError, located, quoted
-from metro.evidence.packing import list_digest, software
-from metro.evidence.pages.certified_values import check_certified_values
-from metro.evidence.pages.facts import check_facts, check_overlays, check_page_count
-from metro.evidence.pages.figures import check_tables
-from metro.evidence.pages.printed import Printed
-from metro.evidence.pages.reported_values import check_reported_values
-from metro.evidence.pages.template_layout import layout_of
-from metro.evidence.pages.visible_text import read_pages
-from metro.evidence.pages.wording import check_wording
-from metro.evidence.releases import NEWEST, RELEASES, is_later
-from metro.evidence.results_check import (
-    AGREEMENT,
-    ResultsCheck,
-    check_acceptances,
-    is_same_computation,
-    largest_difference,
+from metro.errors import InputError, located
+from metro.evidence.agreement import judge_results
+from metro.evidence.drawing import visible_signatures
+from metro.evidence.format_1 import FirstFormat
+from metro.evidence.packing import software
+from metro.evidence.seal import ARCHIVE, SEAL, Seal
+from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults, trust_faults
+from metro.evidence.stored import RESULTS, Stored
+from metro.evidence.unpacking import (
+    Altered,
+    Archive,
+    Manifest,
+    NotConfirmed,
+    OwnContribution,
+    find_archive,
+    open_archive,
+    parsed,
+    unpack,
 )
-from metro.evidence.second_opinion import opinion_on_shots, opinion_on_units, opinion_on_values, second_opinion
-from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults
-from metro.evidence.stored import read_stored
-from metro.evidence.unpacking import Manifest, OwnContribution, read_manifest, unlisted, unpack
-from metro.evidence.verdict import Difference, Outcome, Unchecked, Verification
-from metro.evidence.xml_check import check_xml, first_difference
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.evidence.verdict import Compared, Unchecked, Verification
+from metro.files.campaign.campaign_file import read_campaign
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.disk.pdf import PdfFile, read_pdf
+from metro.files.disk.pdf import PdfFile, parsing, read_attachment, read_pdf
 from metro.files.disk.read_log import watched
-from metro.report.certificate.dcc import certificate_xml
-from metro.report.certificate.pages import Enclosures, Style, certificate_html
-from metro.report.certificate.plots import draw_figures
-from metro.report.certificate.results_json import results_json
-from metro.report.test_report.pages import report_html
-from metro.report.typesetting.pdf import write_archival_pdf
-from metro.simulation.coverage_test import Validation
-from metro.version import __version__
+from metro.files.disk.scratch import temporary_files
+
+_LONGEST_VERSION = 40
 
 
-@dataclass(frozen=True)
-class _Recomputed:
-    result: Certification
-    validation: Validation | None
-    style: Style
+class _Format(BaseModel):
+    format: int
 
 
 def verify(
     path: Path,
-    data: Path | None = None,
+    data: Sequence[Path] = (),
     trusted: Sequence[Path] = (),
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> Verification:
-    """`data` holds the raw files, for a certificate without them. `trusted` are signers' certificates."""
+    """`data` are archives, or folders to look in, besides the PDF's own. `trusted` are signers' certificates."""
     anchors = []
     for anchor in trusted:
         with located(anchor):
             anchors += read_certificates(read_bytes(anchor, MEBIBYTE))
+    for place in data:
+        if not place.exists():
+            raise InputError(f"{place}: there is no such archive or folder")
     with located(path):
         pdf = read_pdf(path)
-        manifest = read_manifest(pdf.attachments)
-        if not (manifest.raw_data or data):
-            raise InputError(
-                "the raw data are not attached; get them from the issuer, and name their folder with --data"
-            )
-        verification = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [], len(manifest.files))
-        verification.add(map(Difference, signature_faults(verification.signatures, bool(trusted))))
-        verification.add(_check_version(manifest))
-        for name in unlisted(manifest, pdf.attachments):
-            verification.add([Difference(f"The attachment {quoted(name)} is not listed in the evidence.")])
-        if recomputed := _recompute(pdf, manifest, data, verification, executor, progress):
-            _compare(pdf, manifest, recomputed, verification)
-            verification.second_opinion += _second_opinion(manifest, recomputed.result)
-        verification.notes += _notes(manifest)
-    return verification
-
-
-def _version(manifest: Manifest) -> str:
-    return manifest.software.get("metro", "")[:40]
-
-
-def _is_earlier_release(manifest: Manifest) -> bool:
-    """Only then may the wording differ from today's. A version that was never released earns no lighter check."""
-    return _version(manifest) in RELEASES and _version(manifest) != __version__
-
-
-def _check_version(manifest: Manifest) -> Iterator[Outcome]:
-    version = _version(manifest)
-    edition = manifest.options.edition
-    if version in RELEASES:
-        if edition != RELEASES[version].edition:
-            yield Difference(f"The evidence names edition {edition} of the rules, which metro {version} did not use.")
-    elif not (version == __version__ or is_later(version)):
-        yield Difference(f"The evidence names metro {quoted(version)}, which was never released.")
-    elif edition not in EDITIONS:
-        raise InputError(
-            f"the certificate is from metro {version}, with later rules than {__version__} has; upgrade metro"
-        )
-
-
-def _recompute(
-    pdf: PdfFile,
-    manifest: Manifest,
-    data: Path | None,
-    verification: Verification,
-    executor: Executor | None,
-    progress: Progress | None,
-) -> _Recomputed | None:
-    """By the certificate's own edition of the rules. None where the evidence gives no result."""
-    options = manifest.options
-    if options.edition not in EDITIONS:
-        return None
-    for own in options.contributions:
-        why = f"“{own.title}” was computed in Python, and is taken as stored."
-        verification.add([Unchecked("a contribution that was computed in Python", why)])
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name).resolve()
-        access, changed = unpack(manifest, pdf.attachments, folder, data)
-        access.edition = options.edition
-        verification.add(map(Difference, changed))
+        if not {SEAL, RESULTS} & set(pdf.attachments):
+            raise InputError(f"the PDF carries no {SEAL} and {RESULTS}: it is no certificate of metro's, or a print")
+        with parsing():
+            found = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [])
+        found.altered += signature_faults(found.signatures)
+        found.untrusted += trust_faults(found.signatures) if trusted else ()
         try:
-            files = read_campaign(folder / manifest.campaign, access)
-            sampling = Sampling(*options.monte_carlo) if options.monte_carlo else None
-            result = evaluate(files, _replayed(manifest), sampling, progress, executor, options.edition)
-            if options.edition == 1:
-                opinions = _opinion_on_reading(manifest, files, result, progress, executor)
-                verification.second_opinion += [opinion.replace(f"{folder}/", "") for opinion in opinions]
-            validation = None
-            if options.validation:
-                from metro.api.simulate import validate, with_verdict
+            evidence = _read_evidence(pdf.attachments.get(SEAL))
+            stored = parsed(Stored, pdf.attachments.get(RESULTS), RESULTS)
+            _check_intact(found, pdf, evidence, stored)
+            if not found.altered and (archive := _archive(found, pdf, evidence, path, data)):
+                judge_results(found, stored, _recompute(archive, executor, progress))
+                found.archive = archive.name
+                _note_the_run(found, archive)
+        except Altered as fault:
+            found.altered.append(f"{fault}.")
+        except NotConfirmed as fault:
+            found.unconfirmed.append(f"{fault}.")
+    if found.made_by and not found.same_release:
+        found.notes.append(f"It was made by metro {found.made_by}. Use that version to reproduce it exactly.")
+    return found
 
-                validation = validate(result, *options.validation, executor=executor, progress=progress)
-                result = with_verdict(result, validation)
-            return _Recomputed(result, validation, Style(*read_style(files)))
+
+def recorded_inputs(path: Path) -> set[str]:
+    """The SHA-256 of each file that a certificate in its output folder rests on."""
+    evidence = _read_evidence(read_attachment(path, SEAL))
+    manifest = evidence if isinstance(evidence, Manifest) else open_archive(path.with_name(ARCHIVE), ARCHIVE).manifest
+    return {file.sha256 for file in manifest.files}
+
+
+def _read_evidence(content: bytes | None) -> Seal | FirstFormat:
+    match parsed(_Format, content, SEAL).format:
+        case 1:
+            return parsed(FirstFormat, content, SEAL)
+        case later if later > 2:
+            raise InputError(f"{SEAL} has a format that this release does not know; upgrade metro")
+    return parsed(Seal, content, SEAL)
+
+
+def _check_intact(found: Verification, pdf: PdfFile, evidence: Seal | FirstFormat, stored: Stored) -> None:
+    found.made_by = evidence.metro_version[:_LONGEST_VERSION]
+    found.certificate = stored.certificate
+    found.values = [Compared(value) for value in stored.values() if value.role != "function"]
+    if not found.values:
+        raise Altered(f"{RESULTS} states no value")
+    if isinstance(evidence, FirstFormat):
+        found.altered += evidence.alterations(pdf, stored)
+        why = "Its release recorded no digest of them. Compare the values below with those that you see."
+        found.unchecked.append(Unchecked("what the pages draw, and the XML", why))
+        return
+    found.has_digest = True
+    found.altered += evidence.alterations(pdf)
+    for page in dict.fromkeys(signature.page for signature in visible_signatures(pdf)):
+        found.unchecked.append(Unchecked("what a visible signature shows", f"Page {page} has one."))
+
+
+def _archive(
+    found: Verification, pdf: PdfFile, evidence: Seal | FirstFormat, path: Path, data: Sequence[Path]
+) -> Archive | None:
+    if isinstance(evidence, FirstFormat):
+        archive, lacking = evidence.archive(pdf, data), "its records from the issuer, and name their folder"
+    else:
+        archive, lacking = find_archive(evidence, pdf, path, data), f"{ARCHIVE} from the issuer, and name it"
+        if archive and archive.manifest.contents_sha256 != evidence.contents.sha256:
+            raise Altered("The pages or attachments are not those that the archive records")
+    if not archive:
+        found.notes.append(f"To recompute it, get {lacking} with --data.")
+    return archive
+
+
+def _recompute(archive: Archive, executor: Executor | None, progress: Progress | None) -> Certification:
+    """Monte Carlo and the coverage test move no value and no U, and are not repeated."""
+    contributions = [_replayed(own) for own in archive.manifest.options.contributions]
+    with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as name:
+        folder = Path(name).resolve()
+        access = unpack(archive, folder)
+        try:
+            with watched(access):  # It holds back the readers' warnings, which are for whoever issued it.
+                files = read_campaign(folder / archive.manifest.campaign, access)
+                return evaluate(files, contributions, None, progress, executor, in_spite_of_holds=True)
         except InputError as error:
-            verification.add([Difference(f"The evidence gives no result: {str(error).replace(f'{folder}/', '')}")])
-            return None
+            reason = str(error).replace(f"{folder}{os.sep}", "")
+            raise NotConfirmed(f"Today’s rules give no result from {archive.name}: {reason}") from None
 
 
-def _compare(pdf: PdfFile, manifest: Manifest, recomputed: _Recomputed, verification: Verification) -> None:
-    """The stored results against the recomputed ones; then the XML and the pages against the stored results."""
-    result = recomputed.result
-    try:
-        everything, stored = read_stored(pdf.attachments["results.json"])
-    except InputError as error:
-        verification.add([Difference(f"{error}.")])
-        return
-    if stored.metro_version != _version(manifest):
-        verification.add([Difference("results.json and evidence.json name different versions of metro.")])
-    todays_wording = not _is_earlier_release(manifest)
-    same = is_same_computation(stored, result)
-    verification.largest_difference = largest_difference(stored, result)
-    check = ResultsCheck(result, all_keys=todays_wording, same=same, words=todays_wording and same)
-    verification.add(check.differences(everything, json.loads(results_json(result, recomputed.validation))))
-    verification.add(check_acceptances(stored, result))
-
-    release = RELEASES.get(_version(manifest), NEWEST)
-    xml = pdf.attachments.get("certificate.xml", b"")
-    verification.add(check_xml(xml, release, stored, result.campaign))
-    if todays_wording and same:
-        verification.add(first_difference(xml, certificate_xml(result)))
-
-    style = recomputed.style
-    printed = Printed(read_pages(pdf.content), layout_of(style.template), release, stored, result, style.logo)
-    digest = list_digest({file.path: file.sha256 for file in manifest.files})
-    verification.add(check_page_count(printed, manifest.pages))
-    verification.add(check_overlays(printed))
-    if result.campaign.report:
-        verification.add(check_reported_values(printed))
-    else:
-        verification.add(check_certified_values(printed))
-        if len(stored.certified) == len(result.certified):
-            verification.add(check_tables(printed, tolerance=0.0 if same else AGREEMENT))
-    verification.add(check_facts(printed, digest))
-    if not todays_wording:
-        verification.add([_rest_unchecked(f"They are those of metro {_version(manifest)}.")])
-    elif not printed.layout.standard:
-        verification.add([_rest_unchecked("They come from the laboratory’s template, which is never run.")])
-    else:
-        enclosures = Enclosures(len(manifest.files), digest, manifest.raw_data)
-        verification.add(_against_todays_pages(pdf, printed, recomputed, enclosures, same))
-
-
-def _rest_unchecked(why: str) -> Unchecked:
-    return Unchecked("the wording, the plots and the annexes’ lesser figures", why)
-
-
-def _against_todays_pages(
-    pdf: PdfFile, printed: Printed, recomputed: _Recomputed, enclosures: Enclosures, same: bool
-) -> Iterator[Outcome]:
-    result = recomputed.result
-    try:
-        style = Style(recomputed.style.logo)
-        if result.campaign.report:
-            html = report_html(result, style, enclosures)
-        else:
-            html = certificate_html(result, draw_figures(result), style, recomputed.validation, enclosures)
-    except InputError as error:  # This machine lacks a font.
-        yield _rest_unchecked(f"They cannot be made here: {error}.")
-        return
-    yield from check_wording(printed, html, figures_too=same)
-    if not same:
-        yield Unchecked("the plots and the annexes’ lesser figures", "The results agree, but not to the last digit.")
-    elif recomputed.style.template is not None:
-        yield Unchecked("the plots", "The laboratory’s template, which is never run, changes how the pages are drawn.")
-    else:
-        yield from _drawings(pdf, html)
-
-
-def _drawings(pdf: PdfFile, html: str) -> Iterator[Outcome]:
-    try:
-        write_archival_pdf(html, {}, None, stream := io.BytesIO())
-    except InputError as error:  # This machine lacks Pango, or a font.
-        yield Unchecked("the plots", f"The pages cannot be drawn here: {error}.")
-        return
-    if pdf.drawings != PdfFile(stream.getvalue()).drawings:
-        yield Unchecked("the plots", "The pages are drawn otherwise than here: other fonts or libraries, or an edit.")
-
-
-def _opinion_on_reading(
-    manifest: Manifest,
-    files: CampaignFiles,
-    result: Certification,
-    progress: Progress | None,
-    executor: Executor | None,
-) -> list[str]:
-    """The files as today's readers read them. The rules stay the certificate's, so that only the reading differs."""
-    access = replace(files.access, edition=None, held=[])  # Today's warnings are not about what was issued.
-    opinions: list[str] = []
-    try:
-        with watched(access):
-            todays_files = read_campaign(files.path, access)
-            opinions += opinion_on_units(files.campaign, todays_files.campaign)
-            campaign, shots = judge_campaign(todays_files, progress, executor)
-        opinions += opinion_on_shots(result.shots, shots)
-        opinions += opinion_on_values(result, certify_shots(campaign, shots, result.rules, _replayed(manifest)))
-    except InputError as error:
-        opinions.append(f"Today’s reading of the files would refuse this campaign: {error}")
-    return opinions
-
-
-def _second_opinion(manifest: Manifest, result: Certification) -> list[str]:
-    rules = rules_of(result.campaign)
-    if rules.edition == result.rules.edition:
-        return []
-    try:
-        evaluated = evaluate_samples if result.campaign.report else certify_shots
-        today = evaluated(result.campaign, result.shots, rules, _replayed(manifest))
-    except InputError as error:
-        return [f"Today’s rules would refuse this campaign: {error}"]
-    return list(second_opinion(result, today))
-
-
-def _notes(manifest: Manifest) -> Iterator[str]:
-    yield from (
-        f"“{own.title}” was computed in Python, and is taken as stored." for own in manifest.options.contributions
-    )
-    theirs = {name: manifest.software.get(name, "?")[:20] for name in software()}
-    if others := [f"{name} {theirs[name]}" for name, version in software().items() if theirs[name] != version]:
-        yield f"The certificate was made with other versions: {', '.join(others)}."
-    if is_later(_version(manifest)):
-        yield f"This is metro {__version__}, and it has checked the file as one of its own. Upgrade if that fails."
-
-
-def _replayed(manifest: Manifest) -> list[Contribution]:
-    return [_replay(own) for own in manifest.options.contributions]
-
-
-def _replay(own: OwnContribution) -> Contribution:
+def _replayed(own: OwnContribution) -> Contribution:
     def value(series: Series) -> float | None:
         rows = [row for row in own.values if row[0] == series.specimen_id] or own.values
         _, _, relative = min(rows, key=lambda row: abs(row[1] - series.temperature))
         return relative
 
     return Contribution(own.id, own.title, value, type=own.type, scope=own.scope)
+
+
+def _note_the_run(found: Verification, archive: Archive) -> None:
+    manifest = archive.manifest
+    found.files = len(manifest.files)
+    found.notes.append(f"It was recomputed from {archive.name} ({found.files} files).")
+    for own in manifest.options.contributions:
+        why = f"“{own.title}” is taken as stored."
+        found.unchecked.append(Unchecked("a contribution that was computed in Python", why))
+    if found.same_release and (others := list(_other_libraries(manifest))):
+        found.notes.append(f"It was made with other versions: {', '.join(others)}.")
+
+
+def _other_libraries(manifest: Manifest) -> Iterator[str]:
+    for name, version in software().items():
+        if (theirs := manifest.software.get(name, "unknown")[:_LONGEST_VERSION]) != version:
+            yield f"{name} {theirs}"

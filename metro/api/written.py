@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
-from metro.files.disk.atomic_replacement import Outputs
 from metro.files.disk.output import publish
+from metro.files.disk.replacement import Outputs
 
 _Result = TypeVar("_Result")
 
@@ -40,10 +40,15 @@ def try_layout(lay_out: Callable[..., _Result], *arguments: Any) -> _Result | No
 
 
 def publish_with_pdf(
-    folder: Path, name: str, pdf: bytes | Path | NoPdf, companions: Outputs, inputs: Iterable[Path] = ()
+    folder: Path,
+    name: str,
+    pdf: bytes | Path | NoPdf,
+    companions: Outputs,
+    inputs: Iterable[Path] = (),
+    family: str | None = None,
 ) -> Written:
     """Without the new PDF the earlier one goes all the same, since it does not belong to the new results."""
     if not isinstance(pdf, NoPdf):
-        return Written(publish(folder, {name: pdf, **companions}, inputs))
-    paths = publish(folder, {name: None, **companions}, inputs)
+        return Written(publish(folder, {name: pdf, **companions}, inputs, family=family))
+    paths = publish(folder, {name: None, **companions}, inputs, family=family)
     return Written(paths, f"{folder / name} is missing, and all else is written: {pdf.reason}")

@@ -132,7 +132,7 @@ class ShotEntry:
     energy: float | None = None
     pulse_width: float | None = None
     gain: float | None = None
-    note: str | None = None
+    reason: str | None = None  # For excluding or keeping it. The certificate prints this, and never a note.
     run: str | None = None  # Such as "heating" or "cooling".
     level: str | None = None  # The shots table's name for its level.
     spot_diameter: float | None = None  # The detector's, as the shot's file states it.

@@ -32,7 +32,6 @@ from metro.gum.monte_carlo.propagation import monte_carlo
 
 _ROUGH_PASSES = 2  # The first has no dα/dT at all. After the second, a third would not change it noticeably.
 _MOST_LISTED = 10
-_FIRST_EDITION_TO_ACCEPT = 2
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def certify_shots(
 ) -> Certification:
     """`shots` are in the order of the campaign's entries. `extra` contributions are the user's own."""
     used = _used(campaign, shots)
-    require_size_within_limits(campaign, [reading_of(shot.entry, shot.fit.repeats) for shot in used], rules.choices)
+    require_size_within_limits(campaign, [reading_of(shot.entry, shot.fit.repeats) for shot in used])
     require_few_set_aside(shots)
     final = _final_pass(campaign, used, rules, extra)
     values = [floored(value, campaign.cmc) for value in final.certified()]
@@ -87,9 +86,7 @@ def certify_shots(
         indicative=tuple(indicative),
         reported=tuple(reported),
     )
-    findings = [*findings_of(result), *of_the_properties]
-    if rules.edition >= _FIRST_EDITION_TO_ACCEPT:
-        findings = with_reasons(findings, campaign.accept)
+    findings = with_reasons([*findings_of(result), *of_the_properties], campaign.accept)
     return replace(result, findings=tuple(findings))
 
 
@@ -121,12 +118,11 @@ def _used(campaign: Campaign, shots: Sequence[Shot]) -> list[UsedShot]:
 
 def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: Sequence[Contribution]) -> Pass:
     """dα/dT is needed to refer the shots to their level, and comes from the result. Rough passes settle it."""
-    levels = group_levels((shot for shot in used if shot.entry.specimen is not campaign.reference), rules.choices)
+    levels = group_levels(shot for shot in used if shot.entry.specimen is not campaign.reference)
     rough = rules.rough or rules
-    rough_choices = replace(rough.choices, examine=False)  # What it charges moves no value.
     slopes: list[float | None] = [None] * len(levels)
     for _ in range(_ROUGH_PASSES):
-        rough_pass = one_pass(campaign, rough_choices, Ledger(rough.contributions), levels, slopes)
+        rough_pass = one_pass(campaign, rough.choices, Ledger(rough.contributions), levels, slopes, rough=True)
         slopes = rough_pass.slopes(campaign)
     return one_pass(campaign, rules.choices, Ledger(_contributions(campaign, rules, extra)), levels, slopes)
 
@@ -154,7 +150,7 @@ def _contributions(campaign: Campaign, rules: Rules, extra: Sequence[Contributio
         contributions.append(instrument_check.contribution_of(campaign))
     contributions += extra
     # A laboratory may have a term of its own by this name. The charges then join it.
-    if rules.choices.examine and all(contribution.id != model.CONTRIBUTION.id for contribution in contributions):
+    if all(contribution.id != model.CONTRIBUTION.id for contribution in contributions):
         contributions.append(model.CONTRIBUTION)
     return contributions
 

@@ -34,7 +34,7 @@ for _command, _summary in (
     (demo, "Simulate a graphite set and certify it."),
     (init, "Write or draft a campaign's files."),
     (certify, "Fit the shots and write the certificate."),
-    (verify, "Recompute a certificate from its PDF."),
+    (verify, "Check that a certificate is intact, and recompute it."),
     (fit, "Fit single shots."),
     (plan, "Choose a thickness and predict the budget."),
     (simulate, "Write a campaign from the virtual instrument."),

@@ -61,11 +61,12 @@ def _certify(
     helper: "Executor",
 ) -> None:
     from metro.api.certify import evaluate
-    from metro.api.documents import Run, load_writers, read_key, usual_folder, write_documents
+    from metro.api.documents import Run, attached_inputs, load_writers, read_key, usual_folder, write_documents
     from metro.api.parallel import OneRound, processes
     from metro.certification.certify import Sampling
     from metro.files.campaign.campaign_file import read_campaign
     from metro.files.disk.issued import refuse_issued
+    from metro.report.attached_files import attached_files
     from metro.report.certificate.reported_table import reported_table, terminal_titles
     from metro.report.certificate.tables import certified_table, indicative_table, monte_carlo_table
     from metro.report.findings import gravest_first, line
@@ -107,6 +108,8 @@ def _certify(
     if intervals := monte_carlo_table(result):
         show_table(*intervals, align="rrrrrl")
     typer.echo(f"{sum(shot.used for shot in result.shots)} of {len(result.shots)} shots used.")
+    if attached := attached_inputs(files):
+        show_lines(attached_files(attached), err=True)
     show_written(written)
 
 

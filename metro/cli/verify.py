@@ -1,6 +1,5 @@
 """metro verify"""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -12,24 +11,28 @@ from metro.cli.terminal import progress_bar, show_lines
 
 def verify(
     certificate: Annotated[Path, typer.Argument(metavar="CERTIFICATE.pdf", show_default=False)],
-    data: Annotated[Path | None, option("DIR", "A folder that holds the raw data, if they are not attached.")] = None,
+    data: Annotated[
+        list[Path] | None, option("PATH", "The evidence.zip, or a folder that holds it. Repeatable.")
+    ] = None,
     trust: Annotated[list[Path] | None, option("FILE", "Require a signature under this X.509 certificate.")] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Also fail if anything could not be checked.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Also fail if it is not recomputed, or anything is not checked.")
+    ] = False,
     json: Json = False,
 ) -> None:
-    """Recompute a certificate from its PDF alone, and exit with 1 if anything differs.
+    """Check that a certificate is intact, and recompute it from its archive. Exit with 1 if either fails.
 
     Example: metro verify reports/certificate.pdf
     """
     from metro.api import verify as api
     from metro.api.parallel import processes
-    from metro.evidence.verdict_text import ORIGIN, verdict_lines
+    from metro.evidence.verdict_text import verdict_json, verdict_lines
     from metro.report.typesetting.json_text import dump
 
     with processes() as executor, progress_bar("Recomputing") as progress:
-        found = api.verify(certificate, data, trust or (), executor, progress)
+        found = api.verify(certificate, data or (), trust or (), executor, progress)
     if json:
-        typer.echo(dump({"verified": found.passes(strict), **asdict(found), "origin": ORIGIN}), nl=False)
+        typer.echo(dump(verdict_json(found, strict)), nl=False)
     else:
         show_lines(verdict_lines(found, strict))
     if not found.passes(strict):

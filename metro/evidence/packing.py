@@ -1,45 +1,45 @@
-"""The evidence that a certificate carries: the files that were read, and evidence.json, which lists them."""
+"""Writing evidence.zip, which holds every file that was read, and sealing the PDF that belongs to it.
 
-import hashlib
+The process that does this is given only paths and digests, so it need load no numerical library.
+"""
+
 import json
 import os
 import platform
 import zipfile
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from datetime import date
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from metro.errors import InputError, located
+from metro.evidence.drawing import page_digests
+from metro.evidence.seal import ARCHIVE, SEAL, Contents, Seal
 from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.pdf import MAX_ATTACHED_BYTES, attach, read_pdf
 from metro.files.disk.read_log import Access
-from metro.report.typesetting.attachments import Attached
+from metro.files.disk.written import digest
 from metro.version import __version__
 
-MANIFEST, RAW_DATA = "evidence.json", "raw-data-{}.zip"
-MAX_RAW_BYTES, MAX_PACKED_BYTES = 4096 * MEBIBYTE, 400 * MEBIBYTE
-_VOLUME = 4 * MEBIBYTE  # One is in memory at a time.
-_LARGEST = 69 * MEBIBYTE  # PDF readers refuse to unpack an attachment that is much larger.
-_RESERVED = (MANIFEST, "results.json", "certificate.xml")
+MANIFEST = "manifest.json"
+INPUTS = "inputs/"
+MAX_INPUT_BYTES = 8192 * MEBIBYTE
 _LIBRARIES = ("numpy", "scipy", "uncertainties", "pint", "jinja2", "matplotlib", "weasyprint")
 
 
 @dataclass(frozen=True)
-class Inputs:
-    """What was read. It is only paths and digests, so the process that packs them need load no numerical library."""
+class Packed:
+    """An archive that has its inputs, and still lacks its `manifest`."""
 
-    campaign: Path
-    described: tuple[Path | None, ...]  # These are attached one by one, and all others as raw data.
-    access: Access
-    raw_data: bool
+    path: Path
+    manifest: dict[str, Any]
 
-
-@dataclass(frozen=True)
-class Evidence:
-    attachments: dict[str, Attached]
-    digest: str
-    files: int
+    @property
+    def digests(self) -> dict[str, str]:
+        return {file["path"]: file["sha256"] for file in self.manifest["files"]}
 
 
 def software() -> dict[str, str]:
@@ -52,10 +52,10 @@ def software() -> dict[str, str]:
     return {"metro": __version__, "python": platform.python_version(), **{name: installed(name) for name in _LIBRARIES}}
 
 
-def list_digest(digests: dict[str, str]) -> str:
+def list_digest(digests: Mapping[str, str]) -> str:
     """The SHA-256 of what sha256sum prints for the files, in the order of their names."""
     listing = "".join(f"{digests[name]}  {name}\n" for name in sorted(digests))
-    return hashlib.sha256(listing.encode(errors="backslashreplace")).hexdigest()
+    return digest(listing.encode(errors="backslashreplace"))
 
 
 class _Places:
@@ -73,74 +73,84 @@ class _Places:
         return Path(self.others.setdefault(os.path.realpath(folder), f"_elsewhere/{len(self.others) + 1}"))
 
     def _file(self, path: Path) -> str:
-        """A file that links give several names has one place."""
-        return self.real.setdefault(os.path.realpath(path), (self.folder(path.parent) / path.name).as_posix())
+        """A file that links give several names has one place. A ZIP file's names are UTF-8."""
+        place = (self.folder(path.parent) / path.name).as_posix().encode(errors="replace").decode()
+        return self.real.setdefault(os.path.realpath(path), place)
 
 
-def gather_evidence(files: Inputs, options: dict[str, Any], scratch: Path) -> Evidence:
-    """`options` are those of the run that bear on its results. The raw data are packed into files in `scratch`."""
-    places, digests = _Places(files.campaign.parent), files.access.digests
-    paths = {places.file(path): path for path in digests}
-    attachments, attached = dict[str, Attached](), dict[str, str]()
-    for path in filter(digests.__contains__, filter(None, files.described)):
-        if (place := places.file(path)) not in attached:
-            name = path.name
-            while name in attachments or name in _RESERVED or name.startswith("raw-data-"):
-                name = f"_{name}"
-            attachments[name], attached[place] = _unchanged(path, digests[path]), name
-    if files.raw_data:
-        raw = {place: path for place, path in sorted(paths.items()) if place not in attached}
-        attachments |= {path.name: path for path in _volumes(raw, digests, scratch)}
-    unread = {path: reason for path, reason in files.access.unread.items() if path not in digests}
+def places_of(campaign: Path, inputs: Iterable[Path]) -> list[str]:
+    """Their names in the archive."""
+    return sorted(set(map(_Places(campaign.parent).file, inputs)))
+
+
+def pack_inputs(campaign: Path, access: Access, options: dict[str, Any], archive: Path) -> Packed:
+    """`options` are those of the run that bear on its results. One file at a time is in memory."""
+    places, digests = _Places(campaign.parent), access.digests
+    paths = dict(sorted({places.file(path): path for path in digests}.items()))
+    size = 0
+    with zipfile.ZipFile(archive, "w") as zipped:
+        for place, path in paths.items():
+            content = _unchanged(path, digests[path])
+            if (size := size + len(content)) > MAX_INPUT_BYTES:
+                raise InputError("the input files pass the archive's limit of 8 GiB; divide the campaign")
+            _add(zipped, INPUTS + place, content)
+    unread = {path: reason for path, reason in access.unread.items() if path not in digests}
     links = {
         (places.folder(folder).as_posix(), name): places.file(path)
-        for (folder, name), path in files.access.names.items()
+        for (folder, name), path in access.names.items()
         if (path in digests or path in unread) and places.file(path) != (places.folder(folder) / name).as_posix()
     }
     manifest = {
-        "format": 1,
+        "format": 2,
         "software": software(),
         "options": options,
-        "campaign": places.file(files.campaign),
-        "raw_data": files.raw_data,
-        "files": [
-            {"path": place, "sha256": digests[path], "attachment": attached.get(place)}
-            for place, path in sorted(paths.items())
-        ],
+        "campaign": places.file(campaign),
+        "files": [{"path": place, "sha256": digests[path]} for place, path in paths.items()],
         "links": [{"folder": folder, "name": name, "path": path} for (folder, name), path in sorted(links.items())],
         "unread": {places.file(path): reason for path, reason in unread.items()},
     }
-    attachments[MANIFEST] = partial(_with_pages, manifest)
-    return Evidence(attachments, list_digest({place: digests[path] for place, path in paths.items()}), len(paths))
+    return Packed(archive, manifest)
 
 
-def _with_pages(manifest: dict[str, Any], pages: int) -> bytes:
-    return json.dumps(manifest | {"pages": pages}, indent=1).encode()
+def close_archive(packed: Packed, results: bytes, contents: Contents | None = None) -> None:
+    """`results` are the laboratory's, in full. There are no `contents` where no PDF could be made."""
+    manifest = packed.manifest | {"contents_sha256": contents and contents.sha256}
+    with zipfile.ZipFile(packed.path, "a") as zipped:
+        _add(zipped, "results.json", results)
+        _add(zipped, MANIFEST, json.dumps(manifest, indent=1).encode())
 
 
-def _unchanged(path: Path, digest: str) -> bytes:
+def seal_pdf(
+    pdf: Path, data: Mapping[str, bytes], packed: Packed, results: bytes, day: date | None, *, raw_data: bool
+) -> None:
+    """Close the archive, and attach the customer's `data` and the seal to the printed pages."""
+    printed = read_pdf(pdf)
+    contents = Contents(pages=page_digests(printed), attachments={name: digest(data[name]) for name in sorted(data)})
+    close_archive(packed, results, contents)
+    seal = Seal(
+        metro_version=__version__,
+        contents=contents,
+        inputs_sha256=list_digest(packed.digests),
+        archive_sha256=digest(packed.path),
+        archive_attached=raw_data,
+    )
+    attachments = {**data, SEAL: seal.text()}
+    if raw_data:
+        if packed.path.stat().st_size > MAX_ATTACHED_BYTES:
+            raise InputError("the archive passes the 400 MiB that a PDF can carry; remove [certificate] raw_data")
+        attachments[ARCHIVE] = packed.path.read_bytes()
+    attach(printed, attachments, day, pdf)
+
+
+def _unchanged(path: Path, sha256: str) -> bytes:
     with located(path):
-        content = read_bytes(path, MAX_RAW_BYTES, or_empty=True)
-        if hashlib.sha256(content).hexdigest() != digest:
+        content = read_bytes(path, MAX_INPUT_BYTES, or_empty=True)
+        if digest(content) != sha256:
             raise InputError("the file changed during the run; run again")
     return content
 
 
-def _volumes(raw: dict[str, Path], digests: dict[Path, str], folder: Path) -> list[Path]:
-    volumes, waiting, size = dict[Path, int](), list(raw.items())[::-1], 0
-    while waiting:
-        volume = folder / RAW_DATA.format(len(volumes) + 1)
-        with volume.open("wb") as stream, zipfile.ZipFile(stream, "w") as archive:
-            while waiting and stream.tell() < _VOLUME:
-                place, path = waiting.pop()
-                size += len(content := _unchanged(path, digests[path]))
-                entry = zipfile.ZipInfo(place)  # With no date, so that the bytes repeat.
-                entry.external_attr = 0o644 << 16
-                archive.writestr(entry, content, zipfile.ZIP_DEFLATED, 1)
-        volumes[volume] = volume.stat().st_size
-        if size > MAX_RAW_BYTES or sum(volumes.values()) > MAX_PACKED_BYTES or volumes[volume] > _LARGEST:
-            raise InputError(
-                "the raw files pass what a certificate can carry (4 GiB; compressed, 400 MiB in all and 65 MiB each); "
-                "set [certificate] raw_data = false"
-            )
-    return list(volumes)
+def _add(zipped: zipfile.ZipFile, name: str, content: bytes) -> None:
+    entry = zipfile.ZipInfo(name)  # With no date, so that the bytes repeat.
+    entry.external_attr = 0o644 << 16
+    zipped.writestr(entry, content, zipfile.ZIP_DEFLATED, 1)

@@ -1,24 +1,33 @@
-"""A certificate's attachments, which are untrusted, to a campaign's files in an empty folder."""
+"""Finding a certificate's archive, and unpacking it into an empty folder. Nothing in it is trusted."""
 
-import hashlib
 import io
-import os
 import re
 import zipfile
 import zlib
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from functools import cache, cached_property
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from metro.errors import InputError, quoted
-from metro.evidence.packing import MANIFEST, MAX_RAW_BYTES, RAW_DATA
-from metro.files.disk.paths import read_bytes
+from metro.evidence.packing import INPUTS, MANIFEST, MAX_INPUT_BYTES
+from metro.evidence.seal import ARCHIVE, Seal
+from metro.files.disk.pdf import PdfFile
 from metro.files.disk.read_log import Access
+from metro.files.disk.written import digest
 from metro.files.records.reading import MAX_RECORD_BYTES
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+
+class Altered(InputError):
+    """The PDF is not as metro wrote it."""
+
+
+class NotConfirmed(InputError):
+    """The archive is not the certificate's, or gives no result."""
 
 
 def _inside(place: str) -> str:
@@ -30,10 +39,9 @@ def _inside(place: str) -> str:
 _Place = Annotated[str, Field(min_length=1, max_length=1000), AfterValidator(_inside)]
 
 
-class _File(BaseModel):
+class ListedFile(BaseModel):
     path: _Place
     sha256: str
-    attachment: str | None = None
 
 
 class _Link(BaseModel):
@@ -52,143 +60,114 @@ class OwnContribution(BaseModel):
     values: list[tuple[str, float, float | None]] = Field(min_length=1)
 
 
-class Options(BaseModel):
-    monte_carlo: tuple[int | None, int | None] | None = None  # Trials and seed.
-    validation: tuple[int, int] | None = None  # Runs and seed.
+class _Options(BaseModel):
     contributions: list[OwnContribution] = Field([], max_length=100)
-    edition: int = Field(1, ge=1)  # Of the rules. Release 0.1.0 did not record it.
 
 
 class Manifest(BaseModel):
-    format: Literal[1]
     software: dict[str, str]
-    options: Options
+    options: _Options
     campaign: _Place
-    raw_data: bool
-    pages: int | None = None
-    files: list[_File] = Field(max_length=500_000)
+    files: Sequence[ListedFile] = Field(max_length=500_000)
     links: list[_Link] = Field(max_length=500_000)
     unread: dict[_Place, Annotated[str, Field(max_length=200)]] = Field({}, max_length=500_000)
+    contents_sha256: str | None = None  # Of the PDF that was made with it.
 
 
-def read_manifest(attachments: Mapping[str, bytes]) -> Manifest:
-    if MANIFEST not in attachments or "results.json" not in attachments:
-        raise InputError(f"the PDF carries no {MANIFEST} and results.json: it is no certificate of metro's, or a print")
+@dataclass(frozen=True)
+class Archive:
+    """`read` gives a listed file's content, or None if it is missing or damaged."""
+
+    name: str  # For the verdict.
+    manifest: Manifest
+    read: Callable[[ListedFile], bytes | None]
+
+
+def parsed(model: type[_Model], content: bytes | None, name: str, fault: type[InputError] = Altered) -> _Model:
+    if content is None:
+        raise fault(f"{name} is missing")
     try:
-        return Manifest.model_validate_json(attachments[MANIFEST])
+        return model.model_validate_json(content)
     except ValidationError as error:
         first = error.errors()[0]
-        place = quoted(".".join(map(str, first["loc"])))
-        raise InputError(f"{MANIFEST} is damaged, or is from a later metro: {place}: {first['msg']}") from None
+        place = f" at {quoted('.'.join(map(str, first['loc'])))}" if first["loc"] else ""
+        raise fault(f"{name} is damaged{place}: {first['msg']}") from None
 
 
-def unlisted(manifest: Manifest, attachments: Mapping[str, bytes]) -> Iterator[str]:
-    """Attachments, and files inside the archives of raw data, that the evidence does not account for."""
-    listed = {MANIFEST, "results.json", "certificate.xml", *(file.attachment for file in manifest.files)}
-    packed = {file.path for file in manifest.files if not file.attachment}
-    archives = dict(_archives(attachments)) if manifest.raw_data else {}
-    yield from (name for name in attachments if name not in listed and name not in archives)
-    for name, archive in archives.items():
-        for member in archive.namelist():
-            if member not in packed:
-                yield f"{name}: {member}"
-            packed.discard(member)  # A second copy is not accounted for either.
+def find_archive(seal: Seal, pdf: PdfFile, path: Path, data: Sequence[Path]) -> Archive | None:
+    """It is known by its SHA-256. None if there is no archive at hand, and none was named.
 
-
-def _archives(attachments: Mapping[str, bytes]) -> Iterator[tuple[str, zipfile.ZipFile]]:
-    for name in (RAW_DATA.format(at + 1) for at in range(len(attachments))):
+    Whoever names `data` asks whether the PDF belongs to an archive of theirs, so an attached one does not count then.
+    """
+    if seal.archive_attached and not data:
+        return open_archive(io.BytesIO(pdf.attachments[ARCHIVE]), "the attached archive")
+    others = []
+    for candidate in filter(Path.is_file, _candidates(path, data)):
         try:
-            yield name, zipfile.ZipFile(io.BytesIO(attachments.get(name, b"")))
-        except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            continue
+            if digest(candidate) == seal.archive_sha256:
+                return open_archive(candidate, str(candidate))
+        except OSError as error:
+            raise InputError(f"{candidate} cannot be read: {error.strerror}") from None
+        others.append(candidate)
+    if len(set(others)) == 1:
+        raise NotConfirmed(f"{others[0]} has changed, or is the archive of another certificate")
+    if data:
+        raise NotConfirmed(f"this certificate’s {ARCHIVE} is not in {' or '.join(map(str, data))}, or has changed")
+    return None
 
 
-def unpack(
-    manifest: Manifest, attachments: Mapping[str, bytes], folder: Path, data: Path | None
-) -> tuple[Access, list[str]]:
-    """Write the listed files, and no others. Returns a fence around them, and what differs from the list."""
-    differences, size = [], 0
-    for listed, content in _contents(manifest, attachments, data):
-        if content is None:
-            differences.append(f"{listed.path}: the file is listed, and is missing or damaged.")
-            continue
-        if _digest(content) != listed.sha256:
-            differences.append(f"{listed.path}: the file has changed; its SHA-256 is not the listed one.")
-        if (size := size + len(content)) > 2 * MAX_RAW_BYTES:
-            raise InputError("the attached files unpack to more than the limit of 8 GiB")
+def _candidates(path: Path, data: Sequence[Path]) -> Iterator[Path]:
+    if named := [place for place in data if place.is_file()]:
+        yield from named
+        return
+    yield path.with_name(ARCHIVE)
+    for folder in data:
+        yield from sorted(folder.rglob("*.[zZ][iI][pP]"))
+
+
+def open_archive(source: Path | io.BytesIO, name: str) -> Archive:
+    if not (zipped := zip_file(source)):
+        raise NotConfirmed(f"{name} is no ZIP file")
+    manifest = parsed(Manifest, member(zipped, MANIFEST), MANIFEST, NotConfirmed)
+    return Archive(name, manifest, lambda listed: member(zipped, INPUTS + listed.path))
+
+
+def zip_file(source: Path | io.BytesIO) -> zipfile.ZipFile | None:
+    try:
+        return zipfile.ZipFile(source)
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return None
+
+
+def member(zipped: zipfile.ZipFile, name: str) -> bytes | None:
+    """None if it is missing or damaged, or is larger than any file that metro reads."""
+    try:
+        about = zipped.getinfo(name)
+        is_bounded = about.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # Only these unpack in steps.
+        if not is_bounded or about.file_size > MAX_RECORD_BYTES:
+            return None
+        with zipped.open(about) as stream:
+            return stream.read(about.file_size + 1)
+    except (KeyError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError):
+        return None
+
+
+def unpack(archive: Archive, folder: Path) -> Access:
+    """Write the listed files, and no others. Returns a fence around them."""
+    size = 0
+    for listed in archive.manifest.files:
+        content = archive.read(listed)
+        if content is None or digest(content) != listed.sha256:
+            fault = "is missing from" if content is None else "has changed in"
+            raise NotConfirmed(f"{quoted(listed.path)} {fault} {archive.name}")
+        if (size := size + len(content)) > MAX_INPUT_BYTES:
+            raise InputError("the archive unpacks to more than the limit of 8 GiB")
         try:
             (folder / listed.path).parent.mkdir(parents=True, exist_ok=True)
             with (folder / listed.path).open("xb") as stream:
                 stream.write(content)
         except OSError as error:
             raise InputError(f"{quoted(listed.path)} cannot be unpacked: {error.strerror}") from None
-    names = {(folder / link.folder, link.name): folder / link.path for link in manifest.links}
-    unread = {folder / place: reason for place, reason in manifest.unread.items()}
-    return Access(names=names, unread=unread, fence=folder), differences
-
-
-def _contents(
-    manifest: Manifest, attachments: Mapping[str, bytes], data: Path | None
-) -> Iterator[tuple[_File, bytes | None]]:
-    members: dict[str, tuple[zipfile.ZipFile, zipfile.ZipInfo]] = {}
-    for _, archive in _archives(attachments):
-        members |= {each.filename: (archive, each) for each in archive.infolist()}
-    sizes = [each.file_size for _, each in members.values()]
-    if sum(sizes) > MAX_RAW_BYTES or max(sizes, default=0) > MAX_RECORD_BYTES:
-        raise InputError("the raw data unpack to more than the limit of 4 GiB, or hold a file too large for a record")
-    held = _HeldData(data) if data else None
-    for listed in manifest.files:
-        if listed.attachment:
-            yield listed, attachments.get(listed.attachment)
-        elif manifest.raw_data:
-            yield listed, _member(*members[listed.path]) if listed.path in members else None
-        elif held:
-            yield listed, held.content(listed)
-
-
-class _HeldData:
-    """Raw files that the issuer holds. One that is not in its place is looked for below, by name and SHA-256."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.namesakes = cache(self._namesakes)
-
-    @cached_property
-    def _by_name(self) -> dict[str, list[Path]]:
-        found = defaultdict(list)
-        for parent, _, names in os.walk(self.folder):
-            for name in names:
-                found[name].append(Path(parent, name))
-        return found
-
-    def _namesakes(self, name: str) -> dict[str | None, Path]:
-        return {_digest(_held(path)): path for path in self._by_name.get(name, ())}
-
-    def content(self, listed: _File) -> bytes | None:
-        name = Path(listed.path).name
-        if _digest(content := _held(self.folder / listed.path)) == listed.sha256:
-            return content
-        if path := self.namesakes(name).get(listed.sha256):
-            return _held(path)
-        return _held(self.folder / name) if content is None else content
-
-
-def _held(path: Path) -> bytes | None:
-    try:
-        return read_bytes(path, MAX_RECORD_BYTES, or_empty=True)
-    except InputError:
-        return None
-
-
-def _digest(content: bytes | None) -> str | None:
-    return None if content is None else hashlib.sha256(content).hexdigest()
-
-
-def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes | None:
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # Only these unpack within a bound.
-        return None
-    try:
-        with archive.open(member) as stream:
-            return stream.read(member.file_size + 1)
-    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError):
-        return None
+    names = {(folder / link.folder, link.name): folder / link.path for link in archive.manifest.links}
+    unread = {folder / place: reason for place, reason in archive.manifest.unread.items()}
+    return Access(names=names, unread=unread, fence=folder, held=[])

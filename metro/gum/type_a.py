@@ -9,7 +9,6 @@ from itertools import combinations
 import numpy as np
 
 from metro.errors import InputError, located
-from metro.first_edition import reads_as_first_edition
 from metro.gum.correlation import correlated
 from metro.gum.quantity import Quantity, error_of, exact_in, number_and_unit
 from metro.gum.source import LARGEST_TO_SQUARE, Source, Uncertainty
@@ -54,7 +53,7 @@ class Observed:
     def repeated(cls, readings: Readings) -> "Observed":
         """Readings of one value. Angles on both sides of the scale's end, such as 359° and 1°, are neighbours."""
         observed = cls.of(readings)
-        if not observed.unit.is_angle or np.ptp(observed.values) <= math.pi or reads_as_first_edition():
+        if not observed.unit.is_angle or np.ptp(observed.values) <= math.pi:
             return observed
         first = observed.values[0]
         unwrapped = [first + math.remainder(angle - first, math.tau) for angle in observed.values]

@@ -9,7 +9,7 @@ from scipy.special import bdtr, betaincinv
 
 from metro.certification.campaign import Campaign, ShotEntry
 from metro.certification.certify import certified_values
-from metro.certification.rules import edition_of_rules
+from metro.certification.rules import RULES
 from metro.certification.rules.rule_set import Rules
 from metro.certification.steps.shots import Shot, fitted_shot
 from metro.certification.steps.values import CertifiedValue
@@ -69,11 +69,9 @@ def _least_held(runs: int) -> int:
     return int(np.searchsorted(bdtr(np.arange(runs + 1), runs, CLAIMED), _FALSE_ALARM))
 
 
-def run_campaigns(
-    rig: Rig, edition: int, seed: int, omitted: Sequence[str], runs: Sequence[tuple[int, Errors]]
-) -> list[Array]:
+def run_campaigns(rig: Rig, seed: int, omitted: Sequence[str], runs: Sequence[tuple[int, Errors]]) -> list[Array]:
     """For each run, by rules and level: the relative error, u and U. Its number alone seeds its noise."""
-    all_rules = edition_of_rules(edition).values()
+    all_rules = RULES.values()
     truths = rig.design.truths
     outcomes = []
     for number, errors in runs:
@@ -121,9 +119,7 @@ def _judged(value: CertifiedValue, truth: Truth, omitted: Sequence[str]) -> tupl
 
 def tally(outcomes: Sequence[Array], truths: Sequence[Truth], own: Rules) -> tuple[Coverage, ...]:
     results = []
-    for rules, (error, standard, expanded) in zip(
-        edition_of_rules(own.edition), np.transpose(outcomes, (1, 3, 2, 0)), strict=True
-    ):
+    for rules, (error, standard, expanded) in zip(RULES, np.transpose(outcomes, (1, 3, 2, 0)), strict=True):
         if np.isnan(error).all(axis=1).any():
             raise InputError("no simulated campaign gave a value at some level; the records are too poor to simulate")
         held, squares = np.abs(error) <= expanded, (error / standard) ** 2

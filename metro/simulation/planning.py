@@ -7,7 +7,7 @@ import numpy as np
 
 from metro.certification.campaign import Analysis, Campaign, Details, Instrument, Material, ShotEntry, Specimen
 from metro.certification.certify import certify_shots
-from metro.certification.rules import rules_of
+from metro.certification.rules import RULES
 from metro.certification.series import EFFECTIVE_RISE
 from metro.certification.steps.shots import fitted_shot
 from metro.certification.steps.values import CertifiedValue
@@ -177,7 +177,7 @@ def _predicted(request: Request, option: Option) -> Option:
             )
         )
     return (
-        replace(option, prediction=certify_shots(campaign, shots, rules_of(campaign)).certified[0])
+        replace(option, prediction=certify_shots(campaign, shots, RULES[campaign.analysis.rules]).certified[0])
         if any(shot.used for shot in shots)
         else option
     )

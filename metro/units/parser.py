@@ -4,9 +4,7 @@ from dataclasses import replace
 from functools import cache
 
 from metro.errors import InputError, quoted
-from metro.first_edition import reads_as_first_edition
 from metro.units.by_pint import LONGEST_UNIT, is_formal, uncommon_unit, unknown_unit
-from metro.units.first_reading import unit_as_first_read
 from metro.units.own import declared_units
 from metro.units.spelling import normalise
 from metro.units.symbols import AMBIGUOUS, LABORATORY_UNITS, run_together
@@ -66,8 +64,6 @@ class _TwoReadings(InputError):
 
 def parse_unit(text: str, expected: Dimension | None = None) -> Unit:
     """Of two readings, the one with the `expected` dimension counts. Checking the dimension is left to the caller."""
-    if reads_as_first_edition():
-        return unit_as_first_read(text)
     return _settled(text, expected, declared_units())
 
 

@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass
 
 from metro.errors import InputError, quoted
-from metro.first_edition import reads_as_first_edition
 from metro.units.parser import parse_unit
 
 RELATIVE_UNITS = ("%", "‰", "ppm", "ppb", "percent")
@@ -25,8 +24,6 @@ class Reading:
 
 def reading_of(amount: float, amount_unit: str, value: float, value_unit: str) -> Reading:
     """`amount` is in its own unit, and `value` in SI."""
-    if reads_as_first_edition():
-        return Reading(amount_unit, _was_first_relative(amount_unit, value, value_unit))
     if qualified := _QUALIFIED.fullmatch(amount_unit):
         is_relative = bool(qualified[2])
         if is_relative and not _is_ratio(qualified[1]):
@@ -72,10 +69,3 @@ def _of_a_fraction(amount: float, amount_unit: str, value: float, value_unit: st
     taken = "relative" if is_relative else "absolute"
     remark = f"An uncertainty in {amount_unit} of a value in {value_unit} is read as {taken}; to be sure, {choice}."
     return Reading(amount_unit, is_relative, remark)
-
-
-def _was_first_relative(amount_unit: str, value: float, value_unit: str) -> bool:
-    has_dimension = bool(parse_unit(value_unit).dimension)
-    if value_unit in RELATIVE_UNITS or not (value or has_dimension):
-        return False
-    return amount_unit in RELATIVE_UNITS or (has_dimension and _is_ratio(amount_unit))

@@ -3,6 +3,7 @@
 import shutil
 
 import pytest
+from sample_reports import report
 from support import ROOT, campaign, certify, edit, read
 
 import metro
@@ -42,6 +43,7 @@ def test_every_way_in_is_refused(issued, run, absent, case):
         ("budget", BUDGET, "--out", "first.csv", "--out", "issued/budget.xlsx"),
         ("budget", BUDGET, "--out", "issued/Budget-Levels.CSV"),
         ("budget", BUDGET, "--out", "issued/results.json"),
+        ("budget", BUDGET, "--out", "issued/sample-2-budget.xlsx"),
         ("fit", "shots/A300_0.csv", "--thickness", "2 mm", "--plot", "issued/report.html"),
         ("certify", "campaign.toml", "--out", "issued"),
         ("demo", "--out", "issued"),
@@ -52,6 +54,25 @@ def test_every_way_in_is_refused(issued, run, absent, case):
         metro.write_budgets(read(BUDGET), issued / "budget-specimens.csv")
     assert contents(issued) == before
     assert not (issued.parent / "first.csv").exists()
+
+
+@pytest.mark.slow
+def test_a_second_run_leaves_no_file_of_the_first(tmp_path):
+    """A draft of four samples, then of one, and then an issued report of two."""
+    for name, scales in (("four", (1, 2, 3, 4)), ("one", (1,)), ("two", (1, 2))):
+        path = report(tmp_path / name, scales, levels=(301, 399))
+        if name != "two":
+            edit(path, '"issued"', '"draft"')
+        certify(path, tmp_path / "out")
+        certify(path, tmp_path / name / "alone")
+        assert contents(tmp_path / "out").keys() == contents(tmp_path / name / "alone").keys()
+
+
+def test_a_smaller_simulation_leaves_no_shot_of_the_larger(run, tmp_path):
+    for shots in (2, 1):
+        assert run("simulate", "--material", "copper", "--shots", shots, "--out", tmp_path).status == 0
+    listed = (tmp_path / "shots.csv").read_text()
+    assert all(f"shots/{path.name}," in listed for path in (tmp_path / "shots").iterdir())
 
 
 def test_other_files_may_join_the_set(issued, run):

@@ -39,7 +39,7 @@ def test_certify_writes_all_else_and_the_next_run_completes_the_set(tmp_path, ru
     monkeypatch.setenv("METRO_PASSPHRASE", "open sesame")
     with no_pango():
         done = run("certify", path, "--out", out, "--sign", key_files(tmp_path, "key")[0])
-    assert done.status == 2 and "16 of 16 shots used" in done.out and done.out.count("Wrote") == 6
+    assert done.status == 2 and "16 of 16 shots used" in done.out and done.out.count("Wrote") == 7
     assert "certificate.pdf is missing" in done.err and "install them with" in done.err.splitlines()[-1]
     assert sorted(out.iterdir()) == [file for file in whole_set if file.name != "certificate.pdf"]
     assert "never overwritten" in run("budget", ROOT / "budgets/gum-h1.toml", "--out", out / "budget.xlsx").err

@@ -10,16 +10,23 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, ed448, ed25519, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
+from forging import bounds_of
 from pyhanko.pdf_utils import generic
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.sign import fields, signers, timestamps
 from pyhanko.sign.validation import DocumentSecurityStore
 from pypdf import PdfWriter
-from support import campaign, key_files
+from support import campaign, certify, key_files
 
 from metro.errors import InputError
 from metro.evidence.signatures import checking
-from metro.evidence.signatures.checking import check_signatures, read_certificates, signature_faults, signature_lines
+from metro.evidence.signatures.checking import (
+    check_signatures,
+    read_certificates,
+    signature_faults,
+    signature_lines,
+    trust_faults,
+)
 from metro.evidence.signatures.signing import signer
 
 RELEASED = Path(__file__).parents[1] / "data/certificates/0.1.0"
@@ -119,7 +126,7 @@ def updated(pdf, edit):
 
 def verdict(pdf, *anchors):
     signatures = check_signatures(pdf, anchors)
-    return signatures, " ".join(signature_faults(signatures, bool(anchors)))
+    return signatures, " ".join([*signature_faults(signatures), *(trust_faults(signatures) if anchors else ())])
 
 
 def pdf_object(text):
@@ -318,6 +325,55 @@ def test_every_kind_of_certificate_can_be_countersigned(name):
     pdf = countersigned(countersigned((RELEASED / f"{name}.pdf").read_bytes()), AUTHORITY, box=CORNER)
     signatures, faults = verdict(pdf, SECOND.anchor)
     assert not faults and signatures[0].trusted
+
+
+@pytest.fixture(scope="module")
+def todays(tmp_path_factory):
+    """The folder of a certificate of this release, and its PDF."""
+    folder = tmp_path_factory.mktemp("todays")
+    certify(campaign(folder, (2.0,), points=150), folder / "out")
+    return folder / "out", (folder / "out/certificate.pdf").read_bytes()
+
+
+@pytest.fixture
+def verified(todays, run, tmp_path):
+    def verified(change, *options):
+        folder, pdf = todays
+        (tmp_path / "returned.pdf").write_bytes(change(pdf))
+        return run("verify", tmp_path / "returned.pdf", "--data", folder, *options)
+
+    return verified
+
+
+@pytest.mark.parametrize("addition", ADDITIONS)
+def test_a_countersignature_leaves_the_digest_of_the_pages_as_it_is(verified, addition):
+    found = verified(lambda pdf: ADDITIONS[addition](countersigned(pdf, AUTHORITY)))
+    assert found.status == 0 and found.out.startswith("Verified"), found.out
+
+
+def test_a_visible_signature_is_not_vouched_for(verified):
+    found = verified(lambda pdf: countersigned(pdf, box=CORNER), "--strict")
+    assert found.status == 1 and "Not checked: what a visible signature shows" in found.out.splitlines()[0]
+
+
+def test_a_visible_signature_cannot_add_a_digit_to_a_value(verified, todays):
+    left, bottom, _, top = bounds_of(todays[1], "99.9")
+    found = verified(lambda pdf: countersigned(pdf, box=(left - 30, bottom - 5, left - 1, top + 5)))
+    assert found.status == 1 and "over or beside printed figures" in found.out
+
+
+@pytest.mark.parametrize(
+    "edit", [replace_content, replace_font, replace_resources, crop_page, drop_page, add_annotation, add_script]
+)
+def test_signing_an_altered_page_does_not_make_it_intact(verified, edit):
+    found = verified(lambda pdf: countersigned(updated(pdf, edit)))
+    assert found.status == 1 and "altered" in found.out
+
+
+@pytest.mark.parametrize("edit", [add_text_field, add_empty_signature_field])
+def test_only_a_signed_field_is_left_out_of_the_digest(verified, edit):
+    found = verified(lambda pdf: updated(countersigned(pdf), edit))
+    assert found.status == 1 and "What is drawn on" in found.out
 
 
 def test_a_long_document_with_bookmarks_can_be_countersigned():

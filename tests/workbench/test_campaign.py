@@ -5,7 +5,7 @@ import shutil
 from datetime import date
 
 import pytest
-from support import campaign, curve_text, edit, evaluated, key_files, shot
+from support import DATA, campaign, curve_text, edit, evaluated, key_files, shot
 
 from metro.errors import InputError
 from metro.files.disk.confinement import confined
@@ -171,10 +171,33 @@ def test_nothing_is_issued_that_was_not_seen_and_a_failed_issue_leaves_a_draft(p
     assert not (path.parent / "reports").exists()
 
 
+@pytest.mark.parametrize("raw_data", ["false", "true"])
+def test_a_certificate_whose_records_lie_in_another_folder_is_verified(path, tmp_path, raw_data):
+    shutil.move(path.with_name("shots"), tmp_path / "exports")
+    table = path.with_name("shots.csv")
+    table.write_text(table.read_text().replace("shots/", "../exports/"))
+    edit(path, "status", f"raw_data = {raw_data}\nstatus")
+    with confined(folders := [path.parent, tmp_path / "exports"]):
+        issuing.issue(read_texts(path), look(path))
+        assert issuing.verified(look(path).files, folders).passes(strict=True)
+
+
+def test_so_is_one_that_release_0_3_0_issued(tmp_path):
+    shutil.copytree(DATA / "format-2", tmp_path / "job")
+    shutil.copytree(DATA / "format-1", tmp_path / "format-1")
+    (out := tmp_path / "job/reports/T-2").mkdir(parents=True)
+    shutil.copy(DATA / "certificates/0.3.0/withheld.pdf", out / "certificate.pdf")
+    with confined(folders := [tmp_path / "job", tmp_path / "format-1"]):
+        files = look(tmp_path / "job/campaign.toml").files
+        found = issuing.verified(files, folders)
+        assert found.archive and found.passes(strict=False)
+        assert issuing.changed_since_issue(files) == ("campaign.toml",)  # It lacks the line raw_data = false.
+
+
 def test_an_issued_campaign_changes_only_by_a_new_version(path):
     key, _ = key_files(path.parent, "laboratory")
     issuing.issue(read_texts(path), look(path), key, "open sesame")
-    assert issuing.verified(look(path).files).signatures
+    assert issuing.verified(look(path).files, [path.parent]).signatures
     assert issuing.changed_since_issue(look(path).files) == ()
     edit(path.with_name("instrument.toml"), "1.8 %", "3 %")
     assert issuing.changed_since_issue(look(path).files) == ("instrument.toml",)
@@ -206,7 +229,7 @@ def test_the_right_shot_is_excluded_however_the_table_was_saved(path, saved):
     save_verdicts(read_texts(path), [verdict_on_shot(before, 2, "exclude", 'Tür offen; "Zug", stark')])
     after = look(path)
     assert [shot.file for shot in after.shots if not shot.used] == ["shots/A300_2.csv"]
-    assert after.entries[2].note == 'Tür offen; "Zug", stark'
+    assert after.entries[2].reason == 'Tür offen; "Zug", stark'
     assert [entry.energy for entry in after.entries] == [entry.energy for entry in before.entries]
 
 
@@ -243,5 +266,6 @@ def test_using_all_shots_again_keeps_the_notes_that_are_no_reasons(path):
     save_verdicts(read_texts(path), [verdict_on_row(read_texts(path), excluded, "exclude", "A spark")])
     save_verdicts(read_texts(path), [verdict_on_row(read_texts(path), row, "", "") for row in rows])
     after = look(path)
-    assert [entry.note or "" for entry in after.entries[:2]] == ["The lamp flickered", ""]
+    assert [row.note for row in after.files.rows[:2]] == ["The lamp flickered", None]
+    assert [entry.reason for entry in after.entries[:2]] == [None, None]
     assert all(shot.used for shot in after.shots)

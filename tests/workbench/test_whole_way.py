@@ -168,6 +168,7 @@ def test_a_certificate_from_measured_tungsten(browser, shared, tmp_path):
         user.sees_shot("../exports/W_201.TXT")
         describe_the_report(user, "Tungsten", conditions="Not recorded", traceability="None is known.")
         user.screen("Issue")
+        expect(page.locator(".issuing")).not_to_contain_text("The PDF carries")
         issue(user)
         assert not user.errors
         page.close()

@@ -11,7 +11,7 @@ from metro.api.check.shots import fingerprints
 from metro.certification.campaign import Campaign
 from metro.certification.certify import certify_shots
 from metro.certification.results import Certification
-from metro.certification.rules import rules_of
+from metro.certification.rules import RULES
 from metro.errors import InputError, located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.gum.studies.check_history import Check, CheckedValue
@@ -41,7 +41,7 @@ def measure(files: CampaignFiles, certificate: Results, day: date) -> Measuremen
     if temperatures:
         campaign = _with_certified_slope(campaign, reference, fmean(temperatures))
     with located(files.path):
-        result = certify_shots(campaign, shots, rules_of(campaign))
+        result = certify_shots(campaign, shots, RULES[campaign.analysis.rules])
     values = []
     uncertified = []
     widened = {}

@@ -91,8 +91,6 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
         logo=None,
         template=None,
         register=None,
-        budgets=(),
-        studies=(),
         raw_data=False,
         access=Access(),
     )

@@ -1,7 +1,4 @@
-"""The contributions as the second edition of the rules extends them.
-
-Each is the first edition's evaluation, with the worst ordinary case where that only remarked on lacking evidence.
-"""
+"""Contributions that are extended by the worst ordinary case, where their evidence is lacking."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -11,14 +8,14 @@ from metro.certification.contribution import Contribution, Gap, Outcome, Term, b
 from metro.certification.contributions.worst_cases import diameter, pulse, rise
 from metro.certification.examination import causes
 from metro.certification.examination.populations import structure_of
-from metro.certification.finding import Finding, charged
+from metro.certification.finding import charged
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
 
-def extrapolation(first: Contribution) -> Contribution:
+def extrapolation(plain: Contribution) -> Contribution:
     def evaluate(series: Series) -> Iterator[Outcome]:
-        outcomes = outcomes_of(first, series)
+        outcomes = outcomes_of(plain, series)
         for outcome in outcomes:
             if isinstance(outcome, Gap):  # The heating of a mean of shots could not be worked out.
                 yield _unknown_heating(series)
@@ -33,7 +30,7 @@ def extrapolation(first: Contribution) -> Contribution:
             yield replace(term, scope="all")
             yield charged("unphysical_slope", rivals=(causes.CHANGE, causes.BY_ENERGY, causes.NONLINEARITY))
 
-    return replace(first, evaluate=evaluate)
+    return replace(plain, evaluate=evaluate)
 
 
 def _unknown_heating(series: Series) -> Gap:
@@ -51,27 +48,25 @@ def _not_at_random(series: Series, outcomes: list[Outcome]) -> Iterator[Outcome]
     yield computed(Phrase("term.not_at_random", "Shots that do not scatter at random"), excess, scope="all")
 
 
-def pulse_origin(first: Contribution) -> Contribution:
-    return _extended(first, pulse.unknown_pulse, in_place_of="pulse_taken_as_instantaneous")
+def pulse_origin(plain: Contribution) -> Contribution:
+    return _extended(plain, pulse.unknown_pulse)
 
 
-def non_uniform_heating(first: Contribution) -> Contribution:
-    return _extended(first, diameter.unknown_lit_share, in_place_of="face_taken_as_lit")
+def non_uniform_heating(plain: Contribution) -> Contribution:
+    return _extended(plain, diameter.unknown_lit_share)
 
 
-def heat_loss(first: Contribution) -> Contribution:
-    return _extended(first, diameter.unknown_rim)
+def heat_loss(plain: Contribution) -> Contribution:
+    return _extended(plain, diameter.unknown_rim)
 
 
-def drift(first: Contribution) -> Contribution:
-    return _extended(first, rise.drift_on_a_weak_rise)
+def drift(plain: Contribution) -> Contribution:
+    return _extended(plain, rise.drift_on_a_weak_rise)
 
 
-def _extended(first: Contribution, more: Callable[[Series], Iterable[Outcome]], in_place_of: str = "") -> Contribution:
+def _extended(plain: Contribution, more: Callable[[Series], Iterable[Outcome]]) -> Contribution:
     def evaluate(series: Series) -> Iterator[Outcome]:
-        for outcome in outcomes_of(first, series):
-            if not (isinstance(outcome, Finding) and outcome.id == in_place_of):
-                yield outcome
+        yield from outcomes_of(plain, series)
         yield from more(series)
 
-    return replace(first, evaluate=evaluate)
+    return replace(plain, evaluate=evaluate)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, computed, stated
-from metro.certification.finding import charged, note
+from metro.certification.finding import charged
 from metro.certification.model_sensitivity import change_under, leverage, radial_leverage
 from metro.certification.series import Series
 from metro.phrase import Phrase
@@ -16,7 +16,6 @@ _TILT_STEP = 0.02  # By which the profile is tilted, to find the sensitivity to 
 def _as_stated(series: Series) -> Iterator[Outcome]:
     """The instrument record's figure, and the bias of a model that ignores a narrow beam."""
     yield _stated_figure(series)
-    yield from _unknown_diameter(series)
     if series.traits and series.traits.one_dimensional:
         yield from _partly_lit_face(series)
 
@@ -31,7 +30,6 @@ def _from_the_profile(series: Series) -> Iterator[Outcome]:
             yield charged("profile_uncertainty_assumed")
     else:
         yield _stated_figure(series)
-    yield from _unknown_diameter(series)
     # For an opaque specimen, the spread of the loss models holds all that one dimension gets wrong of a disc.
     if series.traits and series.traits.one_dimensional and not series.traits.opaque:
         yield from _partly_lit_face(series)
@@ -42,12 +40,6 @@ def _stated_figure(series: Series) -> Outcome:
         sensitivity = leverage(series) * radial_leverage(series)
         return stated(statement, sensitivity, name=Phrase("term.beam_profile", "Beam profile"))
     return Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
-
-
-def _unknown_diameter(series: Series) -> Iterator[Outcome]:
-    ignores_beam = series.traits and series.traits.one_dimensional
-    if ignores_beam and series.campaign.instrument.beam_diameter and not series.specimen.diameter:
-        yield note("face_taken_as_lit")
 
 
 def _partly_lit_face(series: Series) -> Iterator[Outcome]:

@@ -62,19 +62,16 @@ class Departure:
     levels: int
 
 
-def function_scatter(departure: Departure) -> Term:
-    """The levels' standard deviation about the function, or this level's own residual if that is larger."""
+def function_scatter_or_misfit(departure: Departure) -> Term:
+    """The levels' standard deviation about the function, or this level's own residual if that is larger.
+
+    Where the level's noise cannot explain it, it is the form's error, and no type A scatter.
+    """
     scatter = max(departure.scatter, abs(departure.residual))
+    if scatter > _LACK_OF_FIT * departure.noise:
+        return computed(_MISFIT, scatter, type="B")
     name = Phrase("term.function_scatter", "Scatter about the temperature function")
     return computed(name, scatter, type="A", dof=departure.dof)
-
-
-def function_scatter_or_misfit(departure: Departure) -> Term:
-    """The same figure. Where the level's noise cannot explain it, it is the form's error, and no type A scatter."""
-    scatter = function_scatter(departure)
-    if scatter.sensitivity > _LACK_OF_FIT * departure.noise:
-        return computed(_MISFIT, scatter.sensitivity, type="B")
-    return scatter
 
 
 def function_misfit(departure: Departure) -> Term:

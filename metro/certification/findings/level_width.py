@@ -49,7 +49,7 @@ def lost_levels(result: Certification) -> Iterator[Finding]:
         if entry.temperature > 0 and entry.specimen is not campaign.reference:
             readings.append(reading_of(entry, shot.fit.repeats if shot.fit else 1))
             used.append(shot.used)
-    groups = group_readings(readings, result.rules.choices)
+    groups = group_readings(readings)
     lost = [group for group in groups if not any(used[reading.place] for reading in group)]
     if lost:
         yield note("lost_levels", lost=tuple(fmean(reading.kelvin for reading in group) for group in lost))

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from metro.certification.contributions.optical.linearisation import assumed_rise
 from metro.certification.finding import Finding, charged, note
 from metro.certification.results import Certification
-from metro.certification.steps.set_points import LEVEL_GAP
 
 # Flags that bear on the value. The rest are dealt with by the fit, and stand only in report.html.
 NOTABLE_FLAGS = (
@@ -46,20 +45,6 @@ def absent_specimens(result: Certification) -> Iterator[Finding]:
             yield note("specimen_unused", specimen=specimen.id)
         elif absent := [value.temperature for value in result.certified if value.temperature not in present]:
             yield note("specimen_absent", absent, specimen=specimen.id)
-
-
-def lost_levels(result: Certification) -> Iterator[Finding]:
-    """Temperatures at which shots were taken, and none is used."""
-    campaign = result.campaign
-    levels = [value.combination.level.temperatures for value in result.certified]
-    spans = [(min(readings) - LEVEL_GAP, max(readings) + LEVEL_GAP) for readings in levels]
-    lost = set()
-    for entry in campaign.shots:
-        counts = entry.temperature > 0 and entry.specimen is not campaign.reference
-        if counts and not any(coldest <= entry.temperature <= hottest for coldest, hottest in spans):
-            lost.add(round(entry.temperature, -1))
-    if lost:
-        yield note("lost_levels", lost=tuple(sorted(lost)))
 
 
 def kept_by_user(result: Certification) -> Iterator[Finding]:

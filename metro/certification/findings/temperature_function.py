@@ -5,14 +5,12 @@ from collections.abc import Iterator
 from metro.certification.finding import Finding, charged, note
 from metro.certification.ledger import budget_of
 from metro.certification.results import Certification
-from metro.certification.steps.set_points import LEVEL_GAP
 from metro.certification.steps.temperature.function import LEAST_LEVELS_FOR_AUTO
 from metro.certification.steps.temperature.slopes import level_slopes
 
 _LARGE_RESIDUAL = 0.02  # About the whole U of a good measurement.
 _DISTANT_LEVELS = 1.5  # Over a larger ratio of temperatures, α(T) is no longer one power law.
 _WIDE_BAND = 1.5  # The function's U between the levels, over the largest at a level.
-_WIDE_LEVEL = 2 * LEVEL_GAP  # A level so wide may be several set points, chained by small gaps.
 _NOTICEABLE = 0.1  # Of U. A smaller change hardly shows in its two printed digits.
 
 
@@ -75,10 +73,3 @@ def sparse_levels(result: Certification) -> Iterator[Finding]:
     at_levels = max(value.expanded_uncertainty / value.diffusivity for value in result.certified)
     if between_levels.max() > _WIDE_BAND * at_levels:
         yield charged("sparse_levels", near=float(band.temperature[between_levels.argmax()]))
-
-
-def wide_levels(result: Certification) -> Iterator[Finding]:
-    for value in result.certified:
-        readings = value.combination.level.temperatures
-        if max(readings) - min(readings) > _WIDE_LEVEL:
-            yield note("wide_level", [value.temperature], coldest=min(readings), hottest=max(readings), gap=LEVEL_GAP)

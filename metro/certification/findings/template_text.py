@@ -102,13 +102,12 @@ def _texts(result: Certification) -> Iterator[tuple[str, str, str]]:
         tables.append(("[test]", campaign.report.texts))
         tables += [("[[samples]]", asdict(sample)) for sample in campaign.report.samples]
     for statement in campaign.statements:
-        texts = {"certificate": statement.certificate, "note": statement.note}
-        tables.append((f"[{statement.table}] {statement.name}", texts))
+        tables.append((f"[{statement.table}] {statement.name}", {"certificate": statement.certificate}))
     for term in campaign.stated_terms:
         tables.append((f"[contributions] {term.statement.name}", {"title": term.title}))
     for entry, shot in zip(campaign.shots, result.shots, strict=True):
-        if shot.reason:  # Only then does Annex D print the note.
-            tables.append((f"{entry.place} of the shots table, its", {"note": entry.note}))
+        if shot.reason:  # Only then does Annex D print the reason.
+            tables.append((f"{entry.place} of the shots table, its", {"reason": entry.reason}))
     for place, table in tables:
         for key, text in table.items():
             if isinstance(text, str) and key not in _CHOICES:

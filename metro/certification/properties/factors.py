@@ -66,7 +66,7 @@ class Factors:
     def interpolated(self, title: str, listed: StatedValue, kelvin: float, specimen: Specimen) -> Estimate:
         """Between its listed temperatures, a value is also charged its curve's likely bend: a bias, so in full."""
         estimate = self.stated(title, listed.statement, listed.at(kelvin), specimen)
-        if not (self.rules.choices.charge_interpolation and (bend := listed.bend_at(kelvin))):
+        if not (bend := listed.bend_at(kelvin)):
             return estimate
         term = computed("Interpolation", bend)
         return estimate.times(Estimate(1.0, self.error(property_contribution(title), term, specimen)))

@@ -58,9 +58,9 @@ def _reference_shots(factors: Factors, references: Sequence[UsedShot]) -> Sequen
     """Those near the level. Where they are of several set points, those of the nearest."""
     kelvin = factors.series.temperature
     near = [shot for shot in references if abs(shot.entry.temperature - kelvin) <= LEVEL_GAP]
-    if not (near and factors.rules.choices.find_set_points):
+    if not near:
         return near
-    levels = group_levels(references, factors.rules.choices)
+    levels = group_levels(references)
     nearest = min(levels, key=lambda level: abs(level.temperature - kelvin))
     return [shot for shot in nearest.shots if abs(shot.entry.temperature - kelvin) <= LEVEL_GAP]
 

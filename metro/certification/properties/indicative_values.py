@@ -43,7 +43,7 @@ def indicative_values(
         for name in PROPERTIES:
             if estimates[name]:
                 values[name].append(_combined(ledger, combination, name, estimates[name]))
-    if rules.choices.one_density and not combinations[0].series[0].campaign.expansion:
+    if not combinations[0].series[0].campaign.expansion:
         del values["density"][1:]
     return [value for name in PROPERTIES for value in values[name]], list(dict.fromkeys(findings))
 

@@ -23,7 +23,6 @@ from metro.certification.steps.rule_choices import Choices
 
 MEASURED = Rules(
     name="measured",
-    edition=2,
     as_published=False,
     rough=NMIJ,
     contributions=(
@@ -56,12 +55,6 @@ MEASURED = Rules(
         correct_drift=True,
         correct_timing=True,
         compare_with_covariance=True,
-        find_set_points=True,
-        screen_function=True,
         departure_term=temperature.function_misfit,
-        screen_line=True,
-        examine=True,
-        charge_interpolation=True,
-        one_density=True,
     ),
 )

@@ -22,7 +22,6 @@ from metro.certification.steps.rule_choices import Choices
 
 NMIJ = Rules(
     name="nmij",
-    edition=2,
     as_published=True,
     contributions=(
         # 2u(L)/L, from the gauge, the readings and the expansion.
@@ -55,11 +54,5 @@ NMIJ = Rules(
         correct_timing=False,
         compare_with_covariance=False,
         departure_term=temperature.function_scatter_or_misfit,
-        find_set_points=True,
-        screen_function=True,
-        screen_line=True,
-        examine=True,
-        charge_interpolation=True,
-        one_density=True,
     ),
 )

@@ -9,7 +9,6 @@ from metro.certification.steps.rule_choices import Choices
 @dataclass(frozen=True, kw_only=True)
 class Rules:
     name: str  # As a campaign file names it.
-    edition: int  # A change that moves a result or a finding makes a new edition. Certificates name theirs.
     contributions: tuple[Contribution, ...]
     choices: Choices
     as_published: (
@@ -18,9 +17,8 @@ class Rules:
     rough: "Rules | None" = None  # Simpler rules for the passes that only settle dα/dT; None for these themselves.
 
     def settle_like(self, other: "Rules") -> bool:
-        """Whether both find the same levels, and the same dα/dT at them."""
-        same_levels = self.choices.find_set_points == other.choices.find_set_points
-        return same_levels and (self.rough or self) is (other.rough or other)
+        """Whether both find the same dα/dT at the levels."""
+        return (self.rough or self) is (other.rough or other)
 
     def contribution(self, id_: str) -> Contribution:
         return next(contribution for contribution in self.contributions if contribution.id == id_)

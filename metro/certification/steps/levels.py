@@ -8,16 +8,15 @@ from statistics import fmean
 
 from metro.certification.campaign import ShotEntry
 from metro.certification.series import Level, UsedShot
-from metro.certification.steps.rule_choices import Choices
-from metro.certification.steps.set_points import Group, Reading, find_set_points, split_at_gaps
+from metro.certification.steps.set_points import Group, Reading, find_set_points
 from metro.errors import InputError, quoted
 
 _LEAST_STEP = 0.1  # K. A certificate prints temperatures to tenths, so nearer levels would read as one.
 
 
-def group_levels(shots: Iterable[UsedShot], choices: Choices) -> list[Level]:
+def group_levels(shots: Iterable[UsedShot]) -> list[Level]:
     listed = list(shots)
-    groups = group_readings([reading_of(shot.entry, shot.fit.repeats) for shot in listed], choices)
+    groups = group_readings([reading_of(shot.entry, shot.fit.repeats) for shot in listed])
     _require_distinct(groups)
     return [Level(tuple(listed[reading.place] for reading in group)) for group in groups]
 
@@ -26,11 +25,9 @@ def reading_of(entry: ShotEntry, repeats: int = 1) -> Reading:
     return Reading(entry.temperature, entry.specimen.id, entry.run, entry.level, repeats)
 
 
-def group_readings(readings: Sequence[Reading], choices: Choices) -> list[Group]:
+def group_readings(readings: Sequence[Reading]) -> list[Group]:
     """A group for each level, coldest first. Each reading has its `place` among those given."""
     ordered = sorted((reading._replace(place=place) for place, reading in enumerate(readings)), key=_kelvin)
-    if not choices.find_set_points:
-        return split_at_gaps(ordered)
     return sorted(_as_named(find_set_points(ordered)), key=_mean)
 
 

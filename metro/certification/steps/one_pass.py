@@ -15,7 +15,7 @@ from metro.certification.ledger import Errors, Ledger, budget_of
 from metro.certification.series import Level
 from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature.curvature import curvature_biases
-from metro.certification.steps.temperature.function import TemperatureFunction, fit_function, slopes_without_function
+from metro.certification.steps.temperature.function import TemperatureFunction
 from metro.certification.steps.temperature.slopes import level_slopes
 from metro.certification.steps.temperature.support import Verdict, supported_function
 from metro.certification.steps.thickness_set import Combination, Evaluated, combine_levels
@@ -29,25 +29,32 @@ _BAND_POINTS = 41
 
 
 def one_pass(
-    campaign: Campaign, choices: Choices, ledger: Ledger, levels: Sequence[Level], slopes: Sequence[float | None]
+    campaign: Campaign,
+    choices: Choices,
+    ledger: Ledger,
+    levels: Sequence[Level],
+    slopes: Sequence[float | None],
+    *,
+    rough: bool = False,
 ) -> "Pass":
-    """`slopes` are d ln α/dT at the levels, from an earlier pass."""
+    """`slopes` are d ln α/dT at the levels, from an earlier pass.
+
+    A `rough` pass only settles those. It does not look for undeclared faults, whose charges move no value.
+    """
     extrapolated = [extrapolate_level(campaign, choices, *pair) for pair in zip(levels, slopes, strict=True)]
     evaluated = [
         [Evaluated(series, ledger.evaluate(series)) for series in level] for level in doubted_alike(extrapolated)
     ]
-    misfit = misfit_of([series for level in evaluated for series, _ in level]) if choices.examine else None
+    misfit = None if rough else misfit_of([series for level in evaluated for series, _ in level])
     timing = examination = None
     if choices.correct_timing:
         evaluated, timing = correct_timing(ledger, evaluated, misfit)
-    if choices.examine:
+    if not rough:
         evaluated, examination = examine(ledger, evaluated, misfit)
-    combinations = combine_levels(ledger, choices, evaluated)
-    if choices.find_set_points:
-        combinations = _with_curvature(ledger, combinations)
-    if choices.examine:
+    combinations = _with_curvature(ledger, combine_levels(ledger, choices, evaluated))
+    if not rough:
         combinations = with_odd_level(ledger, combinations, campaign.material.transitions or ())
-    verdict = _function_through(campaign, choices, ledger, combinations)
+    verdict = _function_through(campaign, ledger, combinations)
     return Pass(choices, ledger, combinations, verdict.function, timing, examination, verdict.objection)
 
 
@@ -62,14 +69,12 @@ def _with_curvature(ledger: Ledger, combinations: Sequence[Combination]) -> list
     return charged
 
 
-def _function_through(campaign: Campaign, choices: Choices, ledger: Ledger, levels: Sequence[Combination]) -> Verdict:
+def _function_through(campaign: Campaign, ledger: Ledger, levels: Sequence[Combination]) -> Verdict:
     kelvin = np.array([combination.level.temperature for combination in levels])
     values = np.array([level.diffusivity for level in levels])
     unshared = np.array([np.hypot(_noise(ledger, level), level.excess) for level in levels])
     expanded = np.array([budget_of(1.0, level.errors).expanded_uncertainty for level in levels])
-    if choices.screen_function:
-        return supported_function(campaign, kelvin, values, unshared, expanded)
-    return Verdict(fit_function(campaign.analysis, kelvin, values, unshared, expanded))
+    return supported_function(campaign, kelvin, values, unshared, expanded)
 
 
 def _noise(ledger: Ledger, combination: Combination) -> float:
@@ -99,13 +104,7 @@ class Pass:
 
     def slopes(self, campaign: Campaign) -> list[float | None]:
         """d ln α/dT at the levels."""
-        if self.choices.screen_function:
-            return [slope.value for slope in level_slopes(campaign, self.combinations, self.function)]
-        if self.function:
-            return self.function.slopes().tolist()
-        kelvin = np.array([combination.level.temperature for combination in self.combinations])
-        values = np.array([combination.diffusivity for combination in self.combinations])
-        return slopes_without_function(campaign.analysis, kelvin, values)
+        return [slope.value for slope in level_slopes(campaign, self.combinations, self.function)]
 
     def certified(self, *, by_specimen: bool = True) -> list[CertifiedValue]:
         values = []

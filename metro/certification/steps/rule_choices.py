@@ -15,10 +15,3 @@ class Choices:
     correct_timing: bool  # One timing offset is fitted to all thicknesses, and corrected.
     compare_with_covariance: bool  # The test of the specimens' agreement allows for errors that they share unequally.
     departure_term: Callable[[Departure], Term]  # What a level's departure from the temperature function costs.
-    # The defaults from here on are the choices of the first edition.
-    find_set_points: bool = False  # Levels are the furnace's set points, and are charged for their width.
-    screen_function: bool = False  # The function and dα/dT respect transitions, and a function must be supported.
-    screen_line: bool = False  # The line to zero energy must have a physical slope, and survive the loss of any shot.
-    examine: bool = False  # The stacked residuals and the thickness set are searched for undeclared faults.
-    charge_interpolation: bool = False  # A heat capacity or heat transfer is less sure between its listed points.
-    one_density: bool = False  # With no expansion the density is the same at all levels, and is given at the first.

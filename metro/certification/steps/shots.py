@@ -15,9 +15,8 @@ from metro.flash.shot.residual_shape import residual_shape
 from metro.flash.shot.summary import Summary, by_method, for_the_bare_specimen, summarise
 from metro.flash.shot.trace import DRAWN, Trace, trace_of_fit, trace_of_record
 from metro.flash.shot.two_records import fit_records, joint_fit, joint_summary, two_point
-from metro.phrase import Phrase
 
-_BY_USER = "excluded_by_user"
+BY_USER = "excluded_by_user"
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Shot:
     @property
     def diffusivity(self) -> float | None:
         """The apparent diffusivity; None where there is none, or the record is too damaged to trust it."""
-        damaged = any(flag.excludes and flag.name != _BY_USER for flag in self.flags)
+        damaged = any(flag.excludes and flag.name != BY_USER for flag in self.flags)
         return None if self.fit is None or (damaged and not self.used) else self.fit.diffusivity
 
     @property
@@ -48,20 +47,14 @@ class Shot:
         return "; ".join(str(flag) for flag in self.flags if flag.excludes)
 
     def overruled(self, use: bool | None, note: str | None) -> "Shot":
-        """With the user's verdict, which cannot keep a shot that gave no diffusivity."""
+        """With the user's verdict, which cannot keep a shot that gave no diffusivity. A `note` is for the operator."""
         if use is False:
-            flag = Flag(_BY_USER, _excluded_by_user(note), excludes=True)
+            flag = Flag(BY_USER, f"excluded by the user: {note}" if note else "excluded by the user", excludes=True)
         elif use and self.fit and not self.used:
             flag = Flag("kept_by_user", f"kept by the user: {note}" if note else "kept by the user")
         else:
             return self
         return replace(self, used=use, flags=(*self.flags, flag))
-
-
-def _excluded_by_user(note: str | None) -> Phrase:
-    if note:
-        return Phrase("flag.by_user_with_note", "excluded by the user: {note}", note=note)
-    return Phrase("flag.by_user", "excluded by the user")
 
 
 def fitted_shot(

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 
 from metro.certification.campaign import Campaign
 from metro.certification.steps.levels import group_readings
-from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.set_points import Reading
 from metro.certification.steps.shots import Shot
 from metro.errors import InputError
@@ -19,11 +18,11 @@ MAX_STATED_TERMS = MAX_SERIES * MAX_LEVELS  # As many as the series' own scatter
 MAX_SET_ASIDE = 10_000
 
 
-def require_size_within_limits(campaign: Campaign, readings: Sequence[Reading], choices: Choices) -> None:
+def require_size_within_limits(campaign: Campaign, readings: Sequence[Reading]) -> None:
     """There is a reading for each shot. Those of a reference specimen do not count."""
     ids = {specimen.id for specimen in campaign.specimens}
     counted = [reading for reading in readings if reading.specimen in ids]
-    groups = group_readings(counted, choices)
+    groups = group_readings(counted)
     levels = len(groups)
     specimens = len({reading.specimen for reading in counted})
     series = sum(len({reading.specimen for reading in group}) for group in groups)

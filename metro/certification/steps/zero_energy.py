@@ -54,7 +54,7 @@ def _extrapolate(
             line = None
             reason = note("no_positive_intercept")
     series = Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason, drift)
-    return _screened(series) if line and choices.screen_line else series
+    return _screened(series) if line else series
 
 
 def _screened(series: Series) -> Series:

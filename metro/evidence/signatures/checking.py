@@ -169,11 +169,13 @@ def _proven_time(stamper: Signer, anchors: Sequence[Any]) -> datetime | None:
     return None
 
 
-def signature_faults(signatures: Sequence[Signature], wanted: bool) -> Iterator[str]:
-    """`wanted` says that a trusted signature is required."""
-    faults = [signature.fault or _BROKEN for signature in signatures if not signature.vouches]
-    yield from dict.fromkeys(faults)
-    if wanted and not any(signature.trusted for signature in signatures):
+def signature_faults(signatures: Sequence[Signature]) -> list[str]:
+    return list(dict.fromkeys(signature.fault or _BROKEN for signature in signatures if not signature.vouches))
+
+
+def trust_faults(signatures: Sequence[Signature]) -> Iterator[str]:
+    """For a reader who requires a trusted signature."""
+    if not any(signature.trusted for signature in signatures):
         yield "The file has no signature of a signer that you trust."
         for signature in signatures:
             if signature.trust_note:

@@ -8,7 +8,6 @@ from metro.errors import InputError, located, suggest
 from metro.files.budgets.budget_keys import BudgetKeys, InputTable, LineTable
 from metro.files.budgets.size_limits import CORRELATIONS, Tally
 from metro.files.budgets.source_keys import SourceTable
-from metro.first_edition import reads_as_first_edition
 from metro.gum.correlation import Pair, correlated
 from metro.gum.curves.curve import Curve
 from metro.gum.curves.fitting import calibration_curve
@@ -38,8 +37,7 @@ def fit_line(name: str, line: LineTable) -> Curve:
     with located(name):
         x_standard = _amounts_with_unit(line.x_standard, line.x_unit)
         y_standard = _amounts_with_unit(line.y_standard, line.y_unit)
-        is_as_written = line.origin is None or reads_as_first_edition()
-        origin = line.origin if is_as_written else _with_unit(line.origin, line.x_unit)
+        origin = None if line.origin is None else _with_unit(line.origin, line.x_unit)
     return calibration_curve(
         name,
         x,
@@ -210,11 +208,11 @@ def _written(statement: SourceTable, default_unit: str | None, value_unit: str) 
 
 def _amount_with_unit(amount: Any, default_unit: str | None, value_unit: str) -> Any:
     """A bare uncertainty is a difference in the input's `unit`, also where that is % or ppm."""
-    if isinstance(amount, str) and not reads_as_first_edition():
+    if isinstance(amount, str):
         amount = without_sign(amount)
     if amount is None or is_signed_or_bracketed(amount):
         return amount
-    if default_unit == value_unit and value_unit in RELATIVE_UNITS and not reads_as_first_edition():
+    if default_unit == value_unit and value_unit in RELATIVE_UNITS:
         return _with_unit(amount, f"{default_unit} abs")
     return _with_unit(amount, default_unit)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Mapping
 
 from metro.files.budgets.budget_keys import LineTable
-from metro.first_edition import reads_as_first_edition
 from metro.gum.curves.curve import Curve
 from metro.gum.expression import Expression, canonical
 from metro.gum.linear_propagation import Definition
@@ -38,8 +37,6 @@ def line_definitions(lines: dict[str, LineTable], used: set[str]) -> list[Defini
 
 def inversions_by_hand(lines: Iterable[str], models: Mapping[str, Expression]) -> list[str]:
     """A warning for each line that a model inverts as (y − intercept)/slope. `models` are in their order of use."""
-    if reads_as_first_edition():
-        return []
     warnings = []
     for name in map(canonical, lines):
         if _is_inverted_by_hand(f"{name}_intercept", f"{name}_slope", models):

@@ -59,8 +59,6 @@ class CampaignFiles:
     context: Context
     logo: Path | None
     template: Path | None
-    budgets: tuple[Path, ...]
-    studies: tuple[Path, ...]
     raw_data: bool
     register: Path | None  # It is no input, and is opened only to issue.
     access: Access
@@ -162,21 +160,10 @@ def _read(path: Path, access: Access) -> CampaignFiles:
         context=context,
         logo=named.logo,
         template=named.template,
-        budgets=tuple(library.files),
-        studies=tuple(
-            filter(None, (named.homogeneity, named.stability, named.history, *_capacity_tables(file, path.parent)))
-        ),
         raw_data=file.certificate.raw_data,
         register=path.parent / register.replace("\\", "/") if (register := file.certificate.register_) else None,
         access=access,
     )
-
-
-def _capacity_tables(file: CampaignFile, folder: Path) -> list[Path]:
-    stated = [file.material.heat_capacity]
-    stated += [specimen.heat_capacity for specimen in file.specimens]
-    stated += [sample.heat_capacity for sample in file.samples]
-    return [resolve(folder, capacity.table) for capacity in stated if capacity and capacity.table]
 
 
 def _stated_terms(file: CampaignFile, statements: Statements) -> tuple[StatedTerm, ...]:

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from metro.certification.campaign import (
     Scope,
 )
-from metro.certification.rules import NAMES
+from metro.certification.rules import RULES
 from metro.certification.steps.temperature.forms import CHOICES
 from metro.errors import InputError
 from metro.files.campaign.construction_keys import ConstructionKeys
@@ -84,7 +84,7 @@ class CertificateTable(Section):
     reissue_reason: Text | None = None
     accept: _Reasons = Field(default_factory=dict, max_length=100)
     cmc: CmcRanges = Field(default_factory=list)
-    raw_data: bool = True
+    raw_data: bool = False
     register_: Name | None = Field(default=None, alias="register")  # A model has a method of that name.
     logo: Name | None = None
     template: Name | None = None
@@ -120,7 +120,7 @@ _Column = Annotated[Name, BeforeValidator(_numbered)]
 
 
 class _Analysis(Section):
-    rules: Annotated[str, one_of(*NAMES)] = "nmij"
+    rules: Annotated[str, one_of(*RULES)] = "nmij"
     model: Annotated[str, one_of(*MODELS)] | None = None
     abscissa: Annotated[str, one_of("amplitude", "energy", "none")] = "amplitude"
     temperature_function: Annotated[str, one_of(*CHOICES)] = "auto"

@@ -122,7 +122,9 @@ def _specimen_block(name: str, metadata: Metadata) -> str:
 def _shots_table(specimens: dict[str, list[FoundShot]], folder: Path) -> bytes:
     stream = io.StringIO()
     table = csv.writer(stream)
-    table.writerow(("file", "shot", "specimen", "temperature/K", "energy/J", "pulse_width/ms", "gain", "use", "note"))
+    table.writerow(
+        ("file", "shot", "specimen", "temperature/K", "energy/J", "pulse_width/ms", "gain", "use", "reason", "note")
+    )
     for name, group in specimens.items():
         table.writerows(_shot_row(shot, name, folder) for shot in group)
     text = stream.getvalue()
@@ -134,8 +136,8 @@ def _shot_row(shot: FoundShot, specimen: str, folder: Path) -> list[str]:
         return "" if value is None else f"{value * scale:.7g}"
 
     settings = [cell(value, 1e3 if column == "pulse_width" else 1.0) for column, value in shot.settings.items()]
-    use_and_note = ["", ""]
-    return [relative_name(shot.path, folder), shot_cell(shot), specimen, *settings, *use_and_note]
+    left_to_the_user = ["", "", ""]
+    return [relative_name(shot.path, folder), shot_cell(shot), specimen, *settings, *left_to_the_user]
 
 
 def shot_cell(shot: FoundShot) -> str:

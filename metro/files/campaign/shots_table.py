@@ -18,7 +18,6 @@ from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME
 from metro.files.text.table import HEADER_LINES, MAX_ROWS, Row, Table, find_table
 from metro.files.text.workbooks.sheets import on_sheet, read_sheets, sheet_names, sheets_of
 from metro.files.text.workbooks.workbook import Sheet
-from metro.first_edition import reads_as_first_edition
 
 _COLUMNS = (
     "file",
@@ -31,6 +30,7 @@ _COLUMNS = (
     "use",
     "exclude",
     "keep",
+    "reason",
     "note",
     "second_file",
     "pulse_trace",
@@ -62,6 +62,7 @@ class ShotRow:
     shot: str | None = None
     reading: Reading | None = None
     use: bool | None = None
+    reason: str | None = None
     note: str | None = None
     second: Path | None = None
     trace: Path | None = None
@@ -144,11 +145,11 @@ def _read_table(
 
 
 def _header_score(cells: list[str]) -> float:
-    return _score_of_line(tuple(cells), reads_as_first_edition())
+    return _score_of_line(tuple(cells))
 
 
 @lru_cache(maxsize=4 * HEADER_LINES)  # The workbench reads the table again after each edit.
-def _score_of_line(line: tuple[str, ...], first_edition: bool) -> float:
+def _score_of_line(line: tuple[str, ...]) -> float:
     """More known titles count for a line, and other words against it: prose may mention them too."""
     cells = list(line)
     names = {column_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
@@ -209,6 +210,7 @@ class _Reader:
             shot=shot,
             reading=reading,
             use=cells.verdict(row),
+            reason=cells.text(row, "reason") or None,
             note=cells.text(row, "note") or None,
             second=second,
             trace=trace,

@@ -52,4 +52,5 @@ def write_simulated(
     for name in texts:
         if (folder / name).is_file() and not (folder / name).read_bytes().startswith(_MARK.encode()):
             raise InputError(f"{folder / name}: this file is not simulated, and is left as it is; choose another --out")
-    return publish(folder, contents | {name: "".join([_MARK, *lines]).encode() for name, lines in texts.items()})[0]
+    outputs = contents | {name: "".join([_MARK, *lines]).encode() for name, lines in texts.items()}
+    return publish(folder, outputs, family=r"shots/[\w.-]+\.csv")[0]

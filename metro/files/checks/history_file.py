@@ -14,9 +14,9 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from metro.errors import InputError, located
-from metro.files.disk.atomic_replacement import write_whole
 from metro.files.disk.lock import locked
 from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.replacement import write_whole
 from metro.gum.studies.check_history import Check, CheckedValue, Correction, History
 
 FORMAT = 1

@@ -51,6 +51,29 @@ class _Level(_Finite):
         return Result("", self.kelvin, self.diffusivity_m2_s, standard, expanded)
 
 
+class _Reported(_Finite):
+    value: float = Field(gt=0)
+    expanded_uncertainty: float = Field(gt=0)
+    coverage_factor: float = Field(ge=1)
+
+
+class _Quantities(BaseModel):
+    diffusivity: _Reported
+
+
+class _Row(_Finite):
+    """Of a test report's table."""
+
+    sample: str
+    kelvin: float = Field(alias="temperature_K", gt=0)
+    results: _Quantities
+
+    def result(self) -> Result:
+        stated = self.results.diffusivity
+        expanded = stated.expanded_uncertainty
+        return Result("", self.kelvin, stated.value, expanded / stated.coverage_factor, expanded)
+
+
 class _Band(_Finite):
     kelvin: list[float] = Field(alias="temperature_K", max_length=MAX_RESULTS)
     diffusivity_m2_s: list[float]
@@ -65,8 +88,9 @@ class _Stored(BaseModel):
     format: int = Field(1, le=1)
     certificate: dict[str, str | None] = {}
     direction: str | None = None
-    reported: list[dict[str, object]] = []
-    certified: list[_Level] = Field(min_length=1, max_length=MAX_RESULTS)
+    complete: bool = True  # A PDF's data say this, and have no budget.
+    reported: list[_Row] = Field([], max_length=MAX_RESULTS)
+    certified: list[_Level] = Field([], max_length=MAX_RESULTS)
     temperature_function: _Function | None = None
 
 
@@ -76,11 +100,14 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
     except ValidationError as error:
         place = quoted(".".join(map(str, (first := error.errors()[0])["loc"])))
         raise InputError(f"this is no results.json of this metro: {place}: {first['msg']}") from None
-    if len({str(row.get("sample")) for row in stored.reported}) > 1:
+    if len({row.sample for row in stored.reported}) > 1:
         raise InputError("this test report is of several samples; type the values of one into a table")
-    results = [level.result() for level in stored.certified]
+    # A test report states the rows of its table, and neither its measured levels nor a function.
+    results = [row.result() for row in stored.reported] or [level.result() for level in stored.certified]
+    if not results:
+        raise InputError("this is no results.json of this metro: it has no certified value")
     curve: list[Result] = []
-    if function := stored.temperature_function:
+    if (function := stored.temperature_function) and not stored.reported:
         band = function.band
         levels, ratios = np.array([(result.temperature, result.standard / result.expanded) for result in results]).T
         for kelvin, value, expanded in zip(
@@ -96,6 +123,8 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
         notes.append(f"{name} is valid until {str(stored.certificate['valid_until'])[:10]}.")
     if stored.direction:
         notes.append(f"{name} gives the in-plane diffusivity. Compare it only with other in-plane values.")
-    if any(share.get("relative") is None for level in stored.certified for share in level.budget):
+    if not stored.complete or any(
+        share.get("relative") is None for level in stored.certified for share in level.budget
+    ):
         notes.append(f"The budget of {name} is incomplete, so its U is too small.")
     return Results(name, digest, DIFFUSIVITY.si, tuple(results), tuple(curve), tuple(notes))

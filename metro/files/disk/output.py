@@ -2,6 +2,7 @@
 
 import filecmp
 import os
+import re
 import shutil
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,19 +10,20 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from metro.errors import InputError, MetroWarning
-from metro.files.disk.atomic_replacement import Outputs, settle, switch, write_whole
 from metro.files.disk.confinement import require_inside
-from metro.files.disk.issued import CERTIFICATE_FILES, refuse_issued
+from metro.files.disk.issued import is_of_the_set, refuse_issued
 from metro.files.disk.lock import locked
+from metro.files.disk.replacement import Outputs, replace_files, staged
 from metro.files.disk.written import RECORD, digest, read_record, record_text, spare_name, users_files
 
-_STAGE = ".metro-stage"
 
-
-def publish(folder: Path, outputs: Outputs, inputs: Iterable[Path] = (), *, keep: bool = True) -> list[Path]:
-    """Write every file aside first, then put them all in place: at one instant, where the file system can.
+def publish(
+    folder: Path, outputs: Outputs, inputs: Iterable[Path] = (), *, keep: bool = True, family: str | None = None
+) -> list[Path]:
+    """Write every file aside first, then put them all in place.
 
     With `keep`, a file in the way that is not as metro wrote it is kept under another name, with a warning.
+    `family` is a pattern for the names that such a run may write. What an earlier run left of those is taken away.
     """
     for name in outputs:
         require_inside(folder / name)
@@ -29,7 +31,8 @@ def publish(folder: Path, outputs: Outputs, inputs: Iterable[Path] = (), *, keep
     with _explained(folder):
         if not _create(folder, outputs, keep):
             with locked(folder):
-                settle(folder)
+                earlier = [name for name in read_record(folder) if family and re.fullmatch(family, name)]
+                outputs = {**outputs, **{name: None for name in earlier if name not in outputs}}
                 refuse_issued(folder, list(outputs))
                 _refuse_inputs([folder / name for name in outputs], inputs)
                 kept = _replace(folder, outputs, keep)
@@ -47,7 +50,7 @@ def publish_named(files: Mapping[Path, bytes], inputs: Iterable[Path]) -> list[P
             refuse_issued(path.parent, [path.name])
             _refuse_inputs([path], inputs)
     for path, content in files.items():
-        publish(path.parent, {path.name: content}, inputs, keep=path.name.casefold() in CERTIFICATE_FILES)
+        publish(path.parent, {path.name: content}, inputs, keep=is_of_the_set(path.name))
     return list(files)
 
 
@@ -80,12 +83,8 @@ def _create(folder: Path, outputs: Outputs, keep: bool) -> bool:
             return False
         if keep:
             outputs = {**outputs, RECORD: record_text(_digests(outputs))}
-        with _stage(folder.parent) as stage:
-            for name, content in outputs.items():
-                if content is not None:
-                    (stage / name).parent.mkdir(parents=True, exist_ok=True)
-                    write_whole(stage / name, content)
-            stage.rename(folder)
+        with staged(folder.parent, outputs) as new:
+            new.rename(folder)
     return True
 
 
@@ -100,9 +99,7 @@ def _replace(folder: Path, outputs: Outputs, keep: bool) -> dict[Path, Path]:
     try:
         for path, copy in kept.items():
             _copy_whole(path, copy, folder)
-        flat_set = len(outputs) > 1 and all((folder / name).parent == folder for name in outputs)
-        if not (flat_set and switch(folder, outputs)):
-            _one_by_one(folder, outputs)
+        replace_files(folder, outputs)
     except BaseException:
         for path, copy in kept.items():
             with suppress(OSError):
@@ -117,52 +114,7 @@ def _digests(outputs: Outputs) -> dict[str, str | None]:
 
 
 def _copy_whole(path: Path, copy: Path, folder: Path) -> None:
-    with _stage(folder) as stage:
-        write_whole(stage / "copy", path)
+    with staged(folder, {"copy": path}) as new:
         with suppress(OSError):  # Some network drives take no dates or permissions.
-            shutil.copystat(path, stage / "copy")
-        (stage / "copy").rename(copy)
-
-
-@contextmanager
-def _stage(locked_folder: Path) -> Iterator[Path]:
-    """An ordinary folder. One from `tempfile` is its owner's alone, and on Windows so is a file moved out of it."""
-    stage = locked_folder / _STAGE
-    shutil.rmtree(stage, ignore_errors=True)  # A killed run leaves it.
-    stage.mkdir()
-    try:
-        yield stage
-    finally:
-        shutil.rmtree(stage, ignore_errors=True)
-
-
-def _one_by_one(folder: Path, outputs: Outputs) -> None:
-    with _stage(folder) as stage:
-        for number, (name, content) in enumerate(outputs.items()):
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            if content is not None:
-                write_whole(stage / f"{number}.new", content)
-            if (folder / name).exists():
-                shutil.copy2(folder / name, stage / f"{number}.old")
-        _move(stage, folder, outputs)
-
-
-def _move(stage: Path, folder: Path, outputs: Outputs) -> None:
-    """If one file cannot be replaced, those before it are put back."""
-    begun = []
-    try:
-        for number, (name, content) in enumerate(outputs.items()):
-            begun.append((stage / f"{number}.new", folder / name))
-            if content is None:
-                (folder / name).unlink(missing_ok=True)
-            else:
-                (stage / f"{number}.new").replace(folder / name)
-    except BaseException:
-        for staged, target in begun:
-            if staged.exists():  # This is the one that was not moved.
-                break
-            if staged.with_suffix(".old").exists():
-                staged.with_suffix(".old").replace(target)
-            else:
-                target.unlink(missing_ok=True)
-        raise
+            shutil.copystat(path, new / "copy")
+        (new / "copy").rename(copy)

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from metro.errors import InputError, MetroWarning
-from metro.first_edition import reading_as
 
 
 @dataclass
@@ -19,7 +18,6 @@ class Access:
 
     `unread` says why a file that exists was not read.
     With a `fence`, the names and those reasons are given, and no file outside that folder is looked at.
-    `edition` is that of the rules of a certificate that is being recomputed.
     """
 
     digests: dict[Path, str] = field(default_factory=dict)
@@ -27,7 +25,6 @@ class Access:
     unread: dict[Path, str] = field(default_factory=dict)
     fence: Path | None = None
     held: list[str] | None = None  # A worker's warnings, which its caller gives.
-    edition: int | None = None
     proposed: dict[Path, bytes] = field(default_factory=dict)  # Read in place of these files, to try an edit.
 
     def allows(self, path: Path) -> bool:
@@ -42,7 +39,7 @@ class Access:
 
     def branch(self) -> "Access":
         """A fresh log behind the same fence, for a worker."""
-        return Access(unread=self.unread if self.fence else {}, fence=self.fence, held=[], edition=self.edition)
+        return Access(unread=self.unread if self.fence else {}, fence=self.fence, held=[])
 
     def merge(self, branch: "Access") -> None:
         self.names |= branch.names
@@ -67,7 +64,6 @@ def warn(message: str) -> None:
 def watched(access: Access) -> Iterator[None]:
     token = CURRENT.set(access)
     try:
-        with reading_as(access.edition):
-            yield
+        yield
     finally:
         CURRENT.reset(token)

@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from metro.errors import InputError, located
-from metro.files.disk.atomic_replacement import write_whole
 from metro.files.disk.confinement import require_inside
 from metro.files.disk.lock import locked
+from metro.files.disk.replacement import write_whole
 
 NAME = "register.json"
 _FORMAT = 1

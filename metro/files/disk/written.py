@@ -13,7 +13,7 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes
 RECORD = ".written-by-metro"
 _MOST_BYTES = 64 * MEBIBYTE  # A name and its digest take about 100 bytes, so this lists half a million files.
 
-Digests = Mapping[str, str | None]  # The SHA-256 by file name. None stands for a file that could not be made.
+Digests = Mapping[str, str | None]  # The SHA-256 by file name. None stands for a file that the last run did not make.
 
 
 def digest(content: bytes | Path) -> str:

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from metro.errors import InputError, located
-from metro.files.disk.atomic_replacement import write_whole
 from metro.files.disk.confinement import require_inside
 from metro.files.disk.lock import locked
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import warn
+from metro.files.disk.replacement import write_whole
 from metro.files.text.encoding import decode
 
 _MOST_BYTES = 64 * MEBIBYTE

@@ -70,15 +70,15 @@ class FirstRows:
         return split(self.rows[0].text, self.delimiter)
 
 
-def read_curve(text: str, time_unit: str | None = None, channel: int = 0) -> Thermogram:
-    """The curve in a table whose titles alone decide the columns: a vendor's, or any under the first edition.
+def read_curve(text: str, time_unit: str | None = None) -> Thermogram:
+    """The curve in a table whose titles alone decide the columns, such as a vendor's.
 
-    `time_unit` serves where it states none; `channel` counts its signal columns.
+    `time_unit` serves where it states none.
     """
     data = find_rows(islice(lines(text), HEADER_LINES + SAMPLED_ROWS))
     titles, title_line = find_titles(data)
     time_column = first_time_column_in(titles) if titles else 0
-    signal_column, choice_flags = _signal_column(titles, time_column, data.first_cells, channel)
+    signal_column, choice_flags = _signal_column(titles, time_column, data.first_cells)
     time_column = time_column_of(signal_column, titles, time_column)
     with located(f"line {(title_line or data.rows[0]).number}"):
         time_scale = scale_of_time(titles[time_column] if titles else None, time_unit)
@@ -256,7 +256,7 @@ def scale_of_time(title: Title | None, time_unit: str | None) -> float:
     return given
 
 
-def _signal_column(titles: list[Title], time: int, first_row: list[str], channel: int) -> tuple[int, tuple[Flag, ...]]:
+def _signal_column(titles: list[Title], time: int, first_row: list[str]) -> tuple[int, tuple[Flag, ...]]:
     columns = [at for at, cell in enumerate(first_row) if at != time and is_number(cell)]
     columns = [at for at in columns if not (at < len(titles) and is_time(titles[at]))] or columns
     words = {at: set(titles[at].name.split("_")) if at < len(titles) else set() for at in columns}
@@ -265,10 +265,10 @@ def _signal_column(titles: list[Title], time: int, first_row: list[str], channel
         if named := [at for at in likely if word in words[at]]:
             likely = named
             break
-    if channel >= len(likely):
-        raise InputError("the table has no second signal")
+    if not likely:
+        raise InputError("the table has no column for the signal")
     right_of_time_first = sorted(likely, key=lambda at: at < time)
-    signal = right_of_time_first[channel]
+    signal = right_of_time_first[0]
     if len(likely) == 1:
         return signal, ()
     message = f"several columns could be the signal, and column {signal + 1} is read; title the right one 'signal'"

@@ -12,7 +12,6 @@ from metro.files.text.named_columns import column_title
 from metro.files.text.numbers import is_number
 from metro.files.text.quantities import TIME
 from metro.files.text.table import DELIMITERS, HEADER_LINES, Line, Title, lines, split
-from metro.first_edition import reads_as_first_edition
 from metro.flash.records import MIN_SAMPLES
 
 _TITLE_LINES = 100  # Titles are looked for within so many lines.
@@ -35,8 +34,6 @@ class OtherTable(InputError):
 
 def refuse_other_tables(source: Source) -> None:
     """Tables that the curve reader would take for a curve, once it was given a unit of time."""
-    if reads_as_first_edition():
-        return
     if analyser := _ANALYSER.search(source.prose):
         raise InputError(f"this is an export of a NETZSCH {analyser[1]} analyser, and no flash record")
     if has_time_titles(source):

@@ -43,7 +43,8 @@ class Reading:
     content: Thermogram | Reported | str
     metadata: Metadata = Metadata()
     number: str | None = None  # Which shot of a table.
-    use: bool | None = None  # That table's own verdict and note.
+    use: bool | None = None  # That table's own verdict, with its reason and note.
+    reason: str | None = None
     note: str | None = None
     second: Thermogram | None = None  # A sphere's other record.
     column: int | None = None  # Which of its file's channels the curve is.

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from metro.files.text.table import Row, Table
-from metro.first_edition import reads_as_first_edition
 
 
 def without_margin(table: Table, width: int | None = None) -> tuple[Table, list[int]]:
@@ -11,8 +10,6 @@ def without_margin(table: Table, width: int | None = None) -> tuple[Table, list[
 
     Cells that follow the last column with no gap stay. They may be a number that its decimal comma has split.
     """
-    if reads_as_first_edition():
-        return table, []
     width = width or len(table.header.cells)
     noted = [row.line for row in (table.header, *table.rows) if _has_note(row, width)]
     rows = [_cut(row, width) for row in table.rows]

@@ -8,7 +8,6 @@ from metro.files.text.everyday_titles import with_everyday_titles
 from metro.files.text.numbers import is_number, last_digit
 from metro.files.text.quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files.text.table import Row, Table, Title, parse_title
-from metro.first_edition import reads_as_first_edition
 from metro.flash.shot.summary import Reported
 
 KINDS = {
@@ -42,7 +41,7 @@ _SYNONYMS = {
         "amplitude": ("t_infin",),
         "use": ("used", "include"),
         "exclude": ("excluded",),
-        "note": ("notes", "reason", "comment", "remark"),
+        "note": ("notes", "comment", "remark"),
     }.items()
     for synonym in synonyms
 }
@@ -59,7 +58,7 @@ _SUMMARY = re.compile(
     r"(?: value)?:?",
     re.IGNORECASE,
 )
-_NOT_GIVEN = ("n/a", "#n/a", "n.a.", "n.a", "n/d", "n.d.", "k.a.", "-", "--", "–", "—", "－")
+_NOT_GIVEN = ("n/a", "#n/a", "n.a.", "n.a", "n/d", "n.d.", "k.a.", "-", "--", "---", "–", "—", "－")
 _NO_NUMBER = ("na", "nan", "none", "null", "nd")  # As a name, Na may be meant.
 _HOTTEST = 5000.0  # K; no solid survives it.
 _PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
@@ -77,9 +76,8 @@ class Cells:
     def __init__(self, table: Table, implied_units: dict[str, str], *, everyday: bool = False) -> None:
         """`everyday` titles may stand for the temperature and the diffusivity of a table that names no files."""
         self.table = table
-        self._first_edition = reads_as_first_edition()
         titles = [column_title(cell) for cell in table.header.cells]
-        if everyday and not self._first_edition and not any(title.name == "file" for title in titles):
+        if everyday and not any(title.name == "file" for title in titles):
             titles = with_everyday_titles(titles)
         self.titles = [replace(title, unit=title.unit or implied_units.get(title.name, "")) for title in titles]
         self.rows = [row for row in table.rows if any(cell.strip("-–:()[]") for cell in row.cells)]
@@ -116,18 +114,18 @@ class Cells:
 
     def text(self, row: Row, name: str) -> str:
         cell = row[self.columns.get(name)]
-        return "" if cell == "---" or (cell.casefold() in _NOT_GIVEN and not self._first_edition) else cell
+        return "" if cell.casefold() in _NOT_GIVEN else cell
 
     def number(self, row: Row, name: str, kind: Kind | None = None, *, or_zero: bool = False) -> float | None:
         """A positive number, in the unit of its title or its own; None for an empty cell."""
         cell = self.text(row, name)
-        if not cell or (cell.casefold() in _NO_NUMBER and not self._first_edition):
+        if not cell or cell.casefold() in _NO_NUMBER:
             return None
         title = self.titles[self.columns[name]]
         with located(f"column {quoted(title.text)}"):
             if kind and not is_number(cell) and cell[0] in "+-.0123456789":
                 value = kind.parse(cell)
-            elif not kind and cell.endswith("%") and not self._first_edition:
+            elif not kind and cell.endswith("%"):
                 value = self.table.numbers.parse(cell.removesuffix("%")) / (1 if title.unit == "%" else 100)
             else:
                 value = self.table.numbers.parse(cell)

@@ -5,7 +5,6 @@ import re
 from dataclasses import dataclass, replace
 
 from metro.errors import InputError, quoted
-from metro.first_edition import reads_as_first_edition
 from metro.gum.quantity import Quantity, dimension_error, dimension_of, number_and_unit
 from metro.gum.statements.spellings import (
     DIGITS,
@@ -57,7 +56,7 @@ class Amount:
 
 def amount_of(written: object, indication: Indication) -> Amount:
     """The terms of a specification are added linearly, since together they state one limit."""
-    if not isinstance(written, str) or reads_as_first_edition():
+    if not isinstance(written, str):
         return _plain(written, indication)
     texts = terms_in(written)
     if len(texts) == 1 and not _has_words(texts[0], indication):

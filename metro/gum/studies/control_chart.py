@@ -1,7 +1,6 @@
 """A Shewhart chart of single values, whose limits come from its own first points.
 
 Each point is judged by the points before it alone, so a later point never changes an earlier verdict.
-Certificates that cite a history are recomputed by these rules: a change to them needs a new edition of the rules.
 """
 
 from collections.abc import Sequence

@@ -196,9 +196,10 @@ def _calibrations(campaign: Campaign) -> Section:
         for statement in campaign.statements
         if statement.certificate or statement in traceable
     ]
+    notes = [f"{statement.title}: {statement.note}" for statement in campaign.statements if statement.note]
     if not rows:
-        return Section("Calibrations", notes=["The instrument record cites none."])
-    return Section("Calibrations", ["Item", "Concerns", "Certificate", "Valid until", "When measured"], rows)
+        return Section("Calibrations", notes=["The instrument record cites none.", *notes])
+    return Section("Calibrations", ["Item", "Concerns", "Certificate", "Valid until", "When measured"], rows, notes)
 
 
 def _validity(statement: Statement, campaign: Campaign) -> str:

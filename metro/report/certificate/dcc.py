@@ -10,6 +10,7 @@ from metro.certification.campaign import Campaign
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
 from metro.report.certificate.function_text import describe_function
+from metro.report.certificate.printed_texts import printed_details, printed_material
 from metro.report.certificate.reported_table import COLUMNS, printed
 from metro.report.certificate.tables import certified_table
 from metro.report.findings import remarks
@@ -86,7 +87,7 @@ def _software() -> _Element:
 
 
 def _administrative(result: Certification) -> _Element:
-    details, material = result.campaign.details, result.campaign.material
+    details, material = printed_details(result.campaign), printed_material(result.campaign)
     measured = details.measured or date.min  # The schema requires one.
     reissue = _leaf("typeOfChange", "substituted"), _leaf("replacedUniqueIdentifier", details.replaces)
     core = _node(
@@ -98,7 +99,7 @@ def _administrative(result: Certification) -> _Element:
         _node("identifications", _identified(details.version, "Version")),
         _leaf("beginPerformanceDate", measured),
         _leaf("endPerformanceDate", measured),
-        _leaf("performanceLocation", "other" if details.place else "laboratory"),
+        _leaf("performanceLocation", "other" if result.campaign.details.place else "laboratory"),
         _leaf("issueDate", details.issued) if details.issued else None,
         _node("reportAmendedSubstituted", *reissue) if details.replaces else None,
     )
@@ -125,7 +126,7 @@ def _administrative(result: Certification) -> _Element:
 
 
 def _statements(result: Certification) -> Iterator[_Element]:
-    details, material = result.campaign.details, result.campaign.material
+    details, material = printed_details(result.campaign), printed_material(result.campaign)
     texts = [
         ("Status", _STATUS[details.status]),
         ("Kind of certificate", _KINDS[details.kind]),
@@ -151,7 +152,7 @@ def _statements(result: Certification) -> Iterator[_Element]:
     for name, text in texts:
         if text:
             yield _node("statement", _text("name", name), _text("declaration", text))
-    if details.valid_until and details.kind != "calibration":
+    if details.valid_until:
         yield _node("statement", _text("name", "Valid until"), _leaf("date", details.valid_until))
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from metro.certification.campaign import Campaign, Instrument
 from metro.certification.results import Certification
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import BY_USER, Shot
 from metro.gum.rounding import tenths
 from metro.phrase import Phrase
 from metro.report.certificate.budget_annex import budget_lines, overviews
@@ -209,7 +209,6 @@ def _annexes(result: Certification, figures: Figures, language: Language) -> dic
             "diffusivity": diffusivity_with(shown.diffusivity, shown.expanded_uncertainty)[0],
             "groups": budget_lines(shown),
             "overviews": overviews(values) if len(values) > 1 else [],
-            "notes": [(statement.title, statement.note) for statement in result.campaign.statements if statement.note],
         },
         "monte_carlo": (sampled := monte_carlo_table(result))
         and {"titles": sampled[0], "rows": sampled[1], "run": values[0].monte_carlo},
@@ -218,7 +217,7 @@ def _annexes(result: Certification, figures: Figures, language: Language) -> dic
         "figures": figures,
         "typical": _typical(result, language),
         "set_aside": [
-            [str(number), entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.note, language)]
+            [str(number), entry.specimen.id, kelvin_text(entry.temperature), _verdict(shot, entry.reason, language)]
             for number, (entry, shot) in enumerate(pairs, start=1)
             if shot.reason
         ],
@@ -245,13 +244,18 @@ def _typical(result: Certification, language: Language) -> dict[str, str] | None
     }
 
 
-def _verdict(shot: Shot, note: str | None, language: Language) -> str:
-    reason = "; ".join(
-        language.text(_PLAIN_REASONS.get(flag.name, flag.message)) for flag in shot.flags if flag.excludes
-    )
-    if shot.used and note:
+def _verdict(shot: Shot, stated: str | None, language: Language) -> str:
+    """`stated` is the user's reason. The message of the user's own flag may quote a note, and is not printed."""
+    by_user = Phrase("flag.by_user", "excluded by the user")
+    if stated:
+        by_user = Phrase("flag.by_user_with_reason", "excluded by the user: {stated}", stated=stated)
+    words = {**_PLAIN_REASONS, BY_USER: by_user}
+    reason = "; ".join(language.text(words.get(flag.name, flag.message)) for flag in shot.flags if flag.excludes)
+    if shot.used and stated:
         return language.text(
-            Phrase("flag.kept_with_note", "Kept by the user ({note}), although {reason}", note=note, reason=reason)
+            Phrase(
+                "flag.kept_with_reason", "Kept by the user ({stated}), although {reason}", stated=stated, reason=reason
+            )
         )
     if shot.used:
         return language.text(Phrase("flag.kept", "Kept by the user, although {reason}", reason=reason))

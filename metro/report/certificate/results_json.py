@@ -1,4 +1,4 @@
-"""results.json: SI, unrounded, and never NaN or Infinity."""
+"""results.json: SI, unrounded, and never NaN or Infinity. The PDF carries only the part that its pages print."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -14,6 +14,7 @@ from metro.gum.studies.stability import Stability
 from metro.report.budget.json_text import monte_carlo_json, result_json
 from metro.report.budget.sheet import sheet_of
 from metro.report.certificate.coverage_test import coverage_json
+from metro.report.certificate.printed_texts import printed_details, printed_material
 from metro.report.findings import gravest_first, message, remarks
 from metro.report.shots.json_text import shot_json
 from metro.report.typesetting.json_text import dump, finite
@@ -35,7 +36,6 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             "certificate": asdict(campaign.details),
             "material": asdict(campaign.material),
             "rules": result.rules.name,
-            "rules_edition": result.rules.edition,
             "abscissa": campaign.analysis.abscissa,
             **({"direction": "radial"} if campaign.instrument.has_ring else {}),
             "expansion_corrected": campaign.expansion is not None,
@@ -57,6 +57,55 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             ],
         }
     ).encode()
+
+
+def printed_json(result: Certification) -> bytes:
+    """For the customer. It is built from what belongs in it, so a new key of results.json stays with the laboratory."""
+    campaign = result.campaign
+    if campaign.report:
+        values = _test_report(result)
+    else:
+        values = {
+            "certified": [_printed_level(value) for value in result.certified],
+            "indicative": [_printed_indicative(value) for value in result.indicative],
+            "temperature_function": _function(result),
+        }
+    return dump(
+        {
+            "format": FORMAT,
+            "metro_version": __version__,
+            "certificate": asdict(printed_details(campaign)),
+            "material": asdict(printed_material(campaign)),
+            **({"direction": "radial"} if campaign.instrument.has_ring else {}),
+            "complete": all(value.complete for value in result.certified),
+            **values,
+            "warnings": remarks(result),
+        }
+    ).encode()
+
+
+def _printed_level(value: CertifiedValue) -> _Object:
+    return {
+        "temperature_K": value.temperature,
+        "diffusivity_m2_s": value.diffusivity,
+        "standard_uncertainty_m2_s": value.standard_uncertainty,
+        "coverage_factor": value.coverage_factor,
+        "expanded_uncertainty_m2_s": value.expanded_uncertainty,
+        "extrapolated": value.extrapolated,
+    }
+
+
+def _printed_indicative(value: IndicativeValue) -> _Object:
+    budget = value.budget
+    return {
+        "property": value.property,
+        "temperature_K": value.temperature,
+        "complete": value.complete,
+        "unit": budget.unit,
+        "value": budget.value,
+        "coverage_factor": budget.coverage_factor,
+        "expanded_uncertainty": budget.expanded_uncertainty,
+    }
 
 
 def _test_report(result: Certification) -> _Object:

@@ -36,7 +36,6 @@ def report_html(result: Certification, style: Style, enclosures: Enclosures) -> 
         "pulse_widths": _pulse_widths(result),
         "response_time": response_time and with_prefix(response_time, "s"),
         "uncoated": all(specimen.construction.uncoated for specimen in campaign.specimens),
-        "notes": [(statement.title, statement.note) for statement in campaign.statements if statement.note],
     }
     return render("test_report.html", context, None, language)
 

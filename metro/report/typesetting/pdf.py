@@ -5,13 +5,11 @@ import io
 import logging
 import re
 import sys
-from collections.abc import Iterator, Mapping
-from datetime import date, datetime, time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from metro.errors import InputError
-from metro.report.typesetting.attachments import Attached, replace_tokens, token_of
 from metro.report.typesetting.fonts import BUNDLED, bundled_font, missing_glyphs
 from metro.report.typesetting.pdfa import conform, with_srgb_picture
 from metro.report.typesetting.printed_plots import printed_plots
@@ -51,23 +49,10 @@ def render_pdf(html: str) -> bytes:
     return stream.getvalue()
 
 
-def write_archival_pdf(
-    html: str, attachments: Mapping[str, Attached], day: date | None, target: Path | BinaryIO
-) -> None:
-    """As PDF/A-3b. Attachments take the date `day`, and never the clock's, so that the bytes repeat."""
-    weasyprint, dated = _weasyprint(), datetime.combine(day or date(1970, 1, 1), time())
-    tokens = {name: token_of(name, attached) for name, attached in attachments.items()}
-    attached = [
-        weasyprint.Attachment(file_obj=io.BytesIO(token), name=name, created=dated, modified=dated, relationship="Data")
-        for name, token in sorted(tokens.items())
-    ]
-
-    def finish(document: Any, pdf: Any) -> None:
-        conform(document, pdf)
-        replace_tokens(pdf, attachments, len(document.pages))
-
+def write_archival_pdf(html: str, target: Path | BinaryIO) -> None:
+    """As PDF/A-3b."""
     try:
-        _print(html, target, pdf_variant="pdf/a-3b", attachments=attached, finisher=finish)
+        _print(html, target, pdf_variant="pdf/a-3b", finisher=conform)
     except NotImplementedError:  # WeasyPrint's answer to a gradient between colours that it cannot convert.
         raise InputError("the template cannot be drawn; give the colours of its gradients in RGB") from None
 

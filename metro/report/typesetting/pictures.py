@@ -1,4 +1,4 @@
-"""Raster pictures as a PDF/A file can hold them: whole, upright, and in 8-bit sRGB.
+"""Raster pictures as a PDF/A file can hold them: whole, upright, in 8-bit sRGB, and with no metadata.
 
 WeasyPrint would keep CMYK, drop a colour profile, misread 16-bit grey, and draw what there is of a damaged file.
 """
@@ -9,13 +9,14 @@ import warnings
 from collections.abc import Iterator
 
 import numpy as np
-from PIL import ExifTags, Image, ImageChops, ImageCms, ImageFile, ImageOps, UnidentifiedImageError
+from PIL import Image, ImageChops, ImageCms, ImageFile, ImageOps, UnidentifiedImageError
 
 from metro.errors import InputError
 
 _MOST_PIXELS = 40_000_000  # A whole A4 page at 600 dpi has 35 million.
 _JPEG_QUALITY = 95  # The loss from saving again cannot be seen in print.
-_UPRIGHT = 1  # EXIF's orientation of a picture that needs no turning.
+# Anything else in a JPEG's header is a profile, an orientation, or metadata that are not for the customer.
+_OF_THE_CODING = ("jfif", "dpi", "adobe", "progressi")
 _TOO_LARGE = f"the picture has more than {_MOST_PIXELS // 10**6} million pixels; save a smaller one"
 
 
@@ -25,8 +26,7 @@ def srgb_picture(content: bytes) -> tuple[bytes, str] | None:
     if picture is None:
         return None
     is_jpeg = picture.format in ("JPEG", "MPO")
-    is_upright = picture.getexif().get(ExifTags.Base.Orientation, _UPRIGHT) == _UPRIGHT
-    if is_jpeg and is_upright and picture.mode != "CMYK" and not picture.info.get("icc_profile"):
+    if is_jpeg and picture.mode != "CMYK" and all(str(key).startswith(_OF_THE_CODING) for key in picture.info):
         return content, "image/jpeg"
     if is_jpeg and picture.mode == "CMYK" and "adobe" not in picture.info:
         picture = ImageChops.invert(picture)  # Pillow reads every CMYK JPEG with Adobe's inverted inks.

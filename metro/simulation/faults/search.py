@@ -14,7 +14,7 @@ import numpy as np
 from metro.certification.campaign import Campaign
 from metro.certification.certify import certify_shots
 from metro.certification.finding import Finding, hold
-from metro.certification.rules import edition_of_rules
+from metro.certification.rules import RULES
 from metro.certification.rules.rule_set import Rules
 from metro.certification.steps.shots import Shot
 from metro.errors import InputError
@@ -134,7 +134,7 @@ class FaultTest:
 class Search:
     def __init__(self, rig: Rig, rules: Rules, runs: int, seed: int) -> None:
         self.rig = rig
-        self._rules = (rules.edition, rules.name)  # The rules themselves cannot be sent to a worker.
+        self._rules = rules.name  # The rules themselves cannot be sent to a worker.
         self.runs = runs
         self.seed = seed
         self._faultless_fits: dict[tuple[int, int], tuple[Thermogram, Shot]] = {}  # By run and shot.
@@ -166,9 +166,8 @@ class Search:
 
     def _certified(self, run: int, faults: Sequence[Fault]) -> Outcome:
         campaign, records = self.rig.fire(Errors(), np.random.default_rng([self.seed, 2, run]), faults)
-        edition, name = self._rules
         try:
-            result = certify_shots(campaign, self._fitted(run, campaign, records), edition_of_rules(edition)[name])
+            result = certify_shots(campaign, self._fitted(run, campaign, records), RULES[self._rules])
         except InputError:
             return Outcome((), (hold(REFUSED),))
         truths = self.rig.design.truths

@@ -12,16 +12,14 @@ import pypdfium2
 
 from metro.api.certify import evaluate
 from metro.api.documents import Run, read_key, usual_folder, write_documents
-from metro.api.verify import verify
+from metro.api.verify import recorded_inputs, verify
 from metro.api.written import Written
 from metro.errors import InputError
-from metro.evidence.packing import MANIFEST
-from metro.evidence.unpacking import read_manifest
 from metro.evidence.verdict import Verification
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
 from metro.files.disk.confinement import OutsideFolders, confined, require_inside
 from metro.files.disk.issued import refuse_issued
-from metro.files.disk.pdf import is_issued, read_attachment
+from metro.files.disk.pdf import is_issued
 from metro.files.disk.register import read_register
 from metro.files.editing.text_file import ChangedOutside, TextFile, save_together
 from metro.workbench.campaign.evaluation import Evaluation
@@ -55,8 +53,7 @@ def changed_since_issue(files: CampaignFiles) -> tuple[str, ...]:
     """The names of the files that were read, and that the issued PDF does not rest on as they now are."""
     with suppress(InputError, OutsideFolders, OSError):  # The screen Issue says what is wrong with the PDF.
         if pdf := issued_pdf(files):
-            manifest = read_manifest({name: read_attachment(pdf, name) for name in (MANIFEST, "results.json")})
-            issued = {file.sha256 for file in manifest.files}
+            issued = recorded_inputs(pdf)
             return tuple(path.name for path, digest in files.access.digests.items() if digest not in issued)
     return ()
 
@@ -152,7 +149,7 @@ def start_new_version(texts: Texts, reason: str) -> None:
     save_together(changes)
 
 
-def verified(files: CampaignFiles) -> Verification:
+def verified(files: CampaignFiles, folders: Sequence[Path]) -> Verification:
     pdf = require_inside(output_folder(files) / PDF)
     with confined(None):  # Verification unpacks into a temporary folder, and sets a fence of its own around that.
-        return verify(pdf, None if files.raw_data else files.path.parent)
+        return verify(pdf, folders)

@@ -26,7 +26,7 @@ class CellEdit:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`use` is "exclude", "keep", or empty to leave it to the checks. `seen` is the row's use and note before.
+    """`use` is "exclude", "keep", or empty to leave it to the checks. `seen` is the row's use and reason before.
 
     A row may name a whole table. Its shots are then `numbers`, and the verdict is on the `chosen` one.
     """
@@ -84,7 +84,7 @@ def _checked(table: ShotsText, line: int, edit: CellEdit, specimens: Sequence[st
         if not cell:
             raise InputError("every shot needs its specimen")
         return next((name for name in specimens if name.casefold() == cell.casefold()), cell)
-    if edit.column == "note" and not cell and table.cell(line, "use"):
+    if edit.column == "reason" and not cell and table.cell(line, "use"):
         raise InputError("this is the reason for excluding or keeping the shot, and the report prints it")
     return cell
 
@@ -118,7 +118,7 @@ def name_the_only_specimen(table: ShotsText, specimens: Sequence[str]) -> None:
 def verdict_on_row(texts: Texts, row: RowId, use: str, reason: str) -> Verdict:
     shots = editable_shots(texts)
     line = _line(shots, row)
-    return Verdict(row, use, reason, (shots.table.cell(line, "use"), shots.table.cell(line, "note")))
+    return Verdict(row, use, reason, (shots.table.cell(line, "use"), shots.table.cell(line, "reason")))
 
 
 def verdict_on_shot(evaluation: Evaluation, shot: int, use: str, reason: str) -> Verdict:
@@ -137,13 +137,13 @@ def save_verdicts(texts: Texts, verdicts: Sequence[Verdict]) -> None:
     table = ShotsText(shots.file.text)
     for verdict in verdicts:
         line = _line(shots, verdict.row)
-        if (table.cell(line, "use"), table.cell(line, "note")) != verdict.seen:
+        if (table.cell(line, "use"), table.cell(line, "reason")) != verdict.seen:
             raise ChangedOutside("another program or window has just changed this shot; look at it again")
         if not (verdict.use or verdict.seen[0]):
-            continue  # There is nothing to undo, and its note is no reason.
+            continue  # There is nothing to undo.
         if verdict.use and not any(sign.isalpha() for sign in verdict.reason):
             raise InputError("give the reason in words; the report prints it")
-        cells = {"use": verdict.use, "note": table.checked("note", verdict.reason)}
+        cells = {"use": verdict.use, "reason": table.checked("reason", verdict.reason)}
         if verdict.numbers:
             table.part(line, verdict.numbers, verdict.chosen, cells)
         else:

@@ -95,7 +95,7 @@ def _for_fitting(files: CampaignFiles, specimens: Collection[str]) -> tuple[Camp
         accept={},
     )
     context = files.context
-    digest = _digest((campaign, context.time_unit, context.columns, files.shots, files.access.edition))
+    digest = _digest((campaign, context.time_unit, context.columns, files.shots))
     return replace(files, campaign=campaign, rows=(), access=files.access.branch()), digest
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from nicegui import background_tasks, ui
 
+from metro.api.documents import attached_inputs
 from metro.errors import InputError
 from metro.evidence.verdict import Verification
 from metro.evidence.verdict_text import verdict_lines
 from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.report.attached_files import attached_files
 from metro.report.typesetting.templates import data_url
 from metro.workbench.campaign import issuing
 from metro.workbench.campaign.evaluation import Evaluation
@@ -142,6 +144,8 @@ class Issue:
                 button("Make it a draft", self._make_draft)
         else:
             self._draw_unissued(evaluation)
+        if evaluation.files and not self.working:
+            _draw_attached(attached_inputs(evaluation.files))
 
     def _draw_unissued(self, evaluation: Evaluation) -> None:
         is_demonstration = evaluation.texts.status == "demonstration"
@@ -164,6 +168,7 @@ class Issue:
             heading("Issued")
             chip(f"No. {self.bench.texts.value('certificate', 'number')}", "good")
         text(f"The documents are in {self._shown(pdf.parent)}, and are never overwritten.", "help")
+        text("The customer gets the PDF. Keep the other files, with evidence.zip, in the laboratory.", "help")
         with box("line"):
             button("Download the PDF", partial(self._download, pdf), "download", main=True)
             button("Verify", self._verify, "fact_check")
@@ -223,9 +228,11 @@ class Issue:
         self._set_working("")
 
     async def _verify(self) -> None:
-        self._set_working("Recomputing the report from its PDF…")
+        self._set_working("Checking the PDF, and recomputing it from its archive…")
         self._verified = stamp(self.pdf) if self.pdf else None
-        self.verification = await self.visit.attempt(self.bench.work(issuing.verified, self.bench.evaluation.files))
+        self.verification = await self.visit.attempt(
+            self.bench.work(issuing.verified, self.bench.evaluation.files, self.bench.folders)
+        )
         self._set_working("")
 
     async def _write_draft(self) -> None:
@@ -253,6 +260,14 @@ class Issue:
             "Start",
             partial(self.bench.change, issuing.start_new_version),
         )
+
+
+def _draw_attached(places: list[str]) -> None:
+    if places:
+        warning, *groups = attached_files(places)
+        text(warning, "verdict hold")
+        for group in groups:
+            text(group, "help")
 
 
 def _draw_unsaved(what: str, show: Callable[[], None]) -> None:

@@ -123,7 +123,7 @@ class ShotPanel:
             use,
             entry.file,
             lambda reason: [verdict_on_shot(evaluation, place, use, reason)],
-            entry.note or "",
+            entry.reason or "",
         )
 
     def _draw_curve(self) -> None:

@@ -176,13 +176,13 @@ class ShotsScreen:
         if rows := await self._ticked():
             texts = self.bench.texts
             subject = rows[0].name if len(rows) == 1 else f"{len(rows)} rows"
-            notes = "; ".join(dict.fromkeys(filter(None, (self._saved(row, "note") for row in rows))))
+            reasons = "; ".join(dict.fromkeys(filter(None, (self._saved(row, "reason") for row in rows))))
             await give_verdict(
                 self.visit,
                 use,
                 subject,
                 lambda reason: [verdict_on_row(texts, row, use, reason) for row in rows],
-                notes,
+                reasons,
             )
 
     async def _remove(self) -> None:

@@ -22,6 +22,7 @@ EDITABLE = {
     "gain": "Gain",
     "run": "Run",
     "level": "Level",
+    "reason": "Reason",
     "note": "Note",
 }
 _BY_NUMBER = "(a, b) => (parseFloat(String(a).replace(',', '.')) || 0) - (parseFloat(String(b).replace(',', '.')) || 0)"

@@ -7,20 +7,20 @@ from metro.workbench.visit import Visit
 
 
 async def give_verdict(
-    visit: Visit, use: str, subject: str, verdicts: Callable[[str], list[Verdict]], note: str = ""
+    visit: Visit, use: str, subject: str, verdicts: Callable[[str], list[Verdict]], earlier: str = ""
 ) -> None:
     """`verdicts` makes them for a reason. Leaving a shot to the checks again needs none.
 
-    The reason takes the place of the `note`, which is therefore offered as its start.
+    The `earlier` reason is offered as its start.
     """
 
     async def save(reason: str) -> None:
         await visit.bench.change(save_verdicts, verdicts(reason))
 
     if use == "exclude":
-        visit.ask_reason(f"Exclude {subject}?", "The report lists it with your reason.", "Exclude", save, note)
+        visit.ask_reason(f"Exclude {subject}?", "The report lists it with your reason.", "Exclude", save, earlier)
     elif use == "keep":
         guidance = "The checks would exclude it. The report says that it is kept on your instruction."
-        visit.ask_reason(f"Keep {subject}?", guidance, "Keep", save, note)
+        visit.ask_reason(f"Keep {subject}?", guidance, "Keep", save, earlier)
     else:
         await visit.attempt(save(""))

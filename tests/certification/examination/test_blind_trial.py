@@ -26,11 +26,10 @@ def test_the_blind_trial(tmp_path):
 
 
 def test_the_honest_graphite_loses_nothing():
-    files = read_campaign(SHARED / "simulated-graphite" / "campaign.toml")
-    first, today = (evaluate(files, edition=edition).certified for edition in (1, None))
-    assert [value.expanded_uncertainty for value in today] == approx(
-        [value.expanded_uncertainty for value in first], rel=0.05
-    )
+    """The figures are U in mm²/s by release 0.2.0, which charged nothing for undeclared faults."""
+    certified = evaluate(read_campaign(SHARED / "simulated-graphite" / "campaign.toml")).certified
+    unexamined = [2.782, 1.252, 0.7358, 0.501, 0.3749]
+    assert [1e6 * value.expanded_uncertainty for value in certified] == approx(unexamined, rel=0.05)
 
 
 def test_no_level_of_the_tungsten_rests_on_one_shot():

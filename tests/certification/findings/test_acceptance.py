@@ -60,28 +60,20 @@ def test_an_accepted_hold_is_printed_with_its_reason(run, accepted):
     assert run("verify", accepted / "certificate.pdf", "--strict").status == 0
 
 
-def without_findings(text):
-    return json.dumps(json.loads(text) | {"findings": []}).encode()
-
-
 def without_remarks(text):
     return json.dumps(json.loads(text) | {"warnings": []}).encode()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("later", [False, True], ids=["this release", "a later release"])
 @pytest.mark.parametrize(
     ("forge", "named"),
     [
-        (lambda content: retyped(content, "no change", "one change"), "the reason for accepting"),
-        (lambda content: with_attachments(content, results=without_findings), "findings is stored as []"),
-        (lambda content: with_attachments(content, results=without_remarks), "the remarks lack the reason"),
+        (lambda content: retyped(content, "no change", "one change"), "What is drawn on"),
+        (lambda content: with_attachments(content, results=without_remarks), "'results.json' has changed"),
         (lambda content: with_attachments(content, certificate=lambda xml: xml.replace(b"no change", b"")), ".xml"),
     ],
 )
-def test_verify_checks_the_acceptance(run, accepted, tmp_path, monkeypatch, later, forge, named):
-    if later:
-        monkeypatch.setattr("metro.api.verify.__version__", "9.0.0")
+def test_verify_checks_the_acceptance(run, accepted, tmp_path, forge, named):
     (tmp_path / "forged.pdf").write_bytes(forge((accepted / "certificate.pdf").read_bytes()))
     found = run("verify", tmp_path / "forged.pdf")
     assert found.status == 1 and named in found.out

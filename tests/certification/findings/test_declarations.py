@@ -4,7 +4,6 @@ import pytest
 from support import campaign, certify, edit, evaluated, pages
 
 import metro
-from metro.api.certify import evaluate
 from metro.files.campaign.campaign_file import read_campaign
 
 DECLARED = {
@@ -103,10 +102,3 @@ def test_format_1_is_issued_and_prints_its_assumptions(tmp_path):
     for words in ("Assumed", "no coat on", "no thermal expansion", "no transition", "a homogeneous material"):
         assert words in text
     assert "Stability Unchanged in ten years." in text and "stays stable" not in text and "[material]" not in text
-
-
-def test_the_first_edition_asks_for_nothing(tmp_path):
-    path = declaring(tmp_path, 1, coating="")
-    edit(path, "Simulated solid", "TODO")
-    names = {finding.name for finding in evaluate(read_campaign(path), edition=1).findings}
-    assert not names & {"assumed", "not_declared", "template_text"}

@@ -6,27 +6,26 @@ import pytest
 from support import campaign, edit, evaluated
 
 from metro.certification.certify import certified_values, values_under
-from metro.certification.rules import edition_of_rules
+from metro.certification.rules import RULES
 
 
 def numbers(values):
     return [(value.temperature, value.diffusivity, value.expanded_uncertainty, value.shares) for value in values]
 
 
-@pytest.mark.parametrize("edition", [1, 2])
 @pytest.mark.parametrize(("own", "other"), [("nmij", "measured"), ("measured", "nmij")])
-def test_they_are_those_of_an_evaluation_from_the_start(tmp_path, edition, own, other):
+def test_they_are_those_of_an_evaluation_from_the_start(tmp_path, own, other):
     path = campaign(tmp_path, levels=(300, 400, 600, 900))
     edit(path, "[analysis]", f'[analysis]\nrules = "{own}"')
     edit(tmp_path / "shots.csv", "A,400,", "A,402,")  # So that dα/dT moves the value.
-    result = evaluated(path, edition)
-    rules = edition_of_rules(edition)[other]
+    result = evaluated(path)
+    rules = RULES[other]
     assert rules.settle_like(result.rules)
     assert numbers(values_under(result, rules)) == numbers(certified_values(result.campaign, result.shots, rules))
 
 
 def test_rules_with_rough_passes_of_their_own_repeat_them(tmp_path):
     result = evaluated(campaign(tmp_path, levels=(300, 400, 600, 900)))
-    rules = replace(edition_of_rules(2)["measured"], rough=None)
+    rules = replace(RULES["measured"], rough=None)
     assert not rules.settle_like(result.rules)
     assert numbers(values_under(result, rules)) == numbers(certified_values(result.campaign, result.shots, rules))

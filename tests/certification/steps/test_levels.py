@@ -6,16 +6,12 @@ from pytest import approx
 from support import campaign, certify, edit, evaluated, truth
 
 import metro
-from metro.api.certify import evaluate
-from metro.certification.rules import first_edition
-from metro.certification.rules.nmij import NMIJ
 from metro.certification.steps.levels import group_readings
 from metro.certification.steps.set_points import WIDEST_LEVEL, Reading
-from metro.files.campaign.campaign_file import read_campaign
 
 
-def sizes(readings, rules=NMIJ):
-    return [len(group) for group in group_readings(readings, rules.choices)]
+def sizes(readings):
+    return [len(group) for group in group_readings(readings)]
 
 
 def held_at(set_points, shots, scatter, specimen="A", run=None, seed=0):
@@ -96,20 +92,14 @@ def test_a_row_of_means_is_a_set_point():
 
 @pytest.mark.parametrize("step", [0.3, 2.0, 7.0, 10.0])
 def test_a_ramp_is_divided_and_leaves_no_shot_alone(step):
-    groups = group_readings([Reading(300 + step * shot, "A") for shot in range(101)], NMIJ.choices)
+    groups = group_readings([Reading(300 + step * shot, "A") for shot in range(101)])
     assert max(group[-1].kelvin - group[0].kelvin for group in groups) <= min(max(10, 2 * step), WIDEST_LEVEL)
     assert min(map(len, groups)) >= 2
-
-
-def test_the_first_edition_chains_small_gaps_and_knows_no_names():
-    readings = [Reading(kelvin, "A", level=str(kelvin)) for kelvin in range(300, 401, 10) for _ in range(3)]
-    assert sizes(readings, first_edition.NMIJ) == [33]
 
 
 def test_steps_of_ten_kelvin_are_certified_one_by_one(tmp_path):
     path = campaign(tmp_path, thicknesses=[2.0], levels=range(300, 341, 10))
     assert [value.temperature for value in certify(path).certified] == [300, 310, 320, 330, 340]
-    assert "wide_level" in findings(evaluate(read_campaign(path), edition=1))
 
 
 def test_the_level_column_joins_and_the_run_is_read(tmp_path):

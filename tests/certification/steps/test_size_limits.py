@@ -5,7 +5,6 @@ from large_campaigns import numbered, stated_contributions, tabled_campaign
 from support import certify, edit
 
 import metro
-from metro.certification.rules.nmij import NMIJ
 from metro.certification.steps import size_limits
 from metro.certification.steps.set_points import Reading
 from metro.files.campaign.campaign_file import read_campaign
@@ -36,9 +35,9 @@ def test_only_the_series_that_were_measured_count(tmp_path):
     at_the_limit = [
         Reading(300.0 + 12 * level, ids[(level + step) % 200]) for level in range(200) for step in range(10)
     ]
-    size_limits.require_size_within_limits(campaign, at_the_limit, NMIJ.choices)
+    size_limits.require_size_within_limits(campaign, at_the_limit)
     with pytest.raises(metro.InputError, match="2,001 series"):
-        size_limits.require_size_within_limits(campaign, [*at_the_limit, Reading(300.0, ids[100])], NMIJ.choices)
+        size_limits.require_size_within_limits(campaign, [*at_the_limit, Reading(300.0, ids[100])])
 
 
 def test_levels_that_only_the_files_show_are_counted_too(tmp_path, monkeypatch):

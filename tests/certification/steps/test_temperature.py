@@ -6,7 +6,6 @@ from pytest import approx
 from support import campaign, edit, evaluated, truth
 
 import metro
-from metro.api.certify import evaluate
 from metro.certification.contributions.temperature import Departure, function_scatter_or_misfit
 from metro.files.campaign.campaign_file import read_campaign
 
@@ -64,7 +63,6 @@ def test_no_function_turns_between_levels(tmp_path):
     result = evaluated(path)
     assert not result.function
     assert findings(result)["no_function/turns"].figures["near"] == approx(540, abs=5)
-    assert evaluate(read_campaign(path), edition=1).function
 
 
 def test_a_constant_diffusivity_keeps_its_function(tmp_path):

@@ -10,14 +10,13 @@ import pytest
 
 from metro import InputError, MetroWarning
 from metro.files.disk import lock, output
-from metro.files.disk.issued import CERTIFICATE_FILES
 from metro.files.disk.output import publish, publish_named
 from metro.files.disk.written import RECORD
 
 
-@pytest.fixture(params=["links", "simulated Windows"])
+@pytest.fixture(params=["this system", "simulated Windows"])
 def system(request, monkeypatch):
-    if request.param != "links":
+    if request.param == "simulated Windows":
         monkeypatch.setattr(sys, "platform", "win32")
 
 
@@ -27,7 +26,7 @@ def contents(folder):
 
 def certificate_set(status, content=b"content"):
     results = json.dumps({"certificate": {"status": status}}).encode()
-    return dict.fromkeys(CERTIFICATE_FILES, content) | {"results.json": results}
+    return dict.fromkeys(("certificate.pdf", "certificate.xml", "evidence.zip"), content) | {"results.json": results}
 
 
 def test_a_failed_move_is_undone(tmp_path, monkeypatch, system):
@@ -37,7 +36,7 @@ def test_a_failed_move_is_undone(tmp_path, monkeypatch, system):
     replace = Path.replace
 
     def locked(path, target):
-        if target.name == "c":
+        if path.name == "c":
             raise PermissionError(13, "Permission denied", str(target))
         return replace(path, target)
 
@@ -88,6 +87,22 @@ def test_a_file_that_was_not_made_takes_the_earlier_one_away(tmp_path, system):
     (tmp_path / "c").write_bytes(b"mine")
     assert publish(tmp_path, {"a": None, "b": b"new", "c": None}) == [tmp_path / "b"]
     assert contents(tmp_path) == {"b": b"new", "c.kept-1": b"mine"}
+
+
+def test_what_an_earlier_run_left_of_the_family_is_taken_away_and_an_edited_file_is_kept(tmp_path):
+    publish(tmp_path, {"part-1": b"old", "part-2": b"old", "part-3": b"old", "other": b"old"})
+    (tmp_path / "part-3").write_bytes(b"edited")
+    (tmp_path / "part-4").write_bytes(b"mine")
+    publish(tmp_path, {"part-1": b"new"}, family=r"part-\d")
+    assert contents(tmp_path) == {"part-1": b"new", "part-3.kept-1": b"edited", "part-4": b"mine", "other": b"old"}
+
+
+def test_a_folder_in_the_way_is_not_replaced(tmp_path):
+    (tmp_path / "a").mkdir()
+    (tmp_path / "a/mine").write_bytes(b"mine")
+    with pytest.raises(InputError, match="a: cannot be written"):
+        publish(tmp_path, {"a": b"new", "b": b"new"})
+    assert (tmp_path / "a/mine").read_bytes() == b"mine"
 
 
 def test_a_named_file_is_replaced_unless_it_has_the_name_of_a_certificates_file(tmp_path):

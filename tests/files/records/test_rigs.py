@@ -27,9 +27,6 @@ from support import CAMPAIGN, INSTRUMENT, SHARED, certify, edit, shot, slab_rise
 
 import metro
 from metro import InputError
-from metro.api.certify import evaluate
-from metro.files.campaign.campaign_file import read_campaign
-from metro.files.disk.read_log import Access
 from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import read_pulse
 from metro.files.records.layouts.rigs import tdms as tdms_layout
@@ -314,11 +311,8 @@ def test_a_row_overrides_the_campaigns_column(save):
     assert [shot.diffusivity for shot in certify(path).shots] == approx([1e-4, 1e-4], rel=0.005)
 
 
-def test_the_first_edition_reads_as_its_certificates_were_made(save):
+def test_a_late_pulse_and_an_oscilloscope_in_one_campaign(save):
     save(table("t/s,signal/V,laser", TIME + 2 * STEP, SIGNAL, PULSE), "late.csv")
     save(RIGS["keysight"], "scope.csv")
     path = rig_campaign(save, "file,temperature/K\nlate.csv,300\nscope.csv,300\n")
-    late, scope = evaluate(read_campaign(path, Access(edition=1)), edition=1).shots
-    assert late.diffusivity < 0.95e-4
-    assert not scope.used
     assert [shot.diffusivity for shot in certify(path).shots] == approx([1e-4, 1e-4], rel=0.004)

@@ -11,7 +11,6 @@ from pytest import approx
 from support import CAMPAIGN, INSTRUMENT, certify, curve_text, evaluated, shot
 
 from metro import InputError, MetroWarning
-from metro.files.disk.read_log import Access, watched
 from metro.files.records.layouts import read_file
 from metro.files.records.reading import Companion, Context
 
@@ -239,14 +238,6 @@ def test_init_takes_one_table_of_a_test_and_no_damaged_row(run, saved, tmp_path)
     assert "Shots: 5. Specimens: 2." in run("init", tmp_path / "lab", "--from", tmp_path).out
     listed = (tmp_path / "lab/shots.csv").read_text()
     assert (listed.count("results.clt"), listed.count("shots.csv")) == (3, 2)
-
-
-def test_the_first_edition_reads_as_it_did(saved):
-    with watched(Access(edition=1)):
-        (reading,) = read_file(saved(proteus_shot("#Spotsize/mm,12\n#Type,#Double_layer\n")))
-        assert (reading.metadata.spot_diameter, reading.metadata.layered) == (None, None)
-        assert read_file(saved("474.25\n" + KVANT, "a.dat"), Context("s"))[0].metadata.temperature is None
-        assert "cells under" in read_file(saved("T/K,a/(mm^2/s)\n300,4.2,,note\n", "b.csv"))[0].content
 
 
 PIECES = st.sampled_from(["", "\n", ",", ",,", " ", "\t", '"', "(", "-", ".", "0", "e999", "n/a", "Q", "²", "9" * 400])

@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from workbooks import Percent, workbook, zipped
 
 from metro import InputError, MetroWarning
-from metro.files.disk.read_log import Access, watched
 from metro.files.text.workbooks.sheets import only_sheet, read_one_sheet, sheets_of
 from metro.files.text.workbooks.workbook import MAX_SHEETS, sheet_texts
 
@@ -109,12 +108,6 @@ def test_every_sheet_that_is_not_read_is_named():
 def test_two_tables_are_refused_where_one_is_read():
     with pytest.raises(InputError, match="the sheets 'A' and 'B' each hold such a table"):
         read_one_sheet(sheets_of(workbook({"A": [[1]], "B": [[2]]})), Path("a.xlsx"), first_number)
-
-
-def test_the_first_edition_took_the_bare_values_of_the_longest_sheet():
-    content = with_merged(workbook({"A": [[1, Percent(0.03)], [None, 2]], "B": [[5]]}), ["A1:A2"])
-    with watched(Access(edition=1).branch()):
-        assert rows_of(content) == [["1", "0.03"], ["", "2"]]
 
 
 @pytest.mark.parametrize(

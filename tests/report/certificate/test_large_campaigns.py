@@ -55,12 +55,12 @@ def test_two_hundred_levels(tmp_path, monkeypatch):
 def test_levels_that_fill_half_a_page_each_may_part(tmp_path):
     """Table B1 keeps its first two levels together where it can. With thirty specimens they exceed a page."""
     more = stated_contributions(100)
-    notes = [f"Simulated fault {number}" for number in range(110)]
-    pdf = readable_certificate(tabled_campaign(tmp_path, numbered(30), levels=2, more=more, excluded=notes))
+    reasons = [f"Simulated fault {number}" for number in range(110)]
+    pdf = readable_certificate(tabled_campaign(tmp_path, numbered(30), levels=2, more=more, excluded=reasons))
     text = printed_text(pdf)
     assert len(re.findall(r"^3(?:00|12)\.0 S\d+ 4 ", text, re.MULTILINE)) == 60
     assert re.findall(r"^Term (\d+) \S+ 0\.01$", text, re.MULTILINE) == [str(number) for number in range(100)]
-    assert re.findall(r"Simulated fault \d+", text) == notes
+    assert re.findall(r"Simulated fault \d+", text) == reasons
     assert verify(pdf).differences == []
 
 

@@ -15,7 +15,7 @@ PNG = LOGOS["png-rgb"][0]
 
 def printed(logo):
     html = f'<style>@page {{ size: 96px; margin: 0 }} body {{ margin: 0 }}</style><img src="{logo_url(logo)}">'
-    write_archival_pdf(html, {}, None, stream := io.BytesIO())
+    write_archival_pdf(html, stream := io.BytesIO())
     return stream.getvalue()
 
 

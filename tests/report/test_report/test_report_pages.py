@@ -7,7 +7,7 @@ import sys
 
 import pytest
 from forging import retyped, with_attachments
-from sample_reports import report
+from sample_reports import diffusivity, report
 from support import certify, edit, evaluated, pages
 
 from metro.report.certificate.pages import Enclosures, Style
@@ -27,7 +27,7 @@ def issued(tmp_path_factory):
 
 
 def test_it_verifies(issued, run):
-    done = run("verify", issued / "certificate.pdf")
+    done = run("verify", issued / "certificate.pdf", "--strict")
     assert done.status == 0, done.out + done.err
     assert (issued / "sample-2-budget.xlsx").exists()
 
@@ -42,11 +42,11 @@ def test_an_altered_conductivity_is_noticed(issued, run, tmp_path):
     conductivity = json.loads((issued / "results.json").read_text())["reported"][0]["results"]["conductivity"]["value"]
     printed = f"{conductivity:.2f}"
     forgeries = {
-        "No line of the pages shows the values of sample Batch 7": retyped(genuine, printed, "7.99"),
-        "certificate.xml: the list": with_attachments(
+        "What is drawn on": retyped(genuine, printed, "7.99"),
+        "'certificate.xml' has changed": with_attachments(
             genuine, certificate=lambda xml: xml.replace(f">{printed} ".encode(), b">7.99 ")
         ),
-        "conductivity.value is stored as": with_attachments(
+        "'results.json' has changed": with_attachments(
             genuine, results=lambda text: text.replace(repr(conductivity).encode(), b"7.99")
         ),
     }
@@ -66,6 +66,16 @@ def test_the_xml_meets_the_schema(shared, issued):
 def test_several_samples_are_not_compared_as_one(issued, run):
     done = run("compare", issued / "results.json", issued / "results.json")
     assert "several samples" in " ".join(done.err.split())
+
+
+@pytest.mark.parametrize("name", ["certificate.pdf", "results.json"])
+def test_a_comparison_is_with_the_table_that_it_prints(run, tmp_path, name):
+    """The first level is at 301 K, and the table starts at 25 °C."""
+    edit(path := report(tmp_path), "[test]", '[test]\ntemperatures = ["25 °C", "100 °C"]')
+    certify(path, tmp_path / "out")
+    (tmp_path / "ours.csv").write_text("T/°C,diffusivity/(mm2/s),U/%\n25,9.0,3\n", encoding="utf-8")
+    done = run("compare", tmp_path / "ours.csv", tmp_path / "out" / name, "--out", tmp_path / "compared")
+    assert done.status == 1 and f"{1e6 * diffusivity(298.15):.2f}" in done.out
 
 
 def test_from_a_vendors_table_in_two_commands(shared, run, tmp_path):
@@ -99,6 +109,6 @@ def test_in_japanese_it_is_no_calibration(tmp_path):
 
 
 def test_it_verifies_in_a_later_release(issued, run, monkeypatch):
-    monkeypatch.setattr("metro.api.verify.__version__", "9.0.0")
+    monkeypatch.setattr("metro.evidence.verdict.__version__", "9.0.0")
     done = run("verify", issued / "certificate.pdf")
     assert done.status == 0, done.out + done.err

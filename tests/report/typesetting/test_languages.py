@@ -82,7 +82,7 @@ def test_a_message_with_no_translation_stays():
     ("english", "japanese"),
     [
         ("Heat loss", "Heat loss"),
-        (Phrase("flag.by_user_with_note", "{note}", note="Heat loss {n}"), "使用者が除外：Heat loss {n}"),
+        (Phrase("flag.by_user_with_reason", "{stated}", stated="Heat loss {n}"), "使用者が除外：Heat loss {n}"),
         (worded(note("specimen_absent", [300, 600], specimen="Mean")), "試験片 Mean には、300.0 K、600.0 K で"),
         (
             worded(

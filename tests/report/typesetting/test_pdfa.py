@@ -67,8 +67,8 @@ def test_every_kind_of_certificate_is_pdfa(validator, run, tmp_path, monkeypatch
     assert outcome.status == 0, outcome.err
 
     for name, (logo, _, _) in LOGOS.items():
-        write_archival_pdf(f'<img src="{logo_url(logo)}">', {}, None, tmp_path / f"{name}.pdf")
-    write_archival_pdf(nested(17), {}, None, tmp_path / "nested.pdf")
+        write_archival_pdf(f'<img src="{logo_url(logo)}">', tmp_path / f"{name}.pdf")
+    write_archival_pdf(nested(17), tmp_path / "nested.pdf")
 
     files = sorted(tmp_path.rglob("*.pdf"))
     verdicts = subprocess.run([validator, *files], capture_output=True, text=True, check=False)
@@ -101,4 +101,4 @@ REFUSED = {
 def test_what_cannot_conform_is_refused_with_the_cause(name):
     html, cause = REFUSED[name]
     with pytest.raises(InputError, match=cause):
-        write_archival_pdf(html, {}, None, io.BytesIO())
+        write_archival_pdf(html, io.BytesIO())

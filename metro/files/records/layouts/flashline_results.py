@@ -14,7 +14,6 @@ from metro.files.text.named_columns import Cells
 from metro.files.text.numbers import Numbers
 from metro.files.text.quantities import LENGTH, TEMPERATURE
 from metro.files.text.table import MAX_ROWS, Line, Row, Table, lines
-from metro.first_edition import reads_as_first_edition
 
 _HEADING_LINES = 20
 _TEST = re.compile(r"^\W*(?:File ID|Sample Folder)\W*:|\b(?:Test Number|Test ID):", re.IGNORECASE | re.MULTILINE)
@@ -39,7 +38,7 @@ def is_flashline_table(text: str) -> bool:
     heading = text[: 1 << 12]
     if "thickness:" not in heading.casefold():  # Every record is asked, and the patterns are slow on rows of numbers.
         return False
-    return not reads_as_first_edition() and bool(_TEST.search(heading) and _THICKNESS.search(heading))
+    return bool(_TEST.search(heading) and _THICKNESS.search(heading))
 
 
 def preference(path: Path) -> int:

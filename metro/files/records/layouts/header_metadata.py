@@ -11,7 +11,6 @@ from metro.files.records.reading import Metadata
 from metro.files.text.numbers import Numbers, is_number
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME, Kind
 from metro.files.text.table import Line, parse_title
-from metro.first_edition import reads_as_first_edition
 
 _KEYS: dict[str, tuple[str, Kind | None]] = {
     **dict.fromkeys(("thickness", "thickness_rt", "sample_thickness", "specimen_thickness"), ("thickness", LENGTH)),
@@ -44,7 +43,7 @@ def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metad
     """A vendor's header must make sense, and has pulse widths in ms. In a plain table, prose is passed over."""
     stated: dict[str, Any] = {}
     keys = _KEYS
-    if vendor and not reads_as_first_edition():
+    if vendor:
         keys = _KEYS | _SPOT_KEYS
         lines = [line._replace(text=without_margin_note(line.text)) for line in lines]
         stated["layered"] = _is_layered(lines) or None

@@ -8,7 +8,6 @@ from metro.files.text.number_columns import Layout, read_columns
 from metro.files.text.numbers import Numbers, is_number
 from metro.files.text.quantities import TIME
 from metro.files.text.table import split
-from metro.first_edition import reads_as_first_edition
 from metro.flash.records import Thermogram
 
 _SAMPLED_LINES = 100
@@ -21,7 +20,7 @@ def read(source: Source) -> list[Reading] | None:
     if len(head) < 3 or not is_number(celsius := head[0].text.strip("\t;, ")):
         return None
     delimiter = ";" if ";" in head[1].text else " "
-    if delimiter == " " and "," in head[1].text and "." in head[1].text and not reads_as_first_edition():
+    if delimiter == " " and "," in head[1].text and "." in head[1].text:
         delimiter = ","
     cells = split(head[1].text, delimiter)
     if len(cells) not in (2, 3) or not all(map(is_number, cells)):
@@ -50,7 +49,7 @@ def _is_dat(source: Source) -> bool:
 def _has_kvants_two_columns(source: Source, first_line: str, delimiter: str) -> bool:
     """Any rig may write two columns, and in ms. So the times must be written as Kvant writes them: from zero on."""
     time_unit = source.context.time_unit
-    if reads_as_first_edition() or (time_unit and TIME.require(time_unit) != TIME.require("s")):
+    if time_unit and TIME.require(time_unit) != TIME.require("s"):
         return False
     if first_line.isdigit() and abs(int(first_line[:12]) - source.text.strip().count("\n")) <= 1:
         return False

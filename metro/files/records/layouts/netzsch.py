@@ -15,7 +15,6 @@ from metro.files.records.layouts.pulse_trace import read_pulse, under_pulse
 from metro.files.records.reading import Companion, Metadata, Reading, Source, files_in
 from metro.files.text.encoding import decode
 from metro.files.text.table import Line, lines
-from metro.first_edition import reads_as_first_edition
 from metro.flash.records import Flag, Thermogram
 
 _SHOT = re.compile(r"##(?:shot|(?:laser_)?pulse)_data[^\d\n]{0,9}(\d{1,9})?", re.IGNORECASE)
@@ -33,7 +32,7 @@ def read(source: Source) -> list[Reading] | None:
     if titles[1].casefold() == "pulse":
         raise Companion("this is a pulse export; name the detector's export of the same shot")
     metadata = header_metadata(_above(source.text, titles.start()), source.path, vendor=True)
-    record = read_curve(source.text if reads_as_first_edition() else _without_notes(source.text, titles))
+    record = read_curve(_without_notes(source.text, titles))
     candidates = source.context.once(_pulse_exports, source.path.parent).get(shot[1] and int(shot[1]), [])
     matching = [path for path, other in candidates if _may_be_one_shot(metadata, other)]
     if len(matching) > 1:

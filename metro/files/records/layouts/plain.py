@@ -4,19 +4,15 @@ from itertools import islice
 
 from metro.errors import InputError
 from metro.files.records.channels.record import read_shot
-from metro.files.records.curve_table import read_curve
 from metro.files.records.layouts.header_metadata import header_metadata
 from metro.files.records.layouts.rigs import labview, logger, not_a_record, oscilloscopes
 from metro.files.records.reading import Reading, Source
 from metro.files.text.table import lines
-from metro.first_edition import reads_as_first_edition
 
 
 def read(source: Source) -> list[Reading]:
     context = source.context
     metadata = header_metadata(islice(lines(source.prose), 100), source.path, vendor=False)
-    if reads_as_first_edition():
-        return [Reading(read_curve(source.text, context.time_unit), metadata)]
     try:
         recording = labview.recording(source) or oscilloscopes.recording(source) or logger.recording(source)
         return [read_shot(recording, context.columns, metadata)]

@@ -12,7 +12,6 @@ from metro.files.records.layouts.rigs import labview, oscilloscopes, tdms
 from metro.files.records.reading import Context, Source
 from metro.files.text.workbooks.sheets import read_one_sheet
 from metro.files.text.workbooks.workbook import is_workbook
-from metro.first_edition import reads_as_first_edition
 from metro.flash.arrays import Array
 from metro.flash.pulses.photodiode import find_pulse
 from metro.flash.records import Pulse, Thermogram
@@ -31,7 +30,7 @@ def read_pulse(path: Path, time_unit: str | None = None) -> tuple[float, Pulse]:
 
 def _samples(source: Source) -> tuple[Array, Array]:
     """Time and signal."""
-    if not reads_as_first_edition() and (channel := _instruments_trace(source)):
+    if channel := _instruments_trace(source):
         return channel.time, channel.values
     curve = read_curve(source.text, source.context.time_unit)
     return curve.time, curve.signal

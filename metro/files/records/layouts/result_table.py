@@ -16,7 +16,6 @@ from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.numbers import is_number
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE
 from metro.files.text.table import DELIMITERS, MAX_ROWS, Row, Table, find_table, lines, split
-from metro.first_edition import reads_as_first_edition
 
 _MENTIONS = re.compile(r"diff?usivi|th\.? ?diff|alpha|α|leitfähigkeit|拡散|扩散|m\W{0,2}[2²]\W{0,2}s", re.IGNORECASE)
 _SUMMARY_ROWS = ("mean", "average", "avg", "std_dev", "stdev", "sd", "deviation", "total")
@@ -93,8 +92,6 @@ def read(source: Source) -> list[Reading] | None:
 
 def _is_summary_label(shot: str) -> bool:
     """In the column of shot numbers, wherever that stands. Proteus starts its labels with # in every language."""
-    if reads_as_first_edition():
-        return False
     return bool(re.fullmatch(r"#\D+", shot)) or column_title(shot).name in _SUMMARY_ROWS
 
 
@@ -120,7 +117,7 @@ def _score(cells: list[str]) -> float:
 
 def everyday_score(cells: list[str]) -> float:
     """Less than any row of titles that names both columns outright."""
-    if reads_as_first_edition() or any(map(is_number, cells[:100])):
+    if any(map(is_number, cells[:100])):
         return 0
     titles = [column_title(cell) for cell in cells[:100]]
     has_temperature = any(title.name == "temperature" or holds_temperature(title) for title in titles)
@@ -146,4 +143,5 @@ def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
         energy=cells.number(row, "energy", ENERGY) or cells.number(row, "pulse_integr"),
         specimen=cells.text(row, "specimen") or common.specimen,
     )
-    return Reading(reported, metadata, number, cells.verdict(row), cells.text(row, "note") or None)
+    reason, note = (cells.text(row, column) or None for column in ("reason", "note"))
+    return Reading(reported, metadata, number, cells.verdict(row), reason, note)

@@ -10,10 +10,8 @@ from metro.files.disk.read_log import warn
 from metro.files.text.encoding import decode
 from metro.files.text.other_formats import other_format
 from metro.files.text.workbooks.workbook import Sheet, Showing, is_workbook, workbook_sheets
-from metro.first_edition import reads_as_first_edition
 
 _MOST_NAMED = 10  # Sheets in one message.
-_FEW_ROWS = 10  # The first edition passed over a sheet of no more rows.
 _Content = TypeVar("_Content")
 
 
@@ -26,14 +24,7 @@ def sheets_of(content: bytes, showing: Showing = "percents") -> list[Sheet]:
     sheets = [sheet for sheet in workbook_sheets(content, showing) if sheet.text.strip()]
     if not sheets:
         raise InputError("the workbook's sheets are empty; if they hold formulas, open it and save it again")
-    return [_as_first_edition(sheets)] if reads_as_first_edition() else sheets
-
-
-def _as_first_edition(sheets: list[Sheet]) -> Sheet:
-    longest, *others = sorted(sheets, key=_rows, reverse=True)
-    if others and _rows(others[0]) > max(_rows(longest) / 2, _FEW_ROWS):
-        raise InputError(f"the sheets {sheet_names([longest, others[0]])} both hold data; save one to a file")
-    return longest
+    return sheets
 
 
 def _rows(sheet: Sheet) -> int:

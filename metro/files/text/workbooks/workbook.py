@@ -20,7 +20,6 @@ from metro.files.text.workbooks.formats import (
     sheet_members,
     shows_percent,
 )
-from metro.first_edition import reads_as_first_edition
 
 MAX_SHEETS = 1000
 _MAX_UNPACKED = 512 * MEBIBYTE
@@ -70,7 +69,7 @@ def workbook_sheets(content: bytes, showing: Showing) -> list[Sheet]:
             for about in book.sheets_metadata:
                 cells = book.get_sheet_by_name(about.name)
                 grid: _Grid = cells.to_python(skip_empty_area=False) if cells.height else []
-                if grid and not reads_as_first_edition():
+                if grid:
                     if formats:
                         _show_formats(grid, formatted_cells(archive, members[about.name], formats))
                     _spread_merged(grid, merged_ranges(archive.read(members[about.name])))

@@ -24,7 +24,6 @@ from metro.files.records.channels.record import OVER_RANGE, read_shot
 from metro.files.records.curve_table import TIME_NAMES
 from metro.files.records.layouts.rigs.heading import channel_of, seconds_per, unit_of_time
 from metro.files.records.reading import Companion, Context, Metadata, Reading, Source
-from metro.first_edition import reads_as_first_edition
 from metro.flash.arrays import Array
 from metro.flash.records import MAX_SAMPLES, Flag
 
@@ -33,8 +32,6 @@ _HARMLESS_WARNINGS = ("Error decoding string", "Segment version mismatch")
 
 
 def read(source: Source) -> list[Reading] | None:
-    if reads_as_first_edition():
-        return None
     if source.content.startswith(b"TDSh"):
         raise Companion("this is the index of a TDMS file; name the .tdms file")
     if not (channels := recording(source)):

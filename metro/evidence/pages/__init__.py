@@ -1,1 +1,0 @@
-"""The printed pages against the evidence. None of this needs today's template, except `wording`."""
