@@ -10,7 +10,7 @@ import pytest
 from ring_records import Ring, noisy
 from support import ROOT, campaign, curve_text, key_files, shot, sphere_shot
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page):
