@@ -12,15 +12,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from metro.api.parallel import Here
-from metro.api.printing import print_sealed
-from metro.api.written import Written, publish_with_pdf
+from metro.api.written import Written, publish_with_pdf, try_layout
 from metro.certification.certify import Sampling, values_under
 from metro.certification.contribution import Contribution, relative_uncertainty
 from metro.certification.results import Certification
 from metro.certification.rules import RULES
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
-from metro.evidence.packing import list_digest, pack_inputs, places_of
+from metro.evidence.packing import list_digest, pack_inputs, places_of, write_sealed_pdf
 from metro.evidence.seal import ARCHIVE
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.disk.issued import CERTIFICATE_FILES
@@ -88,7 +87,9 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
                 html = report_html(result, Style(logo), enclosures)
             data = {"results.json": printed_json(result), "certificate.xml": xml}
             day = details.issued or details.measured
-            printing = run.helper.submit(print_sealed, html, pdf, data, packed, results, day, raw_data=files.raw_data)
+            printing = run.helper.submit(
+                try_layout, write_sealed_pdf, html, pdf, data, packed, results, day, files.raw_data
+            )
             others = {} if run.is_preview else _for_the_laboratory(result, figures, run, Path(scratch))
             no_pdf = printing.result()
         if run.sign and not no_pdf:

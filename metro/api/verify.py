@@ -64,7 +64,9 @@ def verify(
     with located(path):
         pdf = read_pdf(path)
         if not {SEAL, RESULTS} & set(pdf.attachments):
-            raise InputError(f"the PDF carries no {SEAL} and {RESULTS}: it is no certificate of metro's, or a print")
+            raise InputError(
+                "the PDF carries no evidence: it is cut short, a printed copy, or no certificate of metro's"
+            )
         with parsing():
             found = Verification(check_signatures(pdf.content, anchors) if pdf.signed else [])
         found.altered += signature_faults(found.signatures)
@@ -111,7 +113,7 @@ def _check_intact(found: Verification, pdf: PdfFile, evidence: Seal | FirstForma
     if isinstance(evidence, FirstFormat):
         found.altered += evidence.alterations(pdf, stored)
         why = "Its release recorded no digest of them. Compare the values below with those that you see."
-        found.unchecked.append(Unchecked("what the pages draw, and the XML", why))
+        found.unchecked.append(Unchecked("what the pages draw, and the other attachments", why))
         return
     found.has_digest = True
     found.altered += evidence.alterations(pdf)

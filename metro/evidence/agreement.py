@@ -11,6 +11,8 @@ from metro.gum.studies.comparison import PRINTED
 from metro.report.certificate.results_json import printed_json
 from metro.report.findings import message, printed_findings, worded
 
+_IDENTITY = ("number", "version", "issuer", "status", "issued")  # The verdict prints these.
+
 
 def judge_results(found: Verification, stored: Stored, result: Certification) -> None:
     today = Stored.model_validate_json(printed_json(result))
@@ -22,6 +24,9 @@ def judge_results(found: Verification, stored: Stored, result: Certification) ->
         if stored.certificate.get("status") == "issued":
             found.unconfirmed += [f"It cannot be issued: {message(each)}" for each in result.findings if each.blocks]
         return
+    for key in _IDENTITY:
+        if stored.certificate.get(key) != today.certificate.get(key):
+            found.unconfirmed.append(f"The archive gives another “{key}” than the certificate states.")
     for pair in found.values:
         if fault := _outside_u(pair):
             (found.unconfirmed if pair.stated.role == "certified" else found.advice).append(fault)

@@ -3,7 +3,7 @@
 import io
 import os
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from functools import cache
@@ -86,19 +86,28 @@ class FirstFormat(Manifest):
         if printed and list_digest({file.path: file.sha256 for file in self.files}) not in printed:
             yield "The list of files is not the one whose SHA-256 is printed."
         lines = [set(_NUMBER.findall(line)) for line in re.sub(r"(?<=\d),(?=\d)", ".", text).splitlines()]
-        for value in stored.values():
-            # A test report prints a density that does not change only once.
-            if value.role == "certified" and value.property != "density" and not _is_printed(value, lines):
-                yield f"{value.label()}: the text does not have {value}."
+        needed = Counter[object]()  # Two samples may state the same, and then need a line each.
+        for value in _printed_values(stored):
+            needed[alike := (value.property, value.temperature, value.rounded())] += 1
+            if _count_rows(value, lines) < needed[alike]:
+                yield f"{value.label()}: no line of the text has {value}."
 
 
-def _is_printed(value: Value, lines: list[set[str]]) -> bool:
-    """In a line with its temperature and U. If metro's table is there, with both K and °C, it alone counts."""
+def _printed_values(stored: Stored) -> list[Value]:
+    """The certified ones. A test report prints a density that does not change only once for its sample."""
+    distinct: dict[object, Value] = {}
+    for value in stored.values():
+        distinct.setdefault((value.sample, value.rounded()) if value.property == "density" else value, value)
+    return [value for value in distinct.values() if value.role == "certified"]
+
+
+def _count_rows(value: Value, lines: list[set[str]]) -> int:
+    """The lines with its temperature, figure and U. If metro's table is there, with K and °C, it alone counts."""
     temperatures = {tenths(value.temperature), tenths(value.temperature - 273.15).lstrip("-")}
     rows = [line for line in lines if temperatures <= line] or [line for line in lines if temperatures & line]
     figure, expanded = value.rounded()
     relative = percent(value.expanded_uncertainty / value.value) if value.value else expanded
-    return any(figure in row and (expanded in row or (relative in row and not temperatures <= row)) for row in rows)
+    return sum(figure in row and (expanded in row or (relative in row and not temperatures <= row)) for row in rows)
 
 
 def _page_texts(pdf: PdfFile) -> list[str]:

@@ -3,6 +3,7 @@
 The process that does this is given only paths and digests, so it need load no numerical library.
 """
 
+import io
 import json
 import os
 import platform
@@ -19,7 +20,7 @@ from metro.errors import InputError, located
 from metro.evidence.drawing import page_digests
 from metro.evidence.seal import ARCHIVE, SEAL, Contents, Seal
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.disk.pdf import MAX_ATTACHED_BYTES, attach, read_pdf
+from metro.files.disk.pdf import MAX_ATTACHED_BYTES, PdfFile, attach
 from metro.files.disk.read_log import Access
 from metro.files.disk.written import digest
 from metro.version import __version__
@@ -112,7 +113,7 @@ def pack_inputs(campaign: Path, access: Access, options: dict[str, Any], archive
     return Packed(archive, manifest)
 
 
-def close_archive(packed: Packed, results: bytes, contents: Contents | None = None) -> None:
+def _close_archive(packed: Packed, results: bytes, contents: Contents | None = None) -> None:
     """`results` are the laboratory's, in full. There are no `contents` where no PDF could be made."""
     manifest = packed.manifest | {"contents_sha256": contents and contents.sha256}
     with zipfile.ZipFile(packed.path, "a") as zipped:
@@ -120,13 +121,20 @@ def close_archive(packed: Packed, results: bytes, contents: Contents | None = No
         _add(zipped, MANIFEST, json.dumps(manifest, indent=1).encode())
 
 
-def seal_pdf(
-    pdf: Path, data: Mapping[str, bytes], packed: Packed, results: bytes, day: date | None, *, raw_data: bool
+def write_sealed_pdf(
+    html: str, pdf: Path, data: Mapping[str, bytes], packed: Packed, results: bytes, day: date | None, raw_data: bool
 ) -> None:
-    """Close the archive, and attach the customer's `data` and the seal to the printed pages."""
-    printed = read_pdf(pdf)
+    """Print the pages, close the archive, and attach the customer's `data` and the seal."""
+    from metro.report.typesetting.pdf import NoPango, write_archival_pdf  # It takes long to load.
+
+    try:
+        write_archival_pdf(html, stream := io.BytesIO())
+    except NoPango:
+        _close_archive(packed, results)
+        raise
+    printed = PdfFile(stream.getvalue())
     contents = Contents(pages=page_digests(printed), attachments={name: digest(data[name]) for name in sorted(data)})
-    close_archive(packed, results, contents)
+    _close_archive(packed, results, contents)
     seal = Seal(
         metro_version=__version__,
         contents=contents,

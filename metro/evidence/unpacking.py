@@ -1,12 +1,11 @@
 """Finding a certificate's archive, and unpacking it into an empty folder. Nothing in it is trusted."""
 
 import io
-import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError
@@ -19,6 +18,8 @@ from metro.files.disk.read_log import Access
 from metro.files.disk.written import digest
 from metro.files.records.reading import MAX_RECORD_BYTES
 
+_ZIP = "*.[zZ][iI][pP]"
+_DEEPEST = 50  # Folders.
 _Model = TypeVar("_Model", bound=BaseModel)
 
 
@@ -31,7 +32,8 @@ class NotConfirmed(InputError):
 
 
 def _inside(place: str) -> str:
-    if re.search(r"^/|^[A-Za-z]:|[\\\0]", place) or ".." in place.split("/") or place.count("/") > 50:
+    path = PurePath(place)  # As this system reads it.
+    if path.anchor or ".." in path.parts or len(path.parts) > _DEEPEST or "\0" in place:
         raise ValueError("a path that leaves the folder")
     return place
 
@@ -95,34 +97,40 @@ def parsed(model: type[_Model], content: bytes | None, name: str, fault: type[In
 
 
 def find_archive(seal: Seal, pdf: PdfFile, path: Path, data: Sequence[Path]) -> Archive | None:
-    """It is known by its SHA-256. None if there is no archive at hand, and none was named.
+    """It is known by its SHA-256. None if there is no archive at hand.
 
-    Whoever names `data` asks whether the PDF belongs to an archive of theirs, so an attached one does not count then.
+    Whoever names archives of their own asks whether the PDF belongs to one. One that came with it does not count then.
     """
-    if seal.archive_attached and not data:
+    named = [archive for place in data for archive in (_archives(place.rglob(_ZIP)) if place.is_dir() else [place])]
+    if seal.archive_attached and not named:
         return open_archive(io.BytesIO(pdf.attachments[ARCHIVE]), "the attached archive")
-    others = []
-    for candidate in filter(Path.is_file, _candidates(path, data)):
-        try:
-            if digest(candidate) == seal.archive_sha256:
-                return open_archive(candidate, str(candidate))
-        except OSError as error:
-            raise InputError(f"{candidate} cannot be read: {error.strerror}") from None
-        others.append(candidate)
-    if len(set(others)) == 1:
-        raise NotConfirmed(f"{others[0]} has changed, or is the archive of another certificate")
-    if data:
-        raise NotConfirmed(f"this certificate’s {ARCHIVE} is not in {' or '.join(map(str, data))}, or has changed")
+    for candidate in named or _archives(path.parent.glob(_ZIP)):
+        if _sha256(candidate) == seal.archive_sha256:
+            return open_archive(candidate, str(candidate))
+    if named:
+        raise NotConfirmed(f"Its archive has changed, or is not at {' or '.join(map(str, data))}")
+    if (beside := path.with_name(ARCHIVE)).is_file():
+        raise NotConfirmed(
+            f"{beside} has changed, or is another certificate’s; name the right one with --data, or move this one away"
+        )
     return None
 
 
-def _candidates(path: Path, data: Sequence[Path]) -> Iterator[Path]:
-    if named := [place for place in data if place.is_file()]:
-        yield from named
-        return
-    yield path.with_name(ARCHIVE)
-    for folder in data:
-        yield from sorted(folder.rglob("*.[zZ][iI][pP]"))
+def _archives(paths: Iterable[Path]) -> list[Path]:
+    """Those that are metro's, by their name or their manifest."""
+
+    def is_archive(path: Path) -> bool:
+        zipped = zip_file(path)
+        return path.name == ARCHIVE or (zipped is not None and MANIFEST in zipped.namelist())
+
+    return [path for path in sorted(paths) if path.is_file() and is_archive(path)]
+
+
+def _sha256(path: Path) -> str:
+    try:
+        return digest(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
 
 
 def open_archive(source: Path | io.BytesIO, name: str) -> Archive:
@@ -135,7 +143,7 @@ def open_archive(source: Path | io.BytesIO, name: str) -> Archive:
 def zip_file(source: Path | io.BytesIO) -> zipfile.ZipFile | None:
     try:
         return zipfile.ZipFile(source)
-    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+    except (zipfile.BadZipFile, ValueError, NotImplementedError, OSError):
         return None
 
 

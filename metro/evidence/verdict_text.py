@@ -39,7 +39,7 @@ def _headline(found: Verification, strict: bool) -> str:
     if found.has_digest:
         intact = "the pages and attachments are as the file records them"
     else:
-        intact = "the attached inputs have their hashes and the text has the values below"
+        intact = "the attached inputs have their hashes and the text has the certified values below"
     if not found.archive:
         word, claim = "Intact, not recomputed", f"{intact}, and no archive is at hand"
     elif found.same_release and found.has_digest:

@@ -67,6 +67,9 @@ def planted(path):
 
     (exif := Image.Exif())[0x010E] = f"{MARK}Exif"
     Image.new("RGB", (60, 20), "navy").save(folder / "logo.jpg", comment=f"{MARK}Logo", exif=exif)
+    if kind:  # Text after the picture's end, and none in its header.
+        Image.new("RGB", (60, 20), "navy").save(plain := io.BytesIO(), "JPEG")
+        (folder / "logo.jpg").write_bytes(plain.getvalue() + f"{MARK}Logo".encode())
     edit(path, "[certificate]\n", '[certificate]\nlogo = "logo.jpg"\n')
     if not kind:  # A reference material is for every buyer.
         (folder / "own.html").write_text(f'{{% extends "metro/certificate.html" %}}{{# {MARK}Template #}}')

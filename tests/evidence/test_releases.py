@@ -92,13 +92,14 @@ def edited(name, old, new):
 
 
 FORGERIES = {
-    "the text does not have": lambda content, value: retyped(content, value, "101.1"),
+    "no line of the text has": lambda content, value: retyped(content, value, "101.1"),
     " pages, and had ": lambda content, value: with_first_page_again(retyped(content, value, "101.1"), content),
     "'campaign.toml' has changed": edited("campaign", b"2.0010", b"2.0110"),
     "'better.csv' was added": with_a_file,
     "is missing or has changed": lambda content, _: with_attachments(content, raw=lambda volume: volume[:500]),
     "added to the attached records": lambda content, _: with_a_record(content, "more.csv"),
     "not the one whose SHA-256 is printed": edited("evidence", b'"path": "campaign.toml"', b'"path": "other.toml"'),
+    "another “number”": edited("results", b'"T-1"', b'"T-9"'),
     "leaves the folder": edited("evidence", b'"shots.csv"', b'"../shots.csv"'),
 }
 
@@ -114,7 +115,8 @@ def test_a_forged_value_in_a_template_of_ones_own_and_in_a_test_report(verdict):
     own = STORED / "0.1.0/own-template.pdf"
     assert verdict(retyped(own.read_bytes(), first_value(own), "92.9")).status == 1
     found = verdict(retyped((STORED / "0.3.0/test-report.pdf").read_bytes(), "7.20", "7.99"))
-    assert found.status == 1 and "Thermal conductivity of sample A at 323.2 K: the text does not" in found.out
+    assert found.status == 1 and "Thermal conductivity of sample A at 323.2 K: no line of the text" in found.out
+    assert verdict(retyped((STORED / "0.3.0/test-report.pdf").read_bytes(), "2000", "2900")).status == 1
 
 
 def test_records_that_stayed_with_the_issuer_are_found_anywhere_below(run, tmp_path):

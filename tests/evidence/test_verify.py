@@ -68,13 +68,24 @@ def test_without_it_it_is_intact_and_fails_a_strict_check(made, verdict, first_v
 
 def test_the_archive_is_found_under_any_name_below_the_folder(made, verdict, tmp_path):
     (kept := tmp_path / "kept/2026").mkdir(parents=True)
-    (kept / "another.zip").write_bytes(b"other")
+    (kept / "evidence.zip").write_bytes(b"other")
     missed = verdict(made.read_bytes(), "--data", kept.parent)
     assert missed.status == 1 and "not confirmed" in missed.out
     shutil.copy(made.with_name("evidence.zip"), kept / "T-1.ZIP")
     for data in (kept.parent, kept / "T-1.ZIP"):
-        assert verdict(made.read_bytes(), "--data", data, "--strict").status == 0
+        assert verdict(made.read_bytes(), "--data", kept / "evidence.zip", "--data", data, "--strict").status == 0
     assert verdict(made.read_bytes(), "--data", tmp_path / "misspelt").status == 2
+
+
+def test_an_archive_that_came_with_the_pdf_does_not_stand_in_for_the_laboratorys(made, run, tmp_path):
+    path = campaign(tmp_path / "job", thicknesses=(2.0,), levels=(300,), points=150)
+    (path.parent / "shots/A300_0.csv").rename(path.with_name("A 300 ü.csv"))
+    edit(path.with_name("shots.csv"), "shots/A300_0.csv", "A 300 ü.csv")
+    certify(path, tmp_path / "inbox")
+    (tmp_path / "inbox/evidence.zip").rename(tmp_path / "inbox/renamed.zip")
+    received = tmp_path / "inbox/certificate.pdf"
+    assert run("verify", received, "--data", made.parent).status == 1
+    assert run("verify", received, "--data", path.parent, "--strict").status == 0  # That folder has no archive.
 
 
 def test_the_archive_has_every_input_as_it_was(made):
@@ -203,7 +214,7 @@ def test_a_changed_archive_confirms_nothing(made, verdict, tmp_path):
     archive = rezipped(made.with_name("evidence.zip").read_bytes(), "inputs/shots.csv", lambda text: text + b"\n")
     (tmp_path / "evidence.zip").write_bytes(archive)
     found = verdict(made.read_bytes())
-    assert found.status == 1 and "evidence.zip has changed, or is the archive of another" in found.out
+    assert found.status == 1 and "evidence.zip has changed, or is another certificate’s" in found.out
 
 
 @pytest.fixture
@@ -314,14 +325,14 @@ def test_what_is_no_certificate_of_a_known_format_is_refused(made, verdict):
 
 
 @pytest.mark.slow
-def test_with_raw_data_the_pdf_alone_is_enough_and_the_terminal_lists_them(run, verdict, tmp_path):
+def test_with_raw_data_the_pdf_alone_is_enough_and_the_terminal_lists_them(made, run, verdict, tmp_path):
     edit(path := campaign(tmp_path / "job", thicknesses=(2.0,), points=150), "status", "raw_data = true\nstatus")
     done = run("certify", path, "--out", tmp_path / "out")
     assert all(name in done.err for name in ("The PDF carries", "instrument.toml", "shots.csv", "shots/A600_3.csv"))
     content = (tmp_path / "out/certificate.pdf").read_bytes()
     assert PdfReader(io.BytesIO(content)).attachments["evidence.zip"] == [(tmp_path / "out/evidence.zip").read_bytes()]
     assert verdict(content, "--strict").status == 0
-    assert verdict(content, "--data", path.parent).status == 1  # The laboratory holds no such archive there.
+    assert verdict(content, "--data", made.parent).status == 1
     found = verdict(with_attachments(content, **{"evidence.zip": lambda zipped: zipped[:500]}))
     assert found.status == 1 and "'evidence.zip' has changed" in found.out
 

@@ -40,7 +40,7 @@ _COLUMNS = (
     "std_dev",
     "thickness",
 )
-# Tables of earlier certificates may have other titles like these, so a likeness to them is no ground for refusal.
+# Stored tables may have other titles like these, so a likeness to them is no ground for refusal.
 _LATER_COLUMNS = ("level", "run", "time_column", "signal_column", "pulse_column")
 _MISSPELT = 0.8  # A title so like a known one is refused, since ignoring it would drop the column unseen.
 

@@ -31,7 +31,7 @@ def publish(
     with _explained(folder):
         if not _create(folder, outputs, keep):
             with locked(folder):
-                earlier = [name for name in read_record(folder) if family and re.fullmatch(family, name)]
+                earlier = _of_the_family(folder, family) if family else []
                 outputs = {**outputs, **{name: None for name in earlier if name not in outputs}}
                 refuse_issued(folder, list(outputs))
                 _refuse_inputs([folder / name for name in outputs], inputs)
@@ -63,6 +63,12 @@ def _explained(place: Path) -> Iterator[None]:
             f"{error.filename2 or error.filename or place}: cannot be written: {error.strerror}; "
             "close it if it is open, or choose another folder. Earlier output is unchanged"
         ) from None
+
+
+def _of_the_family(folder: Path, family: str) -> list[str]:
+    """In the folder itself they count even if the record is lost. Below it, only those that metro has listed do."""
+    names = {*read_record(folder), *(path.name for path in folder.iterdir())}
+    return sorted(name for name in names if re.fullmatch(family, name))
 
 
 def _refuse_inputs(targets: list[Path], inputs: Iterable[Path]) -> None:

@@ -15,8 +15,8 @@ from metro.errors import InputError
 
 _MOST_PIXELS = 40_000_000  # A whole A4 page at 600 dpi has 35 million.
 _JPEG_QUALITY = 95  # The loss from saving again cannot be seen in print.
-# Anything else in a JPEG's header is a profile, an orientation, or metadata that are not for the customer.
-_OF_THE_CODING = ("jfif", "dpi", "adobe", "progressi")
+_OF_THE_CODING = {"APP0", "APP14"}  # JFIF's and Adobe's segments.
+_JPEG_END = b"\xff\xd9"
 _TOO_LARGE = f"the picture has more than {_MOST_PIXELS // 10**6} million pixels; save a smaller one"
 
 
@@ -26,7 +26,7 @@ def srgb_picture(content: bytes) -> tuple[bytes, str] | None:
     if picture is None:
         return None
     is_jpeg = picture.format in ("JPEG", "MPO")
-    if is_jpeg and picture.mode != "CMYK" and all(str(key).startswith(_OF_THE_CODING) for key in picture.info):
+    if is_jpeg and picture.mode != "CMYK" and _is_bare_jpeg(picture, content):
         return content, "image/jpeg"
     if is_jpeg and picture.mode == "CMYK" and "adobe" not in picture.info:
         picture = ImageChops.invert(picture)  # Pillow reads every CMYK JPEG with Adobe's inverted inks.
@@ -38,6 +38,12 @@ def srgb_picture(content: bytes) -> tuple[bytes, str] | None:
         return stream.getvalue(), "image/jpeg"
     picture.save(stream, "PNG")
     return stream.getvalue(), "image/png"
+
+
+def _is_bare_jpeg(picture: Image.Image, content: bytes) -> bool:
+    """With no profile, orientation or other metadata, in its header or after its end."""
+    segments = {name for name, _ in getattr(picture, "applist", ())}
+    return segments <= _OF_THE_CODING and content.endswith(_JPEG_END)
 
 
 def _decode(content: bytes) -> Image.Image | None:

@@ -94,7 +94,12 @@ def test_what_an_earlier_run_left_of_the_family_is_taken_away_and_an_edited_file
     (tmp_path / "part-3").write_bytes(b"edited")
     (tmp_path / "part-4").write_bytes(b"mine")
     publish(tmp_path, {"part-1": b"new"}, family=r"part-\d")
-    assert contents(tmp_path) == {"part-1": b"new", "part-3.kept-1": b"edited", "part-4": b"mine", "other": b"old"}
+    assert contents(tmp_path) == {
+        "part-1": b"new",
+        "part-3.kept-1": b"edited",
+        "part-4.kept-1": b"mine",
+        "other": b"old",
+    }
 
 
 def test_a_folder_in_the_way_is_not_replaced(tmp_path):
