@@ -19,8 +19,6 @@ from metro.certification.results import Certification
 from metro.certification.rules import RULES
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import located
-from metro.evidence.packing import list_digest, pack_inputs, places_of, write_sealed_pdf
-from metro.evidence.seal import ARCHIVE
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.disk.issued import CERTIFICATE_FILES
 from metro.files.disk.paths import MEBIBYTE, read_bytes
@@ -60,6 +58,9 @@ def usual_folder(files: CampaignFiles) -> Path:
 
 def write_documents(files: CampaignFiles, result: Certification, out: Path, run: Run) -> Written:
     """Everything is rendered before anything is written. The inputs pass through files, and not through memory."""
+    from metro.evidence.packing import list_digest, pack_inputs, write_sealed_pdf
+    from metro.evidence.seal import ARCHIVE
+
     logo, template = _read_style(files)
     with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as scratch:
         packing = run.helper.submit(
@@ -101,6 +102,8 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
 
 def attached_inputs(files: CampaignFiles) -> list[str]:
     """The laboratory's files that the PDF carries to the customer, once the shots have been read."""
+    from metro.evidence.packing import places_of
+
     if not files.raw_data:
         return []
     return places_of(files.path, filter(None, (*files.access.digests, files.logo, files.template)))

@@ -20,7 +20,7 @@ from metro.errors import InputError, located
 from metro.evidence.drawing import page_digests
 from metro.evidence.seal import ARCHIVE, SEAL, Contents, Seal
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.disk.pdf import MAX_ATTACHED_BYTES, PdfFile, attach
+from metro.files.disk.pdf import MAX_ATTACHED_BYTES, PdfFile, with_attachments
 from metro.files.disk.read_log import Access
 from metro.files.disk.written import digest
 from metro.version import __version__
@@ -132,7 +132,7 @@ def write_sealed_pdf(
     except NoPango:
         _close_archive(packed, results)
         raise
-    printed = PdfFile(stream.getvalue())
+    printed = PdfFile(with_attachments(PdfFile(stream.getvalue()), {}))  # Writing it anew rounds its numbers.
     contents = Contents(pages=page_digests(printed), attachments={name: digest(data[name]) for name in sorted(data)})
     _close_archive(packed, results, contents)
     seal = Seal(
@@ -147,7 +147,7 @@ def write_sealed_pdf(
         if packed.path.stat().st_size > MAX_ATTACHED_BYTES:
             raise InputError("the archive passes the 400 MiB that a PDF can carry; remove [certificate] raw_data")
         attachments[ARCHIVE] = packed.path.read_bytes()
-    attach(printed, attachments, day, pdf)
+    pdf.write_bytes(with_attachments(printed, attachments, day))
 
 
 def _unchanged(path: Path, sha256: str) -> bytes:

@@ -80,15 +80,15 @@ def read_attachment(path: Path, name: str) -> bytes:
         return PdfReader(stream).attachments[name][0]
 
 
-def attach(pdf: PdfFile, attachments: Mapping[str, bytes], day: date | None, target: Path) -> None:
-    """As PDF/A-3 asks (clause 6.8), in an update that leaves the pages' bytes as they are.
+def with_attachments(pdf: PdfFile, attachments: Mapping[str, bytes], day: date | None = None) -> bytes:
+    """The PDF written anew, with these files as PDF/A-3 asks (clause 6.8).
 
-    The files take the date `day`, and never the clock's, so that the bytes repeat.
+    They take the date `day`, and never the clock's, so that the bytes repeat.
     """
     from pypdf import PdfWriter
     from pypdf.generic import ArrayObject, NameObject, NumberObject, TextStringObject
 
-    writer = PdfWriter(pdf.reader, incremental=True)
+    writer = PdfWriter(clone_from=pdf.reader, keep_initial_header=True)
     associated = ArrayObject()
     for name, content in sorted(attachments.items()):
         file = writer.add_attachment(name, content)
@@ -99,7 +99,8 @@ def attach(pdf: PdfFile, attachments: Mapping[str, bytes], day: date | None, tar
         file.modification_date = datetime.combine(day or date(1970, 1, 1), time(), UTC)
         associated.append(file.pdf_object.indirect_reference)
     writer.root_object[NameObject("/AF")] = associated
-    writer.write(target)
+    writer.write(stream := io.BytesIO())
+    return stream.getvalue()
 
 
 def is_issued(path: Path) -> bool:
