@@ -15,7 +15,7 @@ def test_simulated_graphite(shared):
     result = certify(shared / "simulated-graphite" / "campaign.toml")
     expected = np.loadtxt(shared / "simulated-graphite" / "truth.csv", delimiter=",", skiprows=1)
     assert all(shot.used for shot in result.shots)
-    assert [finding.id for finding in result.findings if finding.id != "missing_item"] == ["assumed"]
+    assert {finding.id for finding in result.findings} - {"missing_item"} == {"assumed", "no_allowance"}
     for value, (kelvin, diffusivity) in zip(result.certified, expected, strict=True):
         assert value.temperature == approx(kelvin, abs=0.1)
         assert value.diffusivity == approx(diffusivity * 1e-6, rel=0.006)
@@ -37,9 +37,14 @@ def test_measured_tungsten(shared, tmp_path):
         clean = [row for row in list(csv.reader(table))[1:] if not row[3]]
     assert all(shots[row[0]].used for row in clean)
     assert statistics.median(abs(shots[row[0]].diffusivity * 1e6 / float(row[2]) - 1) for row in clean) < 0.005
-    assert [round(value.temperature) for value in result.certified if value.extrapolated] == [1673]
+    # At 1673 K α rises with the energy, as the pulse lengthens, and heating would lower it.
+    (at_1673,) = [value for value in result.certified if round(value.temperature) == 1673]
+    of_its_shots = [shot.diffusivity for shot in result.shots if shot.used and round(shot.temperature) == 1673]
+    assert at_1673.diffusivity == approx(statistics.mean(of_its_shots), rel=0.002)
+    assert {"unphysical_slope", "no_function"} <= {finding.id for finding in result.findings}
+    assert result.certified[-1].diffusivity == approx(24.8e-6, rel=0.005)  # The mean of the shots at 2272 K.
     text = pages(tmp_path / "certificate.pdf")
-    assert text[0].count("not extrapolated") >= 8
+    assert text[0].count("not extrapolated") >= 9
     number = list(shots).index("shots/W_212.TXT") + 1
     assert re.search(rf"\b{number} +W1 +\d+(\.\d)? The top is saturated", " ".join(text))
 

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
+from statistics import fmean
 from uuid import uuid4
 
 from metro.api.parallel import Progress, in_chunks
@@ -157,7 +158,7 @@ def _with_gauged_thickness(reading: Reading, entry: ShotEntry) -> Reading:
     """A result that names no thickness was evaluated with the gauged one, from which its expansion is reckoned."""
     if _is_curve(reading) or reading.metadata.thickness:
         return reading
-    return replace(reading, metadata=replace(reading.metadata, thickness=entry.specimen.thickness))
+    return replace(reading, metadata=replace(reading.metadata, thickness=fmean(entry.specimen.readings)))
 
 
 def _is_curve(reading: Reading) -> bool:
@@ -187,11 +188,12 @@ def _check_whole_workbook(readings: list[Reading], row: ShotRow) -> None:
 def _entry(files: CampaignFiles, row: ShotRow, reading: Reading) -> tuple[ShotEntry, list[Flag]]:
     campaign = files.campaign
     specimen = next(each for each in (*campaign.specimens, campaign.reference) if each and each.id == row.specimen)
-    stated = replace(row.stated, thickness=specimen.thickness, diameter=specimen.diameter)
+    gauged = fmean(specimen.readings)  # The files have the readings, without the gauge's correction.
+    stated = replace(row.stated, thickness=gauged, diameter=specimen.diameter)
     stated = replace(stated, spot_diameter=campaign.instrument.spot_diameter)
     about, flags = reconcile(stated, reading, campaign.instrument.pulse_width)
     if not row.reading and (
-        flag := conflict("thickness", specimen.thickness, row.stated.thickness, STATED_VALUE, source=SHOTS_TABLE)
+        flag := conflict("thickness", gauged, row.stated.thickness, STATED_VALUE, source=SHOTS_TABLE)
     ):
         flags.append(flag)
     if not isinstance(reading.content, str) and row.use is not False:
@@ -200,7 +202,7 @@ def _entry(files: CampaignFiles, row: ShotRow, reading: Reading) -> tuple[ShotEn
         if about.energy is None and campaign.analysis.abscissa == "energy":
             raise InputError('the energy is missing, and [analysis] abscissa = "energy" needs it')
     name = row.file if row.reading and row.file else label(row.file or files.shots.name, reading)
-    temperature = about.temperature or math.nan
+    temperature = (about.temperature or math.nan) + campaign.instrument.temperature_correction
     reason = row.reason or reading.reason
     entry = ShotEntry(
         name, row.line, specimen, temperature, about.energy, about.pulse_width, about.gain, reason, row.run, row.level

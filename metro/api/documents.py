@@ -142,7 +142,7 @@ def _in_the_register(files: CampaignFiles, result: Certification, content: bytes
         return nullcontext()
     digest = hashlib.sha256(content).hexdigest()
     entry = Entry(str(details.number), details.version, str(details.issued), result.campaign.material.name, digest)
-    return registered(files.register, entry)
+    return registered(files.register, entry, details.replaces)
 
 
 def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:

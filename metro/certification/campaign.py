@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from statistics import fmean
 from typing import Literal
@@ -60,6 +60,15 @@ class Instrument:
             return None
         return PhotonDetector(self.band, kelvin, self.sensitivity and self.sensitivity * (gain or 1.0))
 
+    def corrected(self, specimen: "Specimen") -> "Specimen":
+        gauged = fmean(specimen.readings)
+        corrections = (each.to_apply * (gauged if each.relative else 1.0) for each in self.thickness)
+        return replace(specimen, gauge_correction=sum(corrections, 0.0))
+
+    @property
+    def temperature_correction(self) -> float:
+        return sum(statement.to_apply for statement in self.temperature)
+
     @property
     def has_ring(self) -> bool:
         """Then the model is the in-plane one, and the diffusivity is the radial one."""
@@ -100,6 +109,7 @@ class Specimen:
     density: StatedValue | None = None
     heat_capacity: StatedValue | None = None  # Only the reference for heat capacity has one.
     construction: Construction = field(default_factory=Construction)
+    gauge_correction: float = 0.0  # By the gauge's calibration, where the readings do not have it yet.
 
     @property
     def diameter(self) -> float | None:
@@ -107,7 +117,7 @@ class Specimen:
 
     @property
     def thickness(self) -> float:
-        return fmean(self.readings)
+        return fmean(self.readings) + self.gauge_correction
 
     def volumetric_heat_capacity(self, kelvin: float) -> float | None:
         """ρc, from its own figures or else the material's."""
@@ -236,6 +246,14 @@ class Sample:
 
 
 @dataclass(frozen=True)
+class StatedRise:
+    """The shots' usual temperature rise, or the most that it can be."""
+
+    kelvin: float
+    is_bound: bool
+
+
+@dataclass(frozen=True)
 class ReportItems:
     """What a test report states, besides the `Details` of any certificate."""
 
@@ -254,6 +272,7 @@ class ReportItems:
     rise: str | None = None
     from_customer: str | None = None
     from_others: str | None = None
+    stated_rise: StatedRise | None = None  # What the words of `rise` say in figures, if anything.
 
     @property
     def texts(self) -> dict[str, str]:

@@ -24,6 +24,7 @@ from metro.certification.steps.one_pass import Pass, one_pass
 from metro.certification.steps.outlying_shots import outlying_shots
 from metro.certification.steps.shots import Shot
 from metro.certification.steps.size_limits import require_few_set_aside, require_size_within_limits
+from metro.certification.steps.temperature.slopes import Slope
 from metro.certification.steps.thickness_set import Combination, overall_trend
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
@@ -102,7 +103,8 @@ def values_under(result: Certification, rules: Rules, extra: Sequence[Contributi
     if not rules.settle_like(result.rules):
         return certified_values(result.campaign, result.shots, rules, extra)
     levels = [value.combination.level for value in result.certified]
-    slopes = [value.combination.series[0].slope for value in result.certified]
+    firsts = [value.combination.series[0] for value in result.certified]
+    slopes = [Slope(series.slope, is_smooth=series.slope_is_smooth) for series in firsts]
     ledger = Ledger(_contributions(result.campaign, rules, extra))
     return one_pass(result.campaign, rules.choices, ledger, levels, slopes).certified(by_specimen=False)
 
@@ -120,7 +122,7 @@ def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: S
     """dα/dT is needed to refer the shots to their level, and comes from the result. Rough passes settle it."""
     levels = group_levels(shot for shot in used if shot.entry.specimen is not campaign.reference)
     rough = rules.rough or rules
-    slopes: list[float | None] = [None] * len(levels)
+    slopes = [Slope(None)] * len(levels)
     for _ in range(_ROUGH_PASSES):
         rough_pass = one_pass(campaign, rough.choices, Ledger(rough.contributions), levels, slopes, rough=True)
         slopes = rough_pass.slopes(campaign)

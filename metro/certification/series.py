@@ -98,6 +98,7 @@ class Series:
     not_extrapolated: Finding | None  # The reason.
     drift: Drift | None = None  # What the shots are corrected for, if the rules correct them.
     doubted_lift: float = 0.0  # How far the mean lies above the intercept of a line whose slope is not physical.
+    slope_is_smooth: bool = True  # At a kink or a transition it is only a bound, even as to its sign.
 
     @property
     def diffusivity(self) -> float:
@@ -143,14 +144,12 @@ class Series:
         return weights * self.apparent / self.diffusivity
 
     @property
-    def heating(self) -> float | None:
-        """The relative bias that the pulse's heating leaves in the value; None if it cannot be known."""
-        if self.line:
-            return 0.0
-        if self.traits and self.traits.in_plane:  # The effective rise is that of a wholly lit face.
-            return None
-        rises = self.rises()
-        return self.slope * EFFECTIVE_RISE * fmean(rises) if rises and self.slope is not None else None
+    def mean_rise(self) -> float | None:
+        """In kelvin: by the shots themselves, or else as a test report states it."""
+        if rises := self.rises():
+            return fmean(rises)
+        stated = self.campaign.report and self.campaign.report.stated_rise
+        return stated.kelvin if stated and not stated.is_bound else None
 
     def carry(self, changes: Iterable[float]) -> float:
         """The relative change of the intrinsic value, from the relative change of each shot."""

@@ -25,6 +25,12 @@ class Statement:
     valid_until: date | None = None
     note: str | None = None
     cited: Budget | None = None  # The budget file's result, where the statement cites one.
+    correction: float = 0.0  # That result's value, where it is a correction that matters.
+    is_applied: bool | None = None  # Whether the readings have that correction already; None if it is not declared.
+
+    @property
+    def to_apply(self) -> float:
+        return self.correction if self.is_applied is False else 0.0
 
     @property
     def title(self) -> str:

@@ -4,20 +4,19 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from metro.certification.results import Certification
-from metro.certification.steps.set_points import LEVEL_GAP
 from metro.evidence.stored import Stored, Value
 from metro.evidence.verdict import AGREEMENT, Compared, Verification
 from metro.gum.studies.comparison import PRINTED
 from metro.report.certificate.results_json import printed_json
 from metro.report.findings import message, printed_findings, worded
 
+_SAME_LEVEL = 3.0  # K. Other rules may use other shots, and so move a level's mean temperature.
 _IDENTITY = ("number", "version", "issuer", "status", "issued")  # The verdict prints these.
 
 
 def judge_results(found: Verification, stored: Stored, result: Certification) -> None:
     today = Stored.model_validate_json(printed_json(result))
-    # Other rules may use other shots, and so move a level's mean temperature.
-    compared = _paired(stored.values(), today.values(), PRINTED if found.same_release else LEVEL_GAP)
+    compared = _paired(stored.values(), today.values(), PRINTED if found.same_release else _SAME_LEVEL)
     found.values = [pair for pair in compared if pair.stated.role != "function"]
     if found.same_release:
         found.unconfirmed += _not_reproduced(compared, stored, today)

@@ -27,6 +27,7 @@ class Flag:
     figure: float | None = None
     excludes: bool = False
     remedy: str = ""
+    overruled: str = ""  # The quantity of a conflict, where the stated value was used in place of the file's.
 
     def __str__(self) -> str:
         return f"{self.message}; {self.remedy}" if self.remedy else self.message

@@ -15,6 +15,8 @@ from metro.phrase import Phrase
 from metro.report.typesetting.language import ENGLISH, catalogued
 
 _MISSING_ITEM = "missing_item"
+# A budget names what it lacks in its own rows, and a placeholder is no matter of the values.
+_SAID_ELSEWHERE = ("not_evaluated", "not_evaluated_at_levels", "template_text")
 _EFFECTS = ("hold", "charged", "note")
 
 
@@ -150,6 +152,12 @@ def warnings(result: Certification) -> tuple[str, ...]:
             text += " " + ENGLISH.fill(f"remedy.{finding.id}", _values(finding))
         texts.append(text)
     return tuple(dict.fromkeys(texts))
+
+
+def qualifications(result: Certification) -> tuple[str, ...]:
+    """The holds, open or accepted, that bear on the values. Whatever exports a value carries them."""
+    held = [finding for finding in printed_findings(result) if finding.effect == "hold"]
+    return tuple(dict.fromkeys(str(remark(finding)) for finding in held if finding.name not in _SAID_ELSEWHERE))
 
 
 def holds(result: Certification) -> list[str]:

@@ -138,7 +138,7 @@ def test_a_test_report_from_simulated_curves(browser, run, tmp_path):
     assert results["certificate"]["status"] == "issued"
     found = [value["diffusivity_m2_s"] for value in results["certified"]]
     assert found[1:] == approx([truth(600), truth(300), truth(600)], rel=0.005)
-    assert found[0] == approx(truth(300 + 1.6 * 3), rel=0.005)  # Three shots are averaged, at a mean rise of 3 K.
+    assert found[0] == approx(truth(300 + 1.6 * 3), rel=0.005)  # Three shots are averaged, and their rise is not known.
     text = (folder / "campaign.toml").read_text(encoding="utf-8")
     assert "# One block for each disc." in text
     assert tomllib.loads(text)["material"]["name"] == MARKUP

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from metro.certification.contribution import Contribution, Missing, Outcome, computed, needs_the_curves, stated
+from metro.certification.contributions.worst_cases import rise
 from metro.certification.series import Series, per_drift
 from metro.phrase import Phrase
 
@@ -50,5 +51,10 @@ def _after_correction(series: Series) -> Iterator[Outcome]:
         yield computed(Phrase("term.measured_drift", "Drift, as measured"), change, scope="level")
 
 
-UNCORRECTED = Contribution("drift", _TITLE, _uncorrected)
+def _by_nmijs_rule(series: Series) -> Iterator[Outcome]:
+    yield from _uncorrected(series)
+    yield from rise.drift_on_a_weak_rise(series)
+
+
+UNCORRECTED = Contribution("drift", _TITLE, _by_nmijs_rule)
 AFTER_CORRECTION = replace(UNCORRECTED, evaluate=_after_correction)

@@ -1,16 +1,18 @@
 """The extrapolation to zero pulse energy; without a line, the shots' scatter and their self-heating."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from statistics import fmean
+from functools import partial
 
 import numpy as np
 
-from metro.certification.contribution import Contribution, Gap, Missing, Outcome, computed, stated
-from metro.certification.contributions.stack.temperature_slope import slope_through_inputs
-from metro.certification.finding import charged, note
-from metro.certification.model_sensitivity import change_by_nonlinearity
-from metro.certification.series import EFFECTIVE_RISE, LEAST_UNCERTAINTY, Series
+from metro.certification.contribution import Contribution, Gap, Missing, Outcome, Term, bounded, computed
+from metro.certification.contributions import pulse_heating
+from metro.certification.contributions.worst_cases import rise
+from metro.certification.examination import causes
+from metro.certification.examination.populations import structure_of
+from metro.certification.finding import charged
+from metro.certification.series import LEAST_UNCERTAINTY, Series
 from metro.phrase import Phrase
 
 _TITLE = Phrase("contribution.extrapolation", "Extrapolation")
@@ -71,21 +73,20 @@ def _without_a_line(series: Series, *, of_the_mean: bool) -> Iterator[Outcome]:
 
 def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
     """What a line to zero energy would have taken out: the detector's nonlinearity, and heating by the pulse."""
-    nonlinearity = series.campaign.instrument.nonlinearity
-    rises = series.rises()
-    if nonlinearity and rises and series.refits and series.traits and series.traits.flat:
-        sensitivity = fmean(rises) * change_by_nonlinearity(series)
-        yield replace(stated(nonlinearity, sensitivity, name=Phrase("term.nonlinearity", "Nonlinearity")), scope="all")
     if series.traits and series.traits.in_plane:
         yield Missing("shots at several pulse energies, since the lit spot grows far hotter than the ring")
-    elif series.heating is not None:
-        # A known, one-sided bias that is left uncorrected: it is charged in full, not over √3.
-        heating = series.heating + slope_through_inputs(series) * EFFECTIVE_RISE * fmean(rises or [0.0])
-        yield computed(Phrase("term.heating", "Heating by the pulse"), heating, scope="all")
-    elif rises:
-        yield Gap(note("heating_without_slope"))
-    else:
-        yield Gap(note("heating_without_rise"))
+        return
+    heating = pulse_heating.term_of_a_known_rise(series)
+    if heating is None or series.mean_rise is None:
+        yield rise.left_by_an_unknown_rise(series)
+        return
+    yield heating
+    if not (nonlinearity := rise.nonlinearity(series, series.mean_rise)):
+        return
+    if series.campaign.instrument.nonlinearity:
+        yield nonlinearity
+    elif series.shots[0].fit.unit != "K":  # A signal in kelvin comes from a thermometer, and is linear.
+        yield Gap(charged("linearity_assumed"), (nonlinearity,))
 
 
 def _curvature(series: Series) -> float:
@@ -107,5 +108,21 @@ def _curvature(series: Series) -> float:
     return 1 - intercept if abs(quadratic) > _CURVED * quadratic_error else 0.0
 
 
-BY_SCATTER = Contribution("extrapolation", _TITLE, _by_scatter, type="A", scope="series")
-BY_STANDARD_ERROR = replace(BY_SCATTER, evaluate=_by_standard_error)
+def _with_doubts(evaluate: Callable[[Series], Iterator[Outcome]], series: Series) -> Iterator[Outcome]:
+    """Either evaluation, and what the examination of the shots adds to it."""
+    outcomes = list(evaluate(series))
+    yield from outcomes
+    if structure := structure_of(series):
+        # What the scatter's own term leaves of the shots' whole spread. A change may act alike on every series.
+        of_scatter = sum(term.sensitivity**2 for term in outcomes if isinstance(term, Term) and term.scope is None)
+        excess = max(structure.uncertainty**2 - of_scatter, 0.0) ** 0.5
+        yield computed(Phrase("term.not_at_random", "Shots that do not scatter at random"), excess, scope="all")
+    if series.doubted_lift:
+        # The slope may yet be a true effect of the energy, and the intercept right.
+        term = bounded(Phrase("term.doubted_line", "A slope that is not physical"), abs(series.doubted_lift))
+        yield replace(term, scope="all")
+        yield charged("unphysical_slope", rivals=(causes.CHANGE, causes.BY_ENERGY, causes.NONLINEARITY))
+
+
+BY_SCATTER = Contribution("extrapolation", _TITLE, partial(_with_doubts, _by_scatter), type="A", scope="series")
+BY_STANDARD_ERROR = replace(BY_SCATTER, evaluate=partial(_with_doubts, _by_standard_error))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from metro.certification.contribution import Contribution, Outcome, bounded, computed, needs_the_curves, stated
+from metro.certification.contributions.worst_cases import diameter
 from metro.certification.model_sensitivity import change_under, loss_correction, radial_leverage
 from metro.certification.series import Series
 from metro.phrase import Phrase
@@ -43,5 +44,15 @@ def _spread_of_models(series: Series) -> Iterator[Outcome]:
         yield computed(Phrase("term.slab_for_disc", "A slab fitted to a disc"), as_disc)
 
 
-SHARE_OF_CORRECTION = Contribution("heat_loss", _TITLE, _share_of_correction)
-SPREAD_OF_MODELS = replace(SHARE_OF_CORRECTION, evaluate=_spread_of_models)
+def _by_nmijs_rule(series: Series) -> Iterator[Outcome]:
+    yield from _share_of_correction(series)
+    yield from diameter.unknown_rim(series)
+
+
+def _as_measured(series: Series) -> Iterator[Outcome]:
+    yield from _spread_of_models(series)
+    yield from diameter.unknown_rim(series)
+
+
+SHARE_OF_CORRECTION = Contribution("heat_loss", _TITLE, _by_nmijs_rule)
+SPREAD_OF_MODELS = replace(SHARE_OF_CORRECTION, evaluate=_as_measured)

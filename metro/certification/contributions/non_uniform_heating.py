@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from metro.certification.contribution import Contribution, Missing, Outcome, computed, stated
+from metro.certification.contributions.worst_cases import diameter
 from metro.certification.finding import charged
 from metro.certification.model_sensitivity import change_under, leverage, radial_leverage
 from metro.certification.series import Series
@@ -18,6 +19,7 @@ def _as_stated(series: Series) -> Iterator[Outcome]:
     yield _stated_figure(series)
     if series.traits and series.traits.one_dimensional:
         yield from _partly_lit_face(series)
+    yield from diameter.unknown_lit_share(series)
 
 
 def _from_the_profile(series: Series) -> Iterator[Outcome]:
@@ -33,6 +35,7 @@ def _from_the_profile(series: Series) -> Iterator[Outcome]:
     # For an opaque specimen, the spread of the loss models holds all that one dimension gets wrong of a disc.
     if series.traits and series.traits.one_dimensional and not series.traits.opaque:
         yield from _partly_lit_face(series)
+    yield from diameter.unknown_lit_share(series)
 
 
 def _stated_figure(series: Series) -> Outcome:

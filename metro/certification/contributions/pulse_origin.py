@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from metro.certification.contribution import Contribution, Missing, Outcome, needs_the_curves, stated
+from metro.certification.contributions.worst_cases import pulse
 from metro.certification.series import Series
 from metro.phrase import Phrase
 
@@ -21,6 +22,7 @@ def _evaluate(series: Series) -> Iterator[Outcome]:
     has_widths = all(campaign.pulse_width(shot.entry) for shot in series.shots)
     if not has_widths and campaign.instrument.pulse_shape not in (None, "instantaneous"):
         yield Missing('[pulse] width in the instrument file or the shots table, or shape = "instantaneous"')
+    yield from pulse.unknown_pulse(series)
 
 
 CONTRIBUTION = Contribution("pulse_origin", TITLE, _evaluate)

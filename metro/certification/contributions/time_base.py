@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from metro.certification.contribution import Contribution, Missing, Outcome, stated
+from metro.certification.contribution import Contribution, Missing, Outcome, bounded, stated
 from metro.certification.model_sensitivity import leverage, per_delay
 from metro.certification.series import Series
 from metro.phrase import Phrase
@@ -27,6 +27,8 @@ def _terms(series: Series, per_second: float) -> Iterator[Outcome]:
         yield Missing("a statement for the clock under [time_base] in the instrument file")
     for statement in statements:
         yield stated(statement, leverage(series) if statement.relative else per_second)
+    if rounding := series.carry(shot.fit.time_rounding for shot in series.shots):
+        yield bounded(Phrase("term.rounded_interval", "Rounding of the sampling interval"), rounding * leverage(series))
 
 
 OVER_HALF_TIME = Contribution("time_base", TITLE, _over_half_time)

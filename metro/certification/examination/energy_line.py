@@ -21,6 +21,7 @@ _MARGIN = 1.5  # On the expected slope, since dα/dT and the rise are known only
 _UNKNOWN_RISE = 3 * ordinary.MOST_RISE  # A slope is not called unphysical for want of knowing the rise.
 _LEFT_BY_LINEARISING = 0.3  # The band and the sensitivity are known only so well.
 _LEFT_BY_STEP = 0.5  # Of the scatter. A step that leaves less is taken for one, and halves the allowance.
+_NOTABLE_DELAY = 0.02  # Of the half time. An error of a quarter of it has the least effect that counts.
 _MOST_SPLITS = 50
 _ROUNDING = 1e-12
 _LEAST_SPAN_LEFT = 1.2  # Strongest over weakest, with one shot lost. Lasers scatter so much at one setting.
@@ -56,6 +57,12 @@ def has_unphysical_slope(series: Series) -> bool:
     to_lift = 1 / len(series.shots) - series.line.intercept_weights
     by_noise = float(np.linalg.norm(to_lift * _errors(series)))
     lift = lift_of(series)
+    rises = series.rises()
+    rise = fmean(rises) if rises else ordinary.highest_rise(series, _UNKNOWN_RISE)
+    if _pulse_grows(series):
+        # Any error of the pulse then tilts the line, and passes for nonlinearity. So the line gets no benefit of doubt.
+        lowest, highest = _by_heating(series, rise) + np.array([_by_infrared(series, rise), 0.0])
+        return not lowest - _LEAST_EFFECT <= lift <= highest + _LEAST_EFFECT
     if abs(lift) <= max(_SIGMAS * by_noise, _LEAST_EFFECT):
         return False
     # A change between two energies also makes the shots scatter about the line, and must not excuse itself by that.
@@ -63,10 +70,16 @@ def has_unphysical_slope(series: Series) -> bool:
     if _scatter_beside_a_step(series) < _LEFT_BY_STEP * scatter:
         scatter *= _LEFT_BY_STEP
     allowance = max(_SIGMAS * max(by_noise, float(np.linalg.norm(to_lift)) * scatter), _LEAST_EFFECT)
-    rises = series.rises()
-    rise = fmean(rises) if rises else ordinary.highest_rise(series, _UNKNOWN_RISE)
     lowest, highest = _by_heating(series, rise) + _by_nonlinearity(series, rise, to_lift)
     return not lowest - allowance <= lift <= highest + allowance
+
+
+def _pulse_grows(series: Series) -> bool:
+    """Whether the strongest shot's pulse is longer than the weakest's, by enough to matter."""
+    assert series.abscissa is not None
+    weakest, strongest = (series.shots[at].fit for at in (series.abscissa.argmin(), series.abscissa.argmax()))
+    is_longer = strongest.centroid > _LEAST_SPAN_LEFT * weakest.centroid
+    return is_longer and strongest.centroid - weakest.centroid > _NOTABLE_DELAY * series.half_time
 
 
 def _scatter_beside_a_step(series: Series) -> float:
@@ -93,11 +106,15 @@ def _by_heating(series: Series, rise: float) -> Array:
     return _MARGIN * EFFECTIVE_RISE * rise * np.array(slopes)
 
 
+def _by_infrared(series: Series, rise: float) -> float:
+    """The lowest lift that an infrared detector gives."""
+    lift = _MARGIN * ordinary.BIAS_BY_NONLINEARITY * ordinary.nonlinearity(series.temperature) * rise
+    return _LEFT_BY_LINEARISING * lift if series.linearised else lift
+
+
 def _by_nonlinearity(series: Series, rise: float, to_lift: Array) -> Array:
     """The lowest and the highest lift: an infrared detector's, narrowed or overruled by the records' own shapes."""
-    of_infrared = _MARGIN * ordinary.BIAS_BY_NONLINEARITY * ordinary.nonlinearity(series.temperature) * rise
-    if series.linearised:
-        of_infrared *= _LEFT_BY_LINEARISING
+    of_infrared = _by_infrared(series, rise)
     if not (stack := stack_of(series)):
         return np.array([of_infrared, 0.0])
     shown, reach = _shown_by_shapes(stack, to_lift)

@@ -40,7 +40,10 @@ def highest_rise(series: Series, at_worst: float = MOST_RISE) -> float:
     """The shots' mean adiabatic rise if the disc absorbed all their energy.
 
     Unless its heat capacity is stated, that is taken as low, and the rise as no more than `at_worst`.
+    A test report's own figure comes before either.
     """
+    if stated := series.campaign.report and series.campaign.report.stated_rise:
+        return stated.kelvin
     specimen = series.specimen
     # A result table's energies may be in arbitrary units, and then bound nothing.
     energies = [shot.entry.energy for shot in series.shots if shot.entry.energy and shot.fit.model]

@@ -38,9 +38,6 @@ def structure_of(series: Series) -> Structure | None:
     departures = series.apparent / series.diffusivity - 1
     if series.line and series.abscissa is not None:
         departures = departures - series.line.slope * series.abscissa / series.diffusivity
-    elif series.campaign.analysis.abscissa == "none" and series.heating:  # Heating is no change of the specimen.
-        heights = np.array([shot.height for shot in series.shots])
-        departures = departures - series.heating * (heights / heights.mean() - 1)
     noise = math.sqrt(np.mean([shot.relative_error**2 for shot in series.shots]))
     if runs := _unlike_runs(series, departures, noise):
         return runs

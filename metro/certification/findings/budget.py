@@ -3,8 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from metro.certification.finding import Finding, charged, note
+from metro.certification.contributions import pulse_heating
+from metro.certification.finding import Finding, charged, hold, note
 from metro.certification.results import Certification
+
+_FAR_BEYOND = 1.1  # Of U. So far out, U covers about 92 % and not 95 %.
 
 
 def raised_to_cmc(result: Certification) -> Iterator[Finding]:
@@ -20,13 +23,15 @@ def warnings_of_cited_budgets(result: Certification) -> Iterator[Finding]:
 def monte_carlo_beyond_u(result: Certification) -> Iterator[Finding]:
     """An interval that is narrower than U needs no finding: the annex shows it."""
     temperatures = []
+    is_far = False
     for value in result.certified:
         if run := value.monte_carlo:
             reach = max(abs(end - value.diffusivity) for end in run.interval)
             if reach > value.expanded_uncertainty + run.tolerance:
                 temperatures.append(value.temperature)
+                is_far |= reach > _FAR_BEYOND * value.expanded_uncertainty
     if temperatures:
-        yield note("monte_carlo_beyond_u", temperatures)
+        yield hold("monte_carlo_beyond_u", temperatures) if is_far else note("monte_carlo_beyond_u", temperatures)
 
 
 def zero_uncertainties(result: Certification) -> Iterator[Finding]:
@@ -50,6 +55,17 @@ def not_extrapolated(result: Certification) -> Iterator[Finding]:
             yield note("specimens_not_extrapolated", temperatures, specimens=named, reason=reason)
         else:
             yield note("not_extrapolated", temperatures, reason=reason)
+
+
+def corrected_for_heating(result: Certification) -> Iterator[Finding]:
+    means = filter(pulse_heating.is_corrected, result.series)
+    if biases := [abs(pulse_heating.bias(series, series.mean_rise or 0.0)) for series in means]:
+        yield charged("heating_corrected", change=max(biases))
+
+
+def corrected_by_calibrations(result: Certification) -> Iterator[Finding]:
+    if titles := [statement.title for statement in result.campaign.statements if statement.to_apply]:
+        yield note("correction_applied", titles=tuple(titles))
 
 
 def found_by_contributions(result: Certification) -> Iterator[Finding]:

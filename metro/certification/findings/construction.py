@@ -101,7 +101,7 @@ def one_value_for_all_levels(result: Certification) -> Iterator[Finding]:
     layers = [layer for specimen in result.campaign.specimens for layer in specimen.construction.layers]
     constant = any(layer.diffusivity and not layer.diffusivity.temperatures for layer in layers)
     if constant and max(temperatures) - min(temperatures) > _WIDE_RANGE:
-        yield note("layer_taken_as_constant", coldest=min(temperatures), hottest=max(temperatures))
+        yield hold("layer_taken_as_constant", coldest=min(temperatures), hottest=max(temperatures))
 
 
 def values_out_of_range(result: Certification) -> Iterator[Finding]:

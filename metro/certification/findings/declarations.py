@@ -37,7 +37,7 @@ def _lacking(result: Certification) -> Iterator[_Lacking]:
     """A contribution of that name declares a thing too, whether a study, a statement or Python gives it."""
     campaign = result.campaign
     material = campaign.material
-    in_budget = {share.id.casefold() for value in result.certified for share in value.shares}
+    in_budget = _in_budget(result)
 
     silent = tuple(specimen.id for specimen in campaign.specimens if not specimen.construction.declares_coating)
     # The term of one specimen's stated coat says nothing of the other specimens.
@@ -53,8 +53,31 @@ def _lacking(result: Certification) -> Iterator[_Lacking]:
         yield _Lacking(hold("not_declared/expansion"), note("assumed/as_gauged"))
     if result.function and material.transitions is None:
         yield _Lacking(hold("not_declared/transitions"), note("assumed/no_transition"))
-    if campaign.details.kind == "reference-material":
-        if not (material.homogeneity or "homogeneity" in in_budget):
-            yield _Lacking(hold("not_declared/homogeneity"), note("assumed/homogeneous"))
-        if not (material.stability or "stability" in in_budget):
-            yield _Lacking(hold("not_declared/stability"), note("assumed/stable"))
+
+
+def undeclared_corrections(result: Certification) -> Iterator[Finding]:
+    """Nothing is assumed here in any format, since either assumption may be wrong by the whole correction."""
+    for statement in result.campaign.statements:
+        if statement.correction and statement.is_applied is None:
+            yield hold("not_declared/correction", title=statement.title, key=f"[{statement.table}] {statement.name}")
+
+
+def batch_not_studied(result: Certification) -> Iterator[Finding]:
+    """Words put nothing into U, so a reference material with neither a study nor a term must say what it lacks."""
+    campaign = result.campaign
+    if campaign.details.kind != "reference-material":
+        return
+    in_budget = _in_budget(result)
+    must_declare = campaign.format >= _DECLARING_FORMAT
+    if "homogeneity" not in in_budget:
+        yield note("no_allowance/homogeneity")
+        if must_declare and not campaign.material.homogeneity:
+            yield hold("not_declared/homogeneity")
+    if "stability" not in in_budget:
+        yield note("no_allowance/stability")
+        if must_declare and not campaign.material.stability:
+            yield hold("not_declared/stability")
+
+
+def _in_budget(result: Certification) -> set[str]:
+    return {share.id.casefold() for value in result.certified for share in value.shares}

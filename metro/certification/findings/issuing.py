@@ -20,7 +20,6 @@ _MATERIAL_KEYS = {
 }
 _TEST_KEYS = ("received", "sampling", "standard", "atmosphere", "direction")
 _TRACEABLE = {"thickness", "time_base", "temperature"}  # A cited certificate for each of these states the traceability.
-_CALENDAR_SLACK = 1.01  # Five years on the calendar may be a day or two more than five mean years.
 
 
 def contributions_not_evaluated(result: Certification) -> Iterator[Finding]:
@@ -44,12 +43,6 @@ def lapsed_calibrations(result: Certification) -> Iterator[Finding]:
             yield hold(
                 "lapsed_calibration", title=statement.title, key=key, lapsed=statement.valid_until, measured=measured
             )
-
-
-def outlived_study(result: Certification) -> Iterator[Finding]:
-    study = result.campaign.stability
-    if study and result.campaign.details.lifetime > _CALENDAR_SLACK * study.shelf_life:
-        yield hold("outlived_study")
 
 
 def missing_items(result: Certification) -> Iterator[Finding]:

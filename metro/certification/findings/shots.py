@@ -1,11 +1,17 @@
 """Findings about the shots: those that are lacking, and the flags of those that are used."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from statistics import fmean
 
 from metro.certification.contributions.optical.linearisation import assumed_rise
-from metro.certification.finding import Finding, charged, note
+from metro.certification.examination import ordinary
+from metro.certification.finding import Finding, charged, hold, note
+from metro.certification.model_sensitivity import power_of_thickness
 from metro.certification.results import Certification
+from metro.certification.series import Series
+from metro.flash.records import Flag
 
 # Flags that bear on the value. The rest are dealt with by the fit, and stand only in report.html.
 NOTABLE_FLAGS = (
@@ -22,12 +28,9 @@ NOTABLE_FLAGS = (
     "beam_ignored",
     "depth_unresolved",
     "radiation_unresolved",
-    "column_assumed",
     "column_chosen",
     "time_zero_moved",
     "time_zero_assumed",
-    "time_step_rounded",
-    "pulse_width_unstated",
     "records_disagree",
     "pulse_misfit",
     "pulse_not_read",
@@ -82,19 +85,55 @@ def notable_flags(result: Certification) -> Iterator[Finding]:
 
 
 def conflicts(result: Certification) -> Iterator[Finding]:
-    """Between what the user states and what the shots' files say."""
+    """Between what the user states and what the shots' files say. It holds if α by the file's figure lies outside U."""
+    limits = {
+        id(shot.fit): (series, value.expanded_uncertainty / value.diffusivity)
+        for value in result.certified
+        for series in value.combination.series
+        for shot in series.shots
+    }
     files_by_conflict: dict[str, list[str]] = defaultdict(list)
+    effects: dict[str, float] = {}
     for shot in result.shots:
         for flag in shot.flags:
             if shot.used and flag.name == "metadata_conflict":
                 files_by_conflict[flag.message].append(shot.file)
-    for conflict, (first, *others) in list(files_by_conflict.items())[:_MOST_CONFLICTS]:
-        if others:
+                series, expanded = limits.get(id(shot.fit), (None, 0.0))
+                if series and (effect := _effect_of(flag, series)) > expanded:
+                    effects[flag.message] = effect
+    gravest_first = sorted(files_by_conflict, key=lambda conflict: -effects.get(conflict, 0.0))
+    for conflict in gravest_first[:_MOST_CONFLICTS]:
+        first, *others = files_by_conflict[conflict]
+        if conflict in effects:
+            yield hold("grave_conflict", file=first, conflict=conflict, change=effects[conflict])
+        elif others:
             yield note("conflict_in_files", file=first, count=len(others) + 1, conflict=conflict)
         else:
             yield note("conflict_in_file", file=first, conflict=conflict)
     if len(files_by_conflict) > _MOST_CONFLICTS:
         yield note("further_conflicts", count=len(files_by_conflict) - _MOST_CONFLICTS)
+
+
+def _effect_of(conflict: Flag, series: Series) -> float:
+    """The relative change of α if the file were right."""
+    change = 1 / (1 + (conflict.figure or 0.0) or math.inf) - 1  # From the stated figure to the file's.
+    if conflict.overruled == "thickness":
+        return abs((1 + change) ** power_of_thickness(series) - 1)
+    if conflict.overruled == "temperature":
+        slope = ordinary.steepest_slope(series.temperature) if series.slope is None else series.slope
+        return abs(slope * series.temperature * change)
+    if conflict.overruled == "pulse_width":
+        return abs(series.per_second * fmean(shot.fit.centroid for shot in series.shots) * change)
+    return 0.0
+
+
+def open_readings(result: Certification) -> Iterator[Finding]:
+    """Records that may have been read wrongly, by more than any worst case allows for."""
+    names = {flag.name for shot in result.shots if shot.used for flag in shot.flags}
+    if "column_assumed" in names:
+        yield hold("record_unclear/column")
+    if "pulse_width_unstated" in names:
+        yield hold("record_unclear/pulse")
 
 
 def expansion_of_reported_values(result: Certification) -> Iterator[Finding]:

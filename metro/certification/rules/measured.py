@@ -7,7 +7,6 @@ from metro.certification.contributions import (
     between_specimens,
     detector_response,
     drift,
-    examined,
     extrapolation,
     fit_window,
     heat_loss,
@@ -33,17 +32,17 @@ MEASURED = Rules(
         # The uncertainty of the response time, likewise.
         detector_response.AS_A_DELAY,
         # The fit repeated with time zero moved by its uncertainty.
-        examined.pulse_origin(pulse_origin.CONTRIBUTION),
+        pulse_origin.CONTRIBUTION,
         # The uncertainty of the measured profile, which the fit models.
-        examined.non_uniform_heating(non_uniform_heating.FROM_THE_PROFILE),
+        non_uniform_heating.FROM_THE_PROFILE,
         # The spread of models that differ in the rim's loss.
-        examined.heat_loss(heat_loss.SPREAD_OF_MODELS),
+        heat_loss.SPREAD_OF_MODELS,
         # The uncertainty of the measured drift.
         drift.AFTER_CORRECTION,
         # The spread over windows and record lengths that noise does not explain.
         fit_window.BEYOND_NOISE,
         # The intercept's standard error, and any curvature.
-        examined.extrapolation(extrapolation.BY_STANDARD_ERROR),
+        extrapolation.BY_STANDARD_ERROR,
         # |d ln α/dT| × (the thermometer, and the error of its mean reading).
         temperature.WITH_STANDARD_ERROR,
         # Any spread that the specimens' own errors leave.

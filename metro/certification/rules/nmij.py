@@ -7,7 +7,6 @@ from metro.certification.contributions import (
     between_specimens,
     detector_response,
     drift,
-    examined,
     extrapolation,
     fit_window,
     heat_loss,
@@ -31,17 +30,17 @@ NMIJ = Rules(
         # R(response time / half time).
         detector_response.OVER_HALF_TIME,
         # The fit repeated with time zero moved by its uncertainty.
-        examined.pulse_origin(pulse_origin.CONTRIBUTION),
+        pulse_origin.CONTRIBUTION,
         # The instrument record's figure.
-        examined.non_uniform_heating(non_uniform_heating.AS_STATED),
+        non_uniform_heating.AS_STATED,
         # R(5 % of the correction for heat loss).
-        examined.heat_loss(heat_loss.SHARE_OF_CORRECTION),
+        heat_loss.SHARE_OF_CORRECTION,
         # The fit repeated with the stated drift added.
-        examined.drift(drift.UNCORRECTED),
+        drift.UNCORRECTED,
         # The spread over twelve choices of what is fitted.
         fit_window.WHOLE_SPREAD,
         # The shots' standard deviation about the line to zero energy.
-        examined.extrapolation(extrapolation.BY_SCATTER),
+        extrapolation.BY_SCATTER,
         # |d ln α/dT| × (the thermometer, and the scatter of its readings).
         temperature.WITH_SCATTER,
         # Beyond NMIJ's ten: any spread that the specimens' own errors leave.

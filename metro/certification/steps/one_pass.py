@@ -8,15 +8,16 @@ import numpy as np
 
 from metro.certification.campaign import Campaign
 from metro.certification.contribution import Term
+from metro.certification.contributions import pulse_heating
 from metro.certification.contributions.temperature import Departure, function_choice, level_curvature
 from metro.certification.examination.misfit import misfit_of
-from metro.certification.finding import Finding
+from metro.certification.finding import Finding, note
 from metro.certification.ledger import Errors, Ledger, budget_of
 from metro.certification.series import Level
 from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature.curvature import curvature_biases
 from metro.certification.steps.temperature.function import TemperatureFunction
-from metro.certification.steps.temperature.slopes import level_slopes
+from metro.certification.steps.temperature.slopes import Slope, level_slopes
 from metro.certification.steps.temperature.support import Verdict, supported_function
 from metro.certification.steps.thickness_set import Combination, Evaluated, combine_levels
 from metro.certification.steps.timing_offset import TimingOffset, correct_timing
@@ -26,6 +27,7 @@ from metro.certification.steps.zero_energy import doubted_alike, extrapolate_lev
 from metro.gum.quantity import weighted_sum
 
 _BAND_POINTS = 41
+_MOST_GROWTH = 0.25  # Of a level's U.
 
 
 def one_pass(
@@ -33,7 +35,7 @@ def one_pass(
     choices: Choices,
     ledger: Ledger,
     levels: Sequence[Level],
-    slopes: Sequence[float | None],
+    slopes: Sequence[Slope],
     *,
     rough: bool = False,
 ) -> "Pass":
@@ -42,9 +44,8 @@ def one_pass(
     A `rough` pass only settles those. It does not look for undeclared faults, whose charges move no value.
     """
     extrapolated = [extrapolate_level(campaign, choices, *pair) for pair in zip(levels, slopes, strict=True)]
-    evaluated = [
-        [Evaluated(series, ledger.evaluate(series)) for series in level] for level in doubted_alike(extrapolated)
-    ]
+    corrected = [map(pulse_heating.corrected, level) for level in doubted_alike(extrapolated)]
+    evaluated = [[Evaluated(series, ledger.evaluate(series)) for series in level] for level in corrected]
     misfit = None if rough else misfit_of([series for level in evaluated for series, _ in level])
     timing = examination = None
     if choices.correct_timing:
@@ -55,7 +56,22 @@ def one_pass(
     if not rough:
         combinations = with_odd_level(ledger, combinations, campaign.material.transitions or ())
     verdict = _function_through(campaign, ledger, combinations)
-    return Pass(choices, ledger, combinations, verdict.function, timing, examination, verdict.objection)
+    whole = Pass(choices, ledger, combinations, verdict.function, timing, examination, verdict.objection)
+    return _unless_it_widens_u(whole) if campaign.analysis.temperature_function == "auto" else whole
+
+
+def _unless_it_widens_u(whole: "Pass") -> "Pass":
+    """A function that nobody asked for must not make a level much worse than it is alone."""
+    if not whole.function:
+        return whole
+    growths = {}
+    for number, level in enumerate(whole.combinations):
+        smoothed, alone = (budget_of(1.0, each.errors).expanded_uncertainty for each in (whole.at_level(number), level))
+        if smoothed > (1 + _MOST_GROWTH) * alone:
+            growths[level.level.temperature] = smoothed / alone - 1
+    if not growths:
+        return whole
+    return replace(whole, function=None, no_function=note("no_function/widens", growths, share=max(growths.values())))
 
 
 def _with_curvature(ledger: Ledger, combinations: Sequence[Combination]) -> list[Combination]:
@@ -102,9 +118,9 @@ class Pass:
     examination: Examination | None
     no_function: Finding | None  # The reason.
 
-    def slopes(self, campaign: Campaign) -> list[float | None]:
+    def slopes(self, campaign: Campaign) -> list[Slope]:
         """d ln α/dT at the levels."""
-        return [slope.value for slope in level_slopes(campaign, self.combinations, self.function)]
+        return level_slopes(campaign, self.combinations, self.function)
 
     def certified(self, *, by_specimen: bool = True) -> list[CertifiedValue]:
         values = []

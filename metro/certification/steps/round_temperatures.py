@@ -30,7 +30,7 @@ def at_temperature(campaign: Campaign, final: Pass, kelvin: float) -> Point:
     low, high = sorted((kelvin, levels[nearest]))
     if any(low <= transition <= high for transition in campaign.material.transitions or ()):
         raise InputError(f"{where}: a transition lies between it and {level}; remove it")
-    slope = final.slopes(campaign)[nearest]
+    slope = final.slopes(campaign)[nearest].value
     if slope is None:
         raise InputError(f"{where}: dα/dT is not known; state [analysis] temperature_coefficient")
 

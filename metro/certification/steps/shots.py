@@ -75,7 +75,10 @@ def fitted_shot(
             summary = by_method(summary, fit, method)
     except UnusableRecord as error:
         return Shot(file, False, (error.flag, *record.flags), None, trace_of_record(record, drawn))
-    summary = replace(summary, shape=residual_shape(fits[-1], setup))
+    rounding = max((flag.figure or 0.0 for flag in record.flags if flag.name == "time_step_rounded"), default=0.0)
+    summary = replace(
+        summary, shape=residual_shape(fits[-1], setup), pulse_recorded=record.pulse is not None, time_rounding=rounding
+    )
     if method in ("all", "compare"):
         summary = replace(
             summary, methods=apply_methods(fit, METHODS) if len(fits) == 1 else {"two_point": two_point(fits, setup)}

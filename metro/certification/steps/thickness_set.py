@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metro.certification.contributions import between_specimens
+from metro.certification.contributions import between_specimens, pulse_heating
 from metro.certification.ledger import Errors, Ledger, weighted_errors
 from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
 from metro.certification.steps.rule_choices import Choices
@@ -75,9 +75,8 @@ def _combine(ledger: Ledger, choices: Choices, level: Sequence[Evaluated]) -> Co
     all_errors = tuple(evaluated.errors for evaluated in level)
     values = np.array([series.diffusivity for series in all_series])
     unshared = np.array([ledger.uncertainty(errors.carried, "specimen", "series") for errors in all_errors])
-    heating = np.array([series.heating or 0.0 for series in all_series])
     if any(series.line for series in all_series):  # Then a specimen that is not extrapolated has its heating to itself.
-        unshared = np.hypot(unshared, heating)
+        unshared = np.hypot(unshared, [pulse_heating.uncertainty_left(series) for series in all_series])
     covariance = None
     if choices.compare_with_covariance:
         covariance = covariance_of([errors.carried for errors in all_errors]) * values.mean() ** 2
@@ -85,7 +84,7 @@ def _combine(ledger: Ledger, choices: Choices, level: Sequence[Evaluated]) -> Co
     mean = float(agreement.weights @ values)
     deviations = [
         ledger.part(errors.carried, "specimen", "series") + deviation
-        for errors, deviation in zip(all_errors, (values / mean - 1 - heating).tolist(), strict=True)
+        for errors, deviation in zip(all_errors, (values / mean - 1).tolist(), strict=True)
     ]
     return Combination(
         level=all_series[0].level,

@@ -49,7 +49,7 @@ def correct_timing(
     gains = _gains(ledger, levels)
     if gains is None:
         return levels, None
-    logarithms = [math.log(series.diffusivity) - (series.heating or 0.0) for series, _ in everything]
+    logarithms = [math.log(series.diffusivity) for series, _ in everything]
     offset = float(gains @ logarithms)
     error = weighted_sum(gains, (errors.carried for _, errors in everything))
 

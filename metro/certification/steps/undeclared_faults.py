@@ -155,7 +155,7 @@ def _discs(levels: list[list[Evaluated]]) -> Discs:
     compared = [place for place, (series, _) in enumerate(everything) if series.level in chosen]
     return Discs(
         all_series=[series for series, _ in everything],
-        logarithms=np.array([math.log(series.diffusivity) - (series.heating or 0.0) for series, _ in everything]),
+        logarithms=np.array([math.log(series.diffusivity) for series, _ in everything]),
         compared=compared,
         covariance=covariance_of([model.without_excuses(everything[place].errors.carried) for place in compared]),
     )

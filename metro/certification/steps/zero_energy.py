@@ -11,6 +11,7 @@ from metro.certification.finding import Finding, note
 from metro.certification.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
 from metro.certification.steps.drift_correction import level_drift
 from metro.certification.steps.rule_choices import Choices
+from metro.certification.steps.temperature.slopes import Slope
 from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.gum.line import fit_line
@@ -26,7 +27,7 @@ _ABSCISSAS = {
 }
 
 
-def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope: float | None) -> list[Series]:
+def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope: Slope) -> list[Series]:
     """A series for each specimen that has a shot at the level. `slope` is d ln α/dT there."""
     drift = level_drift(campaign, level) if choices.correct_drift else None
     specimens = [specimen for specimen in campaign.specimens if specimen.id in level.shots_by_specimen]
@@ -34,12 +35,12 @@ def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope:
 
 
 def _extrapolate(
-    campaign: Campaign, choices: Choices, level: Level, specimen: Specimen, slope: float | None, drift: Drift | None
+    campaign: Campaign, choices: Choices, level: Level, specimen: Specimen, slope: Slope, drift: Drift | None
 ) -> Series:
     """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
     shots = tuple(level.shots_by_specimen[specimen.id])
     offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
-    apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope or 0.0) * offsets)
+    apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope.value or 0.0) * offsets)
     if choices.lift_biot_bound:
         # Near a Biot number of zero, noise can only lower α. Lifting that bound takes the bias out of the mean.
         apparent *= np.exp([shot.fit.refits.unbounded if shot.fit.refits else 0.0 for shot in shots])
@@ -53,7 +54,19 @@ def _extrapolate(
         if line.intercept <= 0:
             line = None
             reason = note("no_positive_intercept")
-    series = Series(campaign, level, specimen, shots, slope, abscissa, apparent, line, reason, drift)
+    series = Series(
+        campaign,
+        level,
+        specimen,
+        shots,
+        slope.value,
+        abscissa,
+        apparent,
+        line,
+        reason,
+        drift,
+        slope_is_smooth=slope.is_smooth,
+    )
     return _screened(series) if line else series
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
 from typing import cast
@@ -44,6 +45,8 @@ from metro.flash.models import build_model, traits_of
 from metro.gum.studies.check_history import CitedHistory
 
 _STUDIES = ("homogeneity", "stability")
+_YEAR = timedelta(days=366)
+_MOST_PLANNED = 5 * _YEAR
 _LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coefficient is a slip of the unit.
 
 
@@ -115,7 +118,7 @@ def _read(path: Path, access: Access) -> CampaignFiles:
     specimens = []
     for number, table in enumerate(file.specimens, start=1):
         with located(f"{path}: specimens[{number}]"):
-            specimen = read_specimen(table, rows, context, statements, analysis.model)
+            specimen = instrument.corrected(read_specimen(table, rows, context, statements, analysis.model))
             specimen = replace(specimen, construction=overridden(shared, table, statements, "specimens"))
         with located(path):
             specimens.append(with_values_of_its_sample(specimen, file, statements))
@@ -253,11 +256,19 @@ def _details(certificate: CertificateTable) -> Details:
     for (earlier, first), (later, second) in pairwise(dates):
         if second < first:
             raise InputError(f"certificate.{later}: {second} is before {earlier} = {first}; correct one of them")
+    if certificate.issued and certificate.issued > _latest_issue(certificate.measured):
+        raise InputError(f"certificate.issued: {certificate.issued} lies far in the future; correct its year")
     if bool(certificate.replaces) != bool((certificate.reissue_reason or "").strip()):
         raise InputError("certificate: a reissue needs both `replaces` and `reissue_reason`")
     if certificate.replaces and certificate.replaces == certificate.number and certificate.version == "1":
         raise InputError("certificate.replaces: a reissue needs a number or a version of its own")
     return Details(**certificate.model_dump(exclude={"logo", "template", "cmc", "raw_data", "accept", "register_"}))
+
+
+def _latest_issue(measured: date | None) -> date:
+    """A certificate may be dated ahead, within a year of its measurement, which may itself be only planned."""
+    today = date.today()
+    return max(today, min(measured or today, today + _MOST_PLANNED) + _YEAR)
 
 
 def _expansion(table: ExpansionTable | None, statements: Statements) -> Expansion | None:

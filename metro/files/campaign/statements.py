@@ -15,6 +15,11 @@ from metro.gum.source import Uncertainty
 from metro.gum.type_a import uncertainty_of_mean
 from metro.units import si_symbol, split_quantity
 
+# By the table, and whether the correction has a unit: m, a fraction, and K.
+_LARGEST = {("thickness", True): 0.2e-3, ("thickness", False): 0.1, ("temperature", True): 100.0}
+_OF_VALUES = ("material", "specimens", "samples", "properties")
+_NEGLIGIBLE = 0.1  # Of its own standard uncertainty. Left out, such a correction costs 0.1 % of the coverage.
+
 
 @dataclass(frozen=True)
 class Statements:
@@ -28,7 +33,11 @@ class Statements:
         with located(f"{table}.{name}"):
             cited = self._cited(entry, name) if entry.budget else None
             uncertainty = entry.amended(_from_budget(cited, kinds) if cited else _as_written(entry, kinds))
-        return Statement(table, name, uncertainty, entry.certificate, entry.valid_until, entry.note, cited)
+            correction = _correction(entry, table, cited)
+        is_applied = None if entry.correction is None else entry.correction == "applied"
+        return Statement(
+            table, name, uncertainty, entry.certificate, entry.valid_until, entry.note, cited, correction, is_applied
+        )
 
     def optional(self, entry: StatementTable | None, table: str, name: str, *kinds: Kind) -> Statement | None:
         return self.read(entry, table, name, *kinds) if entry else None
@@ -39,6 +48,20 @@ class Statements:
             raise InputError(f"the budget file gives the whole uncertainty; remove `{min(extra)}`")
         file = self.library.read(resolve(self.folder, entry.budget or ""))
         return Budget(file.pick(entry.measurand, name if len(file.budgets) > 1 else ""), name=name, _announce=False)
+
+
+def _correction(entry: StatementTable, table: str, cited: Budget | None) -> float:
+    """A value that is stated beside its uncertainty has none: the cited result is then that value."""
+    if entry.correction and not cited:
+        raise InputError("`correction` says whether a cited budget’s value has been applied; remove it")
+    if entry.correction == "not-applied" and table not in ("thickness", "temperature"):
+        raise InputError('metro corrects only thicknesses and temperatures; apply this one, and write "applied"')
+    if not cited or table.partition(".")[0] in _OF_VALUES:
+        return 0.0
+    if entry.correction == "not-applied" and abs(cited.value) > _LARGEST[table, bool(dimension_of(cited.result))]:
+        raise InputError("the budget’s result is too large for a correction; cite the correction, and not the value")
+    is_negligible = abs(cited.value) <= _NEGLIGIBLE * cited.standard_uncertainty
+    return 0.0 if is_negligible and not entry.correction else cited.value
 
 
 def _symbol(kind: Kind) -> str:

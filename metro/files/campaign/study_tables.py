@@ -2,7 +2,10 @@
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
+from typing import Any
 
 from metro.errors import InputError, located, quoted
 from metro.files.disk.paths import MEBIBYTE, read_bytes
@@ -28,18 +31,24 @@ _ONE_LEVEL = 5.0  # K
 
 def read_homogeneity(path: Path) -> Homogeneity:
     with located(path):
-        cells, key, rows = _read(path, _UNIT)
+        cells, key, rows, about = _read(path, _UNIT)
         units: dict[str, list[float]] = defaultdict(list)
         for row, values in rows:
             units[cells.text(row, key).casefold()] += values
         if len(units) < 3 or sum(map(len, units.values())) < len(units) + 2:
             raise InputError("a homogeneity study needs at least three units, and two repeated results")
-        return homogeneity(list(units.values()))
+        return replace(homogeneity(list(units.values()), _positions(list(units))), **about)
+
+
+def _positions(names: list[str]) -> list[float] | None:
+    """Units are numbered as they were made, and may be listed as they were measured."""
+    numbers = [float(found[-1]) for name in names if (found := re.findall(r"\d{1,9}", name))]
+    return numbers if len(set(numbers)) == len(names) else None
 
 
 def read_stability(path: Path, shelf_life: float) -> Stability:
     with located(path):
-        cells, key, rows = _read(path, _TIME)
+        cells, key, rows, about = _read(path, _TIME)
         times = []
         results = []
         for row, values in rows:
@@ -49,7 +58,7 @@ def read_stability(path: Path, shelf_life: float) -> Stability:
         if len(set(times)) < 3:
             raise InputError("a stability study needs results from at least three times")
         start = min(times) if key == "date" else 0.0
-        return stability([time - start for time in times], results, shelf_life)
+        return replace(stability([time - start for time in times], results, shelf_life), **about)
 
 
 def _age(cells: Cells, key: str, row: Row) -> float:
@@ -61,8 +70,11 @@ def _age(cells: Cells, key: str, row: Row) -> float:
     return cells.number(row, key, AGE, or_zero=True) or 0.0
 
 
-def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row, list[float]]]]:
-    """Each row with its results. Only their ratios matter, so they need no unit, but must share one."""
+def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row, list[float]]], dict[str, Any]]:
+    """Each row with its results. Only their ratios matter, so they need no unit, but must share one.
+
+    Last comes what lets their mean be set against the certified value.
+    """
 
     def key_among(names: list[str]) -> str | None:
         plain = {re.sub(r"_(?:in_)?(?:day|week|month|year)s?$", "", name): name for name in names}
@@ -114,4 +126,9 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
         raise InputError("the results are from several temperatures; a study's table holds those of one")
     if results and not min(results) < max(results) < 2 * min(results):
         raise InputError("the results are all equal, or differ by more than a factor of 2; check their digits")
-    return cells, key, rows
+    return (
+        cells,
+        key,
+        rows,
+        {"temperature": fmean(temperatures) if temperatures else None, "is_absolute": bool(columns[0].unit)},
+    )

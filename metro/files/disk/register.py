@@ -4,7 +4,7 @@ import json
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from metro.errors import InputError, located
@@ -45,7 +45,7 @@ def read_register(path: Path) -> list[Entry]:
 
 
 @contextmanager
-def registered(path: Path, entry: Entry) -> Iterator[None]:
+def registered(path: Path, entry: Entry, replaces: str | None = None) -> Iterator[None]:
     """The number is taken first, so that two runs cannot both issue it. It is given back if the writing fails."""
     with _open(path) as entries:
         taken = next((other for other in entries if other.identity == entry.identity), None)
@@ -55,6 +55,7 @@ def registered(path: Path, entry: Entry) -> Iterator[None]:
                 "content; give this one a new number, or a new version with replaces and reissue_reason"
             )
         if not taken:
+            _require_later(entry, entries, replaces)
             _write(path, [*entries, entry])
     try:
         yield
@@ -63,6 +64,17 @@ def registered(path: Path, entry: Entry) -> Iterator[None]:
             with _open(path) as entries:
                 _write(path, [other for other in entries if other != entry])
         raise
+
+
+def _require_later(entry: Entry, entries: list[Entry], replaces: str | None) -> None:
+    """Than its own earlier versions, and than the certificate that it replaces. ISO dates sort as text."""
+    numbers = {replace(entry, number=number).identity[0] for number in (entry.number, replaces) if number}
+    for other in entries:
+        if other.identity[0] in numbers and entry.issued < other.issued:
+            raise InputError(
+                f"the date of issue, {entry.issued}, is before that of certificate {other.number}, version "
+                f"{other.version}, which it replaces ({other.issued}); correct [certificate] issued"
+            )
 
 
 @contextmanager

@@ -74,4 +74,4 @@ def conflict(
         found=shown[1],
         used=used,
     )
-    return Flag("metadata_conflict", message, stated / found - 1)
+    return Flag("metadata_conflict", message, stated / found - 1, overruled=name if used == STATED_VALUE else "")

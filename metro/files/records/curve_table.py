@@ -9,7 +9,7 @@ from itertools import chain, islice, repeat
 from metro.errors import InputError, located, quoted
 from metro.files.text.number_columns import Layout, read_columns
 from metro.files.text.numbers import Numbers, is_number
-from metro.files.text.quantities import TEMPERATURE, TIME, VOLTAGE
+from metro.files.text.quantities import TIME, signal_unit
 from metro.files.text.table import DELIMITERS, HEADER_LINES, Line, Title, lines, parse_title, split
 from metro.flash.records import Flag, Thermogram
 
@@ -112,15 +112,6 @@ def number_style(data: FirstRows) -> Numbers:
     rows = data.rows if sign_of_a_comma in sample or not sample.isascii() else []
     cells = (cell for line in rows for cell in split(line.text, data.delimiter))
     return Numbers.seen_in(cells, data.delimiter)
-
-
-def signal_unit(text: str) -> tuple[float, str]:
-    """The scale to volts or kelvin. Any other unit is arbitrary, which a fit does not mind."""
-    for kind in (VOLTAGE, TEMPERATURE):
-        if conversion := kind.usual(text):
-            scale, _ = conversion
-            return scale, kind.si
-    return 1.0, ""
 
 
 def is_time(title: Title) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from metro.errors import InputError, located, quoted, suggest
 from metro.files.text.everyday_titles import with_everyday_titles
 from metro.files.text.numbers import is_number, last_digit
-from metro.files.text.quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, Kind
+from metro.files.text.quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, Kind, signal_unit
 from metro.files.text.table import Row, Table, Title, parse_title
 from metro.flash.shot.summary import Reported
 
@@ -150,13 +150,16 @@ class Cells:
         shots = re.findall(r"\d+", self.text(row, "shot")) if ".." in self.text(row, "shot") else []
         in_other_unit = "std_dev" in self.columns and not DIFFUSIVITY.usual(self.titles[self.columns["std_dev"]].unit)
         deviation = None if in_other_unit else self.number(row, "std_dev", DIFFUSIVITY, or_zero=True)
+        amplitude = self.number(row, "amplitude", or_zero=True)
+        scale, unit = signal_unit(self.titles[self.columns["amplitude"]].unit if amplitude else "")
         return Reported(
             diffusivity,
             diffusivity * last_digit(self.text(row, "diffusivity")),
             self.number(row, "half_time", TIME, or_zero=True),
-            self.number(row, "amplitude", or_zero=True),
+            amplitude and scale * amplitude,
             max(len(shots), 1),
             deviation if len(shots) > 1 else None,
+            unit,
         )
 
     def verdict(self, row: Row) -> bool | None:

@@ -168,3 +168,12 @@ HEAT_TRANSFER = Kind(
     "W/(m2 K)",
     {f"w/{area}": 1.0 for area in ("(m2k)", "(m^2k)", "m2k", "m^2k")},
 )
+
+
+def signal_unit(text: str) -> tuple[float, str]:
+    """The scale to volts or kelvin. Any other unit is arbitrary, which a fit does not mind."""
+    for kind in (VOLTAGE, TEMPERATURE):
+        if conversion := kind.usual(text):
+            scale, _ = conversion
+            return scale, kind.si
+    return 1.0, ""

@@ -114,6 +114,7 @@ class StatementTable(Section):
     type: Annotated[str, one_of("A", "B")] | None = None
     budget: Name | None = None
     measurand: Name | None = None
+    correction: Annotated[str, one_of("applied", "not-applied")] | None = None
     certificate: Name | None = None
     valid_until: Date | None = None
     note: Text | None = None

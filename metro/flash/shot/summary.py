@@ -27,6 +27,7 @@ class Reported:
     amplitude: float | None = None
     repeats: int = 1
     deviation: float | None = None
+    unit: str = ""  # Of the amplitude: "K", "V", or any other.
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +60,8 @@ class Summary:
     linearisation: float | None = None  # The relative error of α that linearising the signal took out, if it was.
     cautioned: bool = False  # The model has raised a flag of its own.
     centroid: float = 0.0  # Of the pulse that was fitted, in seconds.
+    pulse_recorded: bool = False  # Then the fit took the pulse as it was, and no stated shape.
+    time_rounding: float = 0.0  # The most by which a rounded sampling interval scales the time axis.
     shape: ResidualShape | None = None
 
 
@@ -128,6 +131,7 @@ def summarise_reported(reported: Reported, thickness: float, evaluated_with: flo
         scale * reported.resolution / 12**0.5,
         reported.half_time or PARKER_CONSTANT * thickness**2 / diffusivity,
         reported.amplitude,
+        reported.unit,
         repeats=reported.repeats,
         deviation=reported.deviation and scale * reported.deviation,
     )

@@ -5,6 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+from scipy.special import stdtrit
+
+from metro.gum.line import fit_line
+
+_QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
+
 
 @dataclass(frozen=True)
 class Homogeneity:
@@ -15,6 +22,9 @@ class Homogeneity:
     repeatability: float
     between: float
     hidden: float
+    trend: float = 0.0  # From the first unit to the last, if it is significant.
+    temperature: float | None = None  # Of the results, if it is stated.
+    is_absolute: bool = False  # Whether the results have a unit, and are more than ratios.
 
     @property
     def results(self) -> int:
@@ -29,8 +39,11 @@ class Homogeneity:
         return len(self.units) - 1 if self.between >= self.hidden else self.results - len(self.units)
 
 
-def homogeneity(units: Sequence[Sequence[float]]) -> Homogeneity:
-    """For two or more units, some with replicates. Unequal numbers of replicates enter through n₀."""
+def homogeneity(units: Sequence[Sequence[float]], positions: Sequence[float] | None = None) -> Homogeneity:
+    """For two or more units, some with replicates. Unequal numbers of replicates enter through n₀.
+
+    A trend is sought along the `positions`, or else in the order of the units.
+    """
     results = sum(map(len, units))
     dof_among = len(units) - 1
     dof_within = results - len(units)
@@ -48,4 +61,13 @@ def homogeneity(units: Sequence[Sequence[float]]) -> Homogeneity:
         repeatability=math.sqrt(within) / mean,
         between=between / mean,
         hidden=hidden / mean,
+        trend=_trend([unit_mean for _, unit_mean in with_means], positions or range(len(units))) / mean,
     )
+
+
+def _trend(means: Sequence[float], positions: Sequence[float]) -> float:
+    if len(means) < 3:
+        return 0.0
+    line = fit_line(np.array(positions, float), np.array(means))
+    is_significant = abs(line.slope) > float(stdtrit(len(means) - 2, _QUANTILE)) * line.slope_error
+    return abs(line.slope) * (max(positions) - min(positions)) if is_significant else 0.0

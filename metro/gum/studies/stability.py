@@ -12,6 +12,7 @@ from metro.gum.line import fit_line
 
 YEAR = 365.25 * 86400
 _QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
+_COVERED = 2.0  # The usual coverage factor.
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Stability:
     slope: float
     slope_error: float
     dof: int
+    temperature: float | None = None  # Of the results, if it is stated.
+    is_absolute: bool = False  # Whether the results have a unit, and are more than ratios.
 
     @property
     def significant(self) -> bool:
@@ -32,8 +35,12 @@ class Stability:
 
     @property
     def change(self) -> float:
-        """What a significant trend adds up to over the shelf life. It is not corrected, so it is charged in full."""
-        return abs(self.slope) * self.shelf_life if self.significant else 0.0
+        """What the trend adds up to over the shelf life, if twice its standard error does not cover it.
+
+        It is not corrected, so it is charged in full. Few results make no trend significant, so that is not asked.
+        """
+        is_covered = abs(self.slope) <= _COVERED * self.slope_error
+        return 0.0 if is_covered and not self.significant else abs(self.slope) * self.shelf_life
 
     @property
     def uncertainty(self) -> float:

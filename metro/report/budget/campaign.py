@@ -16,7 +16,7 @@ from metro.gum.linear_propagation import Definition
 from metro.gum.rounding import round_result, tenths
 from metro.report.budget.sheet import Sheet, sheet_of
 from metro.report.budget.summary_page import Cell, Number, Section, Summary, Total
-from metro.report.findings import gravest_first, message
+from metro.report.findings import gravest_first, message, qualifications
 from metro.report.typesetting.numbers import MM2_S, diffusivity_with, percent
 from metro.version import __version__
 
@@ -64,12 +64,14 @@ def campaign_sheets(result: Certification) -> list[Sheet]:
     diffusivities = []
     others = []
     for number, (sample, part) in enumerate(_by_sample(result), start=1):
-        diffusivities += [_of_sample(_level_sheet(value), number, sample) for value in part.stated]
-        others += [_of_sample(_property_sheet(value), number, sample) for value in part.indicative]
+        held = qualifications(part)
+        diffusivities += [_of_sample(_level_sheet(value), number, sample, held) for value in part.stated]
+        others += [_of_sample(_property_sheet(value), number, sample, held) for value in part.indicative]
     return diffusivities + others
 
 
-def _of_sample(sheet: Sheet, number: int, sample: str) -> Sheet:
+def _of_sample(sheet: Sheet, number: int, sample: str, held: tuple[str, ...]) -> Sheet:
+    sheet = replace(sheet, notes=(*sheet.notes, *held))
     return replace(sheet, name=f"{sheet.name}, sample {sample}", tab=f"({number}) {sheet.tab}") if sample else sheet
 
 

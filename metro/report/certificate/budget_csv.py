@@ -6,6 +6,7 @@ from metro.certification.results import Certification
 from metro.certification.steps.values import Value
 from metro.report.budget.csv_table import dof_cell
 from metro.report.budget.sheet import COMBINED, EXPANDED
+from metro.report.findings import qualifications
 from metro.report.typesetting.csv_text import write_csv
 
 _TITLES = (
@@ -23,16 +24,18 @@ _TITLES = (
 
 
 def level_budgets(result: Certification) -> bytes:
-    return write_csv([_TITLES, *(row for value in result.stated for row in _rows(value))])
+    held = qualifications(result)
+    return write_csv([_TITLES, *(row for value in result.stated for row in _rows(value, held))])
 
 
 def specimen_budgets(result: Certification) -> bytes:
+    held = qualifications(result)
     values = [value for level in result.certified for value in level.specimens]
-    rows = ((value.series.specimen_id, value.series.thickness, *row) for value in values for row in _rows(value))
+    rows = ((value.series.specimen_id, value.series.thickness, *row) for value in values for row in _rows(value, held))
     return write_csv([("specimen", "thickness/m", *_TITLES), *rows])
 
 
-def _rows(value: Value) -> Iterator[tuple[object, ...]]:
+def _rows(value: Value, held: tuple[str, ...]) -> Iterator[tuple[object, ...]]:
     alpha = value.diffusivity
     where = (value.temperature, alpha)
     for share in value.shares:
@@ -41,7 +44,7 @@ def _rows(value: Value) -> Iterator[tuple[object, ...]]:
         if share.needs and share.included:
             note += f" (the total includes {100 * share.included:.3g} % for its known part)"
         yield *where, share.id, share.title, share.type, *amounts, "", "", note
-    note = "" if value.complete else "incomplete"
+    note = " ".join(held if value.complete else ("incomplete", *held))
     dof = dof_cell(value.budget.dof)
     for id_, title, amount, k in (
         ("combined", COMBINED, value.standard_uncertainty, 1.0),

@@ -126,7 +126,8 @@ def _test_report(result: Certification) -> _Object:
         }
         for row in result.reported
     ]
-    return {"test": asdict(result.campaign.report), "reported": rows}
+    items = {key: item for key, item in asdict(result.campaign.report).items() if key != "stated_rise"}
+    return {"test": items, "reported": rows}
 
 
 def _finding(finding: Finding) -> _Object:

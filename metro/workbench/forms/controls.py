@@ -14,7 +14,7 @@ from metro.workbench.widgets import FIELD, box, small_button, text
 from metro.workbench.wording.fields import Words, words_of
 
 _FORMS = ("standard", "expanded", "half_width", "readings", "budget")
-_OF_A_FORM = {"expanded": ("k",), "half_width": ("distribution",), "budget": ("measurand",)}
+_OF_A_FORM = {"expanded": ("k",), "half_width": ("distribution",), "budget": ("measurand", "correction")}
 _ALWAYS = ("certificate", "valid_until", "note")
 _NOT_DECLARED = "Not declared"
 

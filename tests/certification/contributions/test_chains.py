@@ -16,9 +16,10 @@ def test_the_shipped_chains_reach_the_certified_value(tmp_path):
     shutil.copytree(ROOT / "calibration", tmp_path / "calibration")
     edit(path, '"instrument.toml"', '"calibration/instrument.toml"')
     value = certify(path, tmp_path / "out").certified[0]
-    gauge = read(ROOT / "calibration/linear-gauge.toml")["correction"].standard_uncertainty
+    correction = read(ROOT / "calibration/linear-gauge.toml")["correction"]
+    gauge = correction.standard_uncertainty
     holder = read(ROOT / "calibration/holder-thermocouple.toml")["holder_correction"].standard_uncertainty
-    assert value.contributions["thickness"] == approx(2 * math.hypot(gauge, 3**-0.5) / 2000)
+    assert value.contributions["thickness"] == approx(2 * math.hypot(gauge, 3**-0.5) / (2000 + correction.value))
     assert value.contributions["temperature"] == approx(holder * abs(evaluated(path).series[0].slope))
     assert {"certified", "copper"} <= set(value.budget.to_frame().source)
 

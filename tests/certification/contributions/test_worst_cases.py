@@ -62,9 +62,9 @@ def three_shots(folder, rise):
     return path
 
 
-def test_an_unknown_rise_is_charged_as_ten_kelvin(tmp_path):
+def test_an_unknown_rise_is_bounded_by_ten_kelvin(tmp_path):
     result = certify(three_shots(tmp_path, 9))
-    heating = 1.6 * 10 * 1.3 / 300
+    heating = 1.6 * 10 * 1.3 / 300 / 3**0.5
     nonlinearity = 0.03 * 10 * 0.18 / 3**0.5
     assert result.certified[0].contributions["extrapolation"] == approx((heating**2 + nonlinearity**2) ** 0.5, rel=0.1)
     assert finding(result, "rise_assumed").effect == "charged"
@@ -103,6 +103,6 @@ def test_the_records_bound_an_unstated_pulse(tmp_path, centroid):
 
 
 def test_a_hold_by_assumption_names_what_to_state(tmp_path):
-    path = faulty(tmp_path, ceramic, levels=(140, 200), rises=(4, 4, 4))
+    path = faulty(tmp_path, ceramic, levels=(80, 120), rises=(4, 4, 4))
     edit(tmp_path / "instrument.toml", 'sensitivity = "1 V/K"', "")
     assert "[detector] sensitivity" in finding(certify(path), "uncertainty_too_large").message

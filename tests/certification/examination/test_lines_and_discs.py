@@ -42,7 +42,7 @@ def test_extrapolation_can_be_switched_off(tmp_path):
     result = certify(path, tmp_path / "out")
     value = result.certified[0]
     assert not value.extrapolated
-    assert value.diffusivity == approx(ceramic(300 + 1.6 * 2.5), rel=0.003)
+    assert value.diffusivity == approx(ceramic(300), rel=0.003)
     assert covers(result, ceramic)
 
 

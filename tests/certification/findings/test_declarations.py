@@ -99,6 +99,6 @@ def test_format_1_is_issued_and_prints_its_assumptions(tmp_path):
     path = declaring(tmp_path, 1, coating="", expansion="", transitions="", homogeneity="")
     certify(path, tmp_path / "out")
     text = " ".join(pages(tmp_path / "out/certificate.pdf"))
-    for words in ("Assumed", "no coat on", "no thermal expansion", "no transition", "a homogeneous material"):
+    for words in ("Assumed", "no coat on", "no thermal expansion", "no transition", "measured discs only"):
         assert words in text
     assert "Stability Unchanged in ten years." in text and "stays stable" not in text and "[material]" not in text

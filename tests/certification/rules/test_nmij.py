@@ -94,16 +94,15 @@ def test_drift_needs_a_statement_or_a_baseline(tmp_path):
 
 
 @pytest.mark.parametrize(("rises", "reason"), [((2, 4, 6), "fewer than 4"), ((4, 4.2, 4.5, 5), "factor of 1.5")])
-def test_without_extrapolation_the_heating_is_charged(tmp_path, rises, reason):
+def test_without_extrapolation_the_heating_is_corrected(tmp_path, rises, reason):
     path = campaign(tmp_path, rises=rises)
     edit(tmp_path / "instrument.toml", "[detector]", '[detector]\nnonlinearity = { standard = "0.001 %/K" }')
     result = certify(path)
     value = result.certified[0]
     assert not value.extrapolated
     assert any(reason in warning for warning in result.warnings)
-    bias = 1 - value.diffusivity / truth(300)
-    assert bias == approx(1.6 * np.mean(rises) / 300, rel=0.05)
-    assert value.contributions["extrapolation"] == approx(bias, rel=0.1)
+    assert value.diffusivity == approx(truth(300), rel=0.001)
+    assert value.contributions["extrapolation"] == approx(0.5 * 1.6 * np.mean(rises) / 300 / 3**0.5, rel=0.1)
 
 
 def test_one_level_needs_a_temperature_coefficient(tmp_path):

@@ -114,7 +114,7 @@ def test_a_specimen_that_is_not_extrapolated_is_not_called_different(tmp_path):
     path = campaign(tmp_path, rises=(1, 3, 5, 7))
     drop(tmp_path, "shots/A300_0")
     result = certify(path)
-    assert not any("differ" in warning or "trend" in warning for warning in result.warnings)
+    assert not any("specimens differ" in warning or "trend" in warning for warning in result.warnings)
     assert result.certified[0].diffusivity == approx(truth(300), rel=0.003)
 
 

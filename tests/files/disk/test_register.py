@@ -44,11 +44,23 @@ def test_new_campaigns_share_the_register_in_the_folder_above(tmp_path, run, kin
     assert not (tmp_path / "second/register.json").exists()
 
 
+@pytest.mark.parametrize(("number", "version"), [("T-1", "2"), ("T-2", "1")])
+def test_nothing_is_issued_before_what_it_replaces(tmp_path, number, version):
+    (path := tmp_path / "register.json").write_bytes(register_text([FIRST]))
+    with (
+        pytest.raises(InputError, match="is before that of certificate T-1, version 1"),
+        registered(path, Entry(number, version, "2026-03-31", "", "b"), "T-1"),
+    ):
+        pass
+    with registered(path, Entry("T-3", "1", "2026-03-31", "", "b")):
+        assert numbers(path) == [("T-1", "1"), ("T-3", "1")]
+
+
 def test_a_register_of_format_1_is_read_and_spelling_makes_no_new_number(tmp_path):
     (path := tmp_path / "register.json").write_bytes((DATA / "register-format-1.json").read_bytes())
     with pytest.raises(InputError, match="other content"), registered(path, Entry("t - 1", "1", "", "", "b")):
         pass
-    with registered(path, Entry("T-1", "2", "", "", "b")):
+    with registered(path, Entry("T-1", "2", "2026-04-01", "", "b")):
         assert numbers(path) == [("T-1", "1"), ("T-1", "2")]
 
 

@@ -59,7 +59,8 @@ def test_a_shots_table_names_a_curve_by_its_sheet(saved):
     saved({"300": curve(), "600": curve(5e-5)})
     titles = ["file", "shot", "temperature/K"]
     result = certify(campaign(saved, {"S": [titles, [Tall("a.xlsx", 2), 300, 300], [None, 600, 600]]}))
-    assert [value.diffusivity for value in result.certified] == approx([1e-4, 5e-5], rel=0.005)
+    assert [shot.diffusivity for shot in result.shots] == approx([1e-4, 5e-5], rel=0.005)
+    assert [value.temperature for value in result.certified] == [300, 600]
     with pytest.raises(InputError, match="curves on 2 sheets, which may differ in temperature"):
         certify(campaign(saved, {"S": [titles, ["a.xlsx", None, 300]]}))
 

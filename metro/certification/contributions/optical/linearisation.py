@@ -31,8 +31,8 @@ def _evaluate(series: Series) -> Iterator[Outcome]:
 
 
 def assumed_rise(series: Series) -> float:
-    """The most that it can be, where the signal does not give it."""
-    return ordinary.highest_rise(series)
+    """The most that it can be, where nothing gives it."""
+    return series.mean_rise or ordinary.highest_rise(series)
 
 
 def _uncertain_share(band: Band, kelvin: float) -> float:

@@ -1,6 +1,5 @@
 """Where the pulse's width or shape is not known. What matters is where its centroid lies."""
 
-import math
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -21,12 +20,12 @@ def unknown_pulse(series: Series) -> Iterator[Outcome]:
     campaign = series.campaign
     if campaign.instrument.pulse_shape or not series.refits:
         return
-    widths = [campaign.pulse_width(shot.entry) for shot in series.shots]
-    centroids = [shot.fit.centroid for shot in series.shots]
-    if not all(centroids):
+    assumed = [shot for shot in series.shots if not shot.fit.pulse_recorded]
+    widths = [campaign.pulse_width(shot.entry) for shot in assumed]
+    if not all(widths):
         term = bounded(names.PULSE, _latest(series) * series.per_second)
         yield Gap(charged("pulse_width_assumed"), (term,))
-    elif any(math.isclose(centroid, width / 2) for centroid, width in zip(centroids, widths, strict=True)):
+    elif widths:
         shift = ordinary.CENTROID_BY_SHAPE * fmean(widths)
         term = bounded(names.SHAPE, shift * series.per_second)
         yield Gap(charged("pulse_shape_assumed"), (term,))

@@ -29,6 +29,7 @@ class Slope:
 
     value: float | None
     assumed: Literal["alone", "at_transition"] | None = None
+    is_smooth: bool = True  # Else it is the steeper side's, and serves only as a bound.
 
 
 def level_slopes(
@@ -52,9 +53,9 @@ def level_slopes(
         elif slope is None:
             here = combination.level.temperature
             elsewhere = max(map(abs, chords.values()), default=0.0) / here
-            slopes.append(Slope(-max(ordinary.steepest_slope(here), elsewhere), "alone"))
+            slopes.append(Slope(-max(ordinary.steepest_slope(here), elsewhere), "alone", is_smooth=False))
         else:
-            slopes.append(Slope(_unless_at_a_kink(slope, steeper)))
+            slopes.append(_unless_at_a_kink(slope, steeper))
     return slopes
 
 
@@ -80,18 +81,18 @@ def _central(campaign: Campaign, kelvin: Array, values: Array, chords: dict[int,
     return slopes
 
 
-def _unless_at_a_kink(central: float, steeper: float) -> float:
+def _unless_at_a_kink(central: float, steeper: float) -> Slope:
     """At a cusp the two sides cancel in the central slope, while an error of temperature moves α along one of them."""
     least, most = _SMOOTH
     if steeper and least <= central / steeper <= most:
-        return central
-    return steeper
+        return Slope(central)
+    return Slope(steeper, is_smooth=False)
 
 
 def _at_a_transition(measured: float, *, resolved: bool) -> Slope:
     if resolved or abs(measured) >= _SLOPE_AT_A_TRANSITION:
-        return Slope(measured)
-    return Slope(math.copysign(_SLOPE_AT_A_TRANSITION, measured), "at_transition")
+        return Slope(measured, is_smooth=False)
+    return Slope(math.copysign(_SLOPE_AT_A_TRANSITION, measured), "at_transition", is_smooth=False)
 
 
 def _reaches_a_transition(campaign: Campaign, level: Level) -> bool:

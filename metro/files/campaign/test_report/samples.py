@@ -1,8 +1,10 @@
 """A test report's items and samples, and the keys that do not go with one."""
 
+import re
+import unicodedata
 from dataclasses import replace
 
-from metro.certification.campaign import Campaign, ReportItems, Sample, Specimen
+from metro.certification.campaign import Campaign, ReportItems, Sample, Specimen, StatedRise
 from metro.certification.stated import StatedValue
 from metro.errors import InputError, located, quoted, suggest
 from metro.files.campaign.campaign_keys import CampaignFile
@@ -14,6 +16,13 @@ from metro.files.campaign.test_report.keys import ReportTable
 _LEAST_CAPACITY = 20.0  # J/(kg K). Above _CRYOGENIC every solid lies inside these limits, so the unit has slipped.
 _MOST_CAPACITY = 2e4
 _CRYOGENIC = 150.0  # K
+_MOST_STATED_RISE = 200.0  # K. More is rather the temperature of the test.
+_RISE = re.compile(
+    r"(?i:about|approx(?:imately|\.)?|ca\.?|typically|[~≈約])? *"
+    r"(?P<below>(?i:<=?|≤|below|under|less than|at most|up to|max(?:imum|\.)?|最大)"
+    r"|[\d.,]+ *(?:K|°C)? *(?:to|[-–~〜]))? *"
+    r"(?P<figure>\d+(?:[.,]\d+)?) *(?:(?P<milli>m)?K|°C)(?: *(?P<at_most>at most|or less|max\.?|以下))?\.?"
+)
 
 
 def read_items(file: CampaignFile) -> ReportItems | None:
@@ -26,7 +35,17 @@ def read_items(file: CampaignFile) -> ReportItems | None:
     measured = file.certificate.measured
     if table.received and measured and measured < table.received:
         raise InputError(f"test.received: {table.received} is after measured = {measured}; correct one of them")
-    return ReportItems(samples=_samples(file), **table.model_dump())
+    return ReportItems(samples=_samples(file), stated_rise=_stated_rise(table.rise or ""), **table.model_dump())
+
+
+def _stated_rise(words: str) -> StatedRise | None:
+    """Of a range, only the upper end is used. Other words are printed, and give no figure."""
+    if not (found := _RISE.fullmatch(unicodedata.normalize("NFKC", words).strip())):
+        return None
+    kelvin = float(found["figure"].replace(",", ".")) * (1e-3 if found["milli"] else 1.0)
+    if not 0 < kelvin <= _MOST_STATED_RISE:
+        raise InputError(f"test.rise: {quoted(words)} is no rise of a flash measurement; check its figure and unit")
+    return StatedRise(kelvin, is_bound=bool(found["below"] or found["at_most"]))
 
 
 def _refuse_keys_of_certificates(file: CampaignFile) -> None:

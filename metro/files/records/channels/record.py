@@ -8,8 +8,8 @@ from metro.errors import InputError
 from metro.files.records.channels.channel import Channel, Recording, Trace, require_few_channels
 from metro.files.records.channels.signal_choice import choose_signals
 from metro.files.records.channels.time_zero import find_time_zero, pulse_candidates
-from metro.files.records.curve_table import signal_unit
 from metro.files.records.reading import Columns, Metadata, Reading
+from metro.files.text.quantities import signal_unit
 from metro.flash.records import Flag, Thermogram
 
 OVER_RANGE = 1e30  # Instruments write 9.9E+37 for a sample beyond their range.

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from metro.errors import InputError
 from metro.files.records.channels.channel import Channel, Recording, Trace, how_to_name, listed, named_channel
 from metro.files.records.channels.shapes import Edge, first_edge, half_rise_time, rises
-from metro.files.records.curve_table import signal_unit
 from metro.files.records.reading import Columns
+from metro.files.text.quantities import signal_unit
 from metro.flash.records import Flag
 
 LASER_WORDS = {"laser", "pulse", "puls", "lamp", "flash", "photodiode", "レーザー", "パルス"}

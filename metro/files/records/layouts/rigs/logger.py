@@ -15,7 +15,7 @@ from metro.files.records.reading import Context, Source
 from metro.files.text.clock_times import is_clock_time
 from metro.files.text.number_columns import Body
 from metro.files.text.numbers import Numbers, is_number
-from metro.files.text.quantities import TIME
+from metro.files.text.quantities import TIME, signal_unit
 from metro.files.text.table import HEADER_LINES, Line, Title, lines, parse_title, split
 from metro.flash.records import MIN_SAMPLES
 
@@ -135,7 +135,7 @@ def _time_channel(table: _Table, context: Context) -> Channel:
             not (channel in table.numeric and (is_named or "time" in channel.words)),
             not (channel in table.clocks and table.titles and not context.time_unit),
             channel in table.clocks,
-            bool(curve_table.signal_unit(title.unit)[1]),
+            bool(signal_unit(title.unit)[1]),
         )
 
     if len(table.numeric) == 1 and table.clocks:
