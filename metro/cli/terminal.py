@@ -2,13 +2,15 @@
 
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from metro.cli.spelling import spelled
+from metro.errors import MetroWarning
 
 if TYPE_CHECKING:
     from metro.api.written import Written
@@ -16,6 +18,22 @@ if TYPE_CHECKING:
 
 def warn(message: str) -> None:
     typer.echo(f"Warning: {message}", err=True)
+
+
+@contextmanager
+def noted_warnings() -> Iterator[list[str]]:
+    """metro's warnings are shown as always, and are also listed, for the files that the command writes."""
+    noted: list[str] = []
+    show = warnings.showwarning
+
+    def note_and_show(message: Warning | str, *details: Any, **more: Any) -> None:
+        if isinstance(message, MetroWarning) and str(message) not in noted:
+            noted.append(str(message))
+        show(message, *details, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = note_and_show
+        yield noted
 
 
 def show_lines(lines: Iterable[str], *, err: bool = False) -> None:
