@@ -1,6 +1,7 @@
 """Simulated records and campaigns for the tests, from a slab solution that shares no code with metro."""
 
 import io
+import json
 import warnings
 from datetime import datetime
 from functools import cache
@@ -116,6 +117,15 @@ def campaign(folder, thicknesses=(2.0, 3.0), levels=(300, 600), rises=(1, 2, 3, 
     (folder / "instrument.toml").write_text(INSTRUMENT)
     (folder / "campaign.toml").write_text(CAMPAIGN + specimens)
     return folder / "campaign.toml"
+
+
+def stored_results(path, direction=None, complete=True, **details):
+    """The data of an issued certificate of (100 ± 2) mm²/s at 300 K, with these `details` changed."""
+    level = {"temperature_K": 300, "diffusivity_m2_s": 1e-4, "standard_uncertainty_m2_s": 1e-6}
+    level |= {"expanded_uncertainty_m2_s": 2e-6, "coverage_factor": 2}
+    stored = {"certificate": {"status": "issued"} | details, "direction": direction, "complete": complete}
+    path.write_text(json.dumps(stored | {"certified": [level]}))
+    return path
 
 
 def edit(path, old, new):

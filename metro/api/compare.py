@@ -3,14 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from metro.errors import InputError, located, quoted, suggest
 from metro.files.comparisons.conversion import half_turn_in, in_unit, limit_in
-from metro.files.comparisons.stored_results import read_results
+from metro.files.comparisons.stored_results import read_results, require_valid_reference
 from metro.files.text.named_columns import column_title
 from metro.files.text.quantities import FRACTION
 from metro.gum.studies.comparison import Compared, Comparison, Result, Results, Specification, compare
@@ -53,9 +52,10 @@ def compare_files(
         names = matching_columns(measured, certified, choice)
         certified = identified(certified, names)
         with located(certificate):
+            require_valid_reference(certified, measured.measured)
             _require_a_reference(certified, names)
         certified = in_unit(certified, measured)
-        _require_temperatures_in_both(measured, certified)
+        _require_one_quantity(measured, certified)
     else:
         names = stated_columns(measured, choice)
     measured = identified(measured, names)
@@ -64,7 +64,7 @@ def compare_files(
         with located(results):
             _require_a_match(rows, certified)
     if specification and not specification.tolerance and len(by_measurand(measured.results, names)) > 1:
-        measured = replace(measured, notes=(*measured.notes, "The same limits are applied to every measurand."))
+        measured = measured.with_notes(["The same limits are applied to every measurand."])
     half_turn = half_turn_in(measured.unit)
     if any(row.reference and abs(row.result.value - row.reference.value) > half_turn for row in rows):
         raise InputError(f"{results}: an angle is over half a turn from its reference value; {_ONE_SCALE}")
@@ -89,9 +89,11 @@ def consensus_of(path: Path, by: Sequence[str] = (), ignore: Sequence[str] = ())
     for group in groups:
         values = np.array([result.value for result in group])
         uncertainties = np.array([result.standard for result in group])
+        dofs = np.array([result.dof for result in group])
         if np.ptp(values) > half_turn_in(table.unit):
             raise InputError(f"{path}: the angles differ by over half a turn; {_ONE_SCALE}")
-        estimated.append(Group(table.measurand(group[0]), group[0].temperature, estimates(values, uncertainties)))
+        by_method = estimates(values, uncertainties, dofs)
+        estimated.append(Group(table.measurand(group[0]), group[0].temperature, by_method))
     return table, estimated
 
 
@@ -158,10 +160,15 @@ def _require_independent(group: list[Result], path: Path) -> None:
             )
 
 
-def _require_temperatures_in_both(measured: Results, certified: Results) -> None:
+def _require_one_quantity(measured: Results, certified: Results) -> None:
     for one, another in ((measured, certified), (certified, measured)):
         if one.results[0].temperature is None and another.results[0].temperature is not None:
             raise InputError(f"{one.name} has no column for temperature, and {another.name} has; add it")
+        if one.in_plane and not another.in_plane:
+            raise InputError(
+                f"{one.name} gives the in-plane diffusivity, and {another.name} does not; "
+                'if a table’s values are in-plane too, title them "in-plane diffusivity"'
+            )
 
 
 def _specification(unit: str, limits: dict[str, str | None], rule: str, guard: float) -> Specification | None:

@@ -1,12 +1,13 @@
 """metro compare and metro consensus"""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from metro.cli.options import Json, Out, option
-from metro.cli.terminal import show_lines, show_table, show_written
+from metro.cli.terminal import noted_warnings, show_lines, show_table, show_written
 
 Results = Annotated[Path, typer.Argument(metavar="RESULTS", help="A table, a certificate.pdf or a results.json.")]
 By = Annotated[list[str] | None, option("COLUMN", "A column that tells measurands apart. May be repeated.")]
@@ -28,7 +29,7 @@ def compare(
     out: Out = Path("reports"),
     json: Json = False,
 ) -> None:
-    """Set results against a certificate or a specification, and exit with 1 if any fails.
+    """Set results against a certificate or a specification, and exit with 1 if any fails or is not compared.
 
     Example: metro compare ours.csv certificate.pdf --tolerance "5 %"
     """
@@ -37,7 +38,9 @@ def compare(
     from metro.report.comparison.results import comparison_json, comparison_pdf, comparison_summary, comparison_table
 
     limits = {"lower": lower, "upper": upper, "tolerance": tolerance}
-    comparison = compare_files(results, certificate, limits, rule, guard_band, by or (), ignore or ())
+    with noted_warnings() as warned:
+        comparison = compare_files(results, certificate, limits, rule, guard_band, by or (), ignore or ())
+    comparison = replace(comparison, results=comparison.results.with_notes(warned))
     pdf = try_layout(comparison_pdf, comparison)
     companions = {"comparison.json": comparison_json(comparison).encode()}
     written = publish_with_pdf(out, "comparison.pdf", pdf, companions, filter(None, [results, certificate]))
@@ -47,7 +50,7 @@ def compare(
         titles, rows = comparison_table(comparison)
         show_table(titles, rows, align=f"l{'r' * (len(titles) - 2)}l")
         show_lines(comparison_summary(comparison))
-    show_written(written, failed=any(row.fails for row in comparison.rows), json=json)
+    show_written(written, failed=not comparison.passed, json=json)
 
 
 def consensus(
@@ -64,9 +67,10 @@ def consensus(
     from metro.report.comparison.consensus import consensus_json, consensus_table
     from metro.report.typesetting.numbers import shown_unit
 
-    table, groups = consensus_of(results, by or (), ignore or ())
+    with noted_warnings() as warned:
+        table, groups = consensus_of(results, by or (), ignore or ())
     if json:
-        typer.echo(consensus_json(table, groups), nl=False)
+        typer.echo(consensus_json(table.with_notes(warned), groups), nl=False)
     else:
         show_table(*consensus_table(table, groups), align="l" * len(table.by) + "rlrrrrrl")
         _, unit = shown_unit(table.unit)

@@ -1,10 +1,13 @@
 import json
+import math
 
+import GTC
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
-from support import campaign, certify, edit, evaluated, pages, truth
+from scipy import stats
+from support import DATA, campaign, certify, edit, evaluated, pages, stored_results, truth
 from workbooks import Percent, workbook
 
 from metro import InputError
@@ -58,14 +61,119 @@ def test_nists_pcb_28(compare):
     assert (laird["value"], laird["tau"], mandel["value"], mandel["tau"]) == approx(
         (33.600, 1.711, 33.585, 1.405), abs=5e-4
     )
-    assert not mean["reliable"] and laird["coverage_factor"] == approx(2.65, abs=0.005)
+    assert laird["coverage_factor"] == approx(2.65, abs=0.005)
+    assert (mean["reliable"], mean["value"], mean["expanded_uncertainty"]) == (False, None, None)
+
+
+def students_t(dof):
+    return stats.t.ppf(stats.norm.cdf(2), dof)
+
+
+def test_a_weighted_mean_of_results_that_disagree_is_not_printed(run, tmp_path):
+    (tmp_path / "t.csv").write_text("lab,value,u\nA,10,0.1\nB,20,1\n")
+    (line,) = [line for line in run("consensus", tmp_path / "t.csv").out.splitlines() if "weighted-mean" in line]
+    assert "the results disagree" in line and not any(map(str.isdigit, line))
+
+
+@pytest.mark.parametrize("count", [21, 25, 60])
+def test_a_spread_between_many_laboratories_takes_students_t(compare, count):
+    table = "lab,value,u\n" + "".join(f"L{number},{number},1\n" for number in range(count))
+    _, laird, mandel = compare(table, command="consensus")[1]["consensus"]
+    # With equal weights, U is the half-width of Student's interval for the mean.
+    expanded = students_t(count - 1) * stats.sem(range(count))
+    assert (laird["expanded_uncertainty"], mandel["expanded_uncertainty"]) == approx((expanded, expanded))
+
+
+def test_a_consensus_has_the_laboratories_few_degrees_of_freedom(compare):
+    _, found = compare("lab,value,U,k\nA,5.00,2.794,13.97\nB,5.02,2.794,13.97\n", command="consensus")
+    for row in found["consensus"]:
+        assert row["coverage_factor"] == approx(students_t(2))
+        assert row["standard_uncertainty"] == approx(math.sqrt(3 * 0.2**2 / 2))  # Meier: 1 + 4 × 2 × ½ × ½ = 3.
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "lab,value,U,k\nA,5.0,0.331,3.31\nB,5.1,0.53,2.65\nC,5.05,0.6,2\n",
+        "lab,value,u,dof\nA,5.0,0.1,3\nB,5.1,0.2,5\nC,5.05,0.3,inf\n",
+        "lab,value,U,k,ν_eff\nA,5.0,0.2,2,3\nB,5.1,0.53,2.65,\nC,5.05,0.9,3,\n",
+    ],
+)
+def test_unequal_degrees_of_freedom_against_gtc(compare, table):
+    results = [GTC.ureal(5.0, 0.1, 3), GTC.ureal(5.1, 0.2, 5), GTC.ureal(5.05, 0.3)]
+    mean = sum(each / each.u**2 for each in results) / sum(each.u**-2 for each in results)
+    row = compare(table, command="consensus")[1]["consensus"][0]
+    assert (row["value"], row["coverage_factor"]) == approx((mean.x, students_t(math.floor(mean.df))))
+
+
+@pytest.mark.parametrize("table", ["value,U,k\n10,3.31,3.31\n", "value,u,dof\n10,1,3\n"])
+def test_conformity_with_few_degrees_of_freedom(compare, table):
+    status, found = compare(table, "--upper", "13")
+    (row,) = found["results"]
+    assert (status, row["dof"], row["expanded_uncertainty"]) == (1, 3, approx(3.31, abs=0.005))
+    assert row["conformity"]["probability"] == approx(stats.t.cdf(3, 3))
+
+
+def test_a_tolerance_has_the_degrees_of_freedom_of_both_sides(compare):
+    reference = "T/K,value,U,k\n300,100,2,2\n400,100,2.87,2.87\n"
+    _, found = compare("T/K,value,u,dof\n350,100,2,3\n", reference, "--tolerance", "5 %")
+    difference = GTC.ureal(100, 2, 3) - GTC.ureal(100, 1, 4)
+    expected = 2 * stats.t.cdf(5 / difference.u, difference.df) - 1
+    assert found["results"][0]["conformity"]["probability"] == approx(expected)
+
+
+def test_a_result_that_is_not_compared_is_no_pass(compare):
+    ours = "T/K,alpha/(mm2/s),U,use\n300,100,3,\n200,900,3,{}\n"
+    status, found = compare(ours.format(""), PRODUCER, "--lower", "1 mm2/s")
+    assert status == 1 and any("does not pass" in note for note in found["notes"])
+    status, found = compare(ours.format("exclude"), PRODUCER)
+    assert (status, found["passed"]) == (0, True)
+
+
+@pytest.mark.parametrize("name", ["certificate.pdf", "results.json"])
+def test_a_held_draft_is_compared_on_neither_side(compare, tmp_path, name):
+    path = campaign(tmp_path / "set", thicknesses=(2.0,))
+    edit(path, "status", 'language = "ja"\nstatus')
+    edit(path.with_name("instrument.toml"), "2030-01-01", "2020-01-01")
+    certify(path, tmp_path / "held")
+    for files in ((PRODUCER, tmp_path / "held" / name), (tmp_path / "held" / name, PRODUCER)):
+        status, message = compare(*files)
+        assert status == 2 and "held draft" in message and "lapsed on 2020-01-01" in message
+
+
+def test_an_incomplete_budget_is_not_compared(compare):
+    status, message = compare(DATA / "certificates/0.1.0/result-table.pdf", PRODUCER)
+    assert status == 2 and "its budget is incomplete" in message
+
+
+def test_an_accepted_hold_reaches_the_sheet(compare, tmp_path):
+    status, found = compare(TITLES + "300,100,3,2\n", DATA / "certificates/0.3.0/withheld.pdf")
+    assert status == 0
+    for text in (" ".join(found["notes"]), pages(tmp_path / "out/comparison.pdf")[0]):
+        assert "The gauge was calibrated again afterwards" in text
+
+
+def test_a_demonstration_or_a_lapsed_certificate_is_no_reference(compare, tmp_path):
+    ours = stored_results(tmp_path / "ours.json", measured="2026-03-01")
+    for details, cause in (({"status": "demonstration"}, "demonstration"), ({"valid_until": "2026-02-28"}, "lapsed")):
+        status, message = compare(ours, stored_results(tmp_path / "theirs.json", **details))
+        assert status == 2 and cause in message
+    assert compare(ours, stored_results(tmp_path / "theirs.json", valid_until="2026-03-01"))[0] == 0
+
+
+def test_a_sheet_that_is_not_read_is_named_in_the_json(compare, tmp_path):
+    sheets = {"Results": [["lab", "value", "u"], ["A", 1, 1], ["B", 2, 1]], "Late": [["C", 3, 1]]}
+    (tmp_path / "t.xlsx").write_bytes(workbook(sheets))
+    for options, command in (((), "consensus"), (("--lower", "-9"), "compare")):
+        assert "'Late' is not read" in " ".join(compare(tmp_path / "t.xlsx", *options, command=command)[1]["notes"])
 
 
 def test_a_producers_table_is_interpolated_and_never_extended(compare, tmp_path):
     ours = "Our run\n\nLab;t (°C);α [cm²/s];U/% (k=2)\n<b>;126,85;0,76;3\nB;26,0;1,0;3\nC;927;0,25;3\n"
     status, found = compare(ours, PRODUCER, "--tolerance", "10 %")
     inside, cold, hot = found["results"]
-    assert status == 0 and inside["reference"]["value"] == approx(75e-6)
+    assert (status, found["passed"]) == (1, False)
+    assert inside["agrees"] and inside["reference"]["value"] == approx(75e-6)
     assert inside["en"] == approx(1 / (2.28**2 + 3**2) ** 0.5)
     assert inside["conformity"]["guard_band"] == approx(1e-6 * (2.28**2 + 3**2) ** 0.5)
     assert [row[key] for row in (cold, hot) for key in ("en", "conformity")] == [None] * 4
@@ -111,6 +219,8 @@ def test_our_certificate_as_pdf_and_as_json(compare, tmp_path):
         ("T nominal/°C,alpha/(mm2/s),U\n400,75,3\n", "title it temperature/°C"),
         ("T/K,lab,alpha/(mm2/s),U\n400,A,75,3\n400,Weighted mean,75,3\n", "sums up"),
         ("T/K alpha/(mm2/s) expanded uncertainty/%\n400 75 3\n", "use commas or tabs"),
+        ("T/K,alpha/(mm2/s),U,dof\n400,75,3,4\n", "add a column k"),
+        ("T/K,alpha/(mm2/s),U,k,dof\n400,75,3,2,0\n", "1 or more"),
         ("T/K,value,U\n400,75,3\n", "need one unit"),
         ("alpha/(mm2/s),U\n75,3\n", "no column for temperature"),
     ],
@@ -168,12 +278,14 @@ def test_any_bytes_give_results_or_a_clear_error(tmp_path, start, rest):
         assert str(error).startswith(str(tmp_path))
 
 
-def test_an_in_plane_result_is_marked_as_one(tmp_path):
-    certify(campaign(tmp_path, thicknesses=(2.0,), levels=(300,)), tmp_path / "out")
-    path = tmp_path / "out/results.json"
-    assert not any("in-plane" in note for note in read_results(path).notes)
-    path.write_text(json.dumps({**json.loads(path.read_text()), "direction": "radial"}))
-    assert any("in-plane" in note for note in read_results(path).notes)
+def test_in_plane_values_are_compared_only_with_their_like(compare, tmp_path):
+    foil = stored_results(tmp_path / "foil.json", direction="radial")
+    table = "T/K,{}/(mm2/s),U\n300,100,3\n"
+    for other in (stored_results(tmp_path / "disc.json"), table.format("diffusivity")):
+        for status, message in (compare(foil, other), compare(other, foil)):
+            assert status == 2 and "foil.json gives the in-plane diffusivity" in message
+    for title in ("in-plane diffusivity", "Radial thermal diffusivity"):
+        assert compare(table.format(title), foil)[0] == 0
 
 
 def pooled(output):
@@ -200,9 +312,24 @@ def test_a_column_that_may_name_measurands_is_the_users_to_decide(compare):
     assert "did you mean 'lot'" in compare(table, "--by", "lots", command="consensus")[1]
 
 
+def test_numbers_that_all_differ_are_passed_over_if_the_results_agree(compare):
+    _, output = compare("lab,serial,n,value,u\nA,17,5,1,1\nB,4,5,2,1\nC,9,3,3,1\n", command="consensus")
+    assert pooled(output) == {(): 2}
+
+
+@pytest.mark.parametrize("ours", ["load,value,U\n5,2,1\n50,2,1\n", "load,value,U\n50,2,1\n"])
+def test_a_result_is_not_set_against_that_of_another_load_unasked(compare, ours):
+    reference = "load,value,U\n5,2,1\n"
+    status, message = compare(ours, reference)
+    assert status == 2 and "--by load" in message
+    assert compare(ours, reference, "--ignore", "load")[0] == 0
+
+
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
+        ("lab,load,value,u\nA,5,3,1\nB,5,3,1\nC,50,9,1\nD,50,9,1\nE,500,40,1\n", "--by load"),
+        ("lab,load,value,u\nA,5,3,1\nB,50,9,1\nC,500,40,1\n", "--ignore load"),
         ("lab,analyte,value,u\nA,Cu,1,1\nB,Zn,2,1\n", "one for analyte 'Cu'"),
         ("lab,gas,value,u\nA,CO,1,1\nB,NO,2,1\n", "one for gas 'CO'"),
         ("lab,analyte,value,u\nA,Cu,1,1\nB,,2,1\n", "nothing under 'analyte'"),
@@ -220,7 +347,7 @@ def test_what_cannot_be_pooled(compare, table, cause):
 def test_results_are_matched_in_any_order_and_unit(compare, tmp_path):
     ours = "nominal/bar,value/bar,U/mbar\n20.0,20.04,40\n5,5,40\n10,10,40\n"
     status, output = compare(ours, "nominal/MPa,value/kPa,U\n1,1000,3\n2,2000,3\n")
-    assert status == 0 and [row["en"] for row in output["results"]] == [approx(0.8), None, 0]
+    assert status == 1 and [row["en"] for row in output["results"]] == [approx(0.8), None, 0]
     assert output["results"][0]["measurand"] == {"nominal/bar": "20.0"}
     assert "With no reference value, and not compared: 1." in output["notes"]
     assert "no reference value" in pages(tmp_path / "out/comparison.pdf")[0]

@@ -16,8 +16,8 @@ _MEASURAND = re.compile(
 )
 _REMARK = re.compile(
     r"(?:\w+_)?(?:date|method|technique|instrument|remarks?|comments?)"
-    r"|operator|analyst|country|city|institute|equipment|apparatus|model|year|n|dof|df|ν"
-    r"|note|use|keep|exclude|replicate|rep|run"
+    r"|operator|analyst|country|city|institute|equipment|apparatus|model|year|n|count|readings|replicates"
+    r"|note|use|keep|exclude|replicate|rep|run|sd|z_score|score|en"
 )
 _KEY_DIGITS = 12  # Cells that agree this far differ only by the conversion of their units.
 _LONGEST_CELL = 100

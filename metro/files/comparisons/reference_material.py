@@ -40,6 +40,10 @@ def read_reference_material(path: Path) -> Results:
         return Results(path.name, digest, DIFFUSIVITY.si, points, curve=points)
     certificate = read_results(path)
     with located(path):
+        if certificate.status == "draft":
+            raise InputError("it is a draft, and certifies nothing; issue it, or name the issued certificate")
+        if certificate.in_plane:
+            raise InputError("it gives the in-plane diffusivity; a check needs the one through the thickness")
         _require_one_material(certificate)
     return certificate
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Collection
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,9 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.pdf import MAX_PDF_BYTES, PdfFile
 from metro.files.text.quantities import DIFFUSIVITY
 from metro.files.text.workbooks.sheets import read_one_sheet, sheets_of
-from metro.gum.studies.comparison import PRINTED, Result, Results
+from metro.gum.studies.comparison import PRINTED, Result, Results, implied_dof
+
+_OPEN_HOLD = "Hold: "  # Among the remarks, which are all that a PDF carries of the findings.
 
 
 def read_results(path: Path, named: Collection[str] = ()) -> Results:
@@ -48,7 +51,7 @@ class _Level(_Finite):
         """Where U is raised to the CMC, u rises with it."""
         expanded = self.expanded_uncertainty_m2_s
         standard = expanded / self.coverage_factor if self.coverage_factor else self.standard_uncertainty_m2_s
-        return Result("", self.kelvin, self.diffusivity_m2_s, standard, expanded)
+        return Result("", self.kelvin, self.diffusivity_m2_s, standard, expanded, implied_dof(expanded / standard))
 
 
 class _Reported(_Finite):
@@ -71,7 +74,8 @@ class _Row(_Finite):
     def result(self) -> Result:
         stated = self.results.diffusivity
         expanded = stated.expanded_uncertainty
-        return Result("", self.kelvin, stated.value, expanded / stated.coverage_factor, expanded)
+        k = stated.coverage_factor
+        return Result("", self.kelvin, stated.value, expanded / k, expanded, implied_dof(k))
 
 
 class _Band(_Finite):
@@ -84,14 +88,28 @@ class _Function(BaseModel):
     band: _Band
 
 
+class _Details(BaseModel):
+    status: str = "draft"
+    measured: date | None = None
+    valid_until: date | None = None
+
+
 class _Stored(BaseModel):
     format: int = Field(1, le=1)
-    certificate: dict[str, str | None] = {}
+    certificate: _Details = _Details()
     direction: str | None = None
     complete: bool = True  # A PDF's data say this, and have no budget.
     reported: list[_Row] = Field([], max_length=MAX_RESULTS)
     certified: list[_Level] = Field([], max_length=MAX_RESULTS)
     temperature_function: _Function | None = None
+    warnings: list[str] = []
+
+    def require_sound_values(self) -> None:
+        shares = [share.get("relative") for level in self.certified for share in level.budget]
+        if not self.complete or None in shares:
+            raise InputError("its budget is incomplete, so its U is too small; supply what it lacks, and certify again")
+        if holds := [remark.removeprefix(_OPEN_HOLD) for remark in self.warnings if remark.startswith(_OPEN_HOLD)]:
+            raise InputError(f"it is a held draft; put right or accept each hold, and certify again: {' '.join(holds)}")
 
 
 def _stored(content: bytes, name: str, digest: str) -> Results:
@@ -106,6 +124,7 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
     results = [row.result() for row in stored.reported] or [level.result() for level in stored.certified]
     if not results:
         raise InputError("this is no results.json of this metro: it has no certified value")
+    stored.require_sound_values()
     curve: list[Result] = []
     if (function := stored.temperature_function) and not stored.reported:
         band = function.band
@@ -114,17 +133,37 @@ def _stored(content: bytes, name: str, digest: str) -> Results:
             band.kelvin, band.diffusivity_m2_s, band.expanded_uncertainty_m2_s, strict=False
         ):
             if min(kelvin, value, expanded) > 0 and np.abs(levels - kelvin).min() > 2 * PRINTED:
-                curve.append(Result("", kelvin, value, expanded * float(np.interp(kelvin, levels, ratios)), expanded))
+                ratio = float(np.interp(kelvin, levels, ratios))
+                curve.append(Result("", kelvin, value, expanded * ratio, expanded, implied_dof(1 / ratio)))
         curve += results
-    notes = []
-    if stored.certificate.get("status") != "issued":
-        notes.append(f"{name} is not an issued certificate.")
-    elif stored.certificate.get("valid_until"):
-        notes.append(f"{name} is valid until {str(stored.certificate['valid_until'])[:10]}.")
+    details = stored.certificate
+    notes = [f"{name} remarks: {remark}" for remark in stored.warnings]
     if stored.direction:
-        notes.append(f"{name} gives the in-plane diffusivity. Compare it only with other in-plane values.")
-    if not stored.complete or any(
-        share.get("relative") is None for level in stored.certified for share in level.budget
-    ):
-        notes.append(f"The budget of {name} is incomplete, so its U is too small.")
-    return Results(name, digest, DIFFUSIVITY.si, tuple(results), tuple(curve), tuple(notes))
+        notes.append(f"{name} gives the in-plane diffusivity.")
+    if details.status != "issued":
+        notes.append(f"{name} is not an issued certificate.")
+    elif details.valid_until:
+        notes.append(f"{name} is valid until {details.valid_until}.")
+    return Results(
+        name,
+        digest,
+        DIFFUSIVITY.si,
+        tuple(results),
+        tuple(curve),
+        tuple(notes),
+        in_plane=bool(stored.direction),
+        status=details.status,
+        measured=details.measured,
+        valid_until=details.valid_until,
+    )
+
+
+def require_valid_reference(certificate: Results, measured: date | None) -> None:
+    """For results that were `measured` on that day, if it is known."""
+    if certificate.status == "demonstration":
+        raise InputError("it is a demonstration, and not valid for use; name the material’s real certificate")
+    if measured and certificate.valid_until and certificate.valid_until < measured:
+        raise InputError(
+            f"it lapsed on {certificate.valid_until}, before the measurement on {measured}; "
+            "name a certificate that was valid on that day"
+        )

@@ -11,22 +11,27 @@ from metro.files.text.named_columns import Cells, column_title
 from metro.files.text.quantities import DIFFUSIVITY, FRACTION, TEMPERATURE
 from metro.files.text.result_rows import counted_rows, unused_columns
 from metro.files.text.table import Row, Title, find_table
-from metro.gum.studies.comparison import Column, ColumnRole, Result, Results
+from metro.gum.coverage import FEW_DEGREES_OF_FREEDOM, coverage_factor
+from metro.gum.studies.comparison import Column, ColumnRole, Result, Results, implied_dof
 from metro.units import Unit, normalise, parse_unit
 from metro.units.relative import RELATIVE_UNITS, reading_of
 
 MAX_RESULTS = 2000
 _MOST_COLUMNS = 100
 _MOST_ROUNDING = 0.05  # Of u. More could change the last digit that is printed.
+_IN_PLANE = r"(?:in.plane|radial)_"
 _ROLES = {
-    "value": r"(?:certified_|measured_|reference_)?(?:value|result|(?:thermal_)?diffusivity)|mean|x",
+    "value": rf"(?:certified_|measured_|reference_|{_IN_PLANE})?(?:value|result|(?:thermal_)?diffusivity)|mean|x",
     "uncertainty": r"(?:relative_|rel_)?(?:expanded(?:_uncertainty)?|(?:combined_)?standard(?:_uncertainty)?"
     r"|uncertainty|u|uc|u_c|u_rel|u95)",
     "sigma": r"[123]?_?(?:sigma|σ)",
     "k": r"k|coverage_factor",
+    "dof": r"(?:effective_)?(?:dof|df|degrees_of_freedom)|(?:ν|nu|v)_?eff|ν",
     "laboratory": r"laboratory|lab|participant",
     "label": r"name|label|specimen|id",
 }
+_INFINITE = ("inf", "infinite", "infinity", "∞")
+_EXPANDED_BY = "and U as twice it, or as Student’s t times it for few degrees of freedom"
 # In brackets of its own, or beside the unit.
 _STATED_K = re.compile(r"[,;]? *(?:([(\[]) *)?\bk *= *(?P<k>\d+(?:\.\d+)?)(?(1) *[)\]]|(?:[,;] *)?)", re.IGNORECASE)
 
@@ -72,6 +77,7 @@ class TypedResults:
         columns = (at for at, role in enumerate(roles) if role == "uncertainty")
         self.at["uncertainty"] = min(columns, key=lambda at: not re.match(r"U\b|(?i:.*expanded)", self.written[at]))
         value_title = self.cells.titles[self.at["value"]]
+        self.in_plane = bool(re.match(_IN_PLANE, value_title.name))
         self.value_unit = value_title.unit  # As it is written.
         self.shows_percent = any(row[self.at["value"]].endswith("%") for row in self.cells.rows)
         if self.shows_percent and not value_title.unit:
@@ -88,7 +94,7 @@ class TypedResults:
         """By their places. These may tell measurands apart."""
         columns: dict[int, Column] = {}
         for at, title in enumerate(self.cells.titles[:_MOST_COLUMNS]):
-            if roles[at] in ("value", "uncertainty", "k") or title.name in ("", "temperature"):
+            if roles[at] in ("value", "uncertainty", "k", "dof") or title.name in ("", "temperature"):
                 continue
             role: ColumnRole = "label" if at == self.label else role_of(title)
             if _role(title) == "sigma":
@@ -122,10 +128,11 @@ class TypedResults:
                 "the values need more than the 16 digits of the arithmetic; give their differences from a nominal value"
             )
         notes = tuple(dict.fromkeys(self.notes))
-        return Results(name, digest, self.unit, tuple(results), notes=notes, columns=tuple(self.columns.values()))
+        columns = tuple(self.columns.values())
+        return Results(name, digest, self.unit, tuple(results), notes=notes, columns=columns, in_plane=self.in_plane)
 
-    def _kind(self, name: str) -> tuple[bool, float]:
-        """Whether the uncertainties are expanded, and the k of a table with no column for it."""
+    def _kind(self, name: str) -> tuple[bool, float | None]:
+        """Whether the uncertainties are expanded, and the k that their title states."""
         title = self.cells.titles[self.at["uncertainty"]]
         written = self.written[self.at["uncertainty"]]
         stated = _STATED_K.search(written)
@@ -142,10 +149,8 @@ class TypedResults:
             multiple = float(title.name[0]) if title.name[0].isdigit() else 1.0
             factor = float(stated["k"]) if stated else multiple
             if factor == 1:
-                self.notes.append(
-                    f"In {name}, {quoted(written)} is taken as a standard uncertainty, and U as twice it."
-                )
-                return False, 2.0
+                self.notes.append(f"In {name}, {quoted(written)} is taken as a standard uncertainty, {_EXPANDED_BY}.")
+                return False, None
             return True, factor
         if "expanded" in title.name or "standard" in title.name or title.name in ("u95", "uc", "u_c"):
             expanded = "expanded" in title.name or title.name == "u95"
@@ -153,16 +158,16 @@ class TypedResults:
             expanded = True
         elif title.name in ("u", "u_rel") and symbol == "u" and not has_k:
             expanded = False
-            self.notes.append(f"In {name}, u is taken as a standard uncertainty, and U as 2u.")
+            self.notes.append(f"In {name}, u is taken as a standard uncertainty, {_EXPANDED_BY}.")
         elif "uncertainty" in title.name and has_k:
             expanded = True
         else:
             raise InputError(f'title the column {quoted(written)} "standard uncertainty" or "expanded uncertainty"')
         if expanded and not has_k:
             self.notes.append(f"{name} states no k, which is taken as 2.")
-        return expanded, float(stated["k"]) if stated else 2.0
+        return expanded, float(stated["k"]) if stated else None
 
-    def _result(self, row: Row, expanded: bool, factor: float) -> Result:
+    def _result(self, row: Row, expanded: bool, factor: float | None) -> Result:
         cells = self.cells
         title = self.cells.titles[self.at["uncertainty"]]
         if len(cells.rows) > 1:
@@ -175,21 +180,35 @@ class TypedResults:
         number = cells.table.numbers.parse(amount.removesuffix("%"))
         uncertainty = number * self._scale_of(number, unit, title, value)
         factor = cells.table.numbers.parse(row[self.at["k"]]) if "k" in self.at else factor
-        if not (1e-30 < uncertainty < 1e30 and abs(value) < 1e30 and 1 <= factor <= 20):
+        if not (1e-30 < uncertainty < 1e30 and abs(value) < 1e30 and (factor is None or 1 <= factor <= 20)):
             raise InputError("the uncertainty must be positive, and k from 1 to 20")
         if self.unit == DIFFUSIVITY.si and not (1e-9 < value < 1e-1 and uncertainty < value):
             raise InputError("no solid has this diffusivity and uncertainty; check the columns' units")
         kelvin = cells.number(row, "temperature", TEMPERATURE)
         if kelvin is None and "temperature" in cells.columns:
             raise InputError("the temperature is missing")
-        standard = uncertainty / factor if expanded else uncertainty
-        if factor == 1:  # En and guard bands need about 95 %.
-            factor = 2.0
-            self.notes.append("An uncertainty with k = 1 is a standard one, and U is taken as twice it.")
+        dof = self._dof(row) or implied_dof(factor or 2.0)
+        if expanded and not factor and dof < FEW_DEGREES_OF_FREEDOM:
+            raise InputError("with so few degrees of freedom, U may be for k = 2 or for Student’s t; add a column k")
+        standard = uncertainty / (factor or 2.0) if expanded else uncertainty
+        if factor == 1:
+            self.notes.append(f"An uncertainty with k = 1 is taken as a standard one, {_EXPANDED_BY}.")
+        if factor is None or factor == 1:  # En and guard bands need about 95 %.
+            factor = coverage_factor(dof)
         other_cells = {
             column.name: cell_of(row[at], cells.titles[at], cells.table.numbers) for at, column in self.columns.items()
         }
-        return Result(row[self.label][:100], kelvin, value, standard, factor * standard, other_cells)
+        return Result(row[self.label][:100], kelvin, value, standard, factor * standard, dof, other_cells)
+
+    def _dof(self, row: Row) -> float | None:
+        """None where the row states none."""
+        cell = row[self.at.get("dof")]
+        if not cell:
+            return None
+        dof = math.inf if cell.casefold() in _INFINITE else self.cells.table.numbers.parse(cell)
+        if dof < 1:
+            raise InputError("the degrees of freedom must be 1 or more, or inf")
+        return dof
 
     def _value(self, cell: str, uncertainty_unit: str) -> float:
         """A cell that shows 45.2 % holds 0.452, so a bare number near it may be on either scale."""

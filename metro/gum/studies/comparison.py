@@ -3,18 +3,30 @@
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Literal
 
 import numpy as np
+from scipy.special import stdtridf
 
+from metro.gum.coverage import TWO_SIGMA
 from metro.gum.studies.conformity import Conformity, conformity
 
 PRINTED = 0.05  # K: half the last digit of a printed temperature. A range is known no better.
 _ROUNDING_ERROR = 1e-9  # K
 INTERPOLATED = "interpolated"  # The label of a reference value between two tabulated ones.
+_K_ROUNDING = 0.005  # Half the last digit of a printed k.
+_NORMAL_FACTORS = (2.58, 3.0)  # For 99 % and 99.73 % (GUM table G.1). Neither is Student's t for 95 % or 95.45 %.
 
 # What a column's title says of it: that it names the measurand, or the row, or neither; or nothing.
 ColumnRole = Literal["measurand", "label", "remark", "unknown"]
+
+
+def implied_dof(k: float) -> float:
+    """The whole degrees of freedom behind a stated k above 2, which is taken as Student's t for 95.45 % (GUM G.4.1)."""
+    if k - _K_ROUNDING <= 2 or round(k, 2) in _NORMAL_FACTORS:
+        return math.inf
+    return max(math.floor(stdtridf((1 + TWO_SIGMA) / 2, k - _K_ROUNDING)), 1)
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,7 @@ class Result:
     value: float
     standard: float
     expanded: float
+    dof: float = math.inf
     cells: Mapping[str, Cell] = field(default_factory=dict)
 
     def key(self, names: Sequence[str]) -> Hashable:
@@ -56,6 +69,7 @@ class Results:
     """`curve` is a certified function, tabulated densely. `unit` is "m^2/s" for any unit of diffusivity.
 
     `by` are those of the `columns` that tell its measurands apart.
+    Only metro's own certificates have a `status` and dates.
     """
 
     name: str
@@ -66,9 +80,16 @@ class Results:
     notes: tuple[str, ...] = ()
     columns: tuple[Column, ...] = ()
     by: tuple[Column, ...] = ()
+    in_plane: bool = False
+    status: str | None = None
+    measured: date | None = None
+    valid_until: date | None = None
 
     def has(self, name: str) -> bool:
         return any(column.name == name for column in self.columns)
+
+    def with_notes(self, notes: Sequence[str]) -> "Results":
+        return replace(self, notes=(*self.notes, *notes))
 
     def measurand(self, result: Result) -> dict[str, str]:
         """Its cells under the titles of `by`."""
@@ -123,6 +144,15 @@ class Comparison:
     specification: Specification | None
     rows: tuple[Compared, ...]
 
+    @property
+    def complete(self) -> bool:
+        """Whether every result has a reference value, if there is a certificate."""
+        return not self.certificate or all(row.reference for row in self.rows)
+
+    @property
+    def passed(self) -> bool:
+        return self.complete and not any(row.fails for row in self.rows)
+
 
 class Reference:
     """A certificate's values, at any temperature within their range.
@@ -138,10 +168,10 @@ class Reference:
         self.values = np.array([point.value for point in self.points])
         self.standard = np.array([point.standard for point in self.points])
         self.expanded = np.array([point.expanded for point in self.points])
+        self.logarithmic = bool((self.values > 0).all())
         if len(self.points) > 1:
             from scipy.interpolate import CubicSpline, PchipInterpolator
 
-            self.logarithmic = bool((self.values > 0).all())
             self.heights = np.log(self.values) if self.logarithmic else self.values
             interpolator = CubicSpline if self.is_function else PchipInterpolator
             self.spline = interpolator(np.log(self.kelvin), self.heights)
@@ -162,10 +192,12 @@ class Reference:
         value = math.exp(height) if self.logarithmic else height
         standard = self._uncertainty(self.standard, kelvin, value)
         expanded = self.tabulated_expanded(kelvin, value)
+        above = int(np.searchsorted(self.kelvin, kelvin))
+        dof = min(self.points[above - 1].dof, self.points[above].dof)
         if self.is_function:
-            return Result("", kelvin, value, standard, expanded)
+            return Result("", kelvin, value, standard, expanded, dof)
         doubt = abs(value - self._straight(kelvin)) / math.sqrt(3)
-        return Result(INTERPOLATED, kelvin, value, math.hypot(standard, doubt), math.hypot(expanded, 2 * doubt))
+        return Result(INTERPOLATED, kelvin, value, math.hypot(standard, doubt), math.hypot(expanded, 2 * doubt), dof)
 
     def tabulated_expanded(self, kelvin: float, value: float) -> float:
         """The certificate's own U there, before any term for the interpolation."""
@@ -207,7 +239,8 @@ def _references(certificate: Results, names: Sequence[str]) -> dict[Hashable, Re
 def _conformity(result: Result, certified: Result | None, wanted: Specification) -> Conformity | None:
     if wanted.tolerance is None:
         limits = (wanted.lower, wanted.upper)
-        return conformity(result.value, result.standard, limits, wanted.rule, wanted.guard * result.expanded)
+        guard_band = wanted.guard * result.expanded
+        return conformity(result.value, result.standard, result.dof, limits, wanted.rule, guard_band)
     if certified is None:
         return None
     # The limits lie about the certified value, so its uncertainty counts too.
@@ -215,4 +248,6 @@ def _conformity(result: Result, certified: Result | None, wanted: Specification)
     limits = (certified.value - half_width, certified.value + half_width)
     standard = math.hypot(result.standard, certified.standard)
     expanded = math.hypot(result.expanded, certified.expanded)
-    return conformity(result.value, standard, limits, wanted.rule, wanted.guard * expanded)
+    inverse_dof = sum((side.standard / standard) ** 4 / side.dof for side in (result, certified))  # GUM G.2b
+    dof = 1 / inverse_dof if inverse_dof else math.inf
+    return conformity(result.value, standard, dof, limits, wanted.rule, wanted.guard * expanded)

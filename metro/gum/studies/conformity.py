@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from scipy.special import ndtr
+from scipy.special import stdtr
 
 RULES = {
     "simple": "simple acceptance, with no guard band",
@@ -23,8 +23,10 @@ class Conformity:
     decision: str
 
 
-def conformity(value: float, standard: float, limits: tuple[float, float], rule: str, guard_band: float) -> Conformity:
-    """The probability is that of a normal distribution between the limits."""
+def conformity(
+    value: float, standard: float, dof: float, limits: tuple[float, float], rule: str, guard_band: float
+) -> Conformity:
+    """The probability is that of Student's distribution between the limits. With an infinite `dof` it is normal."""
     lower, upper = limits
     if rule == "simple":
         guard_band = 0.0
@@ -37,5 +39,5 @@ def conformity(value: float, standard: float, limits: tuple[float, float], rule:
         decision = "conditional pass"
     else:
         decision = "conditional fail"
-    probability = float(ndtr((upper - value) / standard) - ndtr((lower - value) / standard))
+    probability = float(stdtr(dof, (upper - value) / standard) - stdtr(dof, (lower - value) / standard))
     return Conformity(lower, upper, guard_band, probability, decision)

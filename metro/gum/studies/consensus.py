@@ -1,12 +1,13 @@
 """One value from several that should agree."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtrc
 
-from metro.gum.coverage import coverage_factor
+from metro.gum.coverage import TWO_SIGMA, coverage_factor
 
 _Array = NDArray[np.float64]
 SIGNIFICANCE = 0.05
@@ -71,32 +72,43 @@ def dersimonian_laird(values: _Array, uncertainties: _Array) -> float:
 
 @dataclass(frozen=True)
 class Estimate:
-    """`tau` is the spread between laboratories. The weighted mean is not `reliable` where χ² fails."""
+    """`tau` is the spread between laboratories. Where χ² fails, the weighted mean is not `reliable`, and is None."""
 
     method: str
-    value: float
-    standard_uncertainty: float
+    value: float | None
+    standard_uncertainty: float | None
     tau: float
-    coverage_factor: float
-    expanded_uncertainty: float
+    coverage_factor: float | None
+    expanded_uncertainty: float | None
     p_value: float
     reliable: bool
 
 
-def estimates(values: _Array, uncertainties: _Array) -> list[Estimate]:
-    """Where τ comes from the values themselves, k is Student's t for n − 1 degrees of freedom."""
+def estimates(values: _Array, uncertainties: _Array, dofs: _Array | float = math.inf) -> list[Estimate]:
+    """k is Student's t for the effective degrees of freedom of the laboratories' own `dofs` (GUM G.2b).
+
+    Where τ comes from the values themselves, they are at most n − 1.
+    Few degrees of freedom also leave the weights uncertain, and u has Meier's factor for that.
+    """
     test = consensus(values, uncertainties)
     origin = float(values[0])  # A mean of differences keeps the last digits of large values.
 
-    def estimate(method: str, tau: float, reliable: bool = True) -> Estimate:
+    def estimate(method: str, tau: float) -> Estimate:
         weights = 1 / (uncertainties**2 + tau**2)
         mean = origin + float(np.average(values - origin, weights=weights))
-        standard = float(weights.sum() ** -0.5)
-        k = coverage_factor(len(values) - 1) if tau else 2.0
-        return Estimate(method, mean, standard, tau, k, k * standard, test.p_value, reliable)
+        shares = weights / weights.sum()
+        inverse_dofs = (weights * uncertainties**2) ** 2 / dofs  # Of each uᵢ² + τ², by its uᵢ alone.
+        meiers_factor = 1 + 4 * np.sum(shares * (1 - shares) * inverse_dofs)
+        standard = math.sqrt(meiers_factor / weights.sum())
+        inverse_dof = float(np.sum(shares**2 * inverse_dofs))
+        if tau:
+            inverse_dof = max(inverse_dof, 1 / (len(values) - 1))
+        k = coverage_factor(1 / inverse_dof, TWO_SIGMA) if inverse_dof else 2.0
+        return Estimate(method, mean, standard, tau, k, k * standard, test.p_value, reliable=True)
 
+    withheld = Estimate("weighted-mean", None, None, 0.0, None, None, test.p_value, reliable=False)
     return [
-        estimate("weighted-mean", 0.0, reliable=test.consistent),
+        estimate("weighted-mean", 0.0) if test.consistent else withheld,
         estimate("dersimonian-laird", dersimonian_laird(values, uncertainties)),
         estimate("paule-mandel", paule_mandel(values, uncertainties)),
     ]

@@ -5,8 +5,11 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from metro.errors import InputError, quoted
 from metro.gum.studies.comparison import Column, Result, Results
+from metro.gum.studies.consensus import consensus
 
 ONE_TEMPERATURE = 0.2  # K. Results this close count as being at the same temperature.
 SAME_TEMPERATURE = 1e-6  # K. A certificate's own levels may lie as close as it likes.
@@ -70,11 +73,9 @@ def grouping_columns(table: Results, choice: Choice) -> list[str]:
     groups = groups_of(table.results, names)
     for column in unknown:
         finer = groups_of(table.results, [*names, column.name])
-        if len(groups) < len(finer) < len(table.results) and not _holds_figures(table, column, finer):
-            raise InputError(
-                f"the column {quoted(column.title)} may tell different measurands apart; "
-                f"give --by {column.name} if it does, or --ignore {column.name} to pool them"
-            )
+        # Entries that all differ may be serial numbers. They are in doubt only if the results disagree too.
+        if len(groups) < len(finer) and (len(finer) < len(table.results) or not all(map(_agree, groups))):
+            raise _undecided(column)
     return names
 
 
@@ -91,13 +92,15 @@ def matching_columns(measured: Results, certified: Results, choice: Choice) -> l
     for column in sorted(shared, key=lambda column: column.role == "label"):
         if column.role not in ("unknown", "label") or _only_numbers_the_levels(certified, column):
             continue
-        if not _entries(measured, column) & _entries(certified, column):
-            continue
+        ours = _entries(measured, column)
+        theirs = _entries(certified, column)
         groups = groups_of(certified.results, names, SAME_TEMPERATURE)
         is_needed = len(groups_of(certified.results, [*names, column.name], SAME_TEMPERATURE)) > len(groups)
         may_name_measurands = column.role == "unknown" or column.name == "specimen"
-        if is_needed or (may_name_measurands and not _holds_figures(certified, column, groups)):
+        if ours & theirs and (is_needed or (may_name_measurands and not _are_bare_numbers(certified, column))):
             names.append(column.name)
+        elif column.role == "unknown" and ours and theirs and ours != theirs:
+            raise _undecided(column)
 
     for table, other in ((measured, certified), (certified, measured)):
         for column in choice.open_columns(table):
@@ -125,7 +128,7 @@ def identified(table: Results, names: Sequence[str]) -> Results:
         if column.role in ("measurand", "unknown") and column.name not in names
     ]
     by_name = {column.name: column for column in table.columns}
-    return replace(table, by=tuple(by_name[name] for name in names), notes=(*table.notes, *notes))
+    return replace(table.with_notes(notes), by=tuple(by_name[name] for name in names))
 
 
 def _entries(table: Results, column: Column) -> set[Hashable]:
@@ -148,9 +151,16 @@ def _only_numbers_the_levels(table: Results, column: Column) -> bool:
     return 1 < levels == len(_entries(table, column)) == len(groups_of(table.results, [column.name]))
 
 
-def _holds_figures(table: Results, column: Column, groups: list[list[Result]]) -> bool:
-    """Numbers of which some stand alone, such as each laboratory's count of readings or its score."""
-    return _are_bare_numbers(table, column) and any(len(group) == 1 for group in groups)
+def _agree(group: list[Result]) -> bool:
+    values = np.array([result.value for result in group])
+    return consensus(values, np.array([result.standard for result in group])).consistent
+
+
+def _undecided(column: Column) -> InputError:
+    return InputError(
+        f"the column {quoted(column.title)} may tell different measurands apart; "
+        f"give --by {column.name} if it does, or --ignore {column.name} if it does not"
+    )
 
 
 def _repeats(groups: list[list[Result]]) -> int:

@@ -23,6 +23,8 @@ def consensus_table(results: Results, groups: Sequence[Group]) -> tuple[list[str
 
 
 def _row(kelvin: float | None, estimate: Estimate, scale: float) -> list[str]:
+    if estimate.value is None or not (estimate.standard_uncertainty and estimate.coverage_factor):
+        return [kelvin_text(kelvin), estimate.method, *"–––––", "not given: the results disagree"]
     standard = significant(scale * estimate.standard_uncertainty)
     return [
         kelvin_text(kelvin),
@@ -30,9 +32,9 @@ def _row(kelvin: float | None, estimate: Estimate, scale: float) -> list[str]:
         plain(round_like(scale * estimate.value, standard)),
         plain(standard),
         digits(scale * estimate.tau),
-        digits(scale * estimate.expanded_uncertainty),
+        digits(scale * estimate.coverage_factor * estimate.standard_uncertainty),
         factor(estimate.coverage_factor),
-        "" if estimate.reliable else "not to be used: the results disagree",
+        "",
     ]
 
 

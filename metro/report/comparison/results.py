@@ -89,6 +89,8 @@ def comparison_summary(comparison: Comparison) -> list[str]:
             lines.append(f"With no reference value, and not compared: {unmatched}.")
         if outside := verdicts.count(None) - unmatched:
             lines.append(f"Outside the certified range, and not compared: {outside}.")
+        if not comparison.complete:
+            lines.append("The comparison does not pass, since not every result is compared.")
         if any(row.reference and row.reference.label == INTERPOLATED for row in comparison.rows):
             lines.append("The certificate gives no function. Its values are interpolated, and their U allows for that.")
     if specification := comparison.specification:
@@ -117,11 +119,17 @@ def comparison_json(comparison: Comparison) -> str:
     ]
     rule = comparison.specification.rule if comparison.specification else None
     notes = comparison_summary(comparison)
-    return dump({"unit": comparison.results.unit, "rule": rule, "results": rows, "notes": notes})
+    unit = comparison.results.unit
+    return dump({"unit": unit, "rule": rule, "passed": comparison.passed, "results": rows, "notes": notes})
 
 
-def _result_json(result: Result) -> dict[str, float]:
-    return {"value": result.value, "standard_uncertainty": result.standard, "expanded_uncertainty": result.expanded}
+def _result_json(result: Result) -> dict[str, float | None]:
+    return {
+        "value": result.value,
+        "standard_uncertainty": result.standard,
+        "expanded_uncertainty": result.expanded,
+        "dof": finite(result.dof),
+    }
 
 
 def _conformity_json(conformity: Conformity) -> dict[str, object]:
