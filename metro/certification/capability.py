@@ -12,6 +12,9 @@ from metro.gum.quantity import restricted
 
 # They belong to a batch of material, and not to the laboratory's measurement of the specimens before it.
 _OF_THE_BATCH = ("homogeneity", "stability")
+# Holds that concern only the certificate as a document. Every other hold is taken to bear on the values.
+PAPERWORK = frozenset({"missing_item", "template_text", "outlived_study"})
+_HOLDS_OF_THE_BATCH = {f"not_declared/{term}" for term in _OF_THE_BATCH}
 _ROUNDING_ERROR = 1e-9
 
 
@@ -42,6 +45,12 @@ def capability_of(result: Certification) -> Capability:
     ]
     if lacking:
         raise InputError(f"a CMC needs a budget with every contribution evaluated: {'; '.join(dict.fromkeys(lacking))}")
+    holds = [finding for finding in result.findings if finding.blocks and finding.id not in _HOLDS_OF_THE_BATCH]
+    if names := sorted({finding.name for finding in holds} - PAPERWORK):
+        raise InputError(
+            f"a CMC cannot rest on a campaign with open holds: {', '.join(names)}; "
+            "put them right, or choose another campaign"
+        )
     budgets = {value.temperature: _without_the_batch(value) for value in result.certified}
     thicknesses = [specimen.thickness for specimen in result.campaign.specimens]
     return Capability(budgets, _ranges(budgets), (min(thicknesses), max(thicknesses)))

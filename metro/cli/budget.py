@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from metro.cli.options import Campaign, Json, MonteCarlo, Out, Seed, Trials, option
-from metro.cli.terminal import progress_bar, show_lines, show_table, show_written, warn
+from metro.cli.terminal import noted_warnings, progress_bar, show_lines, show_table, show_written, warn
 from metro.errors import InputError, located, suggest
 
 if TYPE_CHECKING:
@@ -181,21 +181,21 @@ def cmc(
     Example: metro cmc graphite/campaign.toml --out cmc.xlsx
     """
     from metro.api.budget import write_sheets
+    from metro.api.certify import one_sample
     from metro.certification.capability import capability_of
     from metro.report.budget import campaign as tables
 
     if out and out.suffix.casefold() != ".xlsx":
         raise InputError(f"{out}: the name must end in .xlsx")
-    result, inputs, findings = _evaluated(campaign, None)
+    with noted_warnings() as warned:
+        result, inputs, findings = _evaluated(campaign, None)
+    show_lines(findings, err=True)
     with located(campaign):
-        capability = capability_of(result)
+        capability = capability_of(one_sample(result))
     if out:
         title = f"CMC for thermal diffusivity, from {result.campaign.material.name}"
-        summary = tables.capability_summary(result, capability)
+        summary = tables.capability_summary(result, capability, [*findings, *warned])
         write_sheets(title, tables.capability_sheets(capability), "nmij", [out], inputs, summary)
-    show_lines(findings, err=True)
-    if any(finding.blocks and finding.name != "missing_item" for finding in result.findings):
-        warn("this campaign has open holds; put them right before you claim a CMC from it")
     show_table(*tables.capability_table(capability), align="rrr")
     typer.echo(tables.capability_scope(capability))
     typer.echo(f"To state it, write under [certificate]:\n{tables.capability_key(capability)}")

@@ -262,7 +262,7 @@ def capability_key(capability: Capability) -> str:
     return "\n".join(["cmc = [", *ranges, "]"])
 
 
-def capability_summary(result: Certification, capability: Capability) -> Summary:
+def capability_summary(result: Certification, capability: Capability, remarks: list[str]) -> Summary:
     rule = "Each CMC is the larger relative U at the two ends of its range, rounded up to two digits."
     derived = Section(
         "Derived calibration and measurement capability (CMC)",
@@ -275,4 +275,5 @@ def capability_summary(result: Certification, capability: Capability) -> Summary
     ]
     levels = Section("Budgets behind it", ["Temperature / K", "α / (mm²/s)", "k", "U / %"], rows)
     source = replace(_identity(result), heading="Campaign")
-    return Summary(SUMMARY_TITLE, [derived, levels, source, _calibrations(result.campaign), *_holds(result)])
+    findings = Section("Findings", notes=remarks or ["There are none."])
+    return Summary(SUMMARY_TITLE, [derived, levels, source, _calibrations(result.campaign), findings])

@@ -3,12 +3,17 @@
 import re
 import tomllib
 import zipfile
+from datetime import date
 
+import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
+from sample_reports import report
 from support import campaign, certify, edit
 
 from metro.api.budget import audit_table
+from metro.files.checks.history_file import write_history
+from metro.gum.studies.check_history import Check, CheckedValue, History
 
 
 def rows_of(path, sheet):
@@ -72,6 +77,47 @@ def test_the_cmc_leaves_out_the_batch(run, tmp_path):
     path.write_text(path.read_text() + '[contributions]\nhomogeneity = { standard = "3 %" }\n')
     assert certify(path).certified[0].contributions["homogeneity"] == approx(0.03)
     assert derived(run, path) == key
+
+
+@pytest.mark.parametrize(("last", "status"), [(1.001e-4, 0), (1.1e-4, 2)])
+def test_a_failed_check_gives_no_cmc(run, tmp_path, last, status):
+    path = campaign(tmp_path, thicknesses=(2.0,))
+    edit(path, "[analysis]", '[checks]\nhistory = "history.json"\n[analysis]')
+    checks = []
+    for day, value in enumerate((0.996e-4, 1e-4, 1.004e-4, last), start=20):
+        checked = CheckedValue(300.0, 4, value, 3e-6, True, 1e-4, 1e-6, 2e-6)
+        checks.append(Check(date(2026, 2, day), (checked,), (str(day),), "certified.csv", ""))
+    write_history(tmp_path / "history.json", History("Laboratory", "Simulated rig", "Graphite", tuple(checks)))
+    done = run("cmc", path, "--out", tmp_path / "cmc.xlsx")
+    assert done.status == status
+    assert ("cmc = [" in done.out) == (tmp_path / "cmc.xlsx").exists() == (status == 0)
+    assert ("open holds: check_failed" in done.err) == (status == 2)
+
+
+def test_a_hold_on_the_values_must_be_accepted_and_the_workbook_has_all_findings(run, tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,))
+    edit(tmp_path / "instrument.toml", "2030-01-01", "2020-01-01")
+    assert "open holds: lapsed_calibration" in run("cmc", path).err
+    edit(path, "status", 'accept = { lapsed_calibration = "Recalibrated with no change." }\nstatus')
+    done = run("cmc", path, "--out", tmp_path / "cmc.xlsx")
+    findings = [line for line in done.err.splitlines() if line.startswith(("Accepted hold", "Charged", "Note"))]
+    assert done.status == 0 and len(findings) > 2 and "Recalibrated with no change." in findings[0]
+    assert set(findings) <= {row[0] for row in rows_of(tmp_path / "cmc.xlsx", "Summary")}
+
+
+def test_holds_on_the_paperwork_or_the_batch_leave_the_cmc_alone(run, tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,))
+    edit(path, "[material]", '[material]\ncoating = "none"\nexpansion = "none"\ntransitions = []')
+    key = derived(run, path)
+    edit(path, "format = 1", "format = 2")
+    edit(path, '"Head of laboratory"', '"TBD"')
+    assert {"not_declared", "template_text", "missing_item"} <= {finding.id for finding in certify(path).findings}
+    assert derived(run, path) == key
+
+
+def test_several_samples_give_no_cmc(run, tmp_path):
+    done = run("cmc", report(tmp_path, scales=(1.0, 1.6), levels=(301, 399), values=()))
+    assert done.status == 2 and "several samples" in done.err
 
 
 def test_an_incomplete_budget_gives_no_cmc(run, tmp_path):
