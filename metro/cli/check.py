@@ -1,13 +1,14 @@
 """metro check"""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from metro.cli.options import Json, Out, option, quantities
-from metro.cli.terminal import show_lines, show_table, show_written
+from metro.cli.terminal import noted_warnings, show_lines, show_table, show_written
 from metro.errors import InputError, located
 
 
@@ -68,7 +69,9 @@ def check(
         correction=correct,
         trial=trial,
     )
-    outcome, is_new = run_check(request, datetime.date.today())
+    with noted_warnings() as warned:
+        outcome, is_new = run_check(request, datetime.date.today())
+    outcome = replace(outcome, warnings=tuple(warned))
     if json:
         typer.echo(outcome_json(outcome), nl=False)
     else:

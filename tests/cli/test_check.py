@@ -8,7 +8,7 @@ from datetime import date
 from pathlib import Path
 
 import pytest
-from support import DATA, INSTRUMENT, ROOT, campaign, curve_text, pages, shot
+from support import DATA, INSTRUMENT, ROOT, campaign, certify, curve_text, edit, pages, shot, stored_results
 
 from metro.files.checks.history_file import read_history
 from metro.files.comparisons.reference_material import read_reference_material
@@ -199,10 +199,77 @@ def test_an_unusable_certificate(run, tmp_path, name, text, message):
 def test_a_campaign_against_a_certificate_of_metro(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = campaign(tmp_path / "week", thicknesses=(2.0,))
-    done = run("check", path, DATA / "format-1/certificate.pdf", "--date", "2024-01-08", "--json")
+    done = run("check", path, DATA / "certificates/0.3.0/measured.pdf", "--date", "2024-01-08", "--json")
     assert done.status == 0, done.err
     assert [level["deviation"] for level in json.loads(done.out)["levels"]] == pytest.approx([0, 0], abs=0.01)
     assert read_history(HISTORY).laboratory == "Test Laboratory"
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"status": "draft"}, "it is a draft"),
+        ({"status": "demonstration"}, "it is a demonstration"),
+        ({"complete": False}, "its budget is incomplete"),
+        ({"direction": "radial"}, "in-plane"),
+        ({"valid_until": "2024-01-07"}, "lapsed on 2024-01-07, before the measurement on 2024-01-08"),
+    ],
+)
+def test_a_reference_that_certifies_nothing_is_refused(check, changes, cause):
+    stored_results(Path("certified.csv"), **changes)
+    done = check(1, "--date", "2024-01-08")
+    assert (done.status, cause in done.err, HISTORY.exists()) == (2, True, False), done.err
+    stored_results(Path("certified.csv"), valid_until="2024-01-08")
+    assert check(1, "--date", "2024-01-08").status == 0
+
+
+@pytest.mark.parametrize("name", ["certificate.pdf", "results.json"])
+def test_a_held_draft_is_no_reference(check, tmp_path, name):
+    path = campaign(tmp_path / "set", thicknesses=(2.0,))
+    edit(path.with_name("instrument.toml"), "2030-01-01", "2020-01-01")
+    certify(path, tmp_path / "held")
+    shutil.copy(tmp_path / "held" / name, "certified.csv")
+    done = check(1)
+    assert (done.status, "held draft" in done.err, HISTORY.exists()) == (2, True, False)
+
+
+def test_a_u_too_large_to_certify_passes_no_check(check):
+    edit(Path("instrument.toml"), '"1.8 %"', '"60 %"')
+    done = check(1, diffusivity=1.3e-4)
+    assert (done.status, "uncertainty_too_large" in done.err, HISTORY.exists()) == (2, True, False)
+
+
+def test_a_held_check_may_fail_and_passes_only_once_the_hold_is_accepted(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = campaign(tmp_path / "week", thicknesses=(2.0,), levels=(300,))
+    edit(path.with_name("instrument.toml"), "2030-01-01", "2020-01-01")
+
+    def check(certified):
+        Path("certified.csv").write_text(f"T/K,diffusivity/(mm2/s),U/%,k\n300,{certified},2,2\n")
+        return run("check", path, "certified.csv", "--trial", "--json")
+
+    assert (check(100).status, check(80).status) == (2, 1)
+    edit(path, "status", 'accept = { lapsed_calibration = "Recalibrated with no change." }\nstatus')
+    done = check(100)
+    assert done.status == 0 and "Recalibrated with no change." in done.out
+
+
+def test_every_warning_reaches_the_sheet_and_its_json(check):
+    check(1, "--date", "2024-01-08")
+    edit(Path("certified.csv"), "300,100", "300,100.1")
+    edit(Path("instrument.toml"), 'non_uniformity = { half_width = "1.8 %" }', "")
+    Path("week-2").mkdir()
+    for number in range(3):
+        Path(f"week-2/{number}.csv").write_text(curve_text(*shot(points=400, stop=5, seed=50 + number)))
+    Path("week-2/broken.csv").write_text("time/ms,signal/V\n")
+    assert check(2, "--date", "2024-01-15", sheet=True).status == 0
+    outcome = json.loads(Path("reports/check-002-2024-01-15.json").read_text())
+    sheet = " ".join(pages(Path("reports/check-002-2024-01-15.pdf")))
+    for text in ("broken.csv", "not the file that the check before used", "short record"):
+        assert text in sheet and text in " ".join(outcome["remarks"])
+    (level,) = outcome["levels"]
+    assert f">{1e6 * level['expanded_uncertainty_m2_s']:#.2g}" in sheet
+    assert level["bias_significant"] is None
 
 
 def test_the_measured_pyroceram(run, shared, tmp_path, monkeypatch):

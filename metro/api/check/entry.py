@@ -6,7 +6,6 @@ from pathlib import Path
 
 from metro.errors import InputError, located, quoted
 from metro.files.checks.history_file import read_history, sole_access, write_history
-from metro.files.disk.read_log import warn
 from metro.gum.studies.check_history import Check, Correction, History
 
 _SAME_RESULT = 1e-6  # Relative. Another machine repeats a fit far better than this.
@@ -97,15 +96,8 @@ def _with_check(history: History, check: Check, dated: bool, correction: str | N
 
 
 def _appended(history: History, check: Check) -> Entry:
-    if history.checks:
-        last = history.checks[-1]
-        if check.day < last.day:
-            raise InputError(f"the last check is of {last.day}, after {check.day}; enter checks in order of date")
-        if check.certificate_sha256 != last.certificate_sha256:
-            warn(
-                f"{check.certificate} is not the file that the last check used; "
-                "if the certified values have changed, the chart shows that as a step"
-            )
+    if history.checks and check.day < (last := history.checks[-1].day):
+        raise InputError(f"the last check is of {last}, after {check.day}; enter checks in order of date")
     checks = (*history.checks, check)
     return Entry(replace(history, checks=checks), len(checks), is_new=True)
 

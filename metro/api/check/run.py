@@ -5,13 +5,15 @@ from datetime import date
 from pathlib import Path
 
 from metro.api.check.entry import Names, enter, open_history
-from metro.api.check.measurement import measure
+from metro.api.check.measurement import Measurement, measure
 from metro.api.check.shots import Conditions, campaign_of
 from metro.api.written import Written, publish_with_pdf, try_layout
-from metro.errors import InputError
+from metro.errors import InputError, located
 from metro.files.comparisons.reference_material import read_reference_material
-from metro.report.check.outcome import Outcome, outcome_json
+from metro.files.comparisons.stored_results import require_valid_reference
+from metro.report.check.outcome import Outcome, findings_of_a_check, outcome_json
 from metro.report.check.sheet import sheet_pdf
+from metro.report.findings import line
 
 _NOT_STATED = "not stated"
 
@@ -47,8 +49,11 @@ def run_check(request: Request, today: date) -> tuple[Outcome, bool]:
     stated_day = request.day or campaign.details.measured
     if stated_day and stated_day > today:  # It would bar every check until that day.
         raise InputError(f"the check's date, {stated_day}, is in the future; give the day of the shots with --date")
+    with located(request.certificate):
+        require_valid_reference(certificate, stated_day or today)
     open_history(request.history, names)  # So that a fault of the history is told before the shots are fitted.
     measurement = measure(files, certificate, stated_day or today)
+    _require_a_sound_pass(measurement, request.shots)
     entry = enter(
         request.history,
         names,
@@ -67,6 +72,14 @@ def run_check(request: Request, today: date) -> tuple[Outcome, bool]:
         trial=request.trial,
     )
     return outcome, entry.is_new
+
+
+def _require_a_sound_pass(measurement: Measurement, shots: Path) -> None:
+    """A value that could not be certified vouches for no instrument. A failure stands, so that none is lost."""
+    holds = [line(finding) for finding in findings_of_a_check(measurement.result) if finding.blocks]
+    if holds and all(checked.agrees for checked in measurement.check.values):
+        cause = f"{shots}: the check cannot pass until these are put right, or accepted in a campaign:"
+        raise InputError("\n  ".join([cause, *holds]))
 
 
 def write_sheet(outcome: Outcome, request: Request, out: Path) -> Written:

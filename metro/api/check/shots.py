@@ -45,7 +45,6 @@ def campaign_of(source: Path, conditions: Conditions) -> CampaignFiles:
         details=replace(campaign.details, status="draft"),
         analysis=replace(campaign.analysis, temperature_function="none"),
         checks=None,
-        accept={},
     )
     return replace(files, campaign=campaign)
 

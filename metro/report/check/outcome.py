@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from metro.certification.capability import PAPERWORK
 from metro.certification.finding import Finding
 from metro.certification.results import Certification
 from metro.gum.studies.check_history import Chart, Check, History, Point, charts_of
 from metro.gum.studies.control_chart import BASELINES, SAME_SIDE, TREND, Rule
-from metro.report.findings import printed_findings, worded
+from metro.report.findings import printed_findings, remark
 from metro.report.typesetting.json_text import dump
 from metro.report.typesetting.numbers import diffusivity_with, kelvin_text, percent
 
@@ -20,7 +21,7 @@ _RULES: dict[Rule, str] = {
     "trend": f"{TREND} points in a row all rise or all fall",
 }
 # These concern the paperwork of a certificate, or are told in one sentence for all.
-_NOT_OF_A_CHECK = {"missing_item", "not_declared", "template_text", "not_evaluated", "not_evaluated_at_levels"}
+_NOT_OF_A_CHECK = {*PAPERWORK, "not_declared", "not_evaluated", "not_evaluated_at_levels"}
 _WEAK_TEST = 2  # With a U of so many times the certificate's, a pass says little of the instrument.
 _TITLES = ["T/K", "Shots", "α/(mm²/s)", "U", "Certified", "U", "Deviation/%", "En", "Chart", "Result"]
 
@@ -36,6 +37,7 @@ class Outcome:
     widened: Mapping[float, float]  # By temperature, the certificate's own U where interpolation adds much to it.
     certificate_notes: tuple[str, ...]
     trial: bool
+    warnings: tuple[str, ...] = ()  # From reading the files.
 
     @property
     def check(self) -> Check:
@@ -71,11 +73,13 @@ def points_table(points: Sequence[Point]) -> tuple[list[str], list[list[str]]]:
     rows = []
     for point in points:
         checked = point.checked
+        value, expanded = diffusivity_with(checked.value, checked.expanded)
         rows.append(
             [
                 kelvin_text(checked.temperature),
                 str(checked.shots),
-                *diffusivity_with(checked.value, checked.expanded),
+                value,
+                expanded if checked.complete else f">{expanded}",
                 *diffusivity_with(checked.certified, checked.certified_expanded),
                 signed(100 * checked.deviation),
                 signed(checked.en),
@@ -131,8 +135,14 @@ def remarks(outcome: Outcome) -> list[str]:
         titles = ", ".join(title.lower() for title in lacking)
         lines.append(f"The laboratory’s U is incomplete, so |En| may be too large. Not evaluated: {titles}.")
     lines += [f"{shot.file} is excluded: {shot.reason}." for shot in outcome.result.shots if not shot.used]
-    lines += dict.fromkeys(str(worded(finding)) for finding in _findings(outcome.result))
-    lines += outcome.certificate_notes
+    lines += dict.fromkeys(str(remark(finding)) for finding in findings_of_a_check(outcome.result))
+    lines += [*outcome.warnings, *outcome.certificate_notes]
+    earlier = outcome.history.checks[: outcome.number - 1]
+    if earlier and earlier[-1].certificate_sha256 != outcome.check.certificate_sha256:
+        lines.append(
+            f"{outcome.check.certificate} is not the file that the check before used. "
+            "If the certified values have changed, the chart shows that as a step."
+        )
     for correction in outcome.history.corrections:
         if correction.number <= outcome.number:
             lines.append(f"Check {correction.number} was corrected, for this reason: {correction.reason}")
@@ -165,10 +175,9 @@ def _interpolations(outcome: Outcome) -> list[str]:
     return lines
 
 
-def _findings(result: Certification) -> list[Finding]:
-    """What widens U, or would hold a certificate. A pass that rests on such a U must show it."""
-    findings = printed_findings(result)
-    return [finding for finding in findings if finding.effect != "note" and finding.name not in _NOT_OF_A_CHECK]
+def findings_of_a_check(result: Certification) -> list[Finding]:
+    """What a certificate would remark of the same values."""
+    return [finding for finding in printed_findings(result) if finding.name not in _NOT_OF_A_CHECK]
 
 
 def outcome_json(outcome: Outcome) -> str:
@@ -210,5 +219,5 @@ def _level(chart: Chart) -> dict[str, object]:
         "passed": not point.fails,
         "reproducibility": chart.reproducibility,
         "bias": chart.bias,
-        "bias_significant": chart.is_biased,
+        "bias_significant": None if chart.reproducibility is None else chart.is_biased,
     }
