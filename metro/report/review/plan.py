@@ -19,6 +19,17 @@ def _relative_u(option: Option) -> float | None:
     return option.prediction.expanded_uncertainty / option.prediction.diffusivity if option.prediction else None
 
 
+def _is_complete(option: Option) -> bool:
+    return bool(option.prediction and option.prediction.complete)
+
+
+def _printed_u(option: Option) -> str:
+    """That of an incomplete budget is only a lower bound."""
+    if not (relative := _relative_u(option)):
+        return "–"
+    return percent(relative) if _is_complete(option) else f">{percent(relative)}"
+
+
 def plan_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
     rows = [
         [
@@ -27,7 +38,7 @@ def plan_table(plan: Plan) -> tuple[list[str], list[list[str]]]:
             digits(option.half_time * 1e3, 3),
             digits(option.record_length * 1e3),
             digits(option.biot),
-            percent(relative) if (relative := _relative_u(option)) else "–",
+            _printed_u(option),
             "; ".join(option.limits),
         ]
         for option in plan.options
@@ -54,7 +65,7 @@ def plan_summary(plan: Plan) -> list[str]:
             f"The largest contribution is {largest.title.lower()}."
         )
         if lacking := [share.title.lower() for share in chosen.prediction.shares if share.needs]:
-            lines.append(f"U is too small: the instrument record lacks the evidence for {', '.join(lacking)}.")
+            lines.append(f"U is only a lower bound: the instrument record lacks the evidence for {', '.join(lacking)}.")
     return [line.replace("\u00a0", " ") for line in lines]
 
 
@@ -68,7 +79,8 @@ def plan_json(plan: Plan) -> str:
             "record_length_s": each.record_length,
             "biot": each.biot,
             "limits": each.limits,
-            "relative_expanded_uncertainty": _relative_u(each),
+            "relative_expanded_uncertainty": _relative_u(each) if _is_complete(each) else None,
+            "least_relative_expanded_uncertainty": _relative_u(each),
             "budget": [{"id": id_, "relative": share} for id_, share in shares.items()],
         }
 
@@ -76,6 +88,7 @@ def plan_json(plan: Plan) -> str:
     return dump(
         {
             "usable_thickness_m": plan.usable,
+            "notes": plan_summary(plan),
             "chosen": plan.chosen and option(plan.chosen),
             "options": [option(each) for each in plan.options],
             "sensitivities": None

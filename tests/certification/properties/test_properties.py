@@ -171,6 +171,19 @@ def test_plan_for_berardis_case(run, tmp_path):
     assert biot[0] > 20 * biot[5] > 20 * diffusivity[5]  # Before the peak the Biot number is not to be had.
     assert diffusivity[5] < 1.5 * diffusivity[-1]  # After three peak times α gains little.
     assert "Usable thickness" in pages(tmp_path / "plan.pdf")[0]
+    assert found["chosen"]["relative_expanded_uncertainty"] == found["chosen"]["least_relative_expanded_uncertainty"]
+
+
+def test_a_plan_with_an_incomplete_record_gives_only_a_lower_bound(run, tmp_path):
+    (record := tmp_path / "instrument.toml").write_text(
+        INSTRUMENT.replace('non_uniformity = { half_width = "1.8 %" }', "")
+    )
+    done = run("plan", record, "--diffusivity", "100 mm2/s", "--conductivity", "125 W/(m K)", "--out", tmp_path)
+    found = json.loads((tmp_path / "plan.json").read_text())
+    assert found["chosen"]["relative_expanded_uncertainty"] is None
+    assert "lacks the evidence for non-uniform heating" in found["notes"][-1]
+    bound = f">{100 * found['chosen']['least_relative_expanded_uncertainty']:#.2g}"
+    assert bound in done.out and bound in pages(tmp_path / "plan.pdf")[0]
 
 
 def test_the_balances_calibration_is_listed_once_and_may_lapse(tmp_path):
