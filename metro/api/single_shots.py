@@ -19,6 +19,9 @@ from metro.flash.models import record_count
 from metro.flash.planck import Band, PhotonDetector
 from metro.flash.records import Flag, Pulse, Setup, Thermogram
 
+# The fit leaves out something that is known to be there, and a single shot has no budget to charge the bias to.
+_BIASING_FLAGS = ("beam_ignored", "pulse_width_unstated")
+
 
 @dataclass(frozen=True)
 class Options:
@@ -69,9 +72,14 @@ def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot,
                     flags,
                     "compare" if options.compare else "all",
                 )
-            yield shot.overruled(reading.use, reading.reason or reading.note), about
+            yield _unless_biased(shot).overruled(reading.use, reading.reason or reading.note), about
     if not anything:
         raise InputError(companion or f"{paths[0]}: the folder holds no files")
+
+
+def _unless_biased(shot: Shot) -> Shot:
+    flags = tuple(replace(flag, excludes=True) if flag.name in _BIASING_FLAGS else flag for flag in shot.flags)
+    return shot if flags == shot.flags else replace(shot, used=False, flags=flags, comparison=None)
 
 
 def read_shot(
@@ -101,8 +109,13 @@ def read_shot(
     return [record for record in (reading.content, reading.second) if isinstance(record, Thermogram)], setup, flags
 
 
-def write_means(shots: Sequence[tuple[Shot, Metadata]], paths: Sequence[Path], inputs: Sequence[Path]) -> list[Path]:
-    """The table of `metro fit --out`. It replaces none of the `inputs`, nor a record in a folder among them."""
+def write_means(
+    shots: Sequence[tuple[Shot, Metadata]], paths: Sequence[Path], inputs: Sequence[Path], warned: Sequence[str]
+) -> list[Path]:
+    """The table of `metro fit --out`. It replaces none of the `inputs`, nor a record in a folder among them.
+
+    `warned` are the warnings from reading the files.
+    """
     from metro.report.shots.means import Measured, means_file, means_of
 
     readable = [(shot, about) for shot, about in shots if all(flag.name != "unreadable" for flag in shot.flags)]
@@ -110,12 +123,17 @@ def write_means(shots: Sequence[tuple[Shot, Metadata]], paths: Sequence[Path], i
         return []
     means = means_of([Measured(shot, about.specimen, about.thickness, about.temperature) for shot, about in readable])
     used = [about for shot, about in readable if shot.used]
+    notes = []
     if sum(not about.specimen for about in used) > 1:
-        warnings.warn("shots that name no sample are averaged if their thickness is the same", MetroWarning, 2)
+        notes.append("Shots that name no sample are averaged if their thickness is the same.")
     if sum(not about.temperature for about in used) > 1:
-        warnings.warn("shots that state no temperature are averaged as if they had the same", MetroWarning, 2)
+        notes.append("Shots that state no temperature are averaged as if they had the same.")
+    if unread := len(shots) - len(readable):
+        notes.append(f"Files or rows that cannot be read, and are not counted: {unread}.")
+    for note in notes:
+        warnings.warn(note, MetroWarning, 2)
     radial = any(shot.fit and shot.fit.traits and shot.fit.traits.in_plane for shot, _ in readable)
-    contents = {path: means_file(means, path.suffix, radial=radial) for path in paths}
+    contents = {path: means_file(means, path.suffix, [*notes, *warned], radial=radial) for path in paths}
     in_folders = [file for folder in inputs if folder.is_dir() for file in walk(folder)]
     return publish_named(contents, [*inputs, *in_folders])
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from metro.cli.options import Json, option, quantities
-from metro.cli.terminal import show_lines, show_table, warn
+from metro.cli.terminal import noted_warnings, show_lines, show_table, warn
 from metro.errors import located
 
 
@@ -132,10 +132,11 @@ def fit(
     volts_per_kelvin = quantities(SENSITIVITY, sensitivity=sensitivity).get("sensitivity")
     columns = Columns(time_column, signal_column, pulse_column)
     options = Options(stated, settings, model, time_unit, pulse_trace, compare, edges, volts_per_kelvin, columns)
-    judged = list(judge_files(files, options))
+    with noted_warnings() as warned:
+        judged = list(judge_files(files, options))
     shots = [(shot, metadata.temperature, metadata.thickness) for shot, metadata in judged]
     if json:
-        typer.echo(shots_json(shots), nl=False)
+        typer.echo(shots_json(shots, warned), nl=False)
     else:
         show_table(*shots_table(shots), align="lrrrrrl")
         show_lines(derived_lines([shot for shot, _, _ in shots]))
@@ -148,7 +149,7 @@ def fit(
         if flag.name != "vendor_result":
             warn(f"{file}: {flag}")
     if out:
-        for path in write_means(judged, out, [*files, *filter(None, [pulse_trace])]):
+        for path in write_means(judged, out, [*files, *filter(None, [pulse_trace])], warned):
             typer.echo(f"Wrote {path}", err=True)
     if plot:
         from metro.api.plots import write_plots

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 from ring_records import Ring, noisy
-from support import DATA, curve_text
+from support import DATA, curve_text, pages
 from typer.testing import CliRunner
 
 import metro
@@ -148,6 +148,8 @@ def test_the_command_compares_it_where_a_ring_is_given(tmp_path):
     for name, metres in Ring().arguments.items():
         command += ["--" + name.replace("_", "-"), f"{metres} m"]
     assert "α is the radial (in-plane) diffusivity" in CliRunner().invoke(app, command).stdout
+    CliRunner().invoke(app, [*command, "--plot", str(tmp_path / "fit.pdf")])
+    assert "Radial (in-plane)" in pages(tmp_path / "fit.pdf")[0]
     (shot,) = json.loads(CliRunner().invoke(app, [*command, "--json"]).stdout)["shots"]
     assert shot["comparison"]["preferred"] == "in-plane"
     assert shot["derived"]["axial_diffusivity_m2_s"] == pytest.approx(1e-5, rel=0.01)

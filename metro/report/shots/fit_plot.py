@@ -45,8 +45,9 @@ def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
 
 def _captioned(shot: Shot, trace: Trace) -> Figure:
     value, error, biot, half_time = (number.strip() for number in shot_numbers(shot))
+    symbol = "Radial (in-plane) α" if shot.fit and shot.fit.traits and shot.fit.traits.in_plane else "α"
     result = (
-        f"α = {value} mm²/s, fit error {error}, Biot number {biot}, half time {half_time} ms"
+        f"{symbol} = {value} mm²/s, fit error {error}, Biot number {biot}, half time {half_time} ms"
         if shot.used
         else "Not used"
     )

@@ -11,15 +11,10 @@ from metro.report.typesetting.json_text import dump
 _Object = dict[str, Any]
 
 
-def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]]) -> str:
+def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]], warnings: Sequence[str]) -> str:
     """Each shot with its temperature and thickness, where those are known."""
-    return dump(
-        {
-            "shots": [
-                shot_json(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots
-            ]
-        }
-    )
+    rows = [shot_json(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots]
+    return dump({"shots": rows, "warnings": warnings})
 
 
 def shot_json(shot: Shot) -> _Object:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from statistics import fmean, stdev
 
 from metro.certification.steps.shots import Shot
@@ -39,6 +40,12 @@ class Mean:
     temperature: float | None
     diffusivities: list[float]  # Of the shots that are used.
     left_out: int
+    remarks: list[str]  # On the flags of the shots that are used.
+
+    @property
+    def name(self) -> str:
+        thickness = f", {digits(self.thickness * 1e3, 4)} mm" if self.thickness else ""
+        return self.sample + thickness + (f", {tenths(self.temperature)} K" if self.temperature else "")
 
     @property
     def mean(self) -> float | None:
@@ -61,10 +68,20 @@ def means_of(shots: Sequence[Measured]) -> list[Mean]:
             temperatures = [measured.temperature for measured in used or group if measured.temperature]
             diffusivities = [measured.shot.diffusivity for measured in used if measured.shot.diffusivity]
             temperature = fmean(temperatures) if temperatures else None
-            means.append(
-                Mean(sample or "unnamed", thickness, temperature, diffusivities, len(group) - len(diffusivities))
-            )
+            left_out = len(group) - len(diffusivities)
+            remarks = _remarks([measured.shot for measured in used])
+            means.append(Mean(sample or "unnamed", thickness, temperature, diffusivities, left_out, remarks))
     return means
+
+
+def _remarks(shots: Sequence[Shot]) -> list[str]:
+    """One for each kind of flag, in the words of the first shot that has it."""
+    remarks = []
+    for name in dict.fromkeys(flag.name for shot in shots for flag in shot.flags):
+        flagged = {shot.file: flag for shot in shots for flag in shot.flags if flag.name == name}
+        file, flag = next(iter(flagged.items()))
+        remarks.append(f"{name} in {len(flagged)} of {len(shots)} shots, as in {Path(file).name}: {flag.message}.")
+    return remarks
 
 
 def _by_temperature(shots: list[Measured]) -> Iterator[list[Measured]]:
@@ -89,18 +106,22 @@ def known_format(suffix: str) -> str:
     return format_
 
 
-def means_file(means: Sequence[Mean], suffix: str, *, radial: bool = False) -> bytes:
-    """CSV and the workbook are unrounded."""
+def means_file(means: Sequence[Mean], suffix: str, notes: Sequence[str], *, radial: bool = False) -> bytes:
+    """CSV and the workbook are unrounded. The `notes` concern all rows, and CSV repeats them in each."""
     format_ = known_format(suffix)
     title = f"{_TITLE}, radial (in-plane)" if radial else _TITLE
+    footnotes = [_NOTE, *notes]
+    for mean in means:
+        footnotes += [f"{mean.name}: {remark}" for remark in mean.remarks]
     if format_ in PRINTED_FORMATS:
-        return printed(title, [_text_table(means)], format_)
+        return printed(title, [_text_table(means, footnotes)], format_)
     if format_ == "xlsx":
-        return _workbook(title, means)
+        return _workbook(title, means, footnotes)
     quantity = "radial diffusivity" if radial else "diffusivity"
     titles = ["sample", "thickness/mm", "temperature/K", "shots", "left out"]
-    titles += [f"mean {quantity}/(mm^2/s)", "standard deviation/(mm^2/s)"]
-    return write_csv([titles, *([mean.sample, *_numbers(mean)] for mean in means)])
+    titles += [f"mean {quantity}/(mm^2/s)", "standard deviation/(mm^2/s)", "remarks"]
+    rows = [[mean.sample, *_numbers(mean), " ".join([*mean.remarks, *notes])] for mean in means]
+    return write_csv([titles, *rows])
 
 
 _TITLES = ["Sample", "Thickness / mm", "T / K", "n", "Left out", "α / (mm²/s)", "s / (mm²/s)"]
@@ -115,7 +136,7 @@ def _numbers(mean: Mean) -> list[float | None]:
     return [*where, len(mean.diffusivities), mean.left_out, scaled(mean.mean, MM2_S), scaled(mean.deviation, MM2_S)]
 
 
-def _text_table(means: Sequence[Mean]) -> TextTable:
+def _text_table(means: Sequence[Mean], notes: list[str]) -> TextTable:
     rows = []
     for mean in means:
         value = digits(mean.mean * MM2_S, 4) if mean.mean else "–"
@@ -126,10 +147,10 @@ def _text_table(means: Sequence[Mean]) -> TextTable:
         temperature = tenths(mean.temperature) if mean.temperature else "–"
         counts = [str(len(mean.diffusivities)), str(mean.left_out)]
         rows.append(TextRow("source", 0, [mean.sample, thickness, temperature, *counts, value, deviation]))
-    return TextTable(_CAPTION, _TITLES, "lrrrrrr", rows, _CAPTION, [_NOTE])
+    return TextTable(_CAPTION, _TITLES, "lrrrrrr", rows, _CAPTION, notes)
 
 
-def _workbook(title: str, means: Sequence[Mean]) -> bytes:
+def _workbook(title: str, means: Sequence[Mean], notes: list[str]) -> bytes:
     import xlsxwriter
 
     rows = []
@@ -140,5 +161,5 @@ def _workbook(title: str, means: Sequence[Mean]) -> bytes:
         rows.append(cells)
     stream = io.BytesIO()
     with xlsxwriter.Workbook(stream, {"in_memory": True}) as book:
-        write_summary(book, book.add_worksheet("Means"), Summary(title, [Section(_CAPTION, _TITLES, rows, [_NOTE])]))
+        write_summary(book, book.add_worksheet("Means"), Summary(title, [Section(_CAPTION, _TITLES, rows, notes)]))
     return stream.getvalue()
