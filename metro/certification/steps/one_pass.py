@@ -27,7 +27,9 @@ from metro.certification.steps.zero_energy import doubted_alike, extrapolate_lev
 from metro.gum.quantity import weighted_sum
 
 _BAND_POINTS = 41
-_MOST_GROWTH = 0.25  # Of a level's U.
+# A level is much worse with a function if its U grows by more than both of these.
+_MOST_GROWTH = 0.25  # Of the level's own U.
+_NOTICEABLE_GROWTH = 0.01  # Of the value. Where U is about 1 %, chance alone widens it by a quarter.
 
 
 def one_pass(
@@ -67,7 +69,7 @@ def _unless_it_widens_u(whole: "Pass") -> "Pass":
     growths = {}
     for number, level in enumerate(whole.combinations):
         smoothed, alone = (budget_of(1.0, each.errors).expanded_uncertainty for each in (whole.at_level(number), level))
-        if smoothed > (1 + _MOST_GROWTH) * alone:
+        if smoothed - alone > max(_MOST_GROWTH * alone, _NOTICEABLE_GROWTH):
             growths[level.level.temperature] = smoothed / alone - 1
     if not growths:
         return whole
