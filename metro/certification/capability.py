@@ -14,7 +14,7 @@ from metro.gum.quantity import restricted
 _OF_THE_BATCH = ("homogeneity", "stability")
 # Holds that concern only the certificate as a document. Every other hold is taken to bear on the values.
 PAPERWORK = frozenset({"missing_item", "template_text", "outlived_study"})
-_HOLDS_OF_THE_BATCH = {f"not_declared/{term}" for term in _OF_THE_BATCH}
+_HOLDS_OF_THE_BATCH = {f"{hold}/{term}" for hold in ("not_declared", "study_disagrees") for term in _OF_THE_BATCH}
 _ROUNDING_ERROR = 1e-9
 
 

@@ -239,6 +239,19 @@ def test_a_u_too_large_to_certify_passes_no_check(check):
     assert (done.status, "uncertainty_too_large" in done.err, HISTORY.exists()) == (2, True, False)
 
 
+def test_a_gauge_correction_is_declared_and_then_applied(check):
+    budget = 'format = 1\nmeasurands.c.model = "x"\ninputs.x = { value = "10 um", standard = "1 um" }'
+    Path("gauge.toml").write_text(budget)
+    edit(Path("instrument.toml"), 'standard = "2 um"', 'budget = "gauge.toml"')
+    done = check(1, "--trial")
+    assert (done.status, "not_declared" in done.err) == (2, True)
+    deviations = []
+    for old, new in (('"gauge.toml"', '"gauge.toml", correction = "applied"'), ('"applied"', '"not applied"')):
+        edit(Path("instrument.toml"), old, new)
+        deviations.append(json.loads(check(1, "--trial", "--json").out)["levels"][0]["deviation"])
+    assert deviations[1] - deviations[0] == pytest.approx(2 * 10 / 2000, rel=0.05)
+
+
 def test_a_held_check_may_fail_and_passes_only_once_the_hold_is_accepted(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     path = campaign(tmp_path / "week", thicknesses=(2.0,), levels=(300,))

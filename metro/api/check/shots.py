@@ -77,7 +77,7 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
         material=Material(""),
         analysis=Analysis(temperature_function="none"),
         instrument=instrument,
-        specimens=(Specimen(_SPECIMEN, (thickness,), (diameter,) if diameter else ()),),
+        specimens=(instrument.corrected(Specimen(_SPECIMEN, (thickness,), (diameter,) if diameter else ())),),
         shots=(),
     )
     return CampaignFiles(

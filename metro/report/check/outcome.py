@@ -177,7 +177,11 @@ def _interpolations(outcome: Outcome) -> list[str]:
 
 def findings_of_a_check(result: Certification) -> list[Finding]:
     """What a certificate would remark of the same values."""
-    return [finding for finding in printed_findings(result) if finding.name not in _NOT_OF_A_CHECK]
+    return [
+        finding
+        for finding in printed_findings(result)
+        if finding.name not in _NOT_OF_A_CHECK or finding.id == "not_declared/correction"
+    ]
 
 
 def outcome_json(outcome: Outcome) -> str:

@@ -196,7 +196,7 @@ def test_a_line_that_a_growing_pulse_tilts_is_not_believed(tmp_path, error_of_wi
 
 def test_a_default_function_makes_no_level_much_worse(tmp_path):
     path = draft_report(tmp_path)
-    levels = {300: 1, 400: 0.988, 500: 1.012, 600: 0.988, 700: 1.012, 800: 0.988, 900: 1}
+    levels = {300: 1, 400: 0.984, 500: 1.016, 600: 0.984, 700: 1.016, 800: 0.984, 900: 1}
     lines = [f"{kelvin},{1e6 * diffusivity(kelvin) * off:.5f}" for kelvin, off in levels.items() for _ in range(3)]
     (tmp_path / "shots.csv").write_text("\n".join(["temperature/K,diffusivity/(mm^2/s)", *lines]))
     result = evaluated(path)
