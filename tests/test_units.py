@@ -33,6 +33,7 @@ SPELLINGS = {
     "W/(m^2*sr*nm)": "W/m²·sr·nm",
     "farad/m": "F/m",
 }
+REGIONAL = ["ton", "tons", "kton", "ton/h", "gal/min", "gallons", "pt", "floz", "oz", "cwt", "bbl", "hp", "mi", "therm"]
 
 
 @pytest.mark.parametrize(
@@ -71,19 +72,21 @@ def test_both_readings_are_named_in_spellings_that_are_taken(spelling, one, othe
         ("mg/kg·d", "mg d/kg", "mg/(kg d)"),
     ],
 )
-def test_a_formal_spelling_keeps_its_strict_meaning_and_names_the_other(spelling, strict, loose):
-    quantity = type_b("x", f"2 {spelling}", standard="1 %")
-    both = re.escape(f"is read as {strict}, and not as {loose}")
-    for unit in (None, strict, spelling):
-        with pytest.warns(MetroWarning, match=both):
-            budget = Budget(quantity, unit=unit)
-        assert budget.value == approx(2 if unit else 2 * parse_unit(strict).scale)
-    with pytest.raises(InputError, match=both):
-        Budget(quantity, unit=loose)
-    with pytest.raises(InputError, match=both):
-        quantity + type_b("y", f"2 {loose}", standard="1 %")
-    with pytest.raises(InputError, match=both):
-        type_b("x", f"2 {spelling}", standard=f"0.1 {loose}")
+def test_a_formal_spelling_with_two_readings_is_refused_unless_its_dimension_is_known(spelling, strict, loose):
+    with pytest.raises(InputError, match=re.escape(f"may be {loose} or {strict}")):
+        type_b("x", f"2 {spelling}", standard="1 %")
+    for meant in (strict, loose):
+        budget = Budget(type_b("x", f"2 {meant}", standard=f"0.1 {spelling}"), unit=spelling)
+        assert (budget.value, budget.standard_uncertainty) == approx((2, 0.1))
+
+
+@pytest.mark.parametrize(
+    ("spelling", "meant"), [("1e-6/C", "ppm/K"), ("10^-3 ms^-1", "mm/s"), ("mg/100 g d", "1e-5/d"), ("C", "°C")]
+)
+def test_a_reading_that_the_dimension_settles_keeps_its_size(spelling, meant):
+    expected = parse_unit(meant)
+    unit = parse_unit(spelling, expected.dimension)
+    assert (unit.scale, unit.offset) == approx((expected.scale, expected.offset), rel=1e-12, abs=0)
 
 
 @pytest.mark.filterwarnings("error")
@@ -100,13 +103,38 @@ def test_an_acidity_is_no_picohenry():
     assert (budget.value, budget.standard_uncertainty) == approx((7.01, 0.02))
 
 
-@pytest.mark.parametrize("spelling", ["mil", "ppt", "gr/cm3", "mb", "Nm3/h", "1/k"])
+@pytest.mark.parametrize(
+    "spelling", ["mil", "ppt", "gr/cm3", "mb", "Nm3/h", "1/k", "C", "mV/C", "F", "Mm", "ML", *REGIONAL]
+)
 def test_a_symbol_with_two_meanings_is_refused(spelling):
     with pytest.raises(InputError, match=r"ambiguous: it may be .* or "):
         parse_unit(spelling)
 
 
-@pytest.mark.parametrize(("unit", "words"), [("ton", "907.185 kg"), ("Mm", "megameter"), ("mV/C", "coulomb")])
+@pytest.mark.parametrize(
+    ("unit", "size"),
+    [
+        ("short_ton", 907.18474),
+        ("long_ton", 1016.0469),
+        ("imperial_gallon", 4.54609e-3),
+        ("US_liquid_gallon", 3.785412e-3),
+        ("troy_ounce", 0.03110348),
+        ("megameter", 1e6),
+        ("Mg/m3", 1000),
+    ],
+)
+def test_a_name_that_says_which_one_is_meant_is_taken(unit, size):
+    assert parse_unit(unit).scale == approx(size)
+
+
+@pytest.mark.parametrize("unit", REGIONAL[4:])
+def test_the_names_that_a_refusal_offers_are_units(unit):
+    with pytest.raises(InputError) as refusal:
+        parse_unit(unit)
+    assert len({parse_unit(name).scale for name in re.findall(r"\w+_\w+", str(refusal.value))}) > 1
+
+
+@pytest.mark.parametrize(("unit", "words"), [("slug", "14.5939 kg"), ("yd", "yard"), ("mCi", "millicurie")])
 def test_any_other_reading_is_said_wherever_the_unit_stands(unit, words):
     plain = f"{parse_unit(unit).scale} " + " ".join(f"{base}^{n:g}" for base, n in parse_unit(unit).dimension)
     for result, reported in (
@@ -136,13 +164,8 @@ def test_a_campaigns_keys_use_the_same_parser():
     [
         ("400 ppm", "1 %", 4e-6, "relative"),
         ("400 mg/kg", "1 %", 4e-6, "relative"),
-        ("2 mV/V", "50 ppm", 1e-7, "relative"),
-        ("12 ppm/K", "0.5 ppm", 6e-12, "relative"),
         ("400 mg/kg", "5 ppm", 5e-6, "absolute"),
         ("400 µmol/mol", "50 ppb", 5e-8, "absolute"),
-        ("20.9 %", "50 ppm", 5e-5, "absolute"),
-        ("40 %", "2 %", 0.02, "absolute"),
-        ("40 %RH", "2 %", 0.02, "absolute"),
     ],
 )
 def test_percent_of_a_fraction_says_how_it_is_read(value, amount, standard, reading):
@@ -174,6 +197,15 @@ def test_percent_that_is_beyond_doubt(value, amount, standard):
 )
 def test_percent_that_is_refused(value, amount, cause):
     with pytest.raises(InputError, match=cause):
+        type_b("x", value, standard=amount)
+
+
+@pytest.mark.parametrize(
+    ("value", "amount"),
+    [("2 mV/V", "50 ppm"), ("12 ppm/K", "0.5 ppm"), ("20.9 %", "50 ppm"), ("40 %", "2 %"), ("40 %RH", "2 %")],
+)
+def test_percent_that_may_be_relative_or_absolute_is_refused(value, amount):
+    with pytest.raises(InputError, match=f'ambiguous; write "{amount} rel"'):
         type_b("x", value, standard=amount)
 
 

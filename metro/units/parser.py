@@ -1,10 +1,11 @@
 """What a unit's text means, as a laboratory writes it. Where it has two likely meanings, both are named."""
 
+import math
 from dataclasses import replace
 from functools import cache
 
 from metro.errors import InputError, quoted
-from metro.units.by_pint import LONGEST_UNIT, is_formal, uncommon_unit, unknown_unit
+from metro.units.by_pint import LONGEST_UNIT, uncommon_unit, unknown_unit
 from metro.units.own import declared_units
 from metro.units.spelling import normalise
 from metro.units.symbols import AMBIGUOUS, LABORATORY_UNITS, run_together
@@ -36,8 +37,12 @@ _METRE_OR_MILLI = {"mK": "K", "mk": "K", "m°C": "°C", "ms": "s"}
 # Where the metre gives one of these quantities, both readings are in use.
 _EITHER_METRE_OR_MILLI = ("1/K", "m/s", "m/s^2", "N", "Pa s", "m K/W")
 _SMALL_POWERS = ("uW", "nW", "pW", "fW")  # Per millikelvin, these are a cryostat's thermal conductances.
-# The C and F of these cannot mean degrees, as those of C/min and ppm/C may.
-_PLAINLY_ELECTRICAL = {
+_DEGREE_OR_ELECTRICAL = {"C": ("°C", "coulomb"), "F": ("°F", "farad")}
+# The C and F of these cannot mean degrees, as those of C/min and ppm/C may. Nor is this Mg a slip for mg.
+_BEYOND_DOUBT = {
+    "Mg/m^3": "t/m^3",
+    "Mg/m3": "t/m^3",
+    "Mg m^-3": "t/m^3",
     "F/m": "farad/m",
     "F m^-1": "farad/m",
     "C/kg": "coulomb/kg",
@@ -50,16 +55,12 @@ _SCALES = (1e-100, 1e100)  # Beyond these, a conversion could overflow.
 
 
 class _TwoReadings(InputError):
-    """`loose` is what a laboratory may mean, and `strict` what the SI's rules say. They differ in dimension.
+    """`loose` is what a laboratory may mean, and `strict` what the SI's rules say. They differ in dimension."""
 
-    With `is_tenable`, the strict reading is one that somebody may well have meant.
-    """
-
-    def __init__(self, text: str, loose: str, strict: str, *, is_tenable: bool = True) -> None:
-        super().__init__(str(_ambiguous(text, loose, strict)))
-        self.loose = loose
-        self.strict = strict
-        self.is_tenable = is_tenable
+    def __init__(self, text: str, factor: float, loose: list[Term], strict: list[Term]) -> None:
+        self.loose = _written(factor, loose)
+        self.strict = _written(factor, strict)
+        super().__init__(str(_ambiguous(text, self.loose, self.strict)))
 
 
 def parse_unit(text: str, expected: Dimension | None = None) -> Unit:
@@ -73,16 +74,11 @@ def _settled(text: str, expected: Dimension | None, own: tuple[str, ...]) -> Uni
     try:
         return _parse(text)
     except _TwoReadings as readings:
-        loose = _parse(readings.loose)
-        strict = _parse(readings.strict)
-        fitting = [unit for unit in (loose, strict) if unit.dimension == expected]
-        if len(fitting) == 1:
-            return fitting[0]
-        if not (readings.is_tenable and is_formal(normalise(text))):
+        both = (_parse(readings.loose), _parse(readings.strict))
+        fitting = [unit for unit in both if unit.dimension == expected]
+        if len(fitting) != 1:
             raise
-        choice = f"is read as {readings.strict}, and not as {readings.loose}"
-        remark = f"The unit {quoted(text)} {choice}. Write the one that is meant."
-        return replace(strict, remarks=(*strict.remarks, remark))
+        return fitting[0]
 
 
 def _parse(text: str) -> Unit:
@@ -91,11 +87,12 @@ def _parse(text: str) -> Unit:
         return ONE
     if len(spelled) > LONGEST_UNIT:
         raise unknown_unit(text)
-    factor, terms = terms_of(_PLAINLY_ELECTRICAL.get(spelled, spelled), text, declared_units())
+    factor, terms = terms_of(_BEYOND_DOUBT.get(spelled, spelled), text, declared_units())
     terms = [single for term in terms for single in _separated(term, text)]
     try:
-        terms = _with_metres(terms, text)
-        terms = _grouped(terms, text)
+        _require_degree_signs(factor, terms, text)
+        terms = _with_metres(factor, terms, text)
+        terms = _grouped(factor, terms, text)
         unit = product([(Unit(factor, 0.0, ()), 1), (_product(terms, text), 1)])
     except ArithmeticError:
         raise unknown_unit(text) from None
@@ -150,7 +147,18 @@ def _separated(term: Term, text: str) -> list[Term]:
     return _pair(term, *symbols) if symbols else [term]
 
 
-def _with_metres(terms: list[Term], text: str) -> list[Term]:
+def _require_degree_signs(factor: float, terms: list[Term], text: str) -> None:
+    """C and F are the coulomb and the farad, but more often a temperature that lacks its degree sign."""
+    for symbol, meanings in _DEGREE_OR_ELECTRICAL.items():
+        if any(term.symbol == symbol for term in terms):
+            loose, strict = (
+                [replace(term, symbol=meaning) if term.symbol == symbol else term for term in terms]
+                for meaning in meanings
+            )
+            raise _TwoReadings(text, factor, loose, strict)
+
+
+def _with_metres(factor: float, terms: list[Term], text: str) -> list[Term]:
     """W/mK is a thermal conductivity, µV/mK is per millikelvin, and ms-1 may be either kind."""
     if not any(term.symbol in _METRE_OR_MILLI for term in terms):
         return terms
@@ -175,11 +183,10 @@ def _with_metres(terms: list[Term], text: str) -> list[Term]:
         return terms  # A thermometer's self-heating, in mK/mW.
     names = {"mK": "millikelvin", "mk": "millikelvin", "m°C": "millikelvin", "ms": "millisecond"}
     with_prefixes = [replace(term, symbol=names.get(term.symbol, term.symbol)) for term in terms]
-    is_expansion = dimension in _dimensions(("1/K",))  # Nobody states a length per millikelvin as µm/mK.
-    raise _TwoReadings(text, _written(with_metres), _written(with_prefixes), is_tenable=not is_expansion)
+    raise _TwoReadings(text, factor, with_metres, with_prefixes)
 
 
-def _grouped(terms: list[Term], text: str) -> list[Term]:
+def _grouped(factor: float, terms: list[Term], text: str) -> list[Term]:
     """Laboratories write J/g K for J/(g K), but arithmetic makes it J K/g. The one that is a quantity counts."""
     if not any(term.trailing for term in terms):
         return terms
@@ -192,13 +199,14 @@ def _grouped(terms: list[Term], text: str) -> list[Term]:
         return terms
     quantities = _dimensions(_COMPOUND_QUANTITIES)
     if (below.dimension in quantities) == (above.dimension in quantities):
-        raise _TwoReadings(text, _written(terms), _written(by_arithmetic))
+        raise _TwoReadings(text, factor, terms, by_arithmetic)
     return terms if below.dimension in quantities else by_arithmetic
 
 
-def _written(terms: list[Term]) -> str:
+def _written(factor: float, terms: list[Term]) -> str:
     """In a spelling that has one meaning."""
-    above: list[str] = []
+    power_of_ten = round(math.log10(factor * math.prod(term.multiple**term.outer for term in terms)))
+    above = [f"1e{power_of_ten}"] if power_of_ten else []
     below: list[str] = []
     for term in terms:
         power = term.power * term.outer

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from metro.errors import InputError, quoted
 from metro.units.parser import parse_unit
+from metro.units.unit import Dimension
 
 RELATIVE_UNITS = ("%", "‰", "ppm", "ppb", "percent")
 _QUALIFIED = re.compile(r"(.*?) *\(?(?<![a-z])(?:(rel(?:ative)?)|abs(?:olute)?)\.?\)?", re.IGNORECASE)
@@ -15,11 +16,15 @@ _TRACE = 1e-6  # Beside a value in µmol/mol or a smaller unit, ppm and ppb are 
 
 @dataclass(frozen=True)
 class Reading:
-    """`unit` is the uncertainty's unit, without "rel" or "abs". A `remark` says which of two readings was taken."""
+    """`unit` is the uncertainty's unit, without "rel" or "abs". A `remark` says which of two readings was taken.
+
+    With `is_ambiguous`, the other reading is likely too.
+    """
 
     unit: str
     is_relative: bool
     remark: str | None = None
+    is_ambiguous: bool = False
 
 
 def reading_of(amount: float, amount_unit: str, value: float, value_unit: str) -> Reading:
@@ -30,22 +35,23 @@ def reading_of(amount: float, amount_unit: str, value: float, value_unit: str) -
             raise InputError(f"a relative uncertainty is in % or ppm, and this is in {quoted(qualified[1])}")
         return Reading(qualified[1], is_relative)
 
-    has_dimension = bool(parse_unit(value_unit).dimension)
+    dimension = parse_unit(value_unit).dimension
+    has_dimension = bool(dimension)
     if not (value or has_dimension):  # A relative correction, of which any fraction would be zero.
         return Reading(amount_unit, False)
     if amount_unit not in RELATIVE_UNITS:
-        is_plain_ratio = _is_ratio(amount_unit) and not _NAMED_FRACTION.search(amount_unit)  # Such as µm/m.
+        is_plain_ratio = _is_ratio(amount_unit, dimension) and not _NAMED_FRACTION.search(amount_unit)  # As µm/m.
         return Reading(amount_unit, is_plain_ratio and has_dimension)
     if _is_ratio(value_unit):
         return _of_a_fraction(amount, amount_unit, value, value_unit)
     if amount_unit != "%" and value_unit.startswith(amount_unit):  # In "0.5 ppm" of 11 ppm/K, the /K may be left out.
         remark = f"An uncertainty in {amount_unit} is read as relative to the value, and not as {value_unit}."
-        return Reading(amount_unit, True, remark)
+        return Reading(amount_unit, True, remark, is_ambiguous=True)
     return Reading(amount_unit, True)
 
 
-def _is_ratio(text: str) -> bool:
-    unit = parse_unit(text)
+def _is_ratio(text: str, expected: Dimension | None = None) -> bool:
+    unit = parse_unit(text, expected)
     return bool(text) and not unit.dimension and not unit.is_angle
 
 
@@ -53,6 +59,7 @@ def _of_a_fraction(amount: float, amount_unit: str, value: float, value_unit: st
     amount_scale = parse_unit(amount_unit).scale
     value_scale = parse_unit(value_unit).scale
     choice = f'write "{amount_unit} rel" for a fraction of the value, or "{amount_unit} abs" for a difference'
+    exceeds_the_value = amount * amount_scale > abs(value)  # As a difference, 2 % is far more than all of 250 ppm.
     if math.isclose(amount_scale, value_scale):
         if amount_unit == value_unit and amount_scale <= _TRACE:  # Nobody knows a trace to a millionth of itself.
             return Reading(amount_unit, False)
@@ -62,10 +69,11 @@ def _of_a_fraction(amount: float, amount_unit: str, value: float, value_unit: st
         is_relative = not (is_finer and (value_scale <= _TRACE or _NAMED_FRACTION.search(value_unit)))
     elif amount_scale < value_scale:
         is_relative = False
-    elif amount * amount_scale > abs(value):  # As a difference, 2 % would be far more than all of 250 ppm.
+    elif exceeds_the_value:
         is_relative = True
     else:
         raise InputError(f"an uncertainty in {amount_unit} of a value in {value_unit} is ambiguous; {choice}")
     taken = "relative" if is_relative else "absolute"
     remark = f"An uncertainty in {amount_unit} of a value in {value_unit} is read as {taken}; to be sure, {choice}."
-    return Reading(amount_unit, is_relative, remark)
+    is_beyond_doubt = exceeds_the_value if is_relative else value_scale <= _TRACE
+    return Reading(amount_unit, is_relative, remark, is_ambiguous=not is_beyond_doubt)

@@ -1,7 +1,6 @@
 """The symbols that laboratories use, which are read without remark, and those that have two meanings."""
 
 import math
-from dataclasses import replace
 
 from metro.units.unit import Unit, product
 
@@ -51,7 +50,7 @@ def _energy(joules: float) -> Unit:
 
 
 # Symbols, names, the prefixes that are in use with them, and the unit. Another prefix is more often a slip than
-# meant, as in "Mm" for "mm", and so gets a remark.
+# meant, as in "Mm" for "mm", and so is refused or gets a remark.
 _TABLE = (
     ("m", "metre meter", "f p n u m c d k", _unit(m=1)),
     ("g", "gram gramme", "p n u m k", _unit(1e-3, kg=1)),
@@ -147,9 +146,6 @@ def _laboratory_units() -> dict[str, Unit]:
             units |= {prefix_name + word: multiple for word in words}
     for symbol in ("g", "Pa", "Hz", "J", "Ω", "ohm", "Ohm"):  # A kelvin never runs into these, so K is a kilo.
         units["K" + symbol] = units["k" + symbol]
-    for symbol, name, scale in (("C", "coulomb", "°C"), ("F", "farad", "°F")):
-        remark = f"'{symbol}' is read as the {name}. Write {scale} for a temperature, or {name} to confirm."
-        units[symbol] = replace(units[symbol], remarks=(remark,))
     return units
 
 
@@ -165,7 +161,7 @@ AMBIGUOUS = {
     "mk": "the millikelvin (write mK) or a metre kelvin (write m K)",
     "mb": "the millibar (write mbar) or the millibarn (write millibarn)",
     "pa": "the pascal (write Pa) or per annum (write 1/year)",
-    "cp": "the centipoise (write cP) or the cup (write cup)",
+    "cp": "the centipoise (write cP) or the cup (write US_liquid_cup)",
     "ppt": "parts per thousand (write ‰) or per trillion (write 1e-12)",
     "RH": "a relative humidity in percent (write %RH) or as a fraction (write a bare number)",
     "Mpa": "the megapascal (write MPa) or the millipascal (write mPa)",

@@ -22,8 +22,8 @@ _CELSIUS = "°C"
 _FROM_TO = re.compile(r"\d[^\d]*?(?: to |\.\.+|…| [-–]) *[-+−]?\d|^[-−]?[\d.,]+[-–]\d")  # As in "4-20 mA".
 _MOST_OVERRANGE = 2  # Some meters read up to twice their nominal range.
 _OF_DECIBELS = (
-    "A percentage of a value in dB is read as a share of the number of decibels. If it is a share of the power or "
-    'the amplitude, state it in dB: 1 % is 0.043 dB of a power, and 0.086 dB of an amplitude. Else add "of reading".'
+    "a percentage of a value in dB is ambiguous. If it is a share of the power or the amplitude, state it in dB: "
+    '1 % is 0.043 dB of a power, and 0.086 dB of an amplitude. If it is a share of the number, add "of reading"'
 )
 OF_NOTHING = (
     "A share of the reading is zero, since the value is zero. "
@@ -70,7 +70,7 @@ def amount_of(written: object, indication: Indication) -> Amount:
         raise InputError(f'say what each share in {quoted(written)} is of: "% of reading" or "% of range"')
     remarks = [remark for term in terms for remark in term.remarks]
     if any(term.is_of_reading for term in terms):
-        remarks += _on_another_scale(terms, indication)
+        _require_one_scale(terms, indication)
     return Amount(
         size=math.fsum(term.size for term in terms),
         shown=min((term.shown for term in terms), key=lambda shown: shown[1]),
@@ -98,16 +98,15 @@ def in_unit_of_value(size: float, indication: Indication, remarks: tuple[str, ..
     return Amount(size, (indication.unit, parse_unit(indication.unit).scale), remarks)
 
 
-def _on_another_scale(terms: list[Amount], indication: Indication) -> list[str]:
+def _require_one_scale(terms: list[Amount], indication: Indication) -> None:
     """A data sheet that gives one term in °C means the reading in °C, which differs from that in K or °F."""
     own_zero = parse_unit(indication.unit).offset
-    units = [term.shown[0] for term in terms]
-    return [
-        f"A specification in {unit} has a share of a reading in {indication.unit}. "
-        f"If its data sheet means the reading in {unit}, state the value in {unit}."
-        for unit in units
-        if parse_unit(unit, dimension_of(indication.exact)).offset not in (0, own_zero)
-    ]
+    for unit, _ in (term.shown for term in terms):
+        if parse_unit(unit, dimension_of(indication.exact)).offset not in (0, own_zero):
+            raise InputError(
+                f"a specification in {unit} has a share of a reading in {indication.unit}, which is ambiguous; "
+                "state the value and the specification on the scale that the data sheet means"
+            )
 
 
 def _has_words(text: str, indication: Indication) -> bool:
@@ -199,8 +198,10 @@ def _range(word: str, indication: Indication) -> Amount:
         raise InputError("the range must be positive")
     # A span need not start at zero.
     if word.lower() != "span" and _displayed(indication) > _MOST_OVERRANGE * amount.size:
-        remark = f"A value is over twice its instrument’s range of {indication.range}. Check that range."
-        return replace(amount, remarks=(*amount.remarks, remark))
+        raise InputError(
+            f"the value is over twice its instrument’s range of {indication.range}; correct the range, "
+            'or write "of span" if it does not start at zero'
+        )
     return amount
 
 
@@ -209,6 +210,11 @@ def _plain(written: object, indication: Indication) -> Amount:
     exact = indication.exact
     number, written_unit = number_and_unit(written)
     reading = reading_of(number, written_unit, exact.value, indication.unit)
+    if reading.is_ambiguous:
+        raise InputError(
+            f'{quoted(written)} of a value in {indication.unit} is ambiguous; write "{number:g} {written_unit} rel" '
+            f'for a fraction of the value, or state a difference in {indication.unit}, followed by "abs"'
+        )
     remarks: tuple[str, ...] = (reading.remark,) if reading.remark else ()
     if not reading.is_relative:
         amount = _absolute(number, reading.unit, indication, f"the uncertainty {quoted(written)}")
@@ -217,7 +223,7 @@ def _plain(written: object, indication: Indication) -> Amount:
     if parse_unit(indication.unit).offset or not exact.value:
         raise InputError(f"{quoted(written)} of this value is ambiguous; state the uncertainty in {indication.unit}")
     if dimension_of(exact) == DECIBEL and reading.unit == written_unit and "/" not in written_unit:
-        remarks += (_OF_DECIBELS,)
+        raise InputError(_OF_DECIBELS)
     amount = in_unit_of_value(number * unit.scale * abs(exact.value), indication, unit.remarks + remarks)
     return replace(amount, is_bare_share=True)
 

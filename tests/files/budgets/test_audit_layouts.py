@@ -350,8 +350,8 @@ def test_the_shared_cases(shared, name):
 @pytest.mark.parametrize(
     ("table", "remark"),
     [
-        ("Source,u\na,0.300 ton\nb,363 kg\nCombined,454 kg\n", "'ton' is read as ton, which is 907.185 kg"),
-        ("Source,u (Mm)\na,0.30\nb,0.40\nCombined,0.50\n", "'Mm' is read as megameter"),
+        ("Source,u\na,3.00 slug\nb,58.4 kg\nCombined,73.0 kg\n", "'slug' is read as slug, which is 14.5939 kg"),
+        ("Source,u (yd)\na,0.30\nb,0.40\nCombined,0.50\n", "'yd' is read as yard"),
         ("Source,u\na,0.30 mil\nb,0.40 mil\nCombined,0.50 mil\n", "'mil' is not converted: 'mil' is ambiguous"),
     ],
 )

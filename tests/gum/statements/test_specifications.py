@@ -74,10 +74,11 @@ def test_what_is_unclear_is_refused(value, text, more, message):
         half_width(value, text, **more)
 
 
-@pytest.mark.parametrize(
-    ("value", "text", "more", "message"),
-    [("0 V", "0.003 % + 60 uV", {}, "name the reading"), ("80 V", "1 % of range", METER, "over twice")],
-)
-def test_a_term_that_may_be_too_small_warns(value, text, more, message):
-    with pytest.warns(metro.MetroWarning, match=message):
-        half_width(value, text, **more)
+def test_a_share_of_a_value_of_zero_warns():
+    with pytest.warns(metro.MetroWarning, match="name the reading"):
+        half_width("0 V", "0.003 % + 60 uV")
+
+
+def test_a_value_far_beyond_its_range_is_refused():
+    with pytest.raises(metro.InputError, match="over twice"):
+        half_width("80 V", "1 % of range", **METER)

@@ -65,14 +65,15 @@ def test_a_refusal_names_the_cause(tmp_path, value, text, more, cause):
 
 
 @pytest.mark.parametrize(
-    ("value", "text", "warning"),
+    ("value", "text", "cause"),
     [
-        ("77 K", "0.15 °C + 0.2 % of reading", "state the value in °C"),
-        ("0.3 dB", "2 %", "share of the number of decibels"),
+        ("77 K", "0.15 °C + 0.2 % of reading", "scale that the data sheet means"),
+        ("0.3 dB", "2 %", "value in dB is ambiguous"),
     ],
 )
-def test_a_share_that_may_be_of_something_larger_warns(tmp_path, value, text, warning):
-    assert warning in first_row(tmp_path, value, text)[1]
+def test_a_share_that_may_be_of_something_larger_is_refused(tmp_path, value, text, cause):
+    with pytest.raises(metro.InputError, match=cause):
+        first_row(tmp_path, value, text)
 
 
 def test_a_relative_error_is_not_added_to_a_level_as_decibels(tmp_path):
