@@ -71,3 +71,27 @@ def test_inverse_calibration(run, tmp_path):
     (tmp_path / "c.toml").write_text(text.replace("(signal - cal_intercept) / cal_slope", "cal_inverse(signal)"))
     (result,) = json.loads(run("budget", tmp_path / "c.toml", "--json").out)["results"]
     assert (result["value"], result["standard_uncertainty"], result["dof"]) == approx((2.490, 0.102, 4), abs=0.0005)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("celsius-product", "Write a difference in K"),
+        ("inverted-by-hand", "write cal_inverse(y)"),
+        ("equal-readings", "`resolution`"),
+        ("ton", "tonne, short_ton or long_ton"),
+    ],
+)
+def test_defaults_that_are_refused(run, name, cause):
+    done = run("budget", CASES / "defaults" / f"{name}.toml")
+    assert (done.status, done.out) == (2, "") and cause in done.err
+
+
+def test_defaults_that_are_put_right(run):
+    def stated(name, *options):
+        return json.loads(run("budget", CASES / "defaults" / f"{name}.toml", "--json", *options).out)["results"][0]
+
+    assert stated("cosine-error")["interval"] == approx([0, 6.3], abs=0.05)
+    assert stated("stated-dof", "--monte-carlo")["monte_carlo"]["interval"] == approx([9.9682, 10.0318], abs=2e-4)
+    assert "70 % at 1 degree" in stated("stated-k")["warnings"][0]
+    assert stated("line-misfit")["expanded_uncertainty"] == approx(0.427, abs=0.001)

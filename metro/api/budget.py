@@ -19,7 +19,7 @@ from metro.report.budget.summary_page import Summary
 
 def read_budgets(path: str | os.PathLike[str]) -> dict[str, Budget]:
     """The budget of each measurand in a budget file, by name."""
-    library = Library(for_monte_carlo=True)
+    library = Library()
     file = library.read(Path(path))
     for warning in library.warnings():
         warnings.warn(warning, MetroWarning, stacklevel=2)

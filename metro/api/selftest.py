@@ -59,12 +59,13 @@ def _budget_checks(folder: Path, example: dict[str, Any]) -> Iterator[Check]:
     for key, (published, tolerance) in example["results"].items():
         name, what = key.split(" ", 1)
         budget = budgets[name]
+        linear = budget.first_order
         found = {
-            "value": ("value", budget.value),
-            "u": ("standard uncertainty", budget.standard_uncertainty),
-            "dof": ("degrees of freedom", budget.dof),
-            "k": ("coverage factor", budget.coverage_factor),
-            "U": ("expanded uncertainty", budget.expanded_uncertainty),
+            "value": ("value", linear.value),
+            "u": ("standard uncertainty", linear.standard_uncertainty),
+            "dof": ("degrees of freedom", linear.dof),
+            "k": ("coverage factor", linear.coverage_factor),
+            "U": ("expanded uncertainty", linear.expanded_uncertainty),
             **{
                 f"r {other}": (f"correlation with {other}", budget.correlation(each) or 0.0)
                 for other, each in budgets.items()

@@ -1,6 +1,6 @@
 """metro budget, metro cmc, metro audit and metro selftest"""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -81,7 +81,9 @@ def budget(
     if temperature and not of_a_campaign:
         raise InputError("--temperature is for a campaign; choose a budget file's result with --measurand")
     budgets = _of_a_campaign(file, sampled, temperature) if of_a_campaign else _of_a_file(file, sampled, measurand)
-    write_sheets(budgets.title, budgets.sheets, layout, out or [], budgets.inputs, budgets.summary)
+    findings = tuple(budgets.warnings) if of_a_campaign else ()
+    exported = [replace(sheet, findings=findings) for sheet in budgets.sheets]
+    write_sheets(budgets.title, exported, layout, out or [], budgets.inputs, budgets.summary)
     if json:
         typer.echo(budgets_json(budgets.title, budgets.sheets, budgets.warnings), nl=False)
     else:
@@ -120,10 +122,11 @@ def _sweep(file: Path, measurand: str | None, out: list[Path], json: bool) -> No
 
 def _of_a_file(file: Path, sampled: tuple[int | None, int | None] | None, measurand: str | None) -> _Budgets:
     from metro.files.budgets.budget_file import Library
+    from metro.gum.budget import judged_by
     from metro.gum.monte_carlo.propagation import monte_carlo
     from metro.report.budget.sheet import sheet_of
 
-    library = Library(for_monte_carlo=bool(sampled))
+    library = Library()
     budget_file = library.read(file)
     if measurand and measurand not in budget_file.budgets:
         raise InputError(f"--measurand: {file} has no '{measurand}'; {suggest(measurand, budget_file.budgets)}")
@@ -132,9 +135,9 @@ def _of_a_file(file: Path, sampled: tuple[int | None, int | None] | None, measur
     if sampled:
         with located(file):
             runs = monte_carlo(budgets, *sampled)
-        sheets = list(map(sheet_of, budgets, runs))
-        for sheet, run in zip(sheets, runs, strict=True):
-            warnings += [f"{sheet.name}: {warning}" for warning in run.warnings]
+            sheets = list(map(sheet_of, map(judged_by, budgets, runs), runs))
+        of_cited_files = warnings[len(budget_file.warnings) :]
+        warnings = [f"{sheet.name}: {warning}" for sheet in sheets for warning in sheet.warnings] + of_cited_files
     else:
         sheets = list(map(sheet_of, budgets))
     chosen = [sheet for sheet in sheets if not measurand or sheet.name == measurand]

@@ -1,24 +1,29 @@
 """The uncertainty budget of one measurand (GUM 5 and 6)."""
 
+import copy
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cached_property
 
 from metro.errors import InputError, MetroWarning
+from metro.gum.budget_checks import require_a_temperature, require_resolutions, shortfall_of_k, with_harmful_rounding
 from metro.gum.budget_table import subtotals_last, table_lines
-from metro.gum.budget_warnings import warnings_of
 from metro.gum.correlation import Pair, combined, correlation, gather
 from metro.gum.coverage import (
     USUAL_PROBABILITY,
     coverage_factor,
+    coverage_probability,
     dominant_pair,
     dominant_rectangle,
     effective_dof,
     trapezoid_factor,
 )
-from metro.gum.linear_propagation import Definition, Propagation, Row, propagation_of
+from metro.gum.linear_propagation import Definition, Figures, Propagation, Row, propagation_of
+from metro.gum.monte_carlo.choice import Choice, choice_for
 from metro.gum.monte_carlo.linearity import has_values_nearby
 from metro.gum.monte_carlo.propagation import MonteCarlo, monte_carlo
 from metro.gum.quantity import (
@@ -32,9 +37,11 @@ from metro.gum.quantity import (
     celsius_zeros_in,
     dimension_error,
     dimension_of,
+    in_kelvin,
     last_step_of,
     nested,
     nests_of,
+    notes_of,
     paths_of,
     sensitivities_of,
     singularity_of,
@@ -49,8 +56,10 @@ __all__ = ["Budget", "Propagation", "Row", "propagation_of"]
 _DEEPEST = 8  # Levels of subtotals; a longer chain keeps its outer and innermost ones.
 _INNERMOST_KEPT = 2  # An input and its source.
 _LARGEST_K = 1000
+_MOST_COVERAGE = 0.9999
 _HUMIDITY = "%RH"
 _MOST_CELSIUS_ZEROS = 1.5  # A temperature holds the scale's zero once, and a sum of two holds it twice.
+_IS_QUIET = ContextVar("is_quiet", default=False)
 
 
 class Budget(Tabular):
@@ -60,6 +69,9 @@ class Budget(Tabular):
     probability; without it k is 2, or Student's t below 20 effective degrees of freedom. `k` fixes the
     coverage factor, and `distribution="rectangular"` takes it from a dominant rectangular term, or
     `"trapezoidal"` from two.
+
+    The result is that of first order, which `first_order` always holds. Where that fails, the result is Monte Carlo's,
+    and `method` says so. The `interval` then need not be symmetric, and U reaches its farther end.
     """
 
     def __init__(
@@ -75,7 +87,7 @@ class Budget(Tabular):
         _announce: bool = True,
         _definitions: tuple[Definition, ...] = (),
     ) -> None:
-        if coverage is not None and not 0.5 <= coverage <= 0.9999:
+        if coverage is not None and not 0.5 <= coverage <= _MOST_COVERAGE:
             raise InputError(f"coverage is a probability from 0.5 to 0.9999, such as 0.95, and this is {coverage:g}")
         self.name = name
         result = as_quantity(result)
@@ -87,7 +99,9 @@ class Budget(Tabular):
         reported = _reporting_unit(name, result, unit)
         for remark in reported.remarks:
             result = with_note(result, remark)
-        self.value = (result.value - reported.offset) / reported.scale
+        result = with_harmful_rounding(result, reported)
+        if unit == "K":
+            result = in_kelvin(result)
         sensitivities = {source: c / reported.scale for source, c in sensitivities_of(result).items()}
         components = {source: self._component(source, c) for source, c in sensitivities.items()}
         inherited_paths = paths_of(result)
@@ -101,6 +115,7 @@ class Budget(Tabular):
             correlations=gather(list(correlations), nests_of(result)),
             paths={source: inherited_paths.get(source, source.path) for source in ordered},
             coverage=coverage,
+            probability=_probability(coverage, k),
             distribution=distribution,
             fixed_factor=k is not None or distribution is not None,
             unit_was_stated=unit is not None,
@@ -109,24 +124,65 @@ class Budget(Tabular):
         singularity = singularity_of(result)
         if singularity and not has_values_nearby(result, self._propagation.correlations):
             raise InputError(f"{singularity}, and the model has no value for some likely inputs")
-        self.standard_uncertainty = combined(components, self._propagation.correlations)
-        self.dof = effective_dof(components, self._propagation.correlations)
-        self.coverage_factor = self._factor(k, distribution)
-        self.expanded_uncertainty = self.coverage_factor * self.standard_uncertainty
-        if _announce:
+        value = (result.value - reported.offset) / reported.scale
+        standard = combined(components, self._propagation.correlations)
+        dof = effective_dof(components, self._propagation.correlations)
+        factor = self._factor(k, distribution, standard, dof)
+        expanded = factor * standard
+        self.first_order = Figures(value, standard, dof, factor, expanded, (value - expanded, value + expanded))
+        if _announce and not _IS_QUIET.get():
             for warning in self.warnings:
                 warnings.warn(f"{name}: {warning}", MetroWarning, stacklevel=2)
+
+    @cached_property
+    def _choice(self) -> Choice:
+        """It is made when first needed, since an intermediate result is never stated."""
+        require_resolutions(self._propagation)
+        return choice_for(self)
+
+    @property
+    def method(self) -> str:
+        return "monte-carlo" if self._choice.run else "first-order"
+
+    @property
+    def value(self) -> float:
+        return self._choice.figures.value
+
+    @property
+    def standard_uncertainty(self) -> float:
+        return self._choice.figures.standard_uncertainty
+
+    @property
+    def dof(self) -> float:
+        return self._choice.figures.dof
+
+    @property
+    def coverage_factor(self) -> float:
+        return self._choice.figures.coverage_factor
+
+    @property
+    def expanded_uncertainty(self) -> float:
+        return self._choice.figures.expanded_uncertainty
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self._choice.figures.interval
 
     @cached_property
     def result(self) -> Quantity:
         """The measurand as an input to another budget, where its rows appear under one subtotal."""
         paths = {source: _shortened((self.name, *path)) for source, path in self._propagation.paths.items()}
-        return nested(self._propagation.quantity, Nest(paths, self._propagation.correlations))
+        quantity = self._propagation.quantity
+        is_linearised = any(nest.is_linearised for nest in nests_of(quantity))
+        return nested(quantity, Nest(paths, self._propagation.correlations, is_linearised))
 
-    @cached_property
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons not to rely on this first-order result."""
-        return tuple(warnings_of(self))
+        """What a reader of the result must be told. Every export carries them."""
+        found = (*sorted(notes_of(self._propagation.quantity)), *self._choice.warnings)
+        if not self._choice.run and (shortfall := shortfall_of_k(self)):
+            return (*found, f"k = {self.coverage_factor:g} {shortfall}.")
+        return found
 
     def monte_carlo(self, trials: int | None = None, *, seed: int | None = None) -> MonteCarlo:
         """Propagate the distributions (JCGM 101). With no number of trials, until the result is stable."""
@@ -136,17 +192,19 @@ class Budget(Tabular):
         return run
 
     def correlation(self, other: "Budget") -> float | None:
-        """The correlation coefficient with another measurand; None if either has no uncertainty."""
+        """The correlation coefficient with another measurand; None unless both have a first-order uncertainty."""
+        if stated_run(self) or stated_run(other):
+            return None
         correlations = gather((), nests_of(self.result) + nests_of(other.result))
         return correlation(self._propagation.components, propagation_of(other).components, correlations)
 
     def __repr__(self) -> str:
         return f"<Budget {self.name}: {self.value:.9g}, u = {self.standard_uncertainty:.3g} {self.unit}>"
 
-    def _factor(self, k: float | None, distribution: str | None) -> float:
+    def _factor(self, k: float | None, distribution: str | None, standard: float, dof: float) -> float:
         propagation = self._propagation
         if distribution == "trapezoidal":
-            pair = dominant_pair(propagation.components, self.standard_uncertainty, propagation.correlations)
+            pair = dominant_pair(propagation.components, standard, propagation.correlations)
             if k is not None or not pair:
                 raise InputError(
                     f'{self.name} can be taken as "trapezoidal" only with no k, and if two independent rectangular '
@@ -155,7 +213,7 @@ class Budget(Tabular):
             first, second = (propagation.components[source] for source in pair)
             return trapezoid_factor(first, second, propagation.coverage or USUAL_PROBABILITY)
         if distribution is not None:
-            dominant = dominant_rectangle(propagation.components, self.standard_uncertainty)
+            dominant = dominant_rectangle(propagation.components, standard)
             if distribution != "rectangular" or k is not None or dominant is None:
                 raise InputError(
                     f'{self.name} can be taken as "rectangular" only with no k, and if one rectangular term is over '
@@ -164,7 +222,7 @@ class Budget(Tabular):
             # A rectangle's half-width is √3 u, and the fraction p of it holds the probability p.
             return (propagation.coverage or USUAL_PROBABILITY) * math.sqrt(3)
         if k is None:
-            return coverage_factor(self.dof, propagation.coverage)
+            return coverage_factor(dof, propagation.coverage)
         if not 0 < k < _LARGEST_K:
             raise InputError(f"k must be positive, and this is {k:g}")
         return float(k)
@@ -197,7 +255,38 @@ class Budget(Tabular):
                 }
             )
         records.append({"source": self.name, "contribution": self.standard_uncertainty, "dof": self.dof})
+        if self.warnings:
+            records[-1]["warnings"] = " ".join(self.warnings)
         return records
+
+
+@contextmanager
+def unannounced() -> Iterator[None]:
+    """Budgets that are made in this block seek no warnings, and so run no trials, until they are asked."""
+    token = _IS_QUIET.set(True)
+    try:
+        yield
+    finally:
+        _IS_QUIET.reset(token)
+
+
+def stated_run(budget: Budget) -> MonteCarlo | None:
+    """The run whose result the budget states; None if it states that of first order."""
+    return budget._choice.run  # noqa: SLF001 (It is no part of the public interface.)
+
+
+def judged_by(budget: Budget, run: MonteCarlo) -> Budget:
+    """The same budget, whose stated result takes account of a run that the user asked for."""
+    judged = copy.copy(budget)
+    judged._choice = choice_for(budget, run)  # noqa: SLF001 (Likewise.)
+    return judged
+
+
+def _probability(coverage: float | None, k: float | None) -> float:
+    """A stated k above 2 asks for more than the usual 95 %: what it would cover of a normal distribution."""
+    if k is not None and k > 2:
+        return min(round(coverage_probability(math.inf, k), 4), _MOST_COVERAGE)
+    return coverage or USUAL_PROBABILITY
 
 
 def _shortened(path: tuple[str, ...]) -> tuple[str, ...]:
@@ -223,11 +312,12 @@ def _reporting_unit(name: str, result: Quantity, text: str | None) -> Unit:
             result,
         )
     zeros = celsius_zeros_in(result)
-    if zeros is None:
-        return unit
-    if zeros > _MOST_CELSIUS_ZEROS:
+    if zeros is not None and zeros > _MOST_CELSIUS_ZEROS:
         raise InputError(
             f"{name} adds temperatures in °C, each of which counts from absolute zero; write corrections in K"
         )
-    is_difference = zeros < CELSIUS_SLACK
-    return replace(unit, offset=0.0) if is_difference else unit
+    if zeros is not None and zeros < CELSIUS_SLACK:  # A difference.
+        return replace(unit, offset=0.0)
+    if unit.offset:
+        require_a_temperature(name, result)
+    return unit

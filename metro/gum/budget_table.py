@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from metro.gum.correlation import NO_VARIANCE, normalised, variance_parts
 from metro.gum.coverage import dof_groups
 from metro.gum.linear_propagation import Linear, Propagation, Row, propagation_of
 from metro.gum.quantity import Correlations
 from metro.gum.source import UNBOUNDED, Source, half_width_divisor
+
+BEYOND_FIRST_ORDER = "Beyond first order"
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,21 @@ def table_lines(budget: Linear, unit: str, scale: float = 1.0, *, correlated_apa
     propagation = propagation_of(budget)
     walk = _Walk(propagation, unit, scale, correlated_apart)
     walk.add(propagation.rows, depth=0, parent=None)
-    return walk.lines
+    linear, stated = budget.first_order.standard_uncertainty, budget.standard_uncertainty
+    if linear == stated or not stated:
+        return walk.lines
+    return _with_remainder(walk.lines, (linear / stated) ** 2, stated * scale, unit)
+
+
+def _with_remainder(lines: list[TableLine], linear_share: float, standard: float, unit: str) -> list[TableLine]:
+    """A last line holds the part of Monte Carlo's variance that first order does not account for."""
+    lines = [replace(line, share=line.share * linear_share) for line in lines]
+    if linear_share >= 1:
+        return lines
+    share = 1 - linear_share
+    size = standard * math.sqrt(share)
+    term = Term(size, unit, distribution="", divisor=1.0, sensitivity=1.0, group=0)
+    return [*lines, TableLine(len(lines), None, 0, BEYOND_FIRST_ORDER, "", (), None, term, size, share, math.inf)]
 
 
 class _Walk:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from scipy.special import ndtr, ndtri, stdtrit
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from metro.gum.correlation import NO_VARIANCE, Components, linked_groups, normalised, variance_parts
 from metro.gum.quantity import Correlations
@@ -46,11 +46,21 @@ def coverage_factor(dof: float, probability: float | None = None) -> float:
 
     With no probability asked for it is 2, or t at the same 95.45 % below 20 degrees of freedom.
     """
-    whole = math.inf if dof > AS_GOOD_AS_INFINITE else max(math.floor(dof + _SLACK), 1)
+    whole = whole_dof(dof)
     if probability is None and whole >= FEW_DEGREES_OF_FREEDOM:
         return 2.0
     quantile = (1 + (probability or TWO_SIGMA)) / 2
     return float(ndtri(quantile) if math.isinf(whole) else stdtrit(whole, quantile))
+
+
+def coverage_probability(dof: float, k: float) -> float:
+    """What a coverage factor covers: the inverse of `coverage_factor`."""
+    whole = whole_dof(dof)
+    return float(2 * (ndtr(k) if math.isinf(whole) else stdtr(whole, k)) - 1)
+
+
+def whole_dof(dof: float) -> float:
+    return math.inf if dof > AS_GOOD_AS_INFINITE else max(math.floor(dof + _SLACK), 1)
 
 
 def dominant_rectangle(components: Components, total: float) -> Source | None:

@@ -44,12 +44,12 @@ class Expression:
     def names(self) -> set[str]:
         return {step if isinstance(step, str) else step.name for step in self.steps if isinstance(step, str | _Call)}
 
-    def quotients(self) -> Iterator[tuple["Expression", "Expression"]]:
-        """The numerator and the denominator of each division."""
+    def operands_of(self, *operations: Operation) -> Iterator[tuple["Expression", "Expression"]]:
+        """The left and the right operand of each of these binary operations, the innermost first."""
         for at, step in enumerate(self.steps):
-            if step is DIVIDE:
-                denominator = self._operand_before(at)
-                yield self._operand_before(at - len(denominator.steps)), denominator
+            if step in operations:
+                right = self._operand_before(at)
+                yield self._operand_before(at - len(right.steps)), right
 
     def _operand_before(self, end: int) -> "Expression":
         start, lacking = end, 1

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from metro.gum.correlation import combined
 from metro.gum.coverage import effective_dof
@@ -48,6 +48,7 @@ class Propagation:
     correlations: Correlations
     paths: dict[Source, tuple[str, ...]]  # The names above each source, from the outermost subtotal to its own row.
     coverage: float | None  # The probability that was asked for.
+    probability: float  # That of Monte Carlo's intervals.
     distribution: str | None  # "rectangular" or "trapezoidal", if k is that of dominant rectangular terms.
     fixed_factor: bool  # Whether k is independent of the degrees of freedom.
     unit_was_stated: bool
@@ -84,16 +85,27 @@ class Propagation:
         return tuple(rows)
 
 
+class Figures(NamedTuple):
+    """A result in the measurand's unit, by first order or by Monte Carlo."""
+
+    value: float
+    standard_uncertainty: float
+    dof: float
+    coverage_factor: float
+    expanded_uncertainty: float
+    interval: tuple[float, float]
+
+
 class Linear(Protocol):
     """A budget, as the modules that `Budget` itself imports know it."""
 
     name: str
     unit: str
-    value: float
-    standard_uncertainty: float
-    dof: float
-    coverage_factor: float
+    first_order: Figures
     _propagation: Propagation
+
+    @property
+    def standard_uncertainty(self) -> float: ...
 
     @property
     def result(self) -> Quantity: ...

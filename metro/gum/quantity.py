@@ -18,14 +18,16 @@ from metro.units import DECIBEL, Dimension, Unit, parse_unit, si_symbol, split_q
 Correlations = dict[Source, dict[Source, float]]  # Each pair stands both ways round.
 LARGEST_NUMBER = 1e300  # It leaves room for sums below the largest float.
 CELSIUS_SLACK = 1e-9  # For rounding error in a count of the Celsius scale's zeros, as in a mean of three.
+COLDEST_FROM_KELVIN = 200  # K. A smaller amount in K may well be a difference.
 _SUMS = (ADD, SUBTRACT, NEGATE)
 _LOG10 = FUNCTIONS["log10"]
 _MOST_NAMED = 10
 _LARGEST_COUNT = 1e9  # A smaller whole number is taken as meant. A larger one may have lost its decimals.
 _MOST_UNEXPANDED = 200  # The package expands a shared term once per use, which can take exponential time.
-_CELSIUS_NOTE = (
-    "A temperature in °C is multiplied or passed to a function, where it counts from absolute zero. "
-    "If it is a difference, write it in K."
+_CELSIUS_IN_A_PRODUCT = (
+    "a temperature in °C is multiplied or passed to a function, where it could count from 0 °C or from absolute zero. "
+    "Write a difference in K, or subtract a reference temperature in °C. To count from absolute zero, write the "
+    'temperature in K, or take it through an intermediate result with unit = "K"'
 )
 
 
@@ -35,6 +37,7 @@ class Nest:
 
     paths: dict[Source, tuple[str, ...]]
     correlations: Correlations
+    is_linearised: bool = False  # Whether only the first-order error is handed on, as it is to a campaign.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +56,7 @@ class Quantity:
     _rounding: float = 0.0  # A bound on what floating-point arithmetic has added to its value.
     _singularity: str | None = None  # Which step has no derivative. Its sensitivities then leave that step out.
     _is_level: bool = False  # Whether it is a pure number with a term such as 20 log10(ratio), and so may be in dB.
+    _in_kelvin: bool = False  # Whether it was restated in K, so that no product of it is ambiguous.
 
     def __deepcopy__(self, memo: object) -> "Quantity":
         return self  # It cannot change, and a copy must keep the same errors.
@@ -131,6 +135,19 @@ def celsius_zeros_in(quantity: Quantity) -> float | None:
     return quantity._celsius
 
 
+def is_in_kelvin(quantity: Quantity) -> bool:
+    return quantity._in_kelvin
+
+
+def in_kelvin(quantity: Quantity) -> Quantity:
+    return replace(quantity, _in_kelvin=True)
+
+
+def difference(first: Quantity, second: Quantity) -> Quantity:
+    """Of two values of one kind, on whichever temperature scales they were stated."""
+    return replace(first - second, _celsius=None)
+
+
 def dimension_error(complaint: str, *quantities: Quantity) -> InputError:
     """Dimensions that do not fit often come from a doubtful unit, so the complaint says how any was read."""
     notes = sorted({note for quantity in quantities for note in quantity._notes})
@@ -143,6 +160,11 @@ def notes_of(quantity: Quantity) -> frozenset[str]:
 
 def rounding_of(quantity: Quantity) -> float:
     return quantity._rounding
+
+
+def with_rounding_as(quantity: Quantity, source: Source) -> Quantity:
+    """Its rounding error becomes a source, so that no further budget counts it again."""
+    return replace(quantity + error_of(source, quantity._dimension), _rounding=0.0, _is_level=quantity._is_level)
 
 
 def singularity_of(quantity: Quantity) -> str | None:
@@ -179,7 +201,7 @@ def with_note(quantity: Quantity, note: str) -> Quantity:
 
 def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
     """Its first-order error alone, as a pure number of value zero, with the rows that `nest` gives it."""
-    return Quantity(0.0, (), quantity._error, (nest,))
+    return Quantity(0.0, (), quantity._error, (replace(nest, is_linearised=True),))
 
 
 def apply(operation: Operation, *given: Operand) -> Quantity:
@@ -206,12 +228,16 @@ def apply(operation: Operation, *given: Operand) -> Quantity:
     is_linear = _is_linear(operation, uncertain)
     is_curved = any(uncertain) and (not is_linear or any(operand._step for operand in operands))
     step = (operation, operands) if is_curved else None
-    celsius, notes = _celsius_and_notes(operation, operands, slopes, is_linear)
+    celsius = _celsius_zeros(operation, operands, slopes, is_linear)
+    kelvin = _counts_from_absolute_zero(operation, operands, celsius)
+    notes = frozenset[str]().union(*(operand._notes for operand in operands))
     rounding = _chained_rounding(operation, operands, slopes, value)
     singularity = _singularity(operation, operands, slopes)
     nests = _joined_nests(operands)
     is_level = not dimension and _gives_a_level(operation, operands)
-    return Quantity(value, dimension, error, nests, step, celsius, notes, unexpanded, rounding, singularity, is_level)
+    return Quantity(
+        value, dimension, error, nests, step, celsius, notes, unexpanded, rounding, singularity, is_level, kelvin
+    )
 
 
 def as_decibels(level: Quantity) -> Quantity:
@@ -301,23 +327,28 @@ def _joined_nests(operands: tuple[Quantity, ...]) -> tuple[Nest, ...]:
     return nests
 
 
-def _celsius_and_notes(
+def _celsius_zeros(
     operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], is_linear: bool
-) -> tuple[float | None, frozenset[str]]:
-    """Sums and means of Celsius temperatures keep count of the scale's zero; anything else gets a note."""
-    notes = frozenset[str]().union(*(operand._notes for operand in operands))
+) -> float | None:
+    """Sums and means of Celsius temperatures keep count of the scale's zero. Any other step loses count."""
     zeros = [
         slope * operand._celsius
         for operand, slope in zip(operands, slopes, strict=True)
         if operand._celsius is not None
     ]
-    if not zeros:
-        return None, notes
-    if operation in _SUMS or (is_linear and _scales_a_temperature(operation, operands)):
-        return math.fsum(zeros), notes
-    if any(abs(operand._celsius or 0) > CELSIUS_SLACK for operand in operands):
-        notes |= {_CELSIUS_NOTE}
-    return None, notes
+    if zeros and (operation in _SUMS or (is_linear and _scales_a_temperature(operation, operands))):
+        return math.fsum(zeros)
+    return None
+
+
+def _counts_from_absolute_zero(operation: Operation, operands: tuple[Quantity, ...], zeros: float | None) -> bool:
+    """A step that loses count of the Celsius `zeros` is refused, unless each such temperature was stated in K."""
+    in_celsius = [operand for operand in operands if abs(operand._celsius or 0) > CELSIUS_SLACK]
+    are_in_kelvin = all(operand._in_kelvin for operand in in_celsius)
+    if zeros is None and not are_in_kelvin:
+        raise InputError(_CELSIUS_IN_A_PRODUCT)
+    has_one_in_kelvin = any(operand._celsius is None and operand.value >= COLDEST_FROM_KELVIN for operand in operands)
+    return bool(zeros) and (are_in_kelvin or (operation is SUBTRACT and has_one_in_kelvin))  # As in 300 K − 20 °C.
 
 
 def _scales_a_temperature(operation: Operation, operands: tuple[Quantity, ...]) -> bool:

@@ -73,6 +73,11 @@ class Uncertainty:
     def standard(self) -> float:
         return self.stated / self.divisor
 
+    @property
+    def is_student(self) -> bool:
+        """JCGM 101, 6.4.9.7: a normal distribution whose uncertainty has finite degrees of freedom is Student's t."""
+        return self.distribution in UNBOUNDED and self.dof < math.inf
+
 
 @dataclass(frozen=True, eq=False)
 class Source:

@@ -57,12 +57,14 @@ class Observed:
             return observed
         first = observed.values[0]
         unwrapped = [first + math.remainder(angle - first, math.tau) for angle in observed.values]
-        if np.ptp(unwrapped) < _WIDEST_ANGLES:
-            remark = "Readings of an angle pass the end of the scale, and are moved by whole turns to the first."
-            observed = replace(observed, values=unwrapped)
-        else:
-            remark = "Readings of an angle differ by over half a turn, so their mean depends on where the scale ends."
-        return replace(observed, unit=replace(observed.unit, remarks=(*observed.unit.remarks, remark)))
+        if np.ptp(unwrapped) >= _WIDEST_ANGLES:
+            raise InputError(
+                "readings of an angle differ by over half a turn, so their mean depends on where the scale ends; "
+                "check them, or state a `value` and its uncertainty"
+            )
+        remark = "Readings of an angle pass the end of the scale, and are moved by whole turns to the first."
+        unit = replace(observed.unit, remarks=(*observed.unit.remarks, remark))
+        return replace(observed, values=unwrapped, unit=unit)
 
     @property
     def average(self) -> float:

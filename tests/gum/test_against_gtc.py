@@ -62,7 +62,7 @@ def by_gtc(model, inputs):
 
 def compare(model, ours, theirs, correlations=()):
     result = parse(text(model)).evaluate(dict(zip(NAMES, ours, strict=True)), {})
-    budget = metro.Budget(result, correlations=correlations, _announce=False)
+    budget = metro.Budget(result, correlations=correlations, _announce=False).first_order
     expected = by_gtc(model, dict(zip(NAMES, theirs, strict=True)))
     assume(expected.u > 1e-9)
     assert (budget.value, budget.standard_uncertainty) == approx((expected.x, expected.u), rel=1e-6)

@@ -1,6 +1,5 @@
 """Calibration curves against GTC, NumPy, SciPy and published examples. Points that are not published are simulated."""
 
-import json
 import math
 
 import numpy as np
@@ -9,6 +8,7 @@ from GTC import get_correlation
 from GTC import type_a as gtc
 from pytest import approx
 from scipy.optimize import brentq, least_squares
+from scipy.stats import chi2
 from scipy.stats import t as student
 from support import ROOT, budget_file, read
 
@@ -37,10 +37,16 @@ def value_and_u(quantity):
     return budget.value, budget.standard_uncertainty
 
 
-def assert_agrees_with_gtc(curve, fit):
+def enlargement(chi_squared, dof):
+    """Birge's ratio, where the points do not bear out their stated uncertainties."""
+    return math.sqrt(chi_squared / dof) if chi2.sf(chi_squared, dof) < 0.05 else 1.0
+
+
+def assert_agrees_with_gtc(curve, fit, *, is_stated=True):
     a, b = fit.a_b
-    assert value_and_u(curve.slope) == approx((b.x, b.u), rel=1e-6)
-    assert Budget(curve.intercept).standard_uncertainty == approx(a.u, rel=1e-6)
+    factor = enlargement(fit.ssr, fit.N - 2) if is_stated else 1.0
+    assert value_and_u(curve.slope) == approx((b.x, factor * b.u), rel=1e-6)
+    assert Budget(curve.intercept).standard_uncertainty == approx(factor * a.u, rel=1e-6)
     # GTC's search for the slope ends at 5e-8 of it, which is more than 1e-6 of an intercept near zero.
     assert curve.intercept.value == approx(a.x, abs=1e-6 * abs(b.x))
     assert Budget(curve.intercept).correlation(Budget(curve.slope)) == approx(get_correlation(a, b), rel=1e-6)
@@ -51,7 +57,7 @@ def test_weighted_and_total_least_squares_agree_with_gtc(seed):
     x, y, ux, uy = (column.tolist() for column in simulated(seed))
     assert_agrees_with_gtc(calibration_curve("c", x, y, y_standard=uy), gtc.line_fit_wls(x, y, uy))
     relative = calibration_curve("c", x, y, weights=np.array(uy) ** -2)
-    assert_agrees_with_gtc(relative, gtc.line_fit_rwls(x, y, uy))
+    assert_agrees_with_gtc(relative, gtc.line_fit_rwls(x, y, uy), is_stated=False)
     assert Budget(relative(5)).dof == approx(7)
     assert_agrees_with_gtc(calibration_curve("c", x, y, x_standard=ux, y_standard=uy), gtc.line_fit_wtls(x, y, ux, uy))
 
@@ -66,6 +72,7 @@ def test_pearsons_points():
 @pytest.mark.parametrize("is_stated", [True, False])
 def test_a_polynomial_agrees_with_numpy(degree, is_stated):
     x, y, _, uy = simulated(degree, (0.5, 2.0, 0.1), count=12)
+    uy = 2 * uy  # It also covers the errors of x, which this fit does not know.
     options = {"y_standard": uy} if is_stated else {"weights": uy**-2}
     curve = calibration_curve("c", x, y, degree=degree, origin=2, **options)
     expected, covariance = np.polyfit(x - 2, y, degree, w=1 / uy, cov="unscaled" if is_stated else True)
@@ -80,19 +87,23 @@ def test_a_polynomial_agrees_with_numpy(degree, is_stated):
 def test_a_total_polynomial_agrees_with_a_general_minimiser_and_its_derivatives():
     x, y, ux, uy = simulated(1, (0.5, 2.0, 0.3))
 
-    def minimum(points):
+    def fitted(points):
         def residuals(unknowns):
             adjusted = unknowns[3:]
             return np.r_[(points[:9] - adjusted) / ux, (points[9:] - np.polyval(unknowns[2::-1], adjusted)) / uy]
 
-        return least_squares(residuals, np.r_[0.5, 2, 0.3, x], "cs", xtol=1e-15, ftol=1e-15, gtol=1e-15).x[:3]
+        return least_squares(residuals, np.r_[0.5, 2, 0.3, x], "cs", xtol=1e-15, ftol=1e-15, gtol=1e-15)
+
+    def minimum(points):
+        return fitted(points).x[:3]
 
     points = np.r_[x, y]
     components = [(minimum(points + step) - minimum(points - step)) * 50 for step in np.diag(np.r_[ux, uy]) / 100]
     curve = calibration_curve("c", x, y, degree=2, x_standard=ux, y_standard=uy)
     values, standards = np.array(list(map(value_and_u, curve.coefficients))).T
     assert values == approx(minimum(points), rel=1e-6)
-    assert standards == approx(np.linalg.norm(components, axis=0), rel=1e-4)
+    factor = enlargement(2 * fitted(points).cost, 6)
+    assert standards == approx(factor * np.linalg.norm(components, axis=0), rel=1e-4)
 
 
 @pytest.mark.parametrize("readings", [[9.0], [9.0, 9.1], [15.2, 15.0, 15.1]])
@@ -196,8 +207,9 @@ def test_bad_keys_are_named(run, tmp_path, keys, message):
 @pytest.mark.parametrize(
     ("y", "degree", "reading", "message"),
     [
-        ([4, 1, 0, 1, 4], 2, 2, "turns within the range"),
-        ([1, 1, 1, 1, 1], 1, 1, "level"),
+        ([4, 1, 0, 1, 4.1], 2, 2, "turns within the range"),
+        ([1, 2, 3, 4, 5], 1, 1, "exactly on the curve"),
+        ([1, 2, 1, 2, 1], 1, 1, "level"),
         ([9, 16, 21, 24, 24.9], 2, 99, "turns"),
         ([1, 2, 3, 4, 5.1], 1, "2 V", "takes a value of y"),
     ],
@@ -205,12 +217,6 @@ def test_bad_keys_are_named(run, tmp_path, keys, message):
 def test_a_curve_with_no_single_inverse_is_refused(y, degree, reading, message):
     with pytest.raises(InputError, match=message):
         calibration_curve("c", [1, 2, 3, 4, 5], y, degree=degree).inverse(reading)
-
-
-def test_an_inversion_by_hand_keeps_its_result_and_is_told_what_it_lacks(run, tmp_path):
-    file = budget_file(tmp_path, "(a - cal_intercept) / cal_slope", "a = { readings = [0.500, 0.501] }\n" + LINE)
-    (warning,) = json.loads(run("budget", file, "--json").out)["warnings"]
-    assert "cal_inverse(y)" in warning
 
 
 def test_a_points_uncertainty_may_be_a_specification():

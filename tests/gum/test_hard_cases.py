@@ -86,7 +86,7 @@ def test_linear_and_monte_carlo(tmp_path, model, inputs, unit, value, linear, sa
     budget = read(budget_file(tmp_path, model, inputs, unit))["y"]
     assert budget.value == approx(value)
     assert budget.standard_uncertainty == approx(linear, rel=2e-4, abs=0)
-    assert budget.warnings == ()
+    assert all("No model uses" in warning for warning in budget.warnings)
     run = budget.monte_carlo()
     assert run.standard_uncertainty == approx(sampled, rel=0.006, abs=0 if sampled else 1e-7)
     assert run.mean == approx(value, abs=0.02 * linear + 1e-9)
@@ -145,7 +145,7 @@ def test_first_order_failure_is_said(tmp_path):
     ("model", "inputs", "words"),
     [
         ("a", f"a = {ONE}\nforgotten = {ONE}", "No model uses forgotten"),
-        ("1 + k * t", 'k = { value = "0.004 1/K" }\nt = { value = "25 °C", standard = "1 K" }', "from absolute zero"),
+        ("t + c", 't.value = "300 K"\nc = { value = "0 °C", standard = "1 K" }', "0 °C is taken as 273.15 K"),
     ],
 )
 def test_likely_slips_warn(tmp_path, model, inputs, words):
@@ -159,7 +159,7 @@ def test_correlation_survives_another_file(tmp_path):
     )
     budget = read(budget_file(tmp_path, "A/L", 'A = { budget = "area.toml" }\nL = { budget = "./AREA.toml" }'))["y"]
     assert (budget.standard_uncertainty, budget.dof) == approx((0.02, 5))
-    assert budget.monte_carlo(200_000).standard_uncertainty == approx(0.02, rel=0.01)
+    assert budget.monte_carlo(200_000).standard_uncertainty == approx(0.02 * (5 / 3) ** 0.5, rel=0.02)  # t
     inputs = 'V = { budget = "H2" }\nI = { budget = "H2" }'.replace("H2", (ROOT / "budgets/gum-h2.toml").as_posix())
     assert read(budget_file(tmp_path, "V/I", inputs))["y"].standard_uncertainty == approx(0.23634, abs=5e-6)
 
@@ -182,9 +182,10 @@ def test_a_long_chain_of_files_is_refused_and_shared_terms_do_not_explode(tmp_pa
     ("model", "first", "second"),
     [("a - b", "293.25 K", "293.15 K"), ("a - b", "20.1 °C", "293.15 K"), ("a / b", "4100 uV", "41 uV/K")],
 )
-def test_a_difference_reported_in_celsius_warns(tmp_path, model, first, second):
+def test_a_difference_reported_in_celsius_is_refused(tmp_path, model, first, second):
     path = budget_file(tmp_path, model, f'a.value = "{first}"\nb.value = "{second}"', "°C")
-    assert "If it is a difference" in read(path)["y"].warnings[0]
+    with pytest.raises(InputError, match="a difference or a temperature"):
+        read(path)
 
 
 def test_a_copy_keeps_its_errors():

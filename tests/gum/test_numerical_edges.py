@@ -26,8 +26,8 @@ def test_readings_of_an_angle_across_the_end_of_the_scale():
     with pytest.warns(MetroWarning, match="whole turns"):
         budget = Budget(type_a("bearing", ["0.3°", "359.9°", "0.1°"]), unit="°")
     assert (budget.value, budget.standard_uncertainty) == approx((0.1, 0.2 / 3**0.5))
-    with pytest.warns(MetroWarning, match="over half a turn"):
-        assert Budget(type_a("bearing", ["0°", "120°", "240°"]), unit="°").value == approx(120)
+    with pytest.raises(InputError, match="over half a turn"):
+        type_a("bearing", ["0°", "120°", "240°"])
 
 
 @pytest.mark.parametrize(
@@ -58,15 +58,10 @@ def test_a_sixteenth_digit_is_printed_and_not_replaced_by_zero():
 )
 def test_monte_carlo_where_there_is_no_derivative(run, tmp_path, model, mean, standard):
     path = budget_file(tmp_path, model, "a = { value = 0, standard = 1 }\nb = { value = 0, standard = 1 }")
-    refused = run("budget", path)
-    assert refused.status == 2 and "--monte-carlo" in refused.err
-    (result,) = json.loads(run("budget", path, "--trials", 200_000, "--json").out)["results"]
-    assert result["standard_uncertainty"] is None and result["expanded_uncertainty"] is None
-    assert (result["monte_carlo"]["mean"], result["monte_carlo"]["standard_uncertainty"]) == approx(
-        (mean, standard), rel=0.01
-    )
+    (result,) = json.loads(run("budget", path, "--json").out)["results"]
+    assert (result["value"], result["standard_uncertainty"]) == approx((mean, standard), rel=0.01)
     assert "±" not in run("budget", path, "--trials", 10_000).out
-    assert "no first-order" in read(path)["y"].warnings[0]
+    assert "no finite derivative" in read(path)["y"].warnings[0]
 
 
 def test_a_campaign_cannot_cite_a_budget_with_no_derivative(tmp_path):

@@ -50,7 +50,10 @@ class Sweep(Tabular):
         return f"<Sweep: {self.statement}>"
 
     def _table(self) -> list[dict[str, object]]:
-        return records_of(self._swept)
+        records = records_of(self._swept)
+        if self.warnings:
+            records[0]["warnings"] = " ".join(self.warnings)
+        return records
 
 
 def write_sweep(title: str, result: Swept, paths: Sequence[Path], inputs: Iterable[Path]) -> None:

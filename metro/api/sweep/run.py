@@ -3,7 +3,6 @@
 import os
 import warnings
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,7 @@ from metro.files.budgets.budget_file import Library
 from metro.files.budgets.budget_keys import BudgetKeys, SweepTable
 from metro.files.budgets.budget_sweep import sweep_file
 from metro.files.text.toml import read_toml
-from metro.gum.budget import Budget
+from metro.gum.budget import Budget, unannounced
 from metro.gum.sweeps.formula import known_forms
 from metro.gum.sweeps.span import span_of
 from metro.gum.sweeps.sweep import Swept, swept
@@ -53,7 +52,7 @@ def sweep(
 
 def read_sweep(path: Path, **given: Any) -> tuple[str, Swept, list[Path]]:
     """The title, the result and the files that it rests on. What is `given` takes the place of the file's keys."""
-    library = Library(for_monte_carlo=True)  # The file's own value may be a point with no derivative.
+    library = Library()
     file = library.read(path)
     keys = read_toml(path, BudgetKeys)
     given = {key: value for key, value in given.items() if value is not None}
@@ -65,10 +64,7 @@ def read_sweep(path: Path, **given: Any) -> tuple[str, Swept, list[Path]]:
     elif given.keys() & {"start", "stop"}:
         stated["values"] = None
     result = sweep_file(library, path, keys, SweepTable.model_construct(**stated | given))
-    # A measurand's warnings at the file's own value say nothing of the range.
-    of_measurands = {f"{name}: {text}" for name, budget in file.budgets.items() for text in budget.warnings}
-    of_the_file = [warning for warning in library.warnings() if warning not in of_measurands]
-    return file.title, replace(result, warnings=(*of_the_file, *result.warnings)), list(library.files)
+    return file.title, result, list(library.files)
 
 
 def _of_a_function(function: Callable[[Any], Budget], name: str, form: str | None, range_: dict[str, Any]) -> Swept:
@@ -80,5 +76,5 @@ def _of_a_function(function: Callable[[Any], Budget], name: str, form: str | Non
             raise InputError("the function must return a Budget")
         return budget
 
-    with warnings.catch_warnings(action="ignore", category=MetroWarning):  # The sweep gives each kind once.
+    with unannounced():  # The sweep gives each kind once.
         return swept(span, budget_at, known_forms(form), None)

@@ -11,14 +11,20 @@ from typing import NamedTuple
 from metro.errors import InputError, located, suggest
 from metro.files.budgets.budget_inputs import Cite, fit_line, read_inputs
 from metro.files.budgets.budget_keys import BudgetKeys, InputTable, ModelTable
-from metro.files.budgets.budget_lines import coefficient_names, functions_of, inversions_by_hand, line_definitions
+from metro.files.budgets.budget_lines import (
+    coefficient_names,
+    functions_of,
+    line_definitions,
+    require_scatter_of_readings,
+)
 from metro.files.budgets.size_limits import FILES, MAX_CHAIN, MODELS, SOURCES, TERMS, Tally
 from metro.files.disk.paths import resolve
 from metro.files.text.toml import read_toml
 from metro.gum.budget import Budget
 from metro.gum.expression import Expression, canonical, parse
 from metro.gum.linear_propagation import Definition
-from metro.gum.quantity import Quantity, celsius_zeros_in, number_and_unit, singularity_of
+from metro.gum.monte_carlo.choice import curvature_of
+from metro.gum.quantity import Quantity, celsius_zeros_in, number_and_unit, sensitivities_of, with_note
 from metro.units import UnknownUnit
 from metro.units.own import own_units
 
@@ -33,9 +39,22 @@ class BudgetFile:
     title: str
     budgets: dict[str, Budget]
     quantities: dict[str, Quantity]
-    warnings: list[str]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [f"{name}: {text}" for name, budget in self.budgets.items() for text in budget.warnings]
 
     def pick(self, name: str | None, default: str) -> Quantity:
+        """For a campaign, which takes only the first-order error."""
+        quantity = self.quantity(name, default)
+        if cause := curvature_of(Budget(quantity, _announce=False)):
+            raise InputError(
+                f"a campaign takes a cited budget to first order, which does not hold for this one: {cause}; "
+                "evaluate it with metro budget, and state Monte Carlo's standard uncertainty here"
+            )
+        return quantity
+
+    def quantity(self, name: str | None, default: str) -> Quantity:
         if name is None and canonical(default) not in self.quantities and len(self.budgets) == 1:
             return next(iter(self.budgets.values())).result
         if (wanted := canonical(name or default)) not in self.quantities:
@@ -45,12 +64,8 @@ class BudgetFile:
 
 @dataclass
 class Library:
-    """Reads each file once, so that all who cite it share its sources and stay correlated.
+    """Reads each file once, so that all who cite it share its sources and stay correlated."""
 
-    Only `for_monte_carlo` does it take a model that has no derivative at the estimates.
-    """
-
-    for_monte_carlo: bool = False
     files: dict[Path, BudgetFile] = field(default_factory=dict)
     _open: list[Path] = field(default_factory=list)
     _tally: Tally = field(default_factory=Tally)
@@ -71,8 +86,7 @@ class Library:
         try:
             with located(path), _with_units_of(keys):
                 budget_file = _evaluate(keys, keys.title or path.stem, self.cite_from(path), self._tally, {})
-                if not self.for_monte_carlo:
-                    _require_derivatives(budget_file)
+                _ = budget_file.warnings  # This settles each result, so that a refusal names the file.
                 self.files[real_path] = budget_file
         finally:
             self._open.pop()
@@ -84,7 +98,7 @@ class Library:
 
     def cite_from(self, path: Path) -> Cite:
         def cite(file_name: str, measurand: str | None, input_name: str) -> Quantity:
-            return self.read(resolve(path.parent, file_name)).pick(measurand, input_name)
+            return self.read(resolve(path.parent, file_name)).quantity(measurand, input_name)
 
         return cite
 
@@ -122,37 +136,37 @@ def _evaluate(file: BudgetKeys, title: str, cite: Cite, tally: Tally, addends: d
     quantities = read_inputs(file, cite, tally)
     for name, addend in addends.items():
         quantities[name] += addend
+    for name in map(canonical, file.inputs):
+        if name not in addends and _is_an_uncertain_zero_celsius(quantities[name]):
+            note = f"0 °C is taken as 273.15 K for {name}. Write a correction in K."
+            quantities[name] = with_note(quantities[name], note)
+    curves = {}
     lines: dict[str, Callable[[Quantity], Quantity]] = {}
     for name, table in file.lines.items():
         with located("lines"):
-            line = fit_line(name, table)
+            line = curves[name] = fit_line(name, table)
         lines = functions_of(name, line) | lines
         lines[canonical(name)] = line  # A line's own name hides another line's inverse.
         quantities.update(zip(coefficient_names(name, table), line.coefficients, strict=True))
 
     models = _in_order_of_use(_parse_models(file, tally))
+    used = {name for model in models for name in model.expression.names}
+    unused = [name for name in (*file.inputs, *file.intermediates) if canonical(name) not in used][:_MOST_NAMED]
     budgets = {}
     arguments: dict[Expression, Quantity] = {}
     for model in models:
         with located(f"{model.place}.model"):
             result = model.expression.evaluate(quantities, lines, arguments)
+        if unused and model.name in file.measurands:
+            result = with_note(result, f"No model uses {', '.join(unused)}, so that uncertainty is in no result.")
         with located(model.place):
             budgets[model.name] = _budget(model, result, file.coverage, _definitions(model, models, file))
         quantities[canonical(model.name)] = budgets[model.name].result
 
-    measurands = {name: budgets[name] for name in file.measurands}
-    warnings = [f"{name}: {text}" for name, budget in measurands.items() for text in budget.warnings]
-    warnings += _input_warnings(file, models, quantities)
-    warnings += inversions_by_hand(file.lines, {canonical(model.name): model.expression for model in models})
-    return BudgetFile(title=title, budgets=measurands, quantities=quantities, warnings=warnings)
-
-
-def _require_derivatives(file: BudgetFile) -> None:
-    for name, quantity in file.quantities.items():
-        if singularity := singularity_of(quantity):
-            raise InputError(
-                f"{name}: {singularity}, so no first-order budget exists; use metro budget with --monte-carlo"
-            )
+    expressions = {canonical(model.name): model.expression for model in models}
+    for name, curve in curves.items():
+        require_scatter_of_readings(name, curve, expressions, quantities)
+    return BudgetFile(title, {name: budgets[name] for name in file.measurands}, quantities)
 
 
 def _require_distinct_names(file: BudgetKeys) -> None:
@@ -216,15 +230,6 @@ def _budget(
     return Budget(result, name=model.name, **options, _announce=False, _definitions=definitions)
 
 
-def _input_warnings(file: BudgetKeys, models: list[_Model], quantities: dict[str, Quantity]) -> list[str]:
-    warnings = []
-    used = {name for model in models for name in model.expression.names}
-    if unused := [name for name in (*file.inputs, *file.intermediates) if canonical(name) not in used]:
-        warnings.append(f"No model uses {', '.join(unused[:_MOST_NAMED])}, so that uncertainty is in no result.")
-    if zeros := [name for name in file.inputs if _is_zero_celsius(quantities[canonical(name)])]:
-        warnings.append(f"0 °C is taken as 273.15 K for {', '.join(zeros[:_MOST_NAMED])}. Write a correction in K.")
-    return warnings
-
-
-def _is_zero_celsius(quantity: Quantity) -> bool:
-    return bool(celsius_zeros_in(quantity)) and quantity.value == _ZERO_CELSIUS
+def _is_an_uncertain_zero_celsius(quantity: Quantity) -> bool:
+    """An exact one is the scale's zero. One with an uncertainty may be meant as a correction."""
+    return bool(celsius_zeros_in(quantity) and sensitivities_of(quantity)) and quantity.value == _ZERO_CELSIUS

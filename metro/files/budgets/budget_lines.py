@@ -1,12 +1,13 @@
 """The names that a budget file's fitted lines and polynomials give to its models."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
+from metro.errors import InputError
 from metro.files.budgets.budget_keys import LineTable
-from metro.gum.curves.curve import Curve
+from metro.gum.curves.curve import Curve, holds_scatter
 from metro.gum.expression import Expression, canonical
 from metro.gum.linear_propagation import Definition
-from metro.gum.operations import ADD, SUBTRACT
+from metro.gum.operations import ADD, DIVIDE, SUBTRACT
 from metro.gum.quantity import Quantity
 
 
@@ -35,37 +36,42 @@ def line_definitions(lines: dict[str, LineTable], used: set[str]) -> list[Defini
     return definitions
 
 
-def inversions_by_hand(lines: Iterable[str], models: Mapping[str, Expression]) -> list[str]:
-    """A warning for each line that a model inverts as (y − intercept)/slope. `models` are in their order of use."""
-    warnings = []
-    for name in map(canonical, lines):
-        if _is_inverted_by_hand(f"{name}_intercept", f"{name}_slope", models):
-            warnings.append(
-                f"A model inverts the line {name} by hand, which leaves out a new reading's scatter about the line. "
-                f"Unless an input holds that, write {_inverse_name(name)}(y)."
+def require_scatter_of_readings(
+    name: str, curve: Curve, models: Mapping[str, Expression], quantities: Mapping[str, Quantity]
+) -> None:
+    """A model that inverts a line as (y − intercept)/slope leaves out y's scatter about it, unless y holds that."""
+    line = canonical(name)
+    for names in _readings_inverted_by_hand(f"{line}_intercept", f"{line}_slope", models):
+        if not any(holds_scatter(quantities[reading], curve) for reading in names & quantities.keys()):
+            raise InputError(
+                f"a model inverts the line {name} by hand, which leaves out the new reading's scatter about the line; "
+                f"write {_inverse_name(name)}(y)"
             )
-    return warnings
 
 
-def _is_inverted_by_hand(intercept: str, slope: str, models: Mapping[str, Expression]) -> bool:
-    """Whether the slope divides a reading less the intercept, or a reading alone.
+def _readings_inverted_by_hand(intercept: str, slope: str, models: Mapping[str, Expression]) -> Iterator[set[str]]:
+    """The names in each reading that the slope divides, less the intercept or alone. `models` are in order of use.
 
     The intercept over the slope is the method of standard additions, which has no new reading.
     """
-    differences: set[str] = set()  # The models that hold a reading less the intercept.
+    differences: dict[str, set[str]] = {}  # The models that hold a reading less the intercept, with its names.
 
-    def holds_difference(expression: Expression) -> bool:
-        is_sum = ADD in expression.steps or SUBTRACT in expression.steps
-        return (intercept in expression.names and is_sum) or not differences.isdisjoint(expression.names)
+    def reading_in(expression: Expression) -> set[str] | None:
+        for left, right in expression.operands_of(ADD, SUBTRACT) if intercept in expression.names else ():
+            if intercept in (names := left.names | right.names):
+                return names - {intercept}
+        return next((differences[name] for name in sorted(expression.names & differences.keys())), None)
 
     for name, model in models.items():
-        for numerator, denominator in model.quotients() if slope in model.names else ():
-            is_one_name = len(numerator.steps) == 1 and bool(numerator.names - {intercept})
-            if slope in denominator.names and (is_one_name or holds_difference(numerator)):
-                return True
-        if holds_difference(model):
-            differences.add(name)
-    return False
+        for numerator, denominator in model.operands_of(DIVIDE) if slope in model.names else ():
+            if slope not in denominator.names:
+                continue
+            if (reading := reading_in(numerator)) is not None:
+                yield reading
+            elif len(numerator.steps) == 1 and numerator.names - {intercept}:
+                yield numerator.names
+        if (reading := reading_in(model)) is not None:
+            differences[name] = reading
 
 
 def _inverse_name(name: str) -> str:

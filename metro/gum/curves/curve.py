@@ -9,7 +9,16 @@ from numpy.polynomial import Polynomial
 from metro.errors import InputError, located
 from metro.gum.curves.scatter import Scatter
 from metro.gum.operations import FUNCTIONS
-from metro.gum.quantity import Operand, Quantity, apply, as_quantity, dimension_error, dimension_of, with_note
+from metro.gum.quantity import (
+    Operand,
+    Quantity,
+    apply,
+    as_quantity,
+    difference,
+    dimension_error,
+    dimension_of,
+    with_note,
+)
 from metro.gum.type_a import Readings, type_a
 from metro.units import si_symbol
 
@@ -52,8 +61,8 @@ class Curve:
     def __call__(self, x: Operand) -> Quantity:
         x = as_quantity(x)
         if not self._is_straight:
-            return self._noted_if_outside(_horner(self._terms, (x - self._middle) / self._half_range), x)
-        y = self.intercept + self.slope * (x - self._origin)
+            return self._noted_if_outside(_horner(self._terms, difference(x, self._middle) / self._half_range), x)
+        y = self.intercept + self.slope * difference(x, self._origin)
         if self._distance(x) > _FAR_OUTSIDE:
             return with_note(y, "A calibration line is used far outside the range of its points.")
         return y
@@ -72,7 +81,7 @@ class Curve:
                 raise InputError("the curve is level, so it has no inverse")
             y = self._scatter.added_to(y)
             if self._is_straight:
-                x = self._origin + (y - self.intercept) / self.slope
+                x = self._origin + difference(y, self.intercept) / self.slope
             else:
                 x = self._middle + self._root(y) * self._half_range
         return self._noted_if_outside(x, x)
@@ -85,7 +94,7 @@ class Curve:
 
     def _root(self, y: Quantity) -> Quantity:
         """Newton's steps from the root of the estimates. They are part of the model, so each trial finds its own."""
-        differences = [self._terms[0] - y, *self._terms[1:]]
+        differences = [difference(self._terms[0], y), *self._terms[1:]]
         derivative = [term * power for power, term in enumerate(self._terms) if power]
         root = Quantity(_root_on_the_calibrated_branch(Polynomial([term.value for term in differences])))
         for _ in range(_NEWTON_STEPS):
@@ -107,6 +116,11 @@ class Curve:
             result,
             f"The curve {self._name} is read at {at}{unit}, outside its calibrated range of {low} to {high}{unit}.",
         )
+
+
+def holds_scatter(y: Quantity, curve: Curve) -> bool:
+    """Whether y's own uncertainty is at least the scatter that the curve's inverse would give it."""
+    return curve._scatter.is_held_by(y)  # noqa: SLF001 (It is no part of the public curve.)
 
 
 def _horner(coefficients: Sequence[Quantity], x: Quantity) -> Quantity:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyvander
 from scipy.special import chdtri
 
-from metro.errors import located
+from metro.errors import InputError, located
 from metro.gum.correlation import correlated
 from metro.gum.curves.curve import Curve
 from metro.gum.curves.least_squares import Polynomial, fit_polynomial
@@ -18,6 +18,7 @@ from metro.gum.source import Source
 from metro.gum.type_a import Readings
 
 _CHANCE_OF_MISFIT = 0.05  # With true uncertainties and the right degree, χ² exceeds its limit so often.
+_ROUNDING_ERROR = 1e-13  # Of the range of y.
 
 
 def straight_line(name: str, x: Readings, y: Readings, *, origin: float | str | None = None) -> Curve:
@@ -52,12 +53,8 @@ def calibration_curve(
         y_values = np.array(points.y.values)
         fit = fit_polynomial(scaled_x, y_values, points.x_standard / half_range.value, points.y_standard, degree)
 
-        dof = len(scaled_x) - degree - 1
-        if points.are_stated:
-            scatter = Scatter(name, points, factor=1.0, dof=math.inf)
-        else:
-            scatter = Scatter(name, points, factor=math.sqrt(fit.chi_squared / dof), dof=dof)
-        notes = [*points.remarks, *_misfit(name, points, fit.chi_squared, dof)]
+        scatter, remarks = _scatter_about(name, points, fit.chi_squared, dof=len(scaled_x) - degree - 1)
+        notes = [*points.remarks, *remarks]
         if degree == 1:
             terms = _noted(_intercept_and_slope(fit, scatter, scaled_origin, half_range), notes)
             coefficients = terms
@@ -73,13 +70,22 @@ def _noted(quantities: list[Quantity], notes: list[str]) -> list[Quantity]:
     return quantities
 
 
-def _misfit(name: str, points: Points, chi_squared: float, dof: int) -> list[str]:
-    if not points.are_stated or chi_squared <= chdtri(dof, _CHANCE_OF_MISFIT):
-        return []
-    return [
-        f"The points of {name} scatter {math.sqrt(chi_squared / dof):.1f} times as much as their stated uncertainties "
-        f"allow (χ² = {chi_squared:.1f}, with {dof} degrees of freedom), so the curve's uncertainty may be too small."
-    ]
+def _scatter_about(name: str, points: Points, chi_squared: float, dof: int) -> tuple[Scatter, list[str]]:
+    """The stated uncertainties, if the points bear them out. Otherwise the residuals give the size (Birge's ratio)."""
+    if points.are_stated and chi_squared <= chdtri(dof, _CHANCE_OF_MISFIT):
+        return Scatter(name, points, factor=1.0, dof=math.inf), []
+    scatter = Scatter(name, points, factor=math.sqrt(chi_squared / dof), dof=dof)
+    if points.are_stated:
+        return scatter, [
+            f"The points of {name} scatter {scatter.factor:.1f} times as much as their stated uncertainties allow "
+            f"(χ² = {chi_squared:.1f}, with {dof} degrees of freedom), so its uncertainty is taken from that scatter."
+        ]
+    if scatter.factor <= _ROUNDING_ERROR * np.ptp(points.y.values):
+        raise InputError(
+            "the points lie exactly on the curve, so their scatter gives no uncertainty; state `y_standard`, "
+            "which is at least their resolution over √12"
+        )
+    return scatter, []
 
 
 def _intercept_and_slope(fit: Polynomial, scatter: Scatter, origin: float, half_range: Quantity) -> list[Quantity]:

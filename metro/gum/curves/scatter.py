@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import chdtri, fdtri
 
+from metro.gum.correlation import components_of
 from metro.gum.curves.points import Points
 from metro.gum.quantity import Quantity, error_of, last_step_of, nests_of, sensitivities_of, with_note, without
 from metro.gum.source import Source, Uncertainty
@@ -29,7 +30,7 @@ class Scatter:
 
     def uncertainty(self, unscaled: float, dimension: Dimension, shown: tuple[str, float]) -> Uncertainty:
         """Of something whose standard uncertainty is `unscaled` if that of the points is their `y_standard`."""
-        if self.points.are_stated:
+        if math.isinf(self.dof):
             return Uncertainty(unscaled, unit=si_symbol(dimension), shown=shown)
         standard = self.factor * unscaled
         return Uncertainty(standard, unit=si_symbol(dimension), distribution="t", type="A", dof=self.dof, shown=shown)
@@ -45,6 +46,12 @@ class Scatter:
             note = f"The readings of {readings.path[0]} scatter more than the points of {self.name}; both are counted."
             return with_note(y, note) + self._errors[key]
         return (without(y, readings) if readings else y) + self._errors[key]
+
+    def is_held_by(self, y: Quantity) -> bool:
+        own = [component for source, component in components_of(y).items() if source.ensemble is not self.ensemble]
+        readings = _readings_in(y)
+        count = readings.uncertainty.readings if readings else 1
+        return math.hypot(*own) >= self.factor * self._unscaled_at(y.value) / math.sqrt(count)
 
     def _unscaled_at(self, y: float) -> float:
         """Interpolated between the points. Points with equal y count with their mean variance."""

@@ -1,10 +1,10 @@
-"""Whether first-order propagation holds, judged on a small fixed sample. Every budget of a curved model is tested."""
+"""Whether first-order propagation is in doubt, judged on a small fixed sample. Every curved model is tested."""
 
 import numpy as np
 
 from metro.gum.monte_carlo.program import Program, first_order, linear_terms
 from metro.gum.monte_carlo.sampling import Sampler
-from metro.gum.quantity import Correlations, Quantity, last_step_of
+from metro.gum.quantity import Correlations, Quantity, last_step_of, singularity_of
 
 _PROBES = 2000
 _MOST_REMAINDER = 0.25  # Of u. It raises u by 3 %.
@@ -13,7 +13,9 @@ _ROUNDING_ERROR = 1e-14  # Of the value: what floating-point arithmetic leaves e
 
 
 def nonlinearity(result: Quantity, correlations: Correlations, uncertainty: float) -> str | None:
-    """Why first order fails for this result; None if it holds."""
+    """Why first order is in doubt for this result; None if it holds."""
+    if singularity := singularity_of(result):
+        return singularity
     if not last_step_of(result):
         return None
     remainder = _rms_remainder(result, correlations)

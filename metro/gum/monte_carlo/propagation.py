@@ -12,7 +12,7 @@ import numpy as np
 
 from metro.errors import InputError
 from metro.gum.correlation import gather
-from metro.gum.linear_propagation import Linear, propagation_of
+from metro.gum.linear_propagation import Figures, Linear, propagation_of
 from metro.gum.monte_carlo.histogram import Histogram
 from metro.gum.monte_carlo.program import Program
 from metro.gum.monte_carlo.sampling import Sampler
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 MIN_TRIALS = 1000
 MAX_TRIALS = 10**9
 DEFAULT_SEED = 1
-_FEWEST_ADAPTIVE_TRIALS = 500_000
+FEWEST_ADAPTIVE_TRIALS = 500_000
 _MOST_ADAPTIVE_TRIALS = 10_000_000
 _BATCH = 25_000
 _FEWEST_BATCHES = 10  # The results' standard errors come from the scatter of the batches.
@@ -35,6 +35,7 @@ _MOST_HELD = 1 << 22  # Numbers in memory at a time.
 # The width of the Monte Carlo interval over that of the linear one.
 _NOTICEABLY_WIDER = 1.005  # Below this, the intervals differ in their place rather than their width.
 _FAR_WIDER = 3  # Above this, a percentage says little.
+MOST_MISS = 0.05  # Of U. Rounding it may lower it by as much (EA-4/02, 6.3).
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class MonteCarlo(Tabular):
     validated: bool | None
     warnings: tuple[str, ...]
     _histogram: Histogram = field(repr=False, compare=False)
+    _figures: Figures = field(repr=False, compare=False)
 
     def plot(self) -> "Figure":
         """The distribution of the trials, beside the linear one, with their intervals, as a Matplotlib figure."""
@@ -78,6 +80,8 @@ class MonteCarlo(Tabular):
             fault = f"is {100 * (1 - linear / sampled):.1f} % too narrow"
         else:
             fault = "is misplaced"
+        if reach_beyond_linear(self) <= MOST_MISS * linear / 2:
+            return f"{opening} {fault}. Its ends fall short by less than {100 * MOST_MISS:g} % of U."
         return f"{opening} {fault}. Quote the Monte Carlo interval."
 
     def _table(self) -> list[dict[str, object]]:
@@ -102,11 +106,20 @@ def histogram_of(run: MonteCarlo) -> Histogram:
     return run._histogram  # noqa: SLF001 (The one way to it, since it is no part of the public result.)
 
 
-def linear_covers(run: MonteCarlo) -> bool:
-    """Whether the linear interval holds the Monte Carlo one, within the tolerance."""
+def figures_of(run: MonteCarlo) -> Figures:
+    return run._figures  # noqa: SLF001 (Likewise.)
+
+
+def reach_beyond_linear(run: MonteCarlo) -> float:
+    """How far the Monte Carlo interval reaches beyond the linear one, at its worse end."""
     low, high = run.interval
     linear_low, linear_high = run.linear_interval
-    return linear_low - run.tolerance <= low and high <= linear_high + run.tolerance
+    return max(linear_low - low, high - linear_high)
+
+
+def linear_covers(run: MonteCarlo) -> bool:
+    """Whether the linear interval holds the Monte Carlo one, within the tolerance."""
+    return reach_beyond_linear(run) <= run.tolerance
 
 
 def _width(interval: tuple[float, float]) -> float:
@@ -137,7 +150,7 @@ def monte_carlo(budgets: Sequence[Linear], trials: int | None = None, seed: int 
             for measurand, blocks in zip(measurands, by_measurand, strict=True):
                 measurand.add(np.concatenate(blocks))
             done += sum(batch)
-            if adaptive and done >= _FEWEST_ADAPTIVE_TRIALS and all(measurand.settled() for measurand in measurands):
+            if adaptive and done >= FEWEST_ADAPTIVE_TRIALS and all(measurand.settled() for measurand in measurands):
                 break
     return [
         _result(measurand, done, seed, (*sampler.warnings, *measurand.warnings(done, adaptive)))
@@ -172,7 +185,7 @@ def _drawn_ahead(
 
 def _result(measurand: Trials, trials: int, seed: int, warnings: tuple[str, ...]) -> MonteCarlo:
     tally = measurand.tally
-    estimate = measurand.budget.value
+    estimate = measurand.budget.first_order.value
     low, high = (estimate + tally.symmetric()).tolist()
     shortest_low, shortest_high = (estimate + tally.shortest()).tolist()
     edges, fractions = tally.histogram()
@@ -189,8 +202,8 @@ def _result(measurand: Trials, trials: int, seed: int, warnings: tuple[str, ...]
         shortest=(shortest_low, shortest_high),
         linear=linear_interval if has_linear_result else (estimate, estimate),
         estimate=estimate,
-        standard=budget.standard_uncertainty if has_linear_result else 0.0,
-        dof=budget.dof,
+        standard=budget.first_order.standard_uncertainty if has_linear_result else 0.0,
+        dof=budget.first_order.dof,
     )
     return MonteCarlo(
         mean=estimate + tally.mean,
@@ -205,4 +218,14 @@ def _result(measurand: Trials, trials: int, seed: int, warnings: tuple[str, ...]
         validated=measurand.validated(),
         warnings=warnings,
         _histogram=histogram,
+        _figures=_figures(measurand, (low, high)),
     )
+
+
+def _figures(measurand: Trials, interval: tuple[float, float]) -> Figures:
+    """U reaches the interval's farther end, so that the value ± U holds all of it."""
+    tally = measurand.tally
+    departure, standard = (tally.mean, tally.deviation) if measurand.has_moments() else tally.median_and_spread()
+    value = measurand.budget.first_order.value + departure
+    expanded = max(abs(end - value) for end in interval)
+    return Figures(value, standard, math.inf, expanded / standard if standard else 0.0, expanded, interval)

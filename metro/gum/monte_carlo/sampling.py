@@ -37,7 +37,7 @@ _NORMAL = _Shape("normal")
 
 def _shape_of(source: Source, tame: bool) -> _Shape:
     uncertainty = source.uncertainty
-    if uncertainty.distribution == "t":
+    if uncertainty.is_student:
         return _NORMAL if tame else _Shape("t", dof=uncertainty.dof)
     return _Shape(uncertainty.distribution, beta=uncertainty.beta, own=uncertainty.shape)
 
@@ -155,6 +155,20 @@ class _Group:
             normals /= np.sqrt(generator.chisquare(self.shared_dof, count) / self.shared_dof)
         return list(map(_from_normal, self.shapes, normals))
 
+    def with_inexact_widths(self, errors: list[_Array], generator: np.random.Generator) -> list[_Array]:
+        """Of any other shape than t, ν degrees of freedom say that its width is good to 1/√(2ν) (GUM G.4.2).
+
+        The width is drawn evenly from that range, which makes a rectangle the curvilinear trapezoid of 6.4.3.
+        """
+        widths: dict[float, _Array] = {}  # Correlated sources of equal dof come from the same observations.
+        for source, draws in zip(self.sources, errors, strict=True):
+            dof = source.uncertainty.dof
+            if dof < math.inf and not source.uncertainty.is_student:
+                if dof not in widths:
+                    widths[dof] = 1 + generator.uniform(-1, 1, len(draws)) / math.sqrt(2 * dof)
+                draws *= widths[dof]
+        return errors
+
 
 class Sampler:
     """Draws all sources' errors, in SI. `tame` takes Student's t as normal, for a look at the model alone."""
@@ -183,7 +197,8 @@ class Sampler:
         """`stratified` takes a Latin hypercube."""
         errors = {}
         for group in self._groups:
-            for source, draws in zip(group.sources, group.draw(generator, count, stratified), strict=True):
+            drawn = group.with_inexact_widths(group.draw(generator, count, stratified), generator)
+            for source, draws in zip(group.sources, drawn, strict=True):
                 draws *= source.uncertainty.standard
                 errors[source] = draws
         return errors

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtr
 
 _Array = NDArray[np.float64]
 _KNOTS = 8192
@@ -133,6 +134,11 @@ class Tally:
 
     def symmetric(self) -> _Array:
         return self._quantiles(self._tails)
+
+    def median_and_spread(self) -> tuple[float, float]:
+        """The spread is half the width of the central 68.27 %, which for a normal distribution is its deviation."""
+        low, median, high = self._quantiles(ndtr(np.array([-1.0, 0.0, 1.0]))).tolist()
+        return median, (high - low) / 2
 
     def shortest(self) -> _Array:
         """JCGM 101, 7.7.2. The widths are smoothed a little, since their minimum is flat and noisy."""

@@ -6,10 +6,9 @@ import numpy as np
 
 from metro.errors import InputError
 from metro.gum.correlation import components_of
-from metro.gum.coverage import USUAL_PROBABILITY, coverage_factor
+from metro.gum.coverage import coverage_factor
 from metro.gum.linear_propagation import Linear, propagation_of
 from metro.gum.monte_carlo.tally import Tally
-from metro.gum.quantity import sensitivities_of
 from metro.gum.rounding import significant
 from metro.gum.source import MOST_NAMED
 
@@ -18,10 +17,9 @@ _MOST_UNDEFINED = 0.01  # Of the trials. Leaving out more would bend the tails t
 _SCATTER_AT_TWO_DOF = 4
 _SCATTER_BELOW_TWO_DOF = 1000
 _HARMLESS_SCATTER = 0.2  # Of the combined u, which it raises by 2 %.
-_MANY_DOF = 50  # From here on, Student's t at 95 % is within 2.5 % of the normal distribution's factor.
 _TOLERANCE_OVER_DOUBT = 5  # 8.2: a validation wants trials that are good to a fifth of the tolerance.
+_MOST_DOUBT_OF_DEVIATION = 0.02  # Its relative standard error. Half a million normal trials give 0.001.
 _CLEAR_MISS = 1.5  # Of the doubt, and so three standard errors.
-_WIDTH_OVER_TOLERANCE = 800  # An interval is about 4u wide, and half a unit in u's second digit is at least u/200.
 
 
 class Trials:
@@ -30,9 +28,10 @@ class Trials:
     def __init__(self, budget: Linear) -> None:
         propagation = propagation_of(budget)
         self.budget = budget
-        self.probability = propagation.coverage or USUAL_PROBABILITY
+        self.probability = propagation.probability
         self.tally = Tally(self.probability)
-        self.linear_half_width = coverage_factor(budget.dof, self.probability) * budget.standard_uncertainty
+        linear = budget.first_order
+        self.linear_half_width = coverage_factor(linear.dof, self.probability) * linear.standard_uncertainty
         self._scale = propagation.scale
         self._without_variance = list(_sources_without_variance(budget))
 
@@ -49,11 +48,7 @@ class Trials:
 
     def tolerance(self) -> float:
         """7.9.2: half a unit in the second digit of the standard uncertainty."""
-        standard = self.budget.standard_uncertainty or self._interval_width() / 4
-        if not standard:
-            return 0.0
-        second_digit = significant(standard).adjusted() - 1
-        return 0.5 * 10.0**second_digit
+        return _half_a_second_digit(self.budget.first_order.standard_uncertainty or self._interval_width() / 4)
 
     def validated(self) -> bool | None:
         """8.2. None while the trials' own error could change the verdict."""
@@ -72,12 +67,17 @@ class Trials:
     def stable(self) -> bool:
         """7.9.4: twice each result's standard error is within the tolerance."""
         # The Monte Carlo spread can be far above the linear one; its own second digit is then what counts.
-        tolerance = max(self.tolerance(), self._interval_width() / _WIDTH_OVER_TOLERANCE)
+        tolerance = max(self.tolerance(), _half_a_second_digit(self._interval_width() / 4))
         errors = self.tally.errors()
         ends_are_stable = bool((2 * errors.ends <= tolerance).all())
         if self._without_variance:
             return ends_are_stable
         return ends_are_stable and bool((2 * errors.moments <= tolerance).all())
+
+    def has_moments(self) -> bool:
+        """Whether the trials' mean and deviation come to rest. Those of t at 2 dof, or of 1/x near zero, never do."""
+        _, of_deviation = self.tally.errors().moments
+        return not self._without_variance and bool(of_deviation <= _MOST_DOUBT_OF_DEVIATION * self.tally.deviation)
 
     def settled(self) -> bool:
         return self.stable() and self.validated() is not None
@@ -89,10 +89,6 @@ class Trials:
                 f"With two or fewer degrees of freedom ({names}), a t distribution has no standard deviation. "
                 "Rely on the interval, not on the Monte Carlo mean or standard uncertainty."
             )
-        inputs = [source.uncertainty for source in sensitivities_of(self.budget.result)]
-        ignores_dof = any(stated.dof < _MANY_DOF and stated.distribution != "t" for stated in inputs)
-        if ignores_dof and self.budget.dof < _MANY_DOF:
-            yield 'Monte Carlo does not allow for an input’s `dof` unless its distribution is "t".'
         if self.tally.undefined:
             yield f"The model has no real value in {self.tally.undefined:,} trials, which are left out."
         if not self.stable():
@@ -103,12 +99,16 @@ class Trials:
         return float(np.ptp(self.tally.symmetric()))
 
 
+def _half_a_second_digit(standard: float) -> float:
+    return 0.5 * 10.0 ** (significant(standard).adjusted() - 1) if standard else 0.0
+
+
 def _sources_without_variance(budget: Linear) -> Iterator[str]:
     """The names of those that are large enough to spoil the trials' mean and standard deviation."""
-    harmless = _HARMLESS_SCATTER * budget.standard_uncertainty * propagation_of(budget).scale
+    harmless = _HARMLESS_SCATTER * budget.first_order.standard_uncertainty * propagation_of(budget).scale
     for source, component in components_of(budget.result).items():
         uncertainty = source.uncertainty
-        if uncertainty.distribution == "t" and uncertainty.dof <= 2:
+        if uncertainty.is_student and uncertainty.dof <= 2:
             scatter = _SCATTER_AT_TWO_DOF if uncertainty.dof == 2 else _SCATTER_BELOW_TWO_DOF
             if abs(component) * scatter > harmless:
                 yield source.path[-1]

@@ -87,15 +87,14 @@ class Grouped(Observed):
         return float(fdtrc(self._dof_among, self._dof_within, self._f_ratio))
 
     def of_the_mean(self) -> Uncertainty:
-        remarks = self.unit.remarks
         if self.pooled:  # All readings are one sample.
             squares = self._dof_among * self._square_among + self._dof_within * self._square_within
             count = self.count
             variance = squares / (count - 1)
             if self._p_value < _SIGNIFICANT:
-                remarks += (
-                    "Groups of readings are pooled although the F test finds that they differ, "
-                    "so the uncertainty of their mean may be too small.",
+                raise InputError(
+                    f"the F test finds that the groups differ (p = {self._p_value:.2g}), so pooling them would "
+                    "understate the uncertainty of their mean; leave out `pooled`"
                 )
         else:  # H.5.2.6: the means are the sample. They may agree by chance better than the repeatability allows.
             count = len(self.groups)
@@ -109,7 +108,7 @@ class Grouped(Observed):
             type="A",
             dof=count - 1,
             shown=(self.text, self.unit.scale),
-            remarks=remarks,
+            remarks=self.unit.remarks,
             basis=self._analysis(),
         )
 

@@ -48,7 +48,7 @@ def samples_on_arrays(
         dof = np.where(total > NO_VARIANCE, np.maximum(1 / inverse, 1.0), math.inf)
 
     if propagation.fixed_factor:
-        factor = np.full(len(x), budget.coverage_factor)
+        factor = np.full(len(x), budget.first_order.coverage_factor)
     else:
         factor = np.array([coverage_factor(each, propagation.coverage) for each in dof.tolist()])
     return Samples(x, np.zeros(len(x)) + (value - propagation.offset) / propagation.scale, standard, dof, factor)

@@ -1,12 +1,13 @@
 """A budget's results at many values of one input."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from metro.gum.budget import Budget
+from metro.gum.linear_propagation import Figures
 
 Array = NDArray[np.float64]
 
@@ -35,10 +36,9 @@ class Samples(NamedTuple):
 Evaluate = Callable[[Array], Samples]
 
 
-def samples_of(x: Array, budget_at: Callable[[float], Budget]) -> Samples:
-    """From one whole budget for each x."""
-    budgets = map(budget_at, x.tolist())
-    rows = [(budget.value, budget.standard_uncertainty, budget.dof, budget.coverage_factor) for budget in budgets]
+def samples_of(x: Array, results: Iterable[Budget | Figures]) -> Samples:
+    """From one result for each x."""
+    rows = [(result.value, result.standard_uncertainty, result.dof, result.coverage_factor) for result in results]
     return Samples(x, *np.array(rows, float).reshape(len(x), len(Samples._fields) - 1).T)
 
 

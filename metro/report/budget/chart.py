@@ -1,5 +1,6 @@
 """A budget's charts: each source's share of the variance, largest first, and the histogram of its trials."""
 
+import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,10 +8,12 @@ from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import blended_transform_factory
 
 from metro.gum.monte_carlo.histogram import Histogram
 from metro.gum.monte_carlo.propagation import histogram_of
 from metro.report.budget.sheet import Sheet
+from metro.report.budget.text_table import result_of
 from metro.report.typesetting.figure import INK, house_style, saved
 from metro.report.typesetting.numbers import pretty
 
@@ -18,7 +21,9 @@ _MOST_BARS = 20
 _MOST_HISTOGRAMS = 30  # Each takes a fifth of a second to draw.
 _LONGEST_LABEL = 45
 _LONGEST_TITLE = 80
+_LONGEST_LINE = 110
 # In inches.
+_LINE_HEIGHT = 0.2
 _WIDTH = 6.5
 _FRAME_HEIGHT = 0.9
 _BAR_HEIGHT = 0.22
@@ -31,16 +36,31 @@ def chart(sheets: Sequence[Sheet], format_: str) -> bytes:
     panels = []
     for sheet, histogram in zip(sheets, _histograms(sheets), strict=True):
         bars = shares_of_variance(sheet)
-        panels.append(_Panel(_FRAME_HEIGHT + _BAR_HEIGHT * len(bars), partial(_draw_shares, sheet, bars)))
+        panels.append(Panel(_FRAME_HEIGHT + _BAR_HEIGHT * len(bars), partial(_draw_shares, sheet, bars)))
         if histogram:
-            panels.append(_Panel(_HISTOGRAM_HEIGHT, partial(_draw_histogram, sheet, histogram)))
+            panels.append(Panel(_HISTOGRAM_HEIGHT, partial(_draw_histogram, sheet, histogram)))
+        if sheet.warnings:
+            panels.append(text_panel([result_of(sheet), *sheet.warnings] if sheet.is_sampled else sheet.warnings))
     return _drawn(panels, format_)
+
+
+def text_panel(sentences: Sequence[str]) -> "Panel":
+    """For warnings, which must go wherever a chart of their result goes."""
+    lines = [line for sentence in sentences for line in textwrap.wrap(sentence, _LONGEST_LINE)]
+
+    def draw(axes: Axes) -> None:
+        axes.set_axis_off()
+        from_the_left_edge = blended_transform_factory(axes.figure.transSubfigure, axes.transAxes)
+        text = axes.text(0.02, 1, "\n".join(lines), transform=from_the_left_edge, va="top", parse_math=False)
+        text.set_in_layout(False)
+
+    return Panel(_LINE_HEIGHT * (len(lines) + 2), draw)
 
 
 def histogram_pictures(sheets: Sequence[Sheet], format_: str) -> list[bytes]:
     """One for each sheet; empty where it has none."""
     return [
-        _drawn([_Panel(_HISTOGRAM_HEIGHT, partial(_draw_histogram, sheet, histogram))], format_) if histogram else b""
+        _drawn([Panel(_HISTOGRAM_HEIGHT, partial(_draw_histogram, sheet, histogram))], format_) if histogram else b""
         for sheet, histogram in zip(sheets, _histograms(sheets), strict=True)
     ]
 
@@ -51,12 +71,12 @@ def _histograms(sheets: Sequence[Sheet]) -> Iterator[Histogram | None]:
         yield histogram if histogram and histogram.has_scatter else None
 
 
-class _Panel(NamedTuple):
+class Panel(NamedTuple):
     height: float
     draw: Callable[[Axes], None]
 
 
-def _drawn(panels: Sequence[_Panel], format_: str) -> bytes:
+def _drawn(panels: Sequence[Panel], format_: str) -> bytes:
     heights = [panel.height for panel in panels]
     with house_style():
         figure = Figure(figsize=(_WIDTH, min(sum(heights), _MOST_HEIGHT)), layout="constrained")

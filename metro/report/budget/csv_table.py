@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from metro.gum.budget_table import TableLine
 from metro.report.budget.sheet import COMBINED, EXPANDED, Sheet
+from metro.report.budget.text_table import result_of
 from metro.report.typesetting.csv_text import write_csv
 
 _TITLES = (
@@ -58,12 +59,13 @@ def _records(sheet: Sheet) -> Iterator[dict[str, object]]:
         "dof": dof_cell(sheet.budget.dof),
         "part of": EXPANDED,
     }
+    interval = [f"{result_of(sheet)}."] if sheet.is_sampled else []
     yield {
         "source": EXPANDED,
         **estimate,
         "divisor": sheet.budget.coverage_factor,
         "contribution": sheet.expanded,
-        "note": " ".join(sheet.notes),
+        "note": " ".join([*interval, *sheet.notes, *sheet.warnings]),
     }
 
 

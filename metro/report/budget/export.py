@@ -37,7 +37,8 @@ def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str, summar
     if format_ == "csv":
         return csv_text(sheets)
     if format_ == "json":
-        return budgets_json(title, sheets, ()).encode()
+        warnings = [f"{sheet.name}: {warning}" for sheet in sheets for warning in sheet.warnings]
+        return budgets_json(title, sheets, warnings).encode()
     if format_ == "xlsx":
         from metro.report.budget.workbook import workbook
 

@@ -5,7 +5,6 @@ from dataclasses import fields
 from itertools import combinations
 from typing import Any
 
-from metro.gum.budget import propagation_of
 from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.report.budget.sheet import Sheet
 from metro.report.typesetting.json_text import dump, finite
@@ -21,8 +20,18 @@ def monte_carlo_json(run: MonteCarlo) -> dict[str, Any]:
 def budgets_json(title: str, sheets: Sequence[Sheet], warnings: Sequence[str]) -> str:
     pairs = combinations([sheet.budget for sheet in sheets[:_MOST_CORRELATED]], 2)
     correlations = [{"between": [a.name, b.name], "r": a.correlation(b)} for a, b in pairs]
-    results = [result_json(sheet) | {"correlated_rows": _correlated_rows(sheet)} for sheet in sheets]
+    results = [result_json(sheet) | _further_keys(sheet) for sheet in sheets]
     return dump({"title": title, "results": results, "correlations": correlations, "warnings": warnings})
+
+
+def _further_keys(sheet: Sheet) -> dict[str, Any]:
+    """Those that a campaign's results.json does not have."""
+    return {
+        "method": sheet.budget.method,
+        "interval": [sheet.scale * end for end in sheet.budget.interval],
+        "correlated_rows": _correlated_rows(sheet),
+        "notes": sheet.notes,
+    }
 
 
 def _correlated_rows(sheet: Sheet) -> list[dict[str, Any]]:
@@ -58,10 +67,8 @@ def result_json(sheet: Sheet) -> dict[str, Any]:
         "coverage_factor": budget.coverage_factor,
         "expanded_uncertainty": sheet.expanded,
         "budget": rows,
-        "warnings": budget.warnings,
+        "warnings": sheet.warnings,
     }
-    if propagation_of(budget).is_singular:
-        result |= dict.fromkeys(("standard_uncertainty", "dof", "coverage_factor", "expanded_uncertainty"))
     if sheet.monte_carlo:
         result["monte_carlo"] = monte_carlo_json(sheet.monte_carlo)
     return result

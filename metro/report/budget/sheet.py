@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from metro.gum.budget import Budget, propagation_of
+from metro.gum.budget import Budget, propagation_of, stated_run
 from metro.gum.budget_table import Link, TableLine, links_between, table_lines
 from metro.gum.linear_propagation import Definition
 from metro.gum.monte_carlo.propagation import MonteCarlo
@@ -32,6 +32,17 @@ class Sheet:
     monte_carlo: MonteCarlo | None
     definitions: tuple[Definition, ...]
     tab: str | None = None  # A shorter name, for a workbook.
+    findings: tuple[str, ...] = ()  # Those of the campaign that the budget belongs to.
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        of_the_run = self.monte_carlo.warnings if self.monte_carlo else ()
+        return tuple(dict.fromkeys((*self.budget.warnings, *of_the_run, *self.findings)))
+
+    @property
+    def is_sampled(self) -> bool:
+        """Whether the totals are Monte Carlo's, and so do not follow from the lines."""
+        return stated_run(self.budget) is not None
 
     @property
     def value(self) -> float:
@@ -48,7 +59,8 @@ class Sheet:
     @property
     def has_relative(self) -> bool:
         """Whether percentages of the value mean anything."""
-        return self.value != 0 and not propagation_of(self.budget).offset
+        is_near_zero = self.is_sampled and self.expanded > abs(self.value)
+        return self.value != 0 and not is_near_zero and not propagation_of(self.budget).offset
 
     def subtotal_name(self, parent: int | None) -> str:
         return COMBINED if parent is None else self.lines[parent].name
@@ -88,11 +100,10 @@ def sheet_of(
     unit_text, scale = unit or (budget.unit, 1.0)
     lines = table_lines(budget, unit_text, scale, correlated_apart=True)
     links = links_between(lines, propagation_of(budget).correlations)
-    notes += (*_bases(budget), *budget.warnings)
-    if monte_carlo:
-        if not propagation_of(budget).is_singular:
-            notes += (monte_carlo.verdict,)
-        notes += monte_carlo.warnings
+    notes += tuple(_bases(budget))
+    if monte_carlo and not stated_run(budget):
+        notes += (monte_carlo.verdict,)
+    monte_carlo = monte_carlo or stated_run(budget)
     definitions = propagation_of(budget).definitions
     return Sheet(name or budget.name, unit_text, budget, scale, lines, links, notes, monte_carlo, definitions)
 

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from metro.gum.budget import propagation_of
+from metro.gum.budget import propagation_of, stated_run
+from metro.gum.budget_checks import shortfall_of_k
 from metro.gum.budget_table import TableLine
 from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.gum.rounding import round_like, round_result, significant
@@ -89,9 +90,8 @@ def text_table(sheet: Sheet, layout: str) -> TextTable:
             rows.append(row("subtotal", line.depth, _cells(line) | sum_cells(line.contribution)))
     combined = {"name": COMBINED, "dof": dof(sheet.budget.dof)}
     expanded = {"name": f"{EXPANDED} (k = {factor(sheet.budget.coverage_factor)})"}
-    if not propagation_of(sheet.budget).is_singular:
-        rows.append(row("total", 0, combined | sum_cells(sheet.combined)))
-        rows.append(row("total", 0, expanded | sum_cells(sheet.expanded)))
+    rows.append(row("total", 0, combined | sum_cells(sheet.combined)))
+    rows.append(row("total", 0, expanded | sum_cells(sheet.expanded)))
 
     titles = _titles(layout, sheet.unit, relative)
     return TextTable(
@@ -99,7 +99,7 @@ def text_table(sheet: Sheet, layout: str) -> TextTable:
         titles=[titles[column] for column in columns],
         align="".join("l" if column in _FLUSH_LEFT else "r" for column in columns),
         rows=rows,
-        result=_result(sheet),
+        result=result_of(sheet),
         notes=list(notes_under(sheet)),
         model=model_of(sheet),
     )
@@ -174,9 +174,9 @@ def _as_stated(number: float, most_digits: int) -> str:
     return scientific(number, len(rounded.as_tuple().digits))
 
 
-def _result(sheet: Sheet) -> str:
-    if propagation_of(sheet.budget).is_singular:
-        return f"{sheet.name} has no first-order result."
+def result_of(sheet: Sheet) -> str:
+    if run := stated_run(sheet.budget):
+        return _monte_carlo_result(sheet, run)
     value, expanded = round_result(sheet.value, sheet.expanded)
     power = max(abs(value), expanded).adjusted() if value or expanded else 0
     if power in _PLAIN_POWERS:
@@ -189,9 +189,26 @@ def _result(sheet: Sheet) -> str:
     statement = f"{sheet.name} = {with_unit(numbers, sheet.unit)}, with k = {factor(sheet.budget.coverage_factor)}"
     propagation = propagation_of(sheet.budget)
     if propagation.factor_was_stated:
-        return statement
+        shortfall = shortfall_of_k(sheet.budget)
+        return f"{statement}, which {shortfall}" if shortfall else statement
     probability = f"{100 * propagation.coverage:g} %" if propagation.coverage else "about 95 %"
     return f"{statement}, for a coverage probability of {probability}"
+
+
+def _monte_carlo_result(sheet: Sheet, run: MonteCarlo) -> str:
+    """JCGM 101, 5.5: the value and the interval end at the second digit of the standard uncertainty."""
+    standard = significant(sheet.combined)
+    ends = [sheet.scale * end for end in run.interval]
+    numbers = [standard, *(round_like(number, standard) for number in (sheet.value, *ends))]
+    power = max(map(abs, numbers)).adjusted()
+    if power in _PLAIN_POWERS:
+        power = 0
+    u, value, low, high = (plain(number.scaleb(-power)) for number in numbers)
+    unit = (f" × 10{superscript(power)}" if power else "") + with_unit("", sheet.unit)
+    return (
+        f"{sheet.name} = {value}{unit}, with a standard uncertainty of {u}{unit} "
+        f"and a {100 * run.coverage:g} % coverage interval of [{low}, {high}]{unit}, by Monte Carlo"
+    )
 
 
 def model_of(sheet: Sheet) -> str:
@@ -223,7 +240,13 @@ def notes_under(sheet: Sheet) -> Iterator[str]:
         yield f"Totals and shares include the correlations: {', '.join(pairs)}."
     if sheet.monte_carlo:
         yield from _monte_carlo_notes(sheet.monte_carlo, sheet)
+    if run := stated_run(sheet.budget):
+        yield (
+            f"The result is from {run.trials} trials, seed {run.seed}. U reaches the farther end of its interval, "
+            "and k is U over u. The sources’ rows are of first order."
+        )
     yield from sheet.notes
+    yield from sheet.warnings
 
 
 def _monte_carlo_notes(run: MonteCarlo, sheet: Sheet) -> Iterator[str]:
@@ -240,11 +263,12 @@ def _monte_carlo_notes(run: MonteCarlo, sheet: Sheet) -> Iterator[str]:
     def interval(ends: tuple[float, float]) -> str:
         return f"[{', '.join(map(shown, ends))}]{unit}"
 
-    yield (
-        f"Monte Carlo, {run.trials} trials, seed {run.seed}: mean {shown(run.mean)}{unit}, "
-        f"standard uncertainty {shown(run.standard_uncertainty)}{unit}."
-    )
-    linear = "" if propagation_of(sheet.budget).is_singular else f"; linear {interval(run.linear_interval)}"
+    if run is not stated_run(sheet.budget):
+        yield (
+            f"Monte Carlo, {run.trials} trials, seed {run.seed}: mean {shown(run.mean)}{unit}, "
+            f"standard uncertainty {shown(run.standard_uncertainty)}{unit}."
+        )
+    linear = "" if sheet.is_sampled else f"; linear {interval(run.linear_interval)}"
     yield (
         f"{100 * run.coverage:g} % intervals: symmetric {interval(run.interval)}; "
         f"shortest {interval(run.shortest_interval)}{linear}."

@@ -17,7 +17,7 @@ from metro.gum.budget_table import TableLine, Term
 from metro.gum.coverage import AS_GOOD_AS_INFINITE, FEW_DEGREES_OF_FREEDOM, TWO_SIGMA, USUAL_PROBABILITY, dominant_pair
 from metro.report.budget.sheet import COMBINED, EXPANDED, Sheet
 from metro.report.budget.summary_page import Number, Summary, write_summary
-from metro.report.budget.text_table import model_of, notes_under
+from metro.report.budget.text_table import model_of, notes_under, result_of
 from metro.report.typesetting.numbers import pretty
 
 # Rows are counted from one, as formulas count them.
@@ -163,7 +163,8 @@ class _Writer:
         if self.sheet.links:
             self.write_correlations()
             last_row = self.last_link_row
-        for row, note in enumerate(notes_under(self.sheet), start=last_row + 2):
+        interval = [result_of(self.sheet)] if self.sheet.is_sampled else []
+        for row, note in enumerate([*interval, *notes_under(self.sheet)], start=last_row + 2):
             self.put("name", row, note)
 
     def totals(self, page_name: str) -> dict[str, Number]:
@@ -246,11 +247,12 @@ class _Writer:
         self.put("name", self.dof_row, "Effective degrees of freedom", style="bold")
         self.put("name", self.factor_row, "Coverage factor", style="bold")
         self.put("name", self.expanded_row, EXPANDED, style="bold")
-        self.put_contribution(self.combined_row, self.sheet.combined, self.root_sum(None), "bold")
         inverse = f"SUM({self.column('inverse')})"
-        dof = f"IF({inverse}>1E-9,MAX(1/{inverse},1),1E9)"
+        formulas = (self.root_sum(None), f"IF({inverse}>1E-9,MAX(1/{inverse},1),1E9)", self.factor_formula())
+        combined, dof, factor = (None, None, None) if self.sheet.is_sampled else formulas
+        self.put_contribution(self.combined_row, self.sheet.combined, combined, "bold")
         self.put("contribution", self.dof_row, min(budget.dof, AS_GOOD_AS_INFINITE), dof)
-        self.put("contribution", self.factor_row, budget.coverage_factor, self.factor_formula())
+        self.put("contribution", self.factor_row, budget.coverage_factor, factor)
         product = f"{self.cell('contribution', self.combined_row)}*{self.cell('contribution', self.factor_row)}"
         self.put_contribution(self.expanded_row, self.sheet.expanded, product, "bold")
 
@@ -299,7 +301,7 @@ class _Writer:
         """The rule of `trapezoid_factor`, unless one of the two terms shares its row with another source."""
         budget = self.sheet.budget
         propagation = propagation_of(budget)
-        pair = dominant_pair(propagation.components, budget.standard_uncertainty, propagation.correlations)
+        pair = dominant_pair(propagation.components, budget.first_order.standard_uncertainty, propagation.correlations)
         rows = [self.row_of(line.number) for line in self.sheet.lines if line.only_source in pair]
         if len(rows) < len(pair):
             return None
@@ -345,7 +347,7 @@ class _Writer:
         letter = xl_col_to_name(self.columns[key])
         return f"${letter}${_FIRST_LINE_ROW}:${letter}${self.combined_row - 1}"
 
-    def put_contribution(self, row: int, value: float, formula: str, style: str = "") -> None:
+    def put_contribution(self, row: int, value: float, formula: str | None, style: str = "") -> None:
         self.put("contribution", row, value, formula, style)
         if self.sheet.has_relative:
             relative = f"100*ABS({self.cell('contribution', row)}/{self.cell('stated', _VALUE_ROW)})"

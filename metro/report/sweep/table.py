@@ -41,7 +41,7 @@ def statement_of(swept: Swept) -> str:
 def notes_of(swept: Swept) -> list[str]:
     propagation = propagation_of(swept.budget)
     if propagation.factor_was_stated:
-        coverage = f"The coverage factor is {factor(swept.budget.coverage_factor)}."
+        coverage = f"The coverage factor is {factor(swept.budget.first_order.coverage_factor)}."
     elif propagation.coverage:
         coverage = f"The coverage probability is {100 * propagation.coverage:g} %."
     else:

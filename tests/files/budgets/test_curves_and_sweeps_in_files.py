@@ -49,9 +49,10 @@ def test_the_readings_of_a_correction_do_not_divide_the_scatter(tmp_path):
         ("(cal_intercept + cal_slope * a) / b", False),
     ],
 )
-def test_an_inverse_by_hand_warns_however_it_is_arranged(tmp_path, model, is_by_hand):
+def test_an_inverse_by_hand_is_refused_however_it_is_arranged(run, tmp_path, model, is_by_hand):
     path = budget_file(tmp_path, model, f'{INPUTS}[intermediates]\nnet = {{ model = "a - cal_intercept" }}')
-    assert ("by hand" in warnings_from(metro.read_budgets, path)) == is_by_hand
+    outcome = run("budget", path)
+    assert (outcome.status, "by hand" in outcome.err) == (2 * is_by_hand, is_by_hand)
 
 
 @pytest.mark.parametrize("unit", ["%", "°C"])

@@ -46,7 +46,7 @@ def budgets(tmp_path_factory):
 @pytest.mark.parametrize("name", BY_HAND)
 def test_the_results_of_the_page(budgets, name):
     budget = budgets[name]
-    assert (budget.value, budget.standard_uncertainty) == approx(BY_HAND[name])
+    assert (budget.first_order.value, budget.first_order.standard_uncertainty) == approx(BY_HAND[name])
     if name not in ("activity", "length"):  # One is skewed, and the other has few degrees of freedom.
         assert budget.monte_carlo(100_000).standard_uncertainty == approx(budget.standard_uncertainty, rel=0.05)
 
@@ -94,7 +94,7 @@ def test_documents_show_the_histogram_and_the_shortest_interval(run, tmp_path):
     out = {suffix: tmp_path / f"out.{suffix}" for suffix in ("html", "docx", "pdf", "svg", "json")}
     options = (word for path in out.values() for word in ("--out", path))
     done = run("budget", budget_file(tmp_path, "x", SKEWED, "um"), "--trials", 200_000, *options)
-    assert "Quote the shortest interval" in done.err
+    assert "The result is that of Monte Carlo" in done.err
     # The triangle's tails hold 5 % in all, in proportion to its sides.
     shortest = json.loads(out["json"].read_text())["results"][0]["monte_carlo"]["shortest_interval"]
     assert shortest == approx([9 + math.sqrt(0.05), 13 - 3 * math.sqrt(0.05)], abs=0.05)
@@ -109,7 +109,7 @@ def test_a_campaign_that_cites_such_a_budget_passes_its_warning_on(tmp_path):
     path = campaign(tmp_path, thicknesses=(2.0,), levels=(300,))
     budget_file(tmp_path, "x", 'x = { value = "0 K", plus = "3 K", minus = "1 K" }', "K")
     edit(tmp_path / "instrument.toml", '{ expanded = "2 K", k = 2 }', '{ budget = "budget.toml" }')
-    assert any("Not all inputs are symmetric" in finding.message for finding in certify(path).findings)
+    assert any("not all inputs are symmetric" in finding.message for finding in certify(path).findings)
 
 
 @pytest.mark.parametrize("unit", ["HRC", "HV10", "HV0.3", "HBW 2.5/187.5", "Shore A", "°Bx"])

@@ -75,10 +75,8 @@ def test_monte_carlo_says_what_it_cannot_do():
         Budget(a - b, correlations=[(a, b, 1)]).monte_carlo(100_000)
     with pytest.warns(metro.MetroWarning, match="no standard deviation"):
         Budget(metro.type_a("x", [1, 2, 4])).monte_carlo(2_000_000)
-    with pytest.warns(metro.MetroWarning, match="no value"):
-        budget = Budget(np.sqrt(a + 1))
     with pytest.raises(InputError, match="no real value in 1"):
-        budget.monte_carlo()
+        Budget(np.sqrt(a + 1))
 
 
 def test_memory_does_not_grow_with_the_trials():

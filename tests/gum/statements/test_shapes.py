@@ -35,8 +35,9 @@ def test_the_trials_have_the_distribution(name, correlated):
     budget = metro.Budget(x + slight, correlations=[(x, slight, 0.5)] if correlated else [])
     run = budget.monte_carlo(TRIALS // 2 if correlated else TRIALS)
     spread = expected.std()
-    assert budget.value == statement["value"]
-    assert budget.standard_uncertainty == approx(2 if name == "poisson" else spread)
+    assert budget.value == approx(expected.mean(), abs=0.01 * spread)
+    assert budget.first_order.value == statement["value"]
+    assert budget.first_order.standard_uncertainty == approx(2 if name == "poisson" else spread)
     assert (run.mean, run.standard_uncertainty) == approx((expected.mean(), spread), abs=0.01 * spread)
     assert run.interval == approx(expected.interval(0.95), abs=0.05 * spread)
     shortest = optimize.minimize_scalar(lambda p: expected.ppf(p + 0.95) - expected.ppf(p), bounds=(0, 0.05))
@@ -63,12 +64,12 @@ def test_skewed_inputs_get_their_stated_correlation():
 
 def test_a_bound_of_zero_needs_no_unit():
     x = metro.type_b("x", "10 mm", plus="12 um", minus=0)
-    assert metro.Budget(x, unit="um").standard_uncertainty == approx(math.sqrt(12))
+    assert metro.Budget(x, unit="um").first_order.standard_uncertainty == approx(math.sqrt(12))
 
 
 def test_asymmetry_warns_only_where_it_reaches_the_result():
     a, b = (metro.type_b(name, 10, plus=3, minus=1) for name in "ab")
-    assert "lies below its value by 0.87 times" in metro.Budget(-a).warnings[0]
+    assert "lies below the linear value by 0.87 times" in metro.Budget(-a).warnings[0]
     assert "skewed" in metro.Budget(metro.type_b("x", 1, standard=0.1, distribution="lognormal")).warnings[0]
     assert not metro.Budget(a - b).warnings
     assert not metro.Budget(a + metro.type_b("large", 0, standard=20)).warnings

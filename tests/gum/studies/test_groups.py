@@ -34,8 +34,8 @@ def test_summaries_and_names_give_the_same():
         assert pooled.dof == approx(8)
 
 
-def test_pooling_groups_that_differ_warns():
-    with pytest.warns(metro.MetroWarning, match="may be too small"):
+def test_pooling_groups_that_differ_is_refused():
+    with pytest.raises(metro.InputError, match="leave out `pooled`"):
         budget_of([[1, 2, 3], [7, 8, 9]], pooled=True)
 
 
