@@ -205,7 +205,7 @@ def test_percent_that_is_refused(value, amount, cause):
     [("2 mV/V", "50 ppm"), ("12 ppm/K", "0.5 ppm"), ("20.9 %", "50 ppm"), ("40 %", "2 %"), ("40 %RH", "2 %")],
 )
 def test_percent_that_may_be_relative_or_absolute_is_refused(value, amount):
-    with pytest.raises(InputError, match=f'ambiguous; write "{amount} rel"'):
+    with pytest.raises(InputError, match=f'ambiguous; write "{amount.split()[1]} rel"'):
         type_b("x", value, standard=amount)
 
 

@@ -69,7 +69,7 @@ def check(
         correction=correct,
         trial=trial,
     )
-    with noted_warnings() as warned:
+    with noted_warnings(shots, certificate, instrument) as warned:
         outcome, is_new = run_check(request, datetime.date.today())
     outcome = replace(outcome, warnings=tuple(warned))
     if json:

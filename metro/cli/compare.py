@@ -38,7 +38,7 @@ def compare(
     from metro.report.comparison.results import comparison_json, comparison_pdf, comparison_summary, comparison_table
 
     limits = {"lower": lower, "upper": upper, "tolerance": tolerance}
-    with noted_warnings() as warned:
+    with noted_warnings(results, certificate) as warned:
         comparison = compare_files(results, certificate, limits, rule, guard_band, by or (), ignore or ())
     comparison = replace(comparison, results=comparison.results.with_notes(warned))
     pdf = try_layout(comparison_pdf, comparison)
@@ -67,7 +67,7 @@ def consensus(
     from metro.report.comparison.consensus import consensus_json, consensus_table
     from metro.report.typesetting.numbers import shown_unit
 
-    with noted_warnings() as warned:
+    with noted_warnings(results) as warned:
         table, groups = consensus_of(results, by or (), ignore or ())
     if json:
         typer.echo(consensus_json(table.with_notes(warned), groups), nl=False)

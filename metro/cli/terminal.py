@@ -5,6 +5,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -21,14 +22,21 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def noted_warnings() -> Iterator[list[str]]:
-    """metro's warnings are shown as always, and are also listed, for the files that the command writes."""
+def noted_warnings(*inputs: Path | None) -> Iterator[list[str]]:
+    """metro's warnings are shown as always, and are also listed, for the files that the command writes.
+
+    Those files may leave the laboratory, so the list names the `inputs` without their folders.
+    """
     noted: list[str] = []
     show = warnings.showwarning
 
     def note_and_show(message: Warning | str, *details: Any, **more: Any) -> None:
-        if isinstance(message, MetroWarning) and str(message) not in noted:
-            noted.append(str(message))
+        text = str(message)
+        for path in inputs:
+            if path and path.name:
+                text = text.replace(str(path), path.name)
+        if isinstance(message, MetroWarning) and text not in noted:
+            noted.append(text)
         show(message, *details, **more)
 
     with warnings.catch_warnings():

@@ -16,15 +16,11 @@ _TRACE = 1e-6  # Beside a value in µmol/mol or a smaller unit, ppm and ppb are 
 
 @dataclass(frozen=True)
 class Reading:
-    """`unit` is the uncertainty's unit, without "rel" or "abs". A `remark` says which of two readings was taken.
-
-    With `is_ambiguous`, the other reading is likely too.
-    """
+    """`unit` is the uncertainty's unit, without "rel" or "abs". A `remark` says which of two readings was taken."""
 
     unit: str
     is_relative: bool
     remark: str | None = None
-    is_ambiguous: bool = False
 
 
 def reading_of(amount: float, amount_unit: str, value: float, value_unit: str) -> Reading:
@@ -45,8 +41,10 @@ def reading_of(amount: float, amount_unit: str, value: float, value_unit: str) -
     if _is_ratio(value_unit):
         return _of_a_fraction(amount, amount_unit, value, value_unit)
     if amount_unit != "%" and value_unit.startswith(amount_unit):  # In "0.5 ppm" of 11 ppm/K, the /K may be left out.
-        remark = f"An uncertainty in {amount_unit} is read as relative to the value, and not as {value_unit}."
-        return Reading(amount_unit, True, remark, is_ambiguous=True)
+        raise InputError(
+            f'an uncertainty in {amount_unit} of a value in {value_unit} is ambiguous; write "{amount_unit} rel" for '
+            f"a fraction of the value, or state it in {value_unit}"
+        )
     return Reading(amount_unit, True)
 
 
@@ -56,24 +54,16 @@ def _is_ratio(text: str, expected: Dimension | None = None) -> bool:
 
 
 def _of_a_fraction(amount: float, amount_unit: str, value: float, value_unit: str) -> Reading:
+    """Only where one of the two readings makes no sense is the other taken."""
     amount_scale = parse_unit(amount_unit).scale
     value_scale = parse_unit(value_unit).scale
+    is_same_size = math.isclose(amount_scale, value_scale)
+    subject = f"uncertainty in {amount_unit} of a value in {value_unit}"
     choice = f'write "{amount_unit} rel" for a fraction of the value, or "{amount_unit} abs" for a difference'
-    exceeds_the_value = amount * amount_scale > abs(value)  # As a difference, 2 % is far more than all of 250 ppm.
-    if math.isclose(amount_scale, value_scale):
-        if amount_unit == value_unit and amount_scale <= _TRACE:  # Nobody knows a trace to a millionth of itself.
+    if value_scale <= _TRACE and (is_same_size or amount_scale < value_scale):  # No trace is known to a millionth.
+        if amount_unit == value_unit:
             return Reading(amount_unit, False)
-        is_relative = False
-    elif value_unit not in RELATIVE_UNITS:
-        is_finer = amount_scale < value_scale
-        is_relative = not (is_finer and (value_scale <= _TRACE or _NAMED_FRACTION.search(value_unit)))
-    elif amount_scale < value_scale:
-        is_relative = False
-    elif exceeds_the_value:
-        is_relative = True
-    else:
-        raise InputError(f"an uncertainty in {amount_unit} of a value in {value_unit} is ambiguous; {choice}")
-    taken = "relative" if is_relative else "absolute"
-    remark = f"An uncertainty in {amount_unit} of a value in {value_unit} is read as {taken}; to be sure, {choice}."
-    is_beyond_doubt = exceeds_the_value if is_relative else value_scale <= _TRACE
-    return Reading(amount_unit, is_relative, remark, is_ambiguous=not is_beyond_doubt)
+        return Reading(amount_unit, False, f"An {subject} is read as absolute; to be sure, {choice}.")
+    if amount_scale > value_scale and not is_same_size and amount * amount_scale > abs(value):  # As 2 % of 250 ppm.
+        return Reading(amount_unit, True, f"An {subject} is read as relative; to be sure, {choice}.")
+    raise InputError(f"an {subject} is ambiguous; {choice}")

@@ -165,7 +165,8 @@ def test_a_sheet_that_is_not_read_is_named_in_the_json(compare, tmp_path):
     sheets = {"Results": [["lab", "value", "u"], ["A", 1, 1], ["B", 2, 1]], "Late": [["C", 3, 1]]}
     (tmp_path / "t.xlsx").write_bytes(workbook(sheets))
     for options, command in (((), "consensus"), (("--lower", "-9"), "compare")):
-        assert "'Late' is not read" in " ".join(compare(tmp_path / "t.xlsx", *options, command=command)[1]["notes"])
+        notes = " ".join(compare(tmp_path / "t.xlsx", *options, command=command)[1]["notes"])
+        assert "'Late' is not read" in notes and str(tmp_path) not in notes
 
 
 def test_a_producers_table_is_interpolated_and_never_extended(compare, tmp_path):
@@ -378,7 +379,7 @@ def test_points_that_only_number_the_temperatures_are_passed_over(compare):
         ("value,σ", "40,1", 1),
         ("value,2 sigma", "40,1", 0.5),
         ("value,sigma,U", "40,9,1", 0.5),
-        ("value/%,u/%", "40,1", 1),
+        ("value/%,u/(% abs)", "40,1", 1),
         ("value/%,u/(% rel)", "40,1", 0.4),
         ("value/%,relative uncertainty/%,k", "40,2,2", 0.4),
         ("value/(umol/mol),u/ppm", "40,1", 1),
@@ -403,10 +404,12 @@ def test_the_labels_may_name_the_measurands(compare):
 def test_values_that_are_shown_as_percentages(compare, tmp_path, title):
     rows = [["lab", title, "U"], ["A", Percent(0.452), Percent(0.004)], ["B", Percent(0.456), Percent(0.004)]]
     (tmp_path / "t.xlsx").write_bytes(workbook({"Results": rows}))
+    assert '"% abs" for a difference' in compare(tmp_path / "t.xlsx", command="consensus")[1]
+    rows[0][2] = "U/(% abs)"
+    (tmp_path / "t.xlsx").write_bytes(workbook({"Results": rows}))
     results = read_results(tmp_path / "t.xlsx")
     assert (results.unit, results.results[0].value, results.results[0].expanded) == ("%", approx(45.2), approx(0.4))
-    assert any("read as absolute" in note for note in results.notes)
-    _, output = compare(tmp_path / "t.xlsx", "value/%,U/%\n45.2,0.3\n")
+    _, output = compare(tmp_path / "t.xlsx", "value/%,U/(% abs)\n45.2,0.3\n")
     assert [row["en"] for row in output["results"]] == approx([0, 0.8])
 
 
@@ -414,7 +417,7 @@ def test_values_that_are_shown_as_percentages(compare, tmp_path, title):
     ("table", "cause"),
     [
         ("value,U\n45.2 %,0.004\n", "its uncertainty is not"),
-        ("value,U\n45.2 %,0.4 %\n0.456,0.4 %\n", "show all of them alike"),
+        ("value,U/(% abs)\n45.2 %,0.4 %\n0.456,0.4 %\n", "show all of them alike"),
         ("value/mm,U\n45.2 %,0.4 %\n", "its title says 'mm'"),
     ],
 )

@@ -173,7 +173,7 @@ class TypedResults:
         if len(cells.rows) > 1:
             cells.refuse_a_summary(row, self.label)
         amount = normalise(row[self.at["uncertainty"]]).lstrip("± ")
-        unit = "%" if amount.endswith("%") else title.unit
+        unit = "%" if amount.endswith("%") and "%" not in title.unit else title.unit
         if not (row[self.at["value"]] and amount):
             raise InputError("the row needs a value and its uncertainty")
         value = self._value(row[self.at["value"]], unit)
@@ -220,7 +220,7 @@ class TypedResults:
             raise InputError(f"other values are shown in %, and {quoted(cell)} is not; show all of them alike")
         if not uncertainty_unit:
             raise InputError(
-                "the value is shown in %, and its uncertainty is not; show both in %, or title it like U/%"
+                "the value is shown in %, and its uncertainty is not; show both in %, or title it U/(% abs)"
             )
         return self.cells.table.numbers.parse(cell.removesuffix("%").strip())
 

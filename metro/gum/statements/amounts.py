@@ -210,11 +210,6 @@ def _plain(written: object, indication: Indication) -> Amount:
     exact = indication.exact
     number, written_unit = number_and_unit(written)
     reading = reading_of(number, written_unit, exact.value, indication.unit)
-    if reading.is_ambiguous:
-        raise InputError(
-            f'{quoted(written)} of a value in {indication.unit} is ambiguous; write "{number:g} {written_unit} rel" '
-            f'for a fraction of the value, or state a difference in {indication.unit}, followed by "abs"'
-        )
     remarks: tuple[str, ...] = (reading.remark,) if reading.remark else ()
     if not reading.is_relative:
         amount = _absolute(number, reading.unit, indication, f"the uncertainty {quoted(written)}")
