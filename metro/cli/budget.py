@@ -81,15 +81,13 @@ def budget(
     if temperature and not of_a_campaign:
         raise InputError("--temperature is for a campaign; choose a budget file's result with --measurand")
     budgets = _of_a_campaign(file, sampled, temperature) if of_a_campaign else _of_a_file(file, sampled, measurand)
-    findings = tuple(budgets.warnings) if of_a_campaign else ()
-    exported = [replace(sheet, findings=findings) for sheet in budgets.sheets]
-    write_sheets(budgets.title, exported, layout, out or [], budgets.inputs, budgets.summary)
+    write_sheets(budgets.title, budgets.sheets, layout, out or [], budgets.inputs, budgets.summary)
     if json:
         typer.echo(budgets_json(budgets.title, budgets.sheets, budgets.warnings), nl=False)
     else:
         typer.echo(budgets.title)
         for sheet in budgets.sheets:
-            _show_budget(text_table(sheet, layout), budgets.warnings)
+            _show_budget(text_table(replace(sheet, findings=()), layout), budgets.warnings)  # They follow, once.
     if of_a_campaign:
         show_lines(budgets.warnings, err=True)  # A finding names its own effect.
     else:

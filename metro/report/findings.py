@@ -154,10 +154,16 @@ def warnings(result: Certification) -> tuple[str, ...]:
     return tuple(dict.fromkeys(texts))
 
 
-def qualifications(result: Certification) -> tuple[str, ...]:
-    """The holds, open or accepted, that bear on the values. Whatever exports a value carries them."""
-    held = [finding for finding in printed_findings(result) if finding.effect == "hold"]
-    return tuple(dict.fromkeys(str(remark(finding)) for finding in held if finding.name not in _SAID_ELSEWHERE))
+def qualifications(result: Certification, kelvin: float) -> tuple[str, ...]:
+    """The remarks on a value that its U does not express. Whatever exports the value carries them."""
+    levels = {value.temperature for value in result.certified}
+    others = levels - {kelvin} if kelvin in levels else set()  # A value between the levels rests on all of them.
+    texts = []
+    for finding in printed_findings(result):
+        is_of_others = bool(finding.temperatures) and others.issuperset(finding.temperatures)
+        if finding.effect != "charged" and finding.name not in _SAID_ELSEWHERE and not is_of_others:
+            texts.append(str(remark(finding)))
+    return tuple(dict.fromkeys(texts))
 
 
 def holds(result: Certification) -> list[str]:

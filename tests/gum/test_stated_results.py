@@ -257,8 +257,11 @@ def test_a_files_warnings_stay_with_its_budgets_in_python(tmp_path):
     assert "No model uses spare" in budgets["y"].to_frame().warnings.iloc[-1]
 
 
-def test_a_campaigns_findings_reach_the_exports_of_its_budgets(run, tmp_path):
-    path = campaign(tmp_path, thicknesses=(2.0,), levels=(300,), points=150)
-    findings = run("budget", path, "--out", tmp_path / "out.json").err.splitlines()
-    (result, *_) = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))["results"]
-    assert findings and " ".join(findings).split() == " ".join(result["warnings"]).split()
+def test_a_campaigns_note_reaches_the_export_of_its_own_level(run, tmp_path):
+    path = campaign(tmp_path, thicknesses=(2.0,), points=150)
+    table = path.with_name("shots.csv")
+    lines = table.read_text().splitlines()
+    table.write_text("\n".join(line for line in lines if "A600_" not in line or "A600_0" in line or "A600_1" in line))
+    run("budget", path, "--out", tmp_path / "out.json")
+    results = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))["results"]
+    assert [any("600.0 K" in warning for warning in result["warnings"]) for result in results] == [False, True]

@@ -64,28 +64,27 @@ def campaign_sheets(result: Certification) -> list[Sheet]:
     diffusivities = []
     others = []
     for number, (sample, part) in enumerate(_by_sample(result), start=1):
-        held = qualifications(part)
-        diffusivities += [_of_sample(_level_sheet(value), number, sample, held) for value in part.stated]
-        others += [_of_sample(_property_sheet(value), number, sample, held) for value in part.indicative]
+        diffusivities += [_of_sample(_level_sheet(value, part), number, sample) for value in part.stated]
+        others += [_of_sample(_property_sheet(value, part), number, sample) for value in part.indicative]
     return diffusivities + others
 
 
-def _of_sample(sheet: Sheet, number: int, sample: str, held: tuple[str, ...]) -> Sheet:
-    sheet = replace(sheet, notes=(*sheet.notes, *held))
+def _of_sample(sheet: Sheet, number: int, sample: str) -> Sheet:
     return replace(sheet, name=f"{sheet.name}, sample {sample}", tab=f"({number}) {sheet.tab}") if sample else sheet
 
 
-def _property_sheet(value: IndicativeValue) -> Sheet:
+def _property_sheet(value: IndicativeValue, result: Certification) -> Sheet:
     kelvin = f"{tenths(value.temperature)} K"
     # A tab's name is short, and must still hold the temperature.
     short = value.property.replace("conductivity_from_biot", "k from Biot").replace("_", " ")
     name = value.property.replace("_", " ").capitalize().replace("biot", "the Biot number")
     notes = () if value.complete else ("INCOMPLETE: see the certificate.",)
     sheet = sheet_of(value.budget, name=f"{name} at {kelvin}", notes=notes)
-    return _in_small_units(replace(sheet, tab=f"{short} {kelvin}"))
+    findings = qualifications(result, value.temperature)
+    return _in_small_units(replace(sheet, tab=f"{short} {kelvin}", findings=findings))
 
 
-def _level_sheet(value: CertifiedValue) -> Sheet:
+def _level_sheet(value: CertifiedValue, result: Certification) -> Sheet:
     notes = [
         f"NOT EVALUATED, so the totals are too small: {share.title}. It needs {need}."
         for share in value.shares
@@ -96,7 +95,8 @@ def _level_sheet(value: CertifiedValue) -> Sheet:
         notes.append(f"The certificate raises U to {stated} mm²/s, which is the laboratory’s CMC.")
     kelvin = f"{tenths(value.temperature)} K"
     sheet = sheet_of(value.budget, value.monte_carlo, name=f"α at {kelvin}", unit=_IN_MM2_S, notes=tuple(notes))
-    return _in_small_units(replace(sheet, tab=kelvin, definitions=_MODEL))
+    findings = qualifications(result, value.temperature)
+    return _in_small_units(replace(sheet, tab=kelvin, definitions=_MODEL, findings=findings))
 
 
 def _in_small_units(sheet: Sheet) -> Sheet:

@@ -20,22 +20,21 @@ _TITLES = (
     "dof",
     "k",
     "note",
+    "remarks",
 )
 
 
 def level_budgets(result: Certification) -> bytes:
-    held = qualifications(result)
-    return write_csv([_TITLES, *(row for value in result.stated for row in _rows(value, held))])
+    return write_csv([_TITLES, *(row for value in result.stated for row in _rows(value, result))])
 
 
 def specimen_budgets(result: Certification) -> bytes:
-    held = qualifications(result)
     values = [value for level in result.certified for value in level.specimens]
-    rows = ((value.series.specimen_id, value.series.thickness, *row) for value in values for row in _rows(value, held))
+    rows = ((each.series.specimen_id, each.series.thickness, *row) for each in values for row in _rows(each, result))
     return write_csv([("specimen", "thickness/m", *_TITLES), *rows])
 
 
-def _rows(value: Value, held: tuple[str, ...]) -> Iterator[tuple[object, ...]]:
+def _rows(value: Value, result: Certification) -> Iterator[tuple[object, ...]]:
     alpha = value.diffusivity
     where = (value.temperature, alpha)
     for share in value.shares:
@@ -43,11 +42,12 @@ def _rows(value: Value, held: tuple[str, ...]) -> Iterator[tuple[object, ...]]:
         note = "not evaluated: needs " + "; ".join(share.needs) if share.needs else ""
         if share.needs and share.included:
             note += f" (the total includes {100 * share.included:.3g} % for its known part)"
-        yield *where, share.id, share.title, share.type, *amounts, "", "", note
-    note = " ".join(held if value.complete else ("incomplete", *held))
+        yield *where, share.id, share.title, share.type, *amounts, "", "", note, ""
+    note = "" if value.complete else "incomplete"
+    remarks = " ".join(qualifications(result, value.temperature))
     dof = dof_cell(value.budget.dof)
     for id_, title, amount, k in (
         ("combined", COMBINED, value.standard_uncertainty, 1.0),
         ("expanded", EXPANDED, value.budget.expanded_uncertainty, value.coverage_factor),
     ):
-        yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note
+        yield *where, id_, title, "", 100 * amount / alpha, amount, dof, k, note, remarks

@@ -84,8 +84,11 @@ def test_the_studies_enter_the_budget_whole_and_the_certificate(tmp_path):
     table(tmp_path, LONG, "h.csv"), table(tmp_path, AGED, "s.csv")
     path.write_text(path.read_text() + '[homogeneity]\ntable="h.csv"\n[stability]\ntable="s.csv"\nshelf_life="2 years"')
     result = certify(path, tmp_path / "out")
+    means = [sum(unit) / 3 for unit in UNITS]
+    trend = linregress(range(6), means)  # The units fall in their order, by more than their scatter covers.
+    assert trend.pvalue < 0.05
     for value in result.certified:
-        assert value.contributions["homogeneity"] == pytest.approx(0.019124, abs=1e-6)
+        assert value.contributions["homogeneity"] == pytest.approx(-5 * trend.slope / (sum(means) / 6) / 3**0.5)
         assert value.contributions["stability"] == pytest.approx(linregress(MONTHS, VALUES).stderr * 24 / 100.02)
     text = " ".join(pages(tmp_path / "out/certificate.pdf"))
     assert "18 results from 6 units" in text and "is not significant" in text

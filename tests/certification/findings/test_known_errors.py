@@ -136,10 +136,11 @@ def test_a_temperature_that_the_file_contradicts_and_the_exports_say_so(run, tmp
     result = certify(path, tmp_path / "out")
     assert found(result)["grave_conflict"].effect == "hold"
     assert run("budget", path, "--out", tmp_path / "table.md").status == 0
-    totals = list(csv.DictReader(io.StringIO((tmp_path / "out/budget-levels.csv").read_text("utf-8"))))
+    rows = csv.DictReader(io.StringIO((tmp_path / "out/budget-levels.csv").read_text("utf-8")))
+    totals = [row for row in rows if row["id"] == "expanded"]
     with zipfile.ZipFile(tmp_path / "out/budget.xlsx") as workbook:
         strings = workbook.read("xl/sharedStrings.xml").decode()
-    for text in ((tmp_path / "table.md").read_text("utf-8"), totals[-1]["note"], strings):
+    for text in ((tmp_path / "table.md").read_text("utf-8"), totals[0]["remarks"], strings):
         assert "Hold: In the records, the temperature is stated as 300 K" in text
 
 
