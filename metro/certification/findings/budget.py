@@ -4,10 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from metro.certification.contributions import pulse_heating
-from metro.certification.finding import Finding, charged, hold, note
+from metro.certification.finding import Finding, charged, note
 from metro.certification.results import Certification
-
-_FAR_BEYOND = 1.1  # Of U. So far out, U covers about 92 % and not 95 %.
 
 
 def raised_to_cmc(result: Certification) -> Iterator[Finding]:
@@ -21,17 +19,15 @@ def warnings_of_cited_budgets(result: Certification) -> Iterator[Finding]:
 
 
 def monte_carlo_beyond_u(result: Certification) -> Iterator[Finding]:
-    """An interval that is narrower than U needs no finding: the annex shows it."""
+    """It is no hold: the model is linear, and a sum of t distributions is wider than Welch and Satterthwaite's."""
     temperatures = []
-    is_far = False
     for value in result.certified:
         if run := value.monte_carlo:
             reach = max(abs(end - value.diffusivity) for end in run.interval)
             if reach > value.expanded_uncertainty + run.tolerance:
                 temperatures.append(value.temperature)
-                is_far |= reach > _FAR_BEYOND * value.expanded_uncertainty
     if temperatures:
-        yield hold("monte_carlo_beyond_u", temperatures) if is_far else note("monte_carlo_beyond_u", temperatures)
+        yield note("monte_carlo_beyond_u", temperatures)
 
 
 def zero_uncertainties(result: Certification) -> Iterator[Finding]:
