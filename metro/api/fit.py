@@ -21,7 +21,7 @@ from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
 from metro.flash.models import traits_of
 from metro.flash.planck import PhotonDetector, band_of
 from metro.flash.pulses.photodiode import find_pulse
-from metro.flash.records import Flag, Pulse, Setup, Thermogram
+from metro.flash.records import BIASING_FLAGS, Flag, Pulse, Setup, Thermogram
 from metro.flash.shot.linearised import fit_linearised
 from metro.flash.shot.trace import trace_of_fit
 from metro.flash.shot.two_records import fit_records, joint_fit
@@ -206,8 +206,10 @@ def fit(
     setup.require_pulse(records[0])
     fits = fit_linearised(records, setup, lambda signals: fit_records(signals, setup, model)).fits
     checked = fits[0] if len(fits) == 1 else joint_fit(fits)
+    if biasing := [flag for flag in (*conflicts, *checked.urgent_flags) if flag.name in BIASING_FLAGS]:
+        raise InputError(str(biasing[0]))
     for flag in checked.urgent_flags:
-        if flag.excludes or flag.name == "beam_ignored" or flag in checked.heat_flow.cautions(checked):
+        if flag.excludes or flag in checked.heat_flow.cautions(checked):
             cautions.append(flag)
     for caution in dict.fromkeys(map(str, cautions)):
         warnings.warn(caution, MetroWarning, stacklevel=2)

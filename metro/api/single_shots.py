@@ -17,10 +17,7 @@ from metro.files.records.layouts.pulse_trace import read_pulse
 from metro.files.records.reading import Columns, Companion, Context, Metadata, Reading
 from metro.flash.models import record_count
 from metro.flash.planck import Band, PhotonDetector
-from metro.flash.records import Flag, Pulse, Setup, Thermogram
-
-# The fit leaves out something that is known to be there, and a single shot has no budget to charge the bias to.
-_BIASING_FLAGS = ("beam_ignored", "pulse_width_unstated")
+from metro.flash.records import BIASING_FLAGS, Flag, Pulse, Setup, Thermogram
 
 
 @dataclass(frozen=True)
@@ -78,7 +75,7 @@ def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot,
 
 
 def _unless_biased(shot: Shot) -> Shot:
-    flags = tuple(replace(flag, excludes=True) if flag.name in _BIASING_FLAGS else flag for flag in shot.flags)
+    flags = tuple(replace(flag, excludes=True) if flag.name in BIASING_FLAGS else flag for flag in shot.flags)
     return shot if flags == shot.flags else replace(shot, used=False, flags=flags, comparison=None)
 
 

@@ -33,6 +33,10 @@ class Flag:
         return f"{self.message}; {self.remedy}" if self.remedy else self.message
 
 
+# The fit leaves out something that is known to be there, and a single shot has no budget to charge the bias to.
+BIASING_FLAGS = ("beam_ignored", "pulse_width_unstated")
+
+
 def per_cent(fraction: float) -> str:
     """For a flag's message."""
     return f"{100 * fraction:.0f} %" if abs(fraction) >= 0.0995 else f"{100 * fraction:.2g} %"

@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 from support import curve_text, shot
 from workbooks import workbook
 
+import metro
 from metro.certification.steps.shots import Shot
 from metro.report.shots.means import Measured, means_of
 
@@ -65,6 +66,8 @@ def test_a_fit_that_ignores_a_narrow_beam_gives_no_value(run, tmp_path, options)
     done = run("fit", path, "--thickness", "2 mm", "--beam-diameter", "4 mm", *options, "--json")
     (fitted,) = json.loads(done.out)["shots"]
     assert (done.status, fitted["diffusivity_m2_s"], fitted["flags"]) == (2, None, ["beam_ignored"])
+    with pytest.raises(metro.InputError, match="the beam"):
+        metro.fit(path, thickness=2e-3, beam_diameter=4e-3, **({"diameter": 1e-2, "model": "slab"} if options else {}))
 
 
 def test_a_fit_that_ignores_a_long_pulse_gives_no_value(run, tmp_path):
@@ -78,6 +81,8 @@ def test_a_fit_that_ignores_a_long_pulse_gives_no_value(run, tmp_path):
         return json.loads(run("fit", path, "--thickness", "2 mm", "--json", *options).out)["shots"][0]
 
     assert fitted()["diffusivity_m2_s"] is None and "pulse_width_unstated" in fitted()["flags"]
+    with pytest.raises(metro.InputError, match="no pulse width is stated"):
+        metro.fit(path, thickness=2e-3)
     assert fitted("--pulse-width", "1 ms")["diffusivity_m2_s"] == approx(1e-4, rel=0.02)
 
 
