@@ -27,6 +27,7 @@ from metro.gum.monte_carlo.choice import Choice, choice_for
 from metro.gum.monte_carlo.linearity import has_values_nearby
 from metro.gum.monte_carlo.propagation import MonteCarlo, monte_carlo
 from metro.gum.quantity import (
+    CELSIUS_IN_A_PRODUCT,
     CELSIUS_SLACK,
     LARGEST_NUMBER,
     Nest,
@@ -38,6 +39,7 @@ from metro.gum.quantity import (
     dimension_error,
     dimension_of,
     in_kelvin,
+    is_in_kelvin,
     last_step_of,
     nested,
     nests_of,
@@ -316,6 +318,8 @@ def _reporting_unit(name: str, result: Quantity, text: str | None) -> Unit:
         raise InputError(
             f"{name} adds temperatures in °C, each of which counts from absolute zero; write corrections in K"
         )
+    if zeros and abs(zeros - round(zeros)) > CELSIUS_SLACK and not is_in_kelvin(result):
+        raise InputError(f"in {name}, {CELSIUS_IN_A_PRODUCT}")
     if zeros is not None and zeros < CELSIUS_SLACK:  # A difference.
         return replace(unit, offset=0.0)
     if unit.offset:

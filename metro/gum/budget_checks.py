@@ -6,7 +6,7 @@ from metro.errors import InputError
 from metro.gum.correlation import components_of
 from metro.gum.coverage import coverage_probability, whole_dof
 from metro.gum.linear_propagation import Linear, Propagation, propagation_of
-from metro.gum.monte_carlo.program import operands_first
+from metro.gum.operations import ADD, SUBTRACT
 from metro.gum.quantity import (
     CELSIUS_SLACK,
     COLDEST_FROM_KELVIN,
@@ -43,12 +43,10 @@ def with_harmful_rounding(result: Quantity, unit: Unit) -> Quantity:
 
 
 def require_a_temperature(name: str, result: Quantity) -> None:
-    """For a result in °C or °F. It must rest on one Celsius temperature, or on a temperature in K."""
+    """For a result in °C or °F. It must be a sum that holds one Celsius temperature, or a temperature in K."""
     zeros = celsius_zeros_in(result)
     if zeros is None:
-        inputs = (quantity for quantity in operands_first([result]) if not last_step_of(quantity))
-        warmest = max((each.value for each in inputs if dimension_of(each) == dimension_of(result)), default=0.0)
-        is_doubtful = min(result.value, warmest) < COLDEST_FROM_KELVIN
+        is_doubtful = result.value < COLDEST_FROM_KELVIN or not _is_a_corrected_temperature(result)
     else:
         is_doubtful = abs(zeros - 1) > CELSIUS_SLACK or result.value < _COLDEST_IN_CELSIUS
     if is_doubtful and not (is_in_kelvin(result) and result.value >= _COLDEST_IN_CELSIUS):
@@ -57,6 +55,17 @@ def require_a_temperature(name: str, result: Quantity) -> None:
             "difference in K, or add the temperature that it counts from. If it counts from absolute zero, report it "
             'in K, or take it through an intermediate result with unit = "K"'
         )
+
+
+def _is_a_corrected_temperature(quantity: Quantity) -> bool:
+    """Whether it is an amount in K to which terms are only added, as in T + g (T − T₀)."""
+    while step := last_step_of(quantity):
+        operation, operands = step
+        is_correction = operation is ADD or (operation is SUBTRACT and operands[1].value < COLDEST_FROM_KELVIN)
+        if not is_correction:
+            return False
+        quantity = max(operands, key=lambda operand: operand.value)
+    return quantity.value >= COLDEST_FROM_KELVIN
 
 
 def require_resolutions(propagation: Propagation) -> None:

@@ -24,7 +24,7 @@ _LOG10 = FUNCTIONS["log10"]
 _MOST_NAMED = 10
 _LARGEST_COUNT = 1e9  # A smaller whole number is taken as meant. A larger one may have lost its decimals.
 _MOST_UNEXPANDED = 200  # The package expands a shared term once per use, which can take exponential time.
-_CELSIUS_IN_A_PRODUCT = (
+CELSIUS_IN_A_PRODUCT = (
     "a temperature in °C is multiplied or passed to a function, where it could count from 0 °C or from absolute zero. "
     "Write a difference in K, or subtract a reference temperature in °C. To count from absolute zero, write the "
     'temperature in K, or take it through an intermediate result with unit = "K"'
@@ -346,7 +346,7 @@ def _counts_from_absolute_zero(operation: Operation, operands: tuple[Quantity, .
     in_celsius = [operand for operand in operands if abs(operand._celsius or 0) > CELSIUS_SLACK]
     are_in_kelvin = all(operand._in_kelvin for operand in in_celsius)
     if zeros is None and not are_in_kelvin:
-        raise InputError(_CELSIUS_IN_A_PRODUCT)
+        raise InputError(CELSIUS_IN_A_PRODUCT)
     has_one_in_kelvin = any(operand._celsius is None and operand.value >= COLDEST_FROM_KELVIN for operand in operands)
     return bool(zeros) and (are_in_kelvin or (operation is SUBTRACT and has_one_in_kelvin))  # As in 300 K − 20 °C.
 

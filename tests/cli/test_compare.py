@@ -106,7 +106,7 @@ def test_unequal_degrees_of_freedom_against_gtc(compare, table):
     assert (row["value"], row["coverage_factor"]) == approx((mean.x, students_t(math.floor(mean.df))))
 
 
-@pytest.mark.parametrize("table", ["value,U,k\n10,3.31,3.31\n", "value,u,dof\n10,1,3\n"])
+@pytest.mark.parametrize("table", ["value,U,k\n10,3.31,3.31\n", "value,u,dof\n10,1,3\n", "value,u,dof\n10,1,>3\n"])
 def test_conformity_with_few_degrees_of_freedom(compare, table):
     status, found = compare(table, "--upper", "13")
     (row,) = found["results"]

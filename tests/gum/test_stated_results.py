@@ -167,7 +167,7 @@ def test_a_stated_k_says_what_it_covers(run, tmp_path, k, dof, said):
     assert (f"which covers only {said}" in run("budget", path).out) == bool(said)
 
 
-@pytest.mark.parametrize("model", ["c * t", "exp(c * t)", "c * (t + d)", "t / d", "c * -t"])
+@pytest.mark.parametrize("model", ["c * t", "exp(c * t)", "c * (t + d)", "t / d", "c * -t", "0.002 * t", "-t / 2"])
 def test_a_product_of_a_celsius_temperature_is_refused(tmp_path, model):
     inputs = 't = { value = "2 °C", standard = "0.1 K" }\nc.value = "1e-5 1/K"\nd.value = "0.3 K"'
     with pytest.raises(InputError, match="from 0 °C or from absolute zero"):
@@ -182,6 +182,15 @@ def test_a_temperature_whose_zero_is_clear_may_be_multiplied(tmp_path, model, ke
     path = budget_file(tmp_path, f"c * ({model})", inputs + '\n[intermediates]\nT = { model = "t", unit = "K" }')
     budget = read(path)["y"]
     assert (budget.value, budget.standard_uncertainty) == approx((2 * kelvin, 0.2))
+
+
+@pytest.mark.parametrize("unit", ["°C", "K"])
+def test_a_large_difference_is_not_taken_for_a_temperature(unit):
+    rise = type_b("t2", f"625 {unit}", standard="0.1 K") - type_b("t1", f"325 {unit}", standard="0.1 K")
+    scaled = rise * type_b("f", 1, standard=0.01)
+    with pytest.raises(InputError, match="a difference or a temperature"):
+        Budget(scaled, unit="°C")
+    assert (Budget(scaled, unit="K").value, Budget(scaled + "25 °C", unit="°C").value) == approx((300, 325))
 
 
 def test_a_thermistors_temperature_is_reported_in_celsius_once_it_is_known_to_be_one():

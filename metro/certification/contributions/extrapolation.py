@@ -85,7 +85,7 @@ def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
         return
     if series.campaign.instrument.nonlinearity:
         yield nonlinearity
-    elif series.shots[0].fit.unit != "K":  # A signal in kelvin comes from a thermometer, and is linear.
+    elif not (series.traits and series.shots[0].fit.unit == "K"):  # A curve in kelvin is a thermometer's, and linear.
         yield Gap(charged("linearity_assumed"), (nonlinearity,))
 
 

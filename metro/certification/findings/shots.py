@@ -134,6 +134,10 @@ def open_readings(result: Certification) -> Iterator[Finding]:
         yield hold("record_unclear/column")
     if "pulse_width_unstated" in names:
         yield hold("record_unclear/pulse")
+    report = result.campaign.report
+    is_unread = report and not report.stated_rise and any(map(str.isdigit, report.rise or ""))
+    if is_unread and any(not series.line and series.mean_rise is None for series in result.series):
+        yield hold("record_unclear/rise")
 
 
 def expansion_of_reported_values(result: Certification) -> Iterator[Finding]:

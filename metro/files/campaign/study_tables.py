@@ -26,6 +26,7 @@ _TIME = ("time", "age", "storage_time", "date", "days", "weeks", "months", "year
 _RESULT = re.compile(
     r"diffusivity|value|result|(?:diffusivity|value|result|replicate|rep|repeat|run|measurement|reading)_?\d+"
 )
+_POSITION = "position"
 _ONE_LEVEL = 5.0  # K
 
 
@@ -33,17 +34,32 @@ def read_homogeneity(path: Path) -> Homogeneity:
     with located(path):
         cells, key, rows, about = _read(path, _UNIT)
         units: dict[str, list[float]] = defaultdict(list)
+        positions: dict[str, list[float]] = defaultdict(list)
         for row, values in rows:
-            units[cells.text(row, key).casefold()] += values
+            name = cells.text(row, key).casefold()
+            units[name] += values
+            if _POSITION in cells.columns:
+                positions[name].append(_position(cells, row))
         if len(units) < 3 or sum(map(len, units.values())) < len(units) + 2:
             raise InputError("a homogeneity study needs at least three units, and two repeated results")
-        return replace(homogeneity(list(units.values()), _positions(list(units))), **about)
+        stated = list(map(fmean, positions.values()))
+        along = stated if len(set(stated)) > 1 else _numbers(list(units))
+        return replace(homogeneity(list(units.values()), along), **about)
 
 
-def _positions(names: list[str]) -> list[float] | None:
-    """Units are numbered as they were made, and may be listed as they were measured."""
-    numbers = [float(found[-1]) for name in names if (found := re.findall(r"\d{1,9}", name))]
-    return numbers if len(set(numbers)) == len(names) else None
+def _position(cells: Cells, row: Row) -> float:
+    with located(f"line {row.line}: the position along the batch"):
+        return cells.table.numbers.parse(cells.text(row, _POSITION))
+
+
+def _numbers(names: list[str]) -> list[float] | None:
+    """Units are numbered as they were made, and may be listed as they were measured.
+
+    Of several numbers in a name, as in 4/8, it is the last that tells all units apart.
+    """
+    last_first = [reversed(re.findall(r"\d{1,9}", name)) for name in names]
+    fields = (list(map(float, field)) for field in zip(*last_first, strict=False))
+    return next((numbers for numbers in fields if len(set(numbers)) == len(names)), None)
 
 
 def read_stability(path: Path, shelf_life: float) -> Stability:
@@ -109,7 +125,8 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
             raise InputError(f"the column {quoted(title.text)} is not understood; title results like replicate 1")
     places = [cells.columns[title.name] for title in columns]
     counted, remarks = counted_rows(cells, table.header.cells, places)
-    for remark in (*unused_columns(cells, [*places, cells.columns[key]]), *remarks):
+    named = [cells.columns[name] for name in (key, _POSITION if keys is _UNIT else key) if name in cells.columns]
+    for remark in (*unused_columns(cells, [*places, *named]), *remarks):
         warn(f"{path}: {remark}")
     rows = []
     temperatures: list[float] = []

@@ -30,7 +30,7 @@ _ROLES = {
     "laboratory": r"laboratory|lab|participant",
     "label": r"name|label|specimen|id",
 }
-_INFINITE = ("inf", "infinite", "infinity", "∞")
+_INFINITE = ("inf", "infinite", "infinity", "∞", "large")
 _EXPANDED_BY = "and U as twice it, or as Student’s t times it for few degrees of freedom"
 # In brackets of its own, or beside the unit.
 _STATED_K = re.compile(r"[,;]? *(?:([(\[]) *)?\bk *= *(?P<k>\d+(?:\.\d+)?)(?(1) *[)\]]|(?:[,;] *)?)", re.IGNORECASE)
@@ -202,7 +202,7 @@ class TypedResults:
 
     def _dof(self, row: Row) -> float | None:
         """None where the row states none."""
-        cell = row[self.at.get("dof")]
+        cell = row[self.at.get("dof")].lstrip(">≥ ")  # Of a lower bound, the bound is taken.
         if not cell:
             return None
         dof = math.inf if cell.casefold() in _INFINITE else self.cells.table.numbers.parse(cell)

@@ -45,6 +45,7 @@ def draft_report(folder, titles="", cells="", rise=0.0):
         ("", "", "4 K"),
         ("", "", "about 4,0 °C"),
         ("", "", "約４ K"),
+        ("", "", "4 kelvin (typical)"),
     ],
 )
 def test_every_known_rise_is_corrected_for(tmp_path, titles, cells, stated):
@@ -61,7 +62,7 @@ def test_every_known_rise_is_corrected_for(tmp_path, titles, cells, stated):
 
 @pytest.mark.parametrize(
     ("stated", "bound"),
-    [("below 3 K", 3), ("1 to 3 K", 3), ("1–3 °C", 3), ("3 K at most", 3), ("small", 10), ("over 2 K", 10)],
+    [("below 3 K", 3), ("1 to 3 K", 3), ("1–3 °C", 3), ("3 K at most", 3), ("3 K (max)", 3), ("small", 10)],
 )
 def test_a_bound_on_the_rise_is_charged_as_a_bound(tmp_path, stated, bound):
     edit(path := draft_report(tmp_path, rise=3), "[test]", f'[test]\nrise = "{stated}"')
@@ -71,6 +72,20 @@ def test_a_bound_on_the_rise_is_charged_as_a_bound(tmp_path, stated, bound):
     assert value.contributions["extrapolation"] == approx(np.hypot(heating, nonlinearity) / 3**0.5, rel=0.04)
     assert abs(value.diffusivity - diffusivity(300)) < value.expanded_uncertainty
     assert "heating_corrected" not in found(result)
+
+
+@pytest.mark.parametrize("stated", ["over 20 K", "1,500 mK", "1.5 K at 25 °C"])
+def test_a_rise_whose_figure_is_not_read_is_held_unless_the_shots_give_theirs(tmp_path, stated):
+    for folder, column in ((tmp_path / "without", ()), (tmp_path / "with", (",amplitude/K", ",1"))):
+        folder.mkdir()
+        edit(path := draft_report(folder, *column), "[test]", f'[test]\nrise = "{stated}"')
+        assert ("record_unclear/rise" in found(evaluated(path))) == (not column)
+
+
+def test_a_stated_term_stands_in_for_the_linearity_that_a_table_cannot_show(tmp_path):
+    path = draft_report(tmp_path, ",amplitude/K", ",1", rise=1)
+    edit(path, "[contributions]", '[contributions]\nextrapolation = { standard = "3 %" }')
+    assert evaluated(path).certified[0].contributions["extrapolation"] > 0.03
 
 
 def test_no_heating_is_corrected_along_a_slope_that_is_only_assumed(tmp_path):
@@ -245,6 +260,17 @@ def test_a_trend_along_the_rod_is_charged_from_end_to_end(tmp_path, order):
     result = with_study(tmp_path, "homogeneity", units(np.linspace(98.5, 101.5, 6), order=order))
     assert found(result)["homogeneity_trend"].figures["change"] == approx(0.03)
     assert result.certified[0].contributions["homogeneity"] == approx(0.03 / 3**0.5)
+
+
+@pytest.mark.parametrize(("titles", "cells"), [("unit", "{place}/6"), ("unit,position/mm", "{row},{place}0")])
+def test_the_place_along_the_rod_is_found_in_any_order(tmp_path, titles, cells):
+    lines = [
+        f"{cells.format(row=row, place=place)},{97.9 + 0.6 * place + step:.2f}"
+        for row, place in enumerate((4, 1, 6, 2, 5, 3))
+        for step in (-0.1, 0.1)
+    ]
+    result = with_study(tmp_path, "homogeneity", "\n".join([f"{titles},diffusivity/(mm^2/s)", *lines]))
+    assert found(result)["homogeneity_trend"].figures["change"] == approx(0.03)
 
 
 def test_a_drift_that_three_results_cannot_make_significant_is_charged(tmp_path):

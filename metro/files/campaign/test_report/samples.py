@@ -19,9 +19,10 @@ _CRYOGENIC = 150.0  # K
 _MOST_STATED_RISE = 200.0  # K. More is rather the temperature of the test.
 _RISE = re.compile(
     r"(?i:about|approx(?:imately|\.)?|ca\.?|typically|[~≈約])? *"
-    r"(?P<below>(?i:<=?|≤|below|under|less than|at most|up to|max(?:imum|\.)?|最大)"
-    r"|[\d.,]+ *(?:K|°C)? *(?:to|[-–~〜]))? *"
-    r"(?P<figure>\d+(?:[.,]\d+)?) *(?:(?P<milli>m)?K|°C)(?: *(?P<at_most>at most|or less|max\.?|以下))?\.?"
+    r"(?P<below>(?i:<=?|≤|below|under|less than|not? more than|at most|up to|max(?:imum|\.)?|最大)"
+    r"|(?:between )?[\d.,]+ *(?:K|°C)? *(?:to|and|[-–~〜]))? *"
+    r"(?P<figure>\d+(?:\.\d+|,\d{1,2})?) *(?:(?P<milli>m)?K|kelvin|°C)"  # 1,500 may be one and a half, or more.
+    r"(?: *\(?(?:(?P<at_most>at most|or less|max(?:imum|\.)?|以下)|typical(?:ly)?|typ\.?)\)?)?\.?"
 )
 
 
@@ -39,7 +40,7 @@ def read_items(file: CampaignFile) -> ReportItems | None:
 
 
 def _stated_rise(words: str) -> StatedRise | None:
-    """Of a range, only the upper end is used. Other words are printed, and give no figure."""
+    """Of a range, only the upper end is used. Other words are printed, and are held if they have a figure."""
     if not (found := _RISE.fullmatch(unicodedata.normalize("NFKC", words).strip())):
         return None
     kelvin = float(found["figure"].replace(",", ".")) * (1e-3 if found["milli"] else 1.0)
