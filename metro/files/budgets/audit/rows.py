@@ -126,7 +126,7 @@ class RowReader:
             yield self._source(row, name)
 
     def _without_numbers(self, row: Line, name: str) -> Iterator[Entry]:
-        if known_part := _KNOWN_PART.search(self.text(row, "note")):
+        if known_part := _KNOWN_PART.search(row.text):
             yield self._known_part(row, name, known_part[1])
             return
         if re.match(r"\d+[.,]\d", name):
