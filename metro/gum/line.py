@@ -5,8 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import stdtrit
 
 _Array = NDArray[np.float64]
+_QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
 
 
 @dataclass(frozen=True)
@@ -34,3 +36,7 @@ def fit_line(x: _Array, y: _Array, errors: _Array | None = None) -> Line:
     intercept_error = deviation * math.sqrt(intercept_weights**2 @ (1 / weights))
     slope_error = deviation * math.sqrt(slope_weights**2 @ (1 / weights))
     return Line(intercept, slope, intercept_weights, deviation, intercept_error, slope_error)
+
+
+def is_significant(slope: float, error: float, dof: int) -> bool:
+    return abs(slope) > float(stdtrit(dof, _QUANTILE)) * error

@@ -19,15 +19,6 @@ def name_of(path):
     return f"{path.parent.name}/{path.stem}"
 
 
-@pytest.fixture
-def verdict(run, tmp_path):
-    def verdict(content, *options):
-        (tmp_path / "certificate.pdf").write_bytes(content)
-        return run("verify", tmp_path / "certificate.pdf", *options)
-
-    return verdict
-
-
 def stated(path):
     """The diffusivities in its results.json."""
     results = json.loads(PdfReader(path).attachments["results.json"][0])

@@ -36,17 +36,6 @@ def made(tmp_path_factory):
 
 
 @pytest.fixture
-def verdict(run, tmp_path):
-    """On a PDF that has no archive beside it."""
-
-    def verdict(content, *options):
-        (tmp_path / "received.pdf").write_bytes(content)
-        return run("verify", tmp_path / "received.pdf", *options)
-
-    return verdict
-
-
-@pytest.fixture
 def first_value(made):
     return f"{json.loads(made.with_name('results.json').read_text())['certified'][0]['diffusivity_m2_s'] * 1e6:.1f}"
 

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
-from scipy.special import stdtrit
 
-from metro.gum.line import fit_line
-
-_QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
+from metro.gum.line import fit_line, is_significant
 
 
 @dataclass(frozen=True)
@@ -69,5 +66,6 @@ def _trend(means: Sequence[float], positions: Sequence[float]) -> float:
     if len(means) < 3:
         return 0.0
     line = fit_line(np.array(positions, float), np.array(means))
-    is_significant = abs(line.slope) > float(stdtrit(len(means) - 2, _QUANTILE)) * line.slope_error
-    return abs(line.slope) * (max(positions) - min(positions)) if is_significant else 0.0
+    if not is_significant(line.slope, line.slope_error, len(means) - 2):
+        return 0.0
+    return abs(line.slope) * (max(positions) - min(positions))

@@ -6,12 +6,10 @@ from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
-from scipy.special import stdtrit
 
-from metro.gum.line import fit_line
+from metro.gum.line import fit_line, is_significant
 
 YEAR = 365.25 * 86400
-_QUANTILE = 0.975  # A trend is tested on both sides, at 5 %.
 _COVERED = 2.0  # The usual coverage factor.
 
 
@@ -31,7 +29,7 @@ class Stability:
 
     @property
     def significant(self) -> bool:
-        return abs(self.slope) > float(stdtrit(self.dof, _QUANTILE)) * self.slope_error
+        return is_significant(self.slope, self.slope_error, self.dof)
 
     @property
     def change(self) -> float:
