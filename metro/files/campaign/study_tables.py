@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -13,6 +14,7 @@ from metro.files.disk.read_log import warn
 from metro.files.text.dates import parse_date
 from metro.files.text.margin import margin_remark, without_margin
 from metro.files.text.named_columns import Cells, column_title
+from metro.files.text.numbers import is_number
 from metro.files.text.quantities import AGE, DIFFUSIVITY, TEMPERATURE
 from metro.files.text.result_rows import counted_rows, unused_columns
 from metro.files.text.table import MAX_ROWS, Row, Table, find_table, parse_title
@@ -35,11 +37,13 @@ def read_homogeneity(path: Path) -> Homogeneity:
         cells, key, rows, about = _read(path, _UNIT)
         units: dict[str, list[float]] = defaultdict(list)
         positions: dict[str, list[float]] = defaultdict(list)
+        has_positions = _has_positions(cells, [row for row, _ in rows])
         for row, values in rows:
             name = cells.text(row, key).casefold()
             units[name] += values
-            if _POSITION in cells.columns:
-                positions[name].append(_position(cells, row))
+            if has_positions:
+                with located(f"line {row.line}"):
+                    positions[name].append(cells.table.numbers.parse(cells.text(row, _POSITION)))
         if len(units) < 3 or sum(map(len, units.values())) < len(units) + 2:
             raise InputError("a homogeneity study needs at least three units, and two repeated results")
         stated = list(map(fmean, positions.values()))
@@ -47,9 +51,9 @@ def read_homogeneity(path: Path) -> Homogeneity:
         return replace(homogeneity(list(units.values()), along), **about)
 
 
-def _position(cells: Cells, row: Row) -> float:
-    with located(f"line {row.line}: the position along the batch"):
-        return cells.table.numbers.parse(cells.text(row, _POSITION))
+def _has_positions(cells: Cells, rows: Iterable[Row]) -> bool:
+    """Words such as top and bottom give no distance along the batch."""
+    return all(is_number(cells.text(row, _POSITION)) for row in rows)
 
 
 def _numbers(names: list[str]) -> list[float] | None:
@@ -125,8 +129,10 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
             raise InputError(f"the column {quoted(title.text)} is not understood; title results like replicate 1")
     places = [cells.columns[title.name] for title in columns]
     counted, remarks = counted_rows(cells, table.header.cells, places)
-    named = [cells.columns[name] for name in (key, _POSITION if keys is _UNIT else key) if name in cells.columns]
-    for remark in (*unused_columns(cells, [*places, *named]), *remarks):
+    read = [*places, cells.columns[key]]
+    if keys is _UNIT and _has_positions(cells, counted):
+        read.append(cells.columns[_POSITION])
+    for remark in (*unused_columns(cells, read), *remarks):
         warn(f"{path}: {remark}")
     rows = []
     temperatures: list[float] = []

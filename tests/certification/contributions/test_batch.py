@@ -37,6 +37,15 @@ def test_the_published_homogeneity_example(tmp_path, text, encoding):
     assert (study.between, study.hidden) == pytest.approx((0.019124, 0.005423), abs=5e-7)
 
 
+@pytest.mark.parametrize("places", [("top", "middle", "bottom"), ("10", "", "30")])
+def test_positions_that_are_not_all_numbers_are_passed_over(tmp_path, places):
+    title, *lines = LONG.splitlines()
+    text = "\n".join([f"{title},position", *(f"{line},{places[at // 6]}" for at, line in enumerate(lines))])
+    with pytest.warns(MetroWarning, match="'position' is not used"):
+        study = read_homogeneity(table(tmp_path, text))
+    assert study == read_homogeneity(table(tmp_path, LONG))
+
+
 def test_unequal_replicates_and_hidden_inhomogeneity():
     study = homogeneity([(9.0, 11.0), (9.0, 10.0, 11.0), (10.0,)])
     assert study.between == 0
