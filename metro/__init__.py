@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from metro.api.certify import certify
     from metro.api.fit import fit, point_methods
     from metro.api.sweep.run import sweep
-    from metro.certification.contribution import Contribution
+    from metro.contributions.contribution import Contribution
     from metro.files.records.one_record import read_record
     from metro.gum.budget import Budget
     from metro.gum.curves.fitting import calibration_curve, straight_line
@@ -48,7 +48,7 @@ __all__ = [
 
 _HOMES = {
     "Budget": "metro.gum.budget",
-    "Contribution": "metro.certification.contribution",
+    "Contribution": "metro.contributions.contribution",
     "calibration_curve": "metro.gum.curves.fitting",
     "certify": "metro.api.certify",
     "fit": "metro.api.fit",

@@ -13,8 +13,7 @@ from uuid import uuid4
 
 from metro.api.parallel import Progress, in_chunks
 from metro.api.shots import judge_reading, label, second_record, with_trace
-from metro.certification.campaign import Campaign, ShotEntry
-from metro.certification.steps.shots import Shot, failed_shot
+from metro.certification.steps.shots import JudgedShot, failed_shot
 from metro.errors import InputError, located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.campaign.shots_table import ShotRow
@@ -27,6 +26,7 @@ from metro.files.records.workbook_shots import named_shots
 from metro.flash.models import record_count
 from metro.flash.records import Flag, Thermogram
 from metro.flash.shot.trace import DRAWN
+from metro.measurement.campaign import LoadedCampaign, ShotEntry
 
 _FILES_PER_CHUNK = 20
 _Identity = tuple[str, str | None, int | None]  # The file, and which shot or channel of it.
@@ -35,7 +35,7 @@ _Identity = tuple[str, str | None, int | None]  # The file, and which shot or ch
 @dataclass(frozen=True)
 class Judged:
     entry: ShotEntry
-    shot: Shot
+    shot: JudgedShot
     identity: _Identity
     use: bool | None
     note: str | None  # For the operator alone.
@@ -43,7 +43,7 @@ class Judged:
 
 def judge_campaign(
     files: CampaignFiles, progress: Progress | None, executor: Executor | None
-) -> tuple[Campaign, list[Shot]]:
+) -> tuple[LoadedCampaign, list[JudgedShot]]:
     """The campaign with an entry for each shot, and those shots."""
     work = partial(judge_files, replace(files, rows=(), access=files.access.branch()), uuid4().hex)
     all_judged: list[Judged] = []
@@ -61,7 +61,7 @@ def rows_by_file(files: CampaignFiles) -> list[list[ShotRow]]:
     return list(groups.values())
 
 
-def with_shots(campaign: Campaign, all_judged: list[Judged]) -> tuple[Campaign, list[Shot]]:
+def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[LoadedCampaign, list[JudgedShot]]:
     specimens = {specimen.id: specimen for specimen in (*campaign.specimens, campaign.reference) if specimen}
     entries = []
     shots = []
@@ -110,7 +110,7 @@ def judge_files(
 class _File:
     """The readings that rows take from one file."""
 
-    def __init__(self, campaign: Campaign, context: Context, columns: Columns) -> None:
+    def __init__(self, campaign: LoadedCampaign, context: Context, columns: Columns) -> None:
         self.campaign = campaign
         self.context = context
         self.columns = columns

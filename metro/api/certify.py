@@ -10,18 +10,18 @@ from metro.api import results
 from metro.api.campaign_shots import judge_campaign
 from metro.api.documents import Run, write_documents
 from metro.api.parallel import Progress
-from metro.certification.campaign import Campaign
 from metro.certification.certify import Sampling, certify_shots
-from metro.certification.contribution import Contribution
 from metro.certification.findings.acceptance import NEVER_ACCEPTED, can_be_accepted
 from metro.certification.results import Certification
 from metro.certification.rules import RULES
 from metro.certification.samples import evaluate_samples
 from metro.certification.steps.set_points import Reading
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.size_limits import require_size_within_limits
+from metro.contributions.contribution import Contribution
 from metro.errors import InputError, MetroWarning, located, quoted, suggest
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.measurement.campaign import LoadedCampaign
 from metro.report.findings import finding_names, gravest_first, holds, line
 
 
@@ -62,7 +62,7 @@ def evaluate(
     sampling: Sampling | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
-    judge: Callable[[CampaignFiles], tuple[Campaign, list[Shot]]] | None = None,
+    judge: Callable[[CampaignFiles], tuple[LoadedCampaign, list[JudgedShot]]] | None = None,
     *,
     in_spite_of_holds: bool = False,
 ) -> Certification:

@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING
 from metro.api.parallel import Here
 from metro.api.written import Written, publish_with_pdf, try_layout
 from metro.certification.certify import Sampling, values_under
-from metro.certification.contribution import Contribution, relative_uncertainty
 from metro.certification.results import Certification
 from metro.certification.rules import RULES
 from metro.certification.steps.values import CertifiedValue
+from metro.contributions.contribution import Contribution, relative_uncertainty
 from metro.errors import located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.disk.issued import CERTIFICATE_FILES

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError
 from metro.files.disk.output import publish, publish_named
 from metro.report.review.report_page import shots_html
 from metro.report.shots.fit_plot import shot_figures
 
 
-def write_plots(shots: Sequence[Shot], target: Path, inputs: Sequence[Path]) -> list[Path]:
+def write_plots(shots: Sequence[JudgedShot], target: Path, inputs: Sequence[Path]) -> list[Path]:
     """A PDF or HTML file holds all shots. Pictures are one to a shot, and named after it if need be."""
     drawn = [shot for shot in shots if shot.trace]
     format_ = "" if target.is_dir() else target.suffix.casefold().lstrip(".")

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from metro.certification import results
-from metro.certification.finding import Effect
 from metro.flash.records import Flag
 from metro.gum.budget import Budget
 from metro.gum.monte_carlo.propagation import MonteCarlo
+from metro.measurement.finding import Effect
 from metro.report.findings import gravest_first, message, warnings
 from metro.tabular import Tabular
 

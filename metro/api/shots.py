@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from metro.certification.steps.shots import Shot, failed_shot, fitted_shot, reported_shot
+from metro.certification.steps.shots import JudgedShot, failed_shot, fitted_shot, reported_shot
 from metro.errors import InputError, located
 from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import under_pulse
@@ -12,11 +12,11 @@ from metro.files.records.reading import Context, Reading
 from metro.flash.records import Flag, Pulse, Setup, Thermogram
 from metro.flash.shot.summary import summarise_reported
 from metro.flash.shot.trace import DRAWN
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _LAYERED = Flag(
     "layered",
-    Phrase("flag.layered", "the file is of a layered specimen, and no layers are stated"),
+    Phrase("flag.layered"),
     excludes=True,
     remedy="state each with --layer, or in a campaign under [[material.layers]]",
 )
@@ -24,12 +24,12 @@ _LAYERED = Flag(
 
 def judge_reading(
     file: str, reading: Reading, setup: Setup, model: str | None, flags: Sequence[Flag], method: str, drawn: int = DRAWN
-) -> Shot:
+) -> JudgedShot:
     if isinstance(reading.content, str):
         return failed_shot(file, "unreadable", reading.content)
     if isinstance(reading.content, Thermogram):
         if reading.metadata.layered and not (setup.layers or setup.coating):
-            return Shot(file, False, (_LAYERED,))
+            return JudgedShot(file, False, (_LAYERED,))
         shot = fitted_shot(file, [reading.content, *filter(None, [reading.second])], setup, model, method, drawn)
     elif setup.has_ring:
         raise InputError("the in-plane model needs the shots’ curves, and cannot take values from a result table")

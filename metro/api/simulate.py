@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from metro.api.parallel import Progress, in_chunks
-from metro.certification.finding import note
 from metro.certification.results import Certification
 from metro.errors import InputError, located, suggest
 from metro.files.budgets.budget_file import Library
@@ -18,6 +17,7 @@ from metro.files.campaign.campaign_file import read_campaign
 from metro.files.campaign.instrument_file import read_instrument
 from metro.files.campaign.simulated_files import example_files, write_simulated
 from metro.files.text.quantities import FRACTION, HEAT_TRANSFER, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
+from metro.measurement.finding import note
 from metro.report.review.faults import fault_text, size_text
 from metro.simulation.coverage_test import Validation, run_campaigns, tally
 from metro.simulation.design import Design, design_like, not_simulated

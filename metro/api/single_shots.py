@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from metro.api.shots import judge_reading, label, only_shot, second_record, with_trace
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError, MetroWarning, located
 from metro.files.campaign.folder_survey import walk
 from metro.files.disk.output import publish_named
@@ -35,7 +35,7 @@ class Options:
     columns: Columns = field(default_factory=Columns)
 
 
-def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot, Metadata]]:
+def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[JudgedShot, Metadata]]:
     """A sphere's two records are two columns of one file, or else two files in a row."""
     paired = record_count(options.model) == 2
     columns = replace(options.columns, paired=paired)
@@ -74,7 +74,7 @@ def judge_files(paths: Sequence[Path], options: Options) -> Iterator[tuple[Shot,
         raise InputError(companion or f"{paths[0]}: the folder holds no files")
 
 
-def _unless_biased(shot: Shot) -> Shot:
+def _unless_biased(shot: JudgedShot) -> JudgedShot:
     flags = tuple(replace(flag, excludes=True) if flag.name in BIASING_FLAGS else flag for flag in shot.flags)
     return shot if flags == shot.flags else replace(shot, used=False, flags=flags, comparison=None)
 
@@ -107,7 +107,7 @@ def read_shot(
 
 
 def write_means(
-    shots: Sequence[tuple[Shot, Metadata]], paths: Sequence[Path], inputs: Sequence[Path], warned: Sequence[str]
+    shots: Sequence[tuple[JudgedShot, Metadata]], paths: Sequence[Path], inputs: Sequence[Path], warned: Sequence[str]
 ) -> list[Path]:
     """The table of `metro fit --out`. It replaces none of the `inputs`, nor a record in a folder among them.
 

@@ -10,9 +10,8 @@ from pydantic import BaseModel
 
 from metro.api.certify import evaluate
 from metro.api.parallel import Progress
-from metro.certification.contribution import Contribution
 from metro.certification.results import Certification
-from metro.certification.series import Series
+from metro.contributions.contribution import Contribution
 from metro.errors import InputError, located
 from metro.evidence.agreement import judge_results
 from metro.evidence.drawing import visible_signatures
@@ -38,6 +37,7 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.pdf import PdfFile, parsing, read_attachment, read_pdf
 from metro.files.disk.read_log import watched
 from metro.files.disk.scratch import temporary_files
+from metro.measurement.series import Series
 
 _LONGEST_VERSION = 40
 

@@ -3,13 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from metro.certification.campaign import Campaign
-from metro.certification.contribution import Contribution
-from metro.certification.contributions import batch, model, stated_terms
-from metro.certification.contributions.checks import instrument_check
-from metro.certification.contributions.in_plane import axial_diffusivity, geometry
-from metro.certification.contributions.optical import linearisation, penetration, radiation
-from metro.certification.contributions.stack import coating, layers
 from metro.certification.findings import findings_of
 from metro.certification.findings.acceptance import with_reasons
 from metro.certification.ledger import Ledger
@@ -17,19 +10,26 @@ from metro.certification.properties.indicative_values import indicative_values
 from metro.certification.properties.reported_values import reported_values
 from metro.certification.results import Certification, IndicativeValue, ReportedValue
 from metro.certification.rules.rule_set import Rules
-from metro.certification.series import UsedShot
 from metro.certification.steps.cmc_floor import floored, floored_band
 from metro.certification.steps.levels import group_levels, reading_of
 from metro.certification.steps.one_pass import Pass, one_pass
 from metro.certification.steps.outlying_shots import outlying_shots
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.size_limits import require_few_set_aside, require_size_within_limits
 from metro.certification.steps.temperature.slopes import Slope
 from metro.certification.steps.thickness_set import Combination, overall_trend
 from metro.certification.steps.values import CertifiedValue
+from metro.contributions import model, stated_terms
+from metro.contributions.contribution import Contribution
+from metro.contributions.in_plane import axial_diffusivity, geometry
+from metro.contributions.optical import linearisation, penetration, radiation
+from metro.contributions.stack import coating, layers
+from metro.contributions.studies import batch, instrument_check
 from metro.errors import InputError
 from metro.flash.models import traits_of
 from metro.gum.monte_carlo.propagation import monte_carlo
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.series import UsedShot
 
 _ROUGH_PASSES = 2  # The first has no dα/dT at all. After the second, a third would not change it noticeably.
 _MOST_LISTED = 10
@@ -44,8 +44,8 @@ class Sampling:
 
 
 def certify_shots(
-    campaign: Campaign,
-    shots: Sequence[Shot],
+    campaign: LoadedCampaign,
+    shots: Sequence[JudgedShot],
     rules: Rules,
     extra: Sequence[Contribution] = (),
     sampling: Sampling | None = None,
@@ -92,7 +92,7 @@ def certify_shots(
 
 
 def certified_values(
-    campaign: Campaign, shots: Sequence[Shot], rules: Rules, extra: Sequence[Contribution] = ()
+    campaign: LoadedCampaign, shots: Sequence[JudgedShot], rules: Rules, extra: Sequence[Contribution] = ()
 ) -> list[CertifiedValue]:
     """The values and their budgets alone, without all else that a certificate needs."""
     return _final_pass(campaign, _used(campaign, shots), rules, extra).certified(by_specimen=False)
@@ -109,7 +109,7 @@ def values_under(result: Certification, rules: Rules, extra: Sequence[Contributi
     return one_pass(result.campaign, rules.choices, ledger, levels, slopes).certified(by_specimen=False)
 
 
-def _used(campaign: Campaign, shots: Sequence[Shot]) -> list[UsedShot]:
+def _used(campaign: LoadedCampaign, shots: Sequence[JudgedShot]) -> list[UsedShot]:
     pairs = zip(campaign.shots, shots, strict=True)
     used = [UsedShot(entry, shot.fit) for entry, shot in pairs if shot.used and shot.fit]
     if all(shot.entry.specimen is campaign.reference for shot in used):
@@ -118,7 +118,7 @@ def _used(campaign: Campaign, shots: Sequence[Shot]) -> list[UsedShot]:
     return used
 
 
-def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: Sequence[Contribution]) -> Pass:
+def _final_pass(campaign: LoadedCampaign, used: list[UsedShot], rules: Rules, extra: Sequence[Contribution]) -> Pass:
     """dα/dT is needed to refer the shots to their level, and comes from the result. Rough passes settle it."""
     levels = group_levels(shot for shot in used if shot.entry.specimen is not campaign.reference)
     rough = rules.rough or rules
@@ -129,7 +129,7 @@ def _final_pass(campaign: Campaign, used: list[UsedShot], rules: Rules, extra: S
     return one_pass(campaign, rules.choices, Ledger(_contributions(campaign, rules, extra)), levels, slopes)
 
 
-def _contributions(campaign: Campaign, rules: Rules, extra: Sequence[Contribution]) -> list[Contribution]:
+def _contributions(campaign: LoadedCampaign, rules: Rules, extra: Sequence[Contribution]) -> list[Contribution]:
     """Those of the rules, those that the campaign's specimens, instrument and studies call for, and the user's."""
     built_in = list(rules.contributions)
     if any(specimen.construction.coating for specimen in campaign.specimens):
@@ -157,7 +157,7 @@ def _contributions(campaign: Campaign, rules: Rules, extra: Sequence[Contributio
     return contributions
 
 
-def _with_outliers_flagged(shots: Sequence[Shot], combinations: Sequence[Combination]) -> tuple[Shot, ...]:
+def _with_outliers_flagged(shots: Sequence[JudgedShot], combinations: Sequence[Combination]) -> tuple[JudgedShot, ...]:
     flags = {}
     for combination in combinations:
         for series in combination.series:

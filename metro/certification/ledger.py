@@ -4,19 +4,19 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from metro.certification.campaign import Scope
-from metro.certification.contribution import Contribution, Missing, Term, opened, outcomes_of
-from metro.certification.finding import Finding
-from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
+from metro.contributions.contribution import Contribution, Missing, Term, opened, outcomes_of
 from metro.errors import InputError
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import combined
 from metro.gum.quantity import Nest, Quantity, bare_error, error_of, linear_combination, restricted, weighted_sum
 from metro.gum.source import Source, types_of
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.campaign import Scope
+from metro.measurement.finding import Finding
+from metro.measurement.series import LEAST_UNCERTAINTY, Level, Series
 
 # NMIJ's table has a subtotal for the measurement itself. These contributions stand outside it.
-MEASUREMENT = Phrase("budget.measurement", "Diffusivity measurement")
+MEASUREMENT = Phrase("budget.measurement")
 OF_A_PROPERTY = "property: "  # Starts the id of a contribution to another property than the diffusivity.
 OUTSIDE_MEASUREMENT = ("temperature", "between_specimens", "homogeneity", "stability")
 _DIFFUSIVITY = (("m", 2.0), ("s", -1.0))

@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from metro.certification.campaign import Campaign
-from metro.certification.finding import Finding
 from metro.certification.rules.rule_set import Rules
-from metro.certification.series import Series
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.temperature.function import TemperatureFunction
 from metro.certification.steps.timing_offset import TimingOffset
 from metro.certification.steps.undeclared_faults import Examination
 from metro.certification.steps.values import Band, CertifiedValue
 from metro.gum.budget import Budget
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.finding import Finding
+from metro.measurement.series import Series
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ class ReportedValue:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Certification:
-    campaign: Campaign
+    campaign: LoadedCampaign
     rules: Rules
     certified: tuple[CertifiedValue, ...]  # Coldest first.
-    shots: tuple[Shot, ...]  # In the order of the campaign's entries.
+    shots: tuple[JudgedShot, ...]  # In the order of the campaign's entries.
     function: TemperatureFunction | None
     band: Band | None
     trend: Budget | None

@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from metro.certification.campaign import Campaign, Sample
 from metro.certification.certify import certify_shots
-from metro.certification.contribution import Contribution
-from metro.certification.finding import Finding
 from metro.certification.results import Certification
 from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
+from metro.contributions.contribution import Contribution
 from metro.errors import located
+from metro.measurement.campaign import LoadedCampaign, Sample
+from metro.measurement.finding import Finding
 
 
 def evaluate_samples(
-    campaign: Campaign, shots: Sequence[Shot], rules: Rules, extra: Sequence[Contribution] = ()
+    campaign: LoadedCampaign, shots: Sequence[JudgedShot], rules: Rules, extra: Sequence[Contribution] = ()
 ) -> Certification:
     """The result lists the samples' values one sample after another, and keeps each sample's own result."""
     assert campaign.report
@@ -44,7 +44,7 @@ def evaluate_samples(
     )
 
 
-def _alone(campaign: Campaign, sample: Sample) -> Campaign:
+def _alone(campaign: LoadedCampaign, sample: Sample) -> LoadedCampaign:
     assert campaign.report
     return replace(
         campaign,

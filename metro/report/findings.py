@@ -1,4 +1,4 @@
-"""Findings in words. The sentences are in report/languages; the figures are rounded here.
+"""Findings in words. The sentences are in languages; the figures are rounded here.
 
 [finding] has the customer's sentence, which a certificate prints. [remedy] adds what the operator needs, in English.
 A finding with a remedy and no sentence is for the operator alone, and stays off the certificate.
@@ -8,11 +8,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from metro.certification.finding import Finding
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
-from metro.report.typesetting.language import ENGLISH, catalogued
+from metro.languages import ENGLISH, Phrase
+from metro.measurement.finding import Finding
 
 _MISSING_ITEM = "missing_item"
 # A budget names what it lacks in its own rows, and a placeholder is no matter of the values.
@@ -29,7 +28,7 @@ def _alternatives(causes: tuple[Phrase, ...]) -> Phrase:
     first, *others = causes
     if not others:
         return first
-    return Phrase("cause.either", "{first}; or {others}", first=first, others=_alternatives(tuple(others)))
+    return Phrase("cause.either", first=first, others=_alternatives(tuple(others)))
 
 
 # How a figure of each name is printed. Its unit stands in the sentence. Any other is printed as it is.
@@ -76,7 +75,7 @@ def _values(finding: Finding) -> dict[str, Any]:
 
 def worded(finding: Finding) -> Phrase:
     """The customer's sentence."""
-    sentence = catalogued(f"finding.{finding.id}", _values(finding))
+    sentence = Phrase(f"finding.{finding.id}", **_values(finding))
     return _of_samples(finding, sentence) if finding.samples else sentence
 
 
@@ -89,7 +88,7 @@ def message(finding: Finding, remedy: str | None = None) -> str:
 
 
 def _of_samples(finding: Finding, text: str) -> Phrase:
-    return Phrase("remark.of_samples", "Sample {samples}: {finding}", samples=", ".join(finding.samples), finding=text)
+    return Phrase("remark.of_samples", samples=", ".join(finding.samples), finding=text)
 
 
 def finding_names() -> set[str]:
@@ -127,14 +126,9 @@ def printed_findings(result: Certification) -> list[Finding]:
 
 def remark(finding: Finding) -> Phrase:
     if finding.accepted:
-        return Phrase(
-            "remark.accepted",
-            "{finding} The signatory has accepted this finding, for this reason: {reason}",
-            finding=worded(finding),
-            reason=finding.accepted,
-        )
+        return Phrase("remark.accepted", finding=worded(finding), reason=finding.accepted)
     if finding.blocks:
-        return Phrase("remark.hold", "Hold: {finding}", finding=worded(finding))
+        return Phrase("remark.hold", finding=worded(finding))
     return worded(finding)
 
 

@@ -1,30 +1,30 @@
 """What a draft still lacks, in the words that its page prints. The operator is told the keys."""
 
 from metro.certification.results import Certification
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _WORDS = {
-    "[certificate] number": Phrase("item.number", "the number"),
-    "[certificate] issuer": Phrase("item.issuer", "the issuer"),
-    "[certificate] address": Phrase("item.address", "the issuer’s address"),
-    "[certificate] country": Phrase("item.country", "the issuer’s country"),
-    "[certificate] approved_by": Phrase("item.approved_by", "the approving officer"),
-    "[certificate] measured": Phrase("item.measured", "the date of measurement"),
-    "[certificate] issued": Phrase("item.issued", "the date of issue"),
-    "[certificate] valid_until": Phrase("item.valid_until", "the end of validity"),
-    "[certificate] customer": Phrase("item.customer", "the customer"),
-    "[certificate] conditions": Phrase("item.conditions", "the conditions of measurement"),
-    "[certificate] traceability": Phrase("item.traceability", "the statement of traceability"),
-    "[material] description": Phrase("item.description", "the material’s description"),
-    "[material] intended_use": Phrase("item.intended_use", "the intended use"),
-    "[material] storage": Phrase("item.storage", "the instructions for storage"),
-    "[material] handling": Phrase("item.handling", "the instructions for handling"),
-    "[test] received": Phrase("item.received", "the date of receipt"),
-    "[test] sampling": Phrase("item.sampling", "the sampling"),
-    "[test] standard": Phrase("item.standard", "the standard that was followed"),
-    "[test] atmosphere": Phrase("item.atmosphere", "the atmosphere"),
-    "[test] direction": Phrase("item.direction", "the direction of the run"),
-    "[diameter] in the instrument file": Phrase("item.diameter", "the calibration of the diameter’s gauge"),
+    "[certificate] number": Phrase("item.number"),
+    "[certificate] issuer": Phrase("item.issuer"),
+    "[certificate] address": Phrase("item.address"),
+    "[certificate] country": Phrase("item.country"),
+    "[certificate] approved_by": Phrase("item.approved_by"),
+    "[certificate] measured": Phrase("item.measured"),
+    "[certificate] issued": Phrase("item.issued"),
+    "[certificate] valid_until": Phrase("item.valid_until"),
+    "[certificate] customer": Phrase("item.customer"),
+    "[certificate] conditions": Phrase("item.conditions"),
+    "[certificate] traceability": Phrase("item.traceability"),
+    "[material] description": Phrase("item.description"),
+    "[material] intended_use": Phrase("item.intended_use"),
+    "[material] storage": Phrase("item.storage"),
+    "[material] handling": Phrase("item.handling"),
+    "[test] received": Phrase("item.received"),
+    "[test] sampling": Phrase("item.sampling"),
+    "[test] standard": Phrase("item.standard"),
+    "[test] atmosphere": Phrase("item.atmosphere"),
+    "[test] direction": Phrase("item.direction"),
+    "[diameter] in the instrument file": Phrase("item.diameter"),
 }
 
 

@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import bdtr, betaincinv
 
-from metro.certification.campaign import Campaign, ShotEntry
 from metro.certification.certify import certified_values
 from metro.certification.rules import RULES
 from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.shots import Shot, fitted_shot
+from metro.certification.steps.shots import JudgedShot, fitted_shot
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.flash.records import Setup, Thermogram
+from metro.measurement.campaign import LoadedCampaign, ShotEntry
 from metro.simulation.design import Truth
 from metro.simulation.drawn_errors import Errors
 from metro.simulation.rig import Rig
@@ -97,11 +97,11 @@ def against_truths(values: Sequence[CertifiedValue], truths: Sequence[Truth], om
     return rows
 
 
-def fitted_shots(campaign: Campaign, records: Sequence[Thermogram]) -> list[Shot]:
+def fitted_shots(campaign: LoadedCampaign, records: Sequence[Thermogram]) -> list[JudgedShot]:
     return [fitted_as_simulated(campaign, entry, record) for entry, record in zip(campaign.shots, records, strict=True)]
 
 
-def fitted_as_simulated(campaign: Campaign, entry: ShotEntry, record: Thermogram) -> Shot:
+def fitted_as_simulated(campaign: LoadedCampaign, entry: ShotEntry, record: Thermogram) -> JudgedShot:
     analysis = campaign.analysis
     return fitted_shot(entry.file, [record], _as_simulated(campaign.setup(entry)), analysis.model, analysis.method)
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from metro.certification.campaign import Campaign, Instrument, ShotEntry
-from metro.certification.construction import Construction
 from metro.certification.results import Certification
-from metro.certification.series import kelvin_rise
 from metro.errors import InputError
 from metro.flash.shot.acquisition import Acquisition
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.campaign import LoadedCampaign, LoadedInstrument, ShotEntry
+from metro.measurement.construction import Construction
+from metro.measurement.series import kelvin_rise
 
 ASSUMED_RISE = 3.0  # K, for a level's strongest shot where the signal does not give it.
 
@@ -42,7 +42,7 @@ class PlannedShot:
 
 @dataclass(frozen=True)
 class Design:
-    campaign: Campaign
+    campaign: LoadedCampaign
     shots: tuple[PlannedShot, ...]
 
     @property
@@ -50,7 +50,7 @@ class Design:
         return sorted({shot.truth for shot in self.shots}, key=lambda truth: truth.temperature)
 
 
-def refuse_a_ring(instrument: Instrument) -> None:
+def refuse_a_ring(instrument: LoadedInstrument) -> None:
     if instrument.has_ring:
         raise InputError(
             "detector.ring_inner_diameter: the virtual instrument has no ring, "
@@ -108,23 +108,14 @@ def not_simulated(result: Certification) -> Iterator[str]:
     """What a campaign like this one leaves out or assumes."""
     campaign = result.campaign
     if not all(value.complete for value in result.certified):
-        yield Phrase(
-            "coverage.incomplete", "The budget is incomplete, and an error with no statement is not simulated either."
-        )
+        yield Phrase("coverage.incomplete")
     if any(series.slope is None for series in result.series):
-        yield Phrase(
-            "coverage.no_slope",
-            "dα/dT is not known, so neither errors of temperature nor heating by the pulse are simulated.",
-        )
+        yield Phrase("coverage.no_slope")
     if not all(series.rises() for series in result.series):
-        yield Phrase(
-            "coverage.assumed_rise",
-            "The rise is not known in kelvin, and is taken as {rise} K at most. No larger one is tested.",
-            rise=f"{ASSUMED_RISE:g}",
-        )
+        yield Phrase("coverage.assumed_rise", rise=f"{ASSUMED_RISE:g}")
     if any(specimen.construction.coating for specimen in campaign.specimens):
-        yield Phrase("coverage.no_coat", "The coat and its term are left out of the test.")
+        yield Phrase("coverage.no_coat")
     if campaign.checks:
-        yield Phrase("coverage.no_checks", "The terms from the instrument’s checks are left out of the test.")
+        yield Phrase("coverage.no_checks")
     if campaign.homogeneity or campaign.stability:
-        yield Phrase("coverage.no_studies", "The homogeneity and stability terms are left out of the test.")
+        yield Phrase("coverage.no_studies")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
-from metro.certification.stated import Statement
 from metro.gum.correlation import gather
 from metro.gum.monte_carlo.sampling import Sampler
 from metro.gum.quantity import nests_of, sensitivities_of
 from metro.gum.source import Source
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.stated import Statement
 from metro.simulation.design import Design
 
 _Terms = list[tuple[Source, float]]  # An error is the sum of these sources' draws, each times its weight.
@@ -35,7 +35,7 @@ class Errors:
     direct: dict[tuple[str, float], float] = field(default_factory=dict)
 
 
-def draw_errors(design: Design, actual: Campaign, runs: int, seed: int) -> list[Errors]:
+def draw_errors(design: Design, actual: LoadedCampaign, runs: int, seed: int) -> list[Errors]:
     """From the statements of `actual`. Each error's runs are spread evenly over its distribution."""
     sources = _Sources()
     physical = _physical_terms(actual, sources)
@@ -82,7 +82,7 @@ def _terms_of(statement: Statement) -> _Terms:
     return [(Source((statement.name,), statement.uncertainty), 1.0)]
 
 
-def _physical_terms(actual: Campaign, sources: _Sources) -> dict[str, _Terms]:
+def _physical_terms(actual: LoadedCampaign, sources: _Sources) -> dict[str, _Terms]:
     """By the fields of `Errors`."""
     instrument = actual.instrument
     return {
@@ -108,7 +108,7 @@ def _relative(statements: tuple[Statement, ...]) -> list[Statement]:
     return [statement for statement in statements if statement.relative]
 
 
-def _expansion_terms(actual: Campaign, sources: _Sources) -> _Terms:
+def _expansion_terms(actual: LoadedCampaign, sources: _Sources) -> _Terms:
     expansion = actual.expansion
     if expansion is None:
         return []
@@ -116,7 +116,7 @@ def _expansion_terms(actual: Campaign, sources: _Sources) -> _Terms:
     return [(source, weight * to_per_kelvin) for source, weight in sources.terms(expansion.statement)]
 
 
-def _direct_terms(design: Design, actual: Campaign, sources: _Sources) -> dict[tuple[str, float], _Terms]:
+def _direct_terms(design: Design, actual: LoadedCampaign, sources: _Sources) -> dict[tuple[str, float], _Terms]:
     """For each specimen and level: the stated contributions, and the non-uniformity of a beam with no profile."""
     direct = {}
     for specimen, level in dict.fromkeys((shot.entry.specimen.id, shot.truth.temperature) for shot in design.shots):

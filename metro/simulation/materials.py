@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.certification.campaign import Campaign, ShotEntry
 from metro.flash.shot.acquisition import Acquisition
+from metro.measurement.campaign import LoadedCampaign, ShotEntry
 from metro.simulation.design import Design, PlannedShot, Truth
 from metro.simulation.planning import STEFAN_BOLTZMANN
 
@@ -62,7 +62,7 @@ _RECORD_HALF_TIMES = 18
 _QUANTUM = 1e-3  # V
 
 
-def design_of(material: Material, campaign: Campaign, shots: int | None, seed: int) -> Design:
+def design_of(material: Material, campaign: LoadedCampaign, shots: int | None, seed: int) -> Design:
     """For a campaign that has its specimens and instrument, and no shots yet."""
     generator = np.random.default_rng(seed)
     planned: list[PlannedShot] = []

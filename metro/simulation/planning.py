@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.certification.campaign import Analysis, Campaign, Details, Instrument, Material, ShotEntry, Specimen
 from metro.certification.certify import certify_shots
 from metro.certification.rules import RULES
-from metro.certification.series import EFFECTIVE_RISE
 from metro.certification.steps.shots import fitted_shot
 from metro.certification.steps.values import CertifiedValue
 from metro.flash.arrays import Array
@@ -17,6 +15,16 @@ from metro.flash.fitting.problem import Problem
 from metro.flash.models import build_model
 from metro.flash.pulses.shapes import with_pulse
 from metro.flash.records import Setup, Thermogram
+from metro.measurement.campaign import (
+    Analysis,
+    Details,
+    LoadedCampaign,
+    LoadedInstrument,
+    LoadedSpecimen,
+    Material,
+    ShotEntry,
+)
+from metro.measurement.series import EFFECTIVE_RISE
 from metro.simulation.design import refuse_a_ring
 
 STEFAN_BOLTZMANN = 5.670374419e-8
@@ -39,7 +47,7 @@ class Request:
     emissivity: float
     convection: float
     temperature_coefficient: float
-    instrument: Instrument
+    instrument: LoadedInstrument
     thickness: float | None = None
     seed: int = 1
 
@@ -111,13 +119,13 @@ def plan(request: Request) -> Plan:
     )
 
 
-def _campaign(request: Request, thickness: float) -> Campaign:
-    specimen = Specimen(
+def _campaign(request: Request, thickness: float) -> LoadedCampaign:
+    specimen = LoadedSpecimen(
         "planned", tuple(thickness + _GAUGING * step for step in (-1.3, -0.6, 0, 0.6, 1.3)), (request.diameter,)
     )
     entries = tuple(ShotEntry(f"shot {number}", number, specimen, request.temperature) for number in range(_SHOTS))
     analysis = Analysis(temperature_coefficient=request.temperature_coefficient)
-    return Campaign(Details(), Material("planned"), analysis, request.instrument, (specimen,), entries)
+    return LoadedCampaign(Details(), Material("planned"), analysis, request.instrument, (specimen,), entries)
 
 
 def _setup(request: Request, thickness: float) -> Setup:

@@ -9,11 +9,11 @@ from statistics import stdev
 
 import numpy as np
 
-from metro.certification.campaign import Campaign, Specimen
 from metro.flash.arrays import Array
 from metro.flash.pulses.power import LinearPulse
 from metro.flash.pulses.shapes import with_pulse
 from metro.flash.records import Setup, Thermogram
+from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen
 from metro.simulation.design import Design, PlannedShot
 from metro.simulation.drawn_errors import Errors
 from metro.simulation.faults.fault import Fault, Response, Scales, Situation, situations
@@ -76,14 +76,14 @@ class Rig:
     """Small errors of scale stretch a solution's time axis about the pulse's centroid, and need no new run."""
 
     def __init__(
-        self, design: Design, actual: Campaign | None = None, cells: int = CELLS, margin: float = _TIME_MARGIN
+        self, design: Design, actual: LoadedCampaign | None = None, cells: int = CELLS, margin: float = _TIME_MARGIN
     ) -> None:
         self.design = design
         self.actual = actual or design.campaign
-        groups: dict[tuple[Specimen, float, float | None], list[int]] = defaultdict(list)
+        groups: dict[tuple[LoadedSpecimen, float, float | None], list[int]] = defaultdict(list)
         for at, shot in enumerate(design.shots):
             groups[shot.entry.specimen, shot.truth.temperature, shot.entry.pulse_width].append(at)
-        by_specimen: dict[Specimen, list[list[int]]] = defaultdict(list)
+        by_specimen: dict[LoadedSpecimen, list[list[int]]] = defaultdict(list)
         for (specimen, _, _), indices in groups.items():
             by_specimen[specimen].append(indices)
         self._groups: list[tuple[_Solution, list[int]]] = []
@@ -100,7 +100,7 @@ class Rig:
 
     def fire(
         self, errors: Errors, generator: np.random.Generator, faults: Sequence[Fault] = ()
-    ) -> tuple[Campaign, list[Thermogram]]:
+    ) -> tuple[LoadedCampaign, list[Thermogram]]:
         """A campaign with fresh thickness readings, and a record for each of its shots. Faults draw no numbers."""
         shots = self.design.shots
         campaign = self.design.campaign
@@ -201,7 +201,7 @@ def _faulty(disc: Disc, situation: Situation, faults: Sequence[Fault]) -> Disc:
     return disc
 
 
-def _problem(shots: list[PlannedShot], actual: Campaign, margin: float) -> _Problem:
+def _problem(shots: list[PlannedShot], actual: LoadedCampaign, margin: float) -> _Problem:
     first = shots[0]
     truth = first.truth
     setup = actual.setup(replace(first.entry, temperature=truth.temperature))
@@ -290,13 +290,13 @@ def _recorder(shot: PlannedShot, samples: int, errors: Errors) -> Recorder:
     )
 
 
-def _gauged_again(specimen: Specimen, generator: np.random.Generator) -> Specimen:
+def _gauged_again(specimen: LoadedSpecimen, generator: np.random.Generator) -> LoadedSpecimen:
     count = len(specimen.readings)
     scatter = stdev(specimen.readings) if count > 1 else 0.0
     return replace(specimen, readings=tuple(generator.normal(specimen.thickness, scatter, count).tolist()))
 
 
-def _delivery(setup: Setup, campaign: Campaign) -> tuple[Array, Array]:
+def _delivery(setup: Setup, campaign: LoadedCampaign) -> tuple[Array, Array]:
     """Times, and the share of the pulse's energy that has come by each."""
     if campaign.instrument.trace:
         _, pulse = campaign.instrument.trace

@@ -12,7 +12,7 @@ from support import curve_text, shot
 from workbooks import workbook
 
 import metro
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.report.shots.means import Measured, means_of
 
 
@@ -88,7 +88,7 @@ def test_a_fit_that_ignores_a_long_pulse_gives_no_value(run, tmp_path):
 
 def test_shots_are_grouped_by_sample_thickness_and_temperature():
     conditions = [("A", 2, 301), ("B", 2, 300), ("A", 2, 305.5), ("A", 2, 299), ("A", 3, 300), ("A", 2, None)]
-    means = means_of([Measured(Shot("shot", False, ()), *stated) for stated in conditions])
+    means = means_of([Measured(JudgedShot("shot", False, ()), *stated) for stated in conditions])
     assert [(mean.sample, mean.thickness, mean.temperature, mean.left_out) for mean in means] == [
         ("A", 2, None, 1),
         ("A", 2, 300, 2),

@@ -18,11 +18,11 @@ from support import campaign, certify, edit
 
 import metro
 from metro.api import campaign_shots
-from metro.certification.contribution import Missing
 from metro.certification.rules import RULES
+from metro.contributions.contribution import Missing
 from metro.evidence.seal import Seal
 from metro.files.disk.written import digest
-from metro.report.typesetting import language, pdf
+from metro.report.typesetting import pdf
 
 
 @pytest.fixture(scope="module")
@@ -282,7 +282,7 @@ def test_other_libraries_other_words_and_no_pango_raise_no_false_alarm(made, run
     fitter(lambda: 1 + chance.uniform(-1e-4, 1e-4))
     monkeypatch.setattr(pdf, "_weasyprint", absent)
     monkeypatch.setattr("metro.evidence.packing.version", lambda _: "99")
-    monkeypatch.setitem(language.ENGLISH.entries, "page.certified_values", "Other words")
+    monkeypatch.setitem(languages.ENGLISH.entries, "page.certified_values", "Other words")
     found = run("verify", made, "--strict")
     assert found.status == 0 and "other versions: numpy" in found.out
 

@@ -3,7 +3,7 @@ from pytest import approx
 from metro import Budget, type_b
 from metro.gum.budget import propagation_of
 from metro.gum.budget_table import Link, links_between, subtotals_last, table_lines
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 
 def test_a_subtotal_stands_before_its_parts_or_after_them():

@@ -9,8 +9,8 @@ import pytest
 from support import ROOT, campaign, certify, edit, evaluated
 
 from metro.api.simulate import _fault
-from metro.certification.finding import charged, hold
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.finding import charged, hold
 from metro.report.review.faults import faults_json, faults_table, faults_verdict, size_text
 from metro.simulation.design import design_like
 from metro.simulation.drawn_errors import Errors

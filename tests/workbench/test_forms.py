@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support import ROOT
 
-from metro.report.typesetting.language import ENGLISH
+from metro.languages import ENGLISH
 from metro.workbench.campaign.texts import Settings, Texts
 from metro.workbench.forms.lapsing import lapse_of
 from metro.workbench.forms.schema import shape_of, shapes

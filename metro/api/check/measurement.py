@@ -8,7 +8,6 @@ from statistics import fmean
 
 from metro.api.campaign_shots import judge_campaign
 from metro.api.check.shots import fingerprints
-from metro.certification.campaign import Campaign
 from metro.certification.certify import certify_shots
 from metro.certification.results import Certification
 from metro.certification.rules import RULES
@@ -16,6 +15,7 @@ from metro.errors import InputError, located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.gum.studies.check_history import Check, CheckedValue
 from metro.gum.studies.comparison import INTERPOLATED, Reference, Results
+from metro.measurement.campaign import LoadedCampaign
 
 _SLOPE_STEP = 5.0  # K to either side, over which the certificate's d ln α/dT is taken.
 _WIDENED = 1.1  # A smaller factor hardly changes En.
@@ -74,7 +74,7 @@ def measure(files: CampaignFiles, certificate: Results, day: date) -> Measuremen
     return Measurement(check, result, tuple(uncertified), widened)
 
 
-def _with_certified_slope(campaign: Campaign, reference: Reference, kelvin: float) -> Campaign:
+def _with_certified_slope(campaign: LoadedCampaign, reference: Reference, kelvin: float) -> LoadedCampaign:
     """A single level has no dα/dT of its own, and the budget needs one."""
     colder = max(kelvin - _SLOPE_STEP, float(reference.kelvin[0]))
     hotter = min(kelvin + _SLOPE_STEP, float(reference.kelvin[-1]))

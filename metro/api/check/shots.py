@@ -4,7 +4,6 @@ import hashlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from metro.certification.campaign import Analysis, Campaign, Details, Instrument, Material, Specimen
 from metro.errors import InputError
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
@@ -15,6 +14,7 @@ from metro.files.disk.read_log import Access, warn
 from metro.files.records.layouts import read_file
 from metro.files.records.reading import Context, Metadata
 from metro.flash.records import Thermogram
+from metro.measurement.campaign import Analysis, Details, LoadedCampaign, LoadedInstrument, LoadedSpecimen, Material
 
 _SPECIMEN = "reference"
 _FINGERPRINT_DIGITS = 16  # 64 bits: no two of a laboratory's shots will share them by chance.
@@ -54,7 +54,7 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
     for reason in survey.skipped:
         warn(f"left out: {reason}")
     stated = conditions.stated
-    instrument = read_instrument(conditions.instrument, Library()) if conditions.instrument else Instrument()
+    instrument = read_instrument(conditions.instrument, Library()) if conditions.instrument else LoadedInstrument()
     _require_conditions(source, survey.shots, conditions)
     thickness = stated.thickness or survey.shots[0].metadata.thickness
     if not thickness:
@@ -72,12 +72,12 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
         )
         for line, shot in enumerate(survey.shots, start=1)
     ]
-    campaign = Campaign(
+    campaign = LoadedCampaign(
         details=Details(kind="calibration"),
         material=Material(""),
         analysis=Analysis(temperature_function="none"),
         instrument=instrument,
-        specimens=(instrument.corrected(Specimen(_SPECIMEN, (thickness,), (diameter,) if diameter else ())),),
+        specimens=(instrument.corrected(LoadedSpecimen(_SPECIMEN, (thickness,), (diameter,) if diameter else ())),),
         shots=(),
     )
     return CampaignFiles(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 
-from metro.certification.finding import Finding
 from metro.certification.findings import (
     budget,
     construction,
@@ -18,6 +17,7 @@ from metro.certification.findings import (
     undeclared,
 )
 from metro.certification.results import Certification
+from metro.measurement.finding import Finding
 
 _Check = Callable[[Certification], Iterable[Finding]]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from metro.certification.finding import Finding, note
+from metro.measurement.finding import Finding, note
 
 # These holds are no matter of judgement: something is not stated yet, and only stating it helps.
 NEVER_ACCEPTED = frozenset(

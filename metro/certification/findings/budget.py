@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from metro.certification.contributions import pulse_heating
-from metro.certification.finding import Finding, charged, note
 from metro.certification.results import Certification
+from metro.contributions import pulse_heating
+from metro.measurement.finding import Finding, charged, note
 
 
 def raised_to_cmc(result: Certification) -> Iterator[Finding]:

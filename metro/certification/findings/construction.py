@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from metro.certification.contributions import model
-from metro.certification.contributions.stack import coating
-from metro.certification.finding import Finding, hold, note
 from metro.certification.results import Certification
-from metro.certification.series import LEAST_UNCERTAINTY
 from metro.certification.steps.thickness_set import Combination
+from metro.contributions import model
+from metro.contributions.stack import coating
 from metro.flash.stack import layer_thicknesses
 from metro.gum.budget import Budget
 from metro.gum.quantity import Quantity, weighted_sum
+from metro.measurement.finding import Finding, hold, note
+from metro.measurement.series import LEAST_UNCERTAINTY
 
 _DISTINCT = 1.15  # Discs nearer in thickness than this ratio count as one thickness.
 _DETECTION = 0.98  # A coat that is just at its bound is then held in one campaign of 100.

@@ -7,8 +7,8 @@ A campaign of format 2 is held until it declares them. One of format 1 is issued
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from metro.certification.finding import Finding, hold, note
 from metro.certification.results import Certification
+from metro.measurement.finding import Finding, hold, note
 
 _DECLARING_FORMAT = 2
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from metro.certification.finding import Finding, hold
 from metro.certification.results import Certification
 from metro.gum.studies.check_history import charts_of
+from metro.measurement.finding import Finding, hold
 
 
 def other_instrument(result: Certification) -> Iterator[Finding]:

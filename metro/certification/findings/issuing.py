@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from metro.certification.finding import Finding, hold
 from metro.certification.results import Certification
+from metro.measurement.finding import Finding, hold
 
 _ALWAYS = ("number", "issuer", "address", "approved_by", "measured", "issued")
 # ISO 33401 and ISO/IEC 17025 §7.8: the keys that each kind of certificate needs.

@@ -5,11 +5,11 @@ from statistics import fmean
 
 import numpy as np
 
-from metro.certification.finding import Finding, charged, hold, note
 from metro.certification.results import Certification
 from metro.certification.steps.levels import group_readings, reading_of
 from metro.certification.steps.set_points import FEW_KELVIN, ROUNDING, WIDEST_LEVEL
 from metro.certification.steps.temperature.curvature import curvature_biases
+from metro.measurement.finding import Finding, charged, hold, note
 
 _NOTICEABLE = 0.1  # Of U.
 

@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from statistics import median
 
-from metro.certification.contributions import between_specimens, fit_window, model
-from metro.certification.contributions.worst_cases import names
-from metro.certification.examination import causes, ordinary
-from metro.certification.examination.explanation import MOST_NAMED
-from metro.certification.finding import Finding, hold
 from metro.certification.results import Certification
 from metro.certification.steps.values import CertifiedValue
+from metro.contributions import between_specimens, fit_window, model
+from metro.contributions.examination import causes, ordinary
+from metro.contributions.examination.explanation import MOST_NAMED
+from metro.contributions.worst_cases import names
 from metro.gum.budget import Budget
 from metro.gum.quantity import restricted
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.finding import Finding, hold
 
 # In m²/s. ASTM E1461 covers 0.1 to 1000 mm²/s. These limits leave room for polymers and for diamond.
 _LOWEST = 0.02e-6
@@ -27,19 +27,19 @@ _LEAST_CENTROID = 40e-6
 _ROUGHLY = 0.4
 _LONG_PULSE = 0.1  # Of the half time, for the centroid.
 
-_TOO_LONG = Phrase("cause.times_too_long", "times in too large a unit, such as s for ms")
-_TOO_SHORT = Phrase("cause.times_too_short", "times in too small a unit, such as µs for ms")
-_TOO_THICK = Phrase("cause.too_thick", "a thickness that is ten times too large")
+_TOO_LONG = Phrase("cause.times_too_long")
+_TOO_SHORT = Phrase("cause.times_too_short")
+_TOO_THICK = Phrase("cause.too_thick")
 # Each slip, by the factor that it gives α.
 _SLIPS = (
     (1e-3, _TOO_LONG),
-    (1e-6, Phrase("cause.times_far_too_long", "times in s that are really in µs")),
+    (1e-6, Phrase("cause.times_far_too_long")),
     (1e3, _TOO_SHORT),
-    (1e-2, Phrase("cause.too_thin", "a thickness that is ten times too small")),
+    (1e-2, Phrase("cause.too_thin")),
     (1e2, _TOO_THICK),
-    (25.4**-2, Phrase("cause.inches", "a thickness in inches that is given as millimetres")),
-    (1e-6, Phrase("cause.micrometres", "a thickness in µm that is really in mm")),
-    (1e6, Phrase("cause.millimetres", "a thickness in mm that is really in µm")),
+    (25.4**-2, Phrase("cause.inches")),
+    (1e-6, Phrase("cause.micrometres")),
+    (1e6, Phrase("cause.millimetres")),
 )
 
 

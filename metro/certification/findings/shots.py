@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from statistics import fmean
 
-from metro.certification.contributions.optical.linearisation import assumed_rise
-from metro.certification.examination import ordinary
-from metro.certification.finding import Finding, charged, hold, note
-from metro.certification.model_sensitivity import power_of_thickness
 from metro.certification.results import Certification
-from metro.certification.series import Series
+from metro.contributions.examination import ordinary
+from metro.contributions.optical.linearisation import assumed_rise
 from metro.flash.records import Flag
+from metro.measurement.finding import Finding, charged, hold, note
+from metro.measurement.model_sensitivity import power_of_thickness
+from metro.measurement.series import Series
 
 # Flags that bear on the value. The rest are dealt with by the fit, and stand only in report.html.
 NOTABLE_FLAGS = (

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from metro.certification.finding import Finding, hold
 from metro.certification.results import Certification
 from metro.certification.steps.set_points import LEVEL_GAP
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
+from metro.measurement.finding import Finding, hold
 
 _CALENDAR_SLACK = 1.01  # Five years on the calendar may be a day or two more than five mean years.
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from metro.certification.finding import Finding, charged, note
 from metro.certification.ledger import budget_of
 from metro.certification.results import Certification
 from metro.certification.steps.temperature.function import LEAST_LEVELS_FOR_AUTO
 from metro.certification.steps.temperature.slopes import level_slopes
+from metro.measurement.finding import Finding, charged, note
 
 _LARGE_RESIDUAL = 0.02  # About the whole U of a good measurement.
 _DISTANT_LEVELS = 1.5  # Over a larger ratio of temperatures, α(T) is no longer one power law.

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import date
 
-from metro.certification.finding import Finding, hold
 from metro.certification.results import Certification
+from metro.measurement.finding import Finding, hold
 
 # What `metro init` has written in any release, as a value or as the hint beside it.
 _OF_THE_STARTERS = (

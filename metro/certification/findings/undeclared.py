@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
-from metro.certification.examination import causes
-from metro.certification.examination.explanation import MOST_NAMED
-from metro.certification.examination.populations import structure_of
-from metro.certification.finding import Finding, charged, hold, note
 from metro.certification.findings.plausibility import likely_slips
 from metro.certification.results import Certification
+from metro.contributions.examination import causes
+from metro.contributions.examination.explanation import MOST_NAMED
+from metro.contributions.examination.populations import structure_of
+from metro.measurement.finding import Finding, charged, hold, note
 
 # Discs cut from one piece agree to a per cent or two. So large a step in one of them is a slip of the pen or a mix-up.
 _BLUNDER = 0.05

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from metro.certification.contribution import stated
-from metro.certification.finding import note
 from metro.certification.properties.factors import EXACTLY_ONE, Estimate, Factors, property_contribution
+from metro.contributions.contribution import stated
 from metro.gum.budget import Budget
+from metro.measurement.finding import note
 
 _LEAST_BIOT_SIGMAS = 5.0  # Nearer to zero than this, 1/Y is too skewed for a linear budget.
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from metro.certification.contributions.stack import layers
-from metro.certification.contributions.stack.known_input import KnownInput, require_determined
-from metro.certification.model_sensitivity import STEP, typical_setup
 from metro.certification.properties.factors import Estimate, Factors
+from metro.contributions.stack import layers
+from metro.contributions.stack.known_input import KnownInput, require_determined
 from metro.errors import InputError
 from metro.flash.models.layers import Layers
+from metro.measurement.model_sensitivity import STEP, typical_setup
 
 
 def contact_resistance(factors: Factors, diffusivity: Estimate) -> Estimate | None:

@@ -12,16 +12,16 @@ from typing import Literal
 
 import numpy as np
 
-from metro.certification.campaign import Specimen
-from metro.certification.contribution import Contribution, Missing, Term, computed, outcomes_of, stated
-from metro.certification.contributions import thickness
-from metro.certification.finding import Finding, note
 from metro.certification.ledger import OF_A_PROPERTY, Ledger
 from metro.certification.rules.rule_set import Rules
-from metro.certification.series import Series, UsedShot
-from metro.certification.stated import StatedValue, Statement
+from metro.contributions import thickness
+from metro.contributions.contribution import Contribution, Missing, Term, computed, outcomes_of, stated
 from metro.gum.quantity import Quantity
 from metro.gum.type_a import uncertainty_of_mean
+from metro.measurement.campaign import LoadedSpecimen
+from metro.measurement.finding import Finding, note
+from metro.measurement.series import Series, UsedShot
+from metro.measurement.stated import StatedValue, Statement
 
 _OF_ANY_FITTED_VALUE = ("pulse_origin", "drift", "fit_window")  # These disturb amplitude and Biot number as they do α.
 
@@ -56,14 +56,14 @@ class Factors:
         self.campaign = series.campaign
         self.findings = findings
 
-    def error(self, contribution: Contribution, term: Term, specimen: Specimen) -> Quantity:
+    def error(self, contribution: Contribution, term: Term, specimen: LoadedSpecimen) -> Quantity:
         return self.ledger.error(contribution, term, self.series.level, specimen.id)
 
-    def stated(self, title: str, statement: Statement, value: float, specimen: Specimen) -> Estimate:
+    def stated(self, title: str, statement: Statement, value: float, specimen: LoadedSpecimen) -> Estimate:
         term = stated(statement, 1.0 if statement.relative else 1 / value)
         return Estimate(value, self.error(property_contribution(title), term, specimen))
 
-    def interpolated(self, title: str, listed: StatedValue, kelvin: float, specimen: Specimen) -> Estimate:
+    def interpolated(self, title: str, listed: StatedValue, kelvin: float, specimen: LoadedSpecimen) -> Estimate:
         """Between its listed temperatures, a value is also charged its curve's likely bend: a bias, so in full."""
         estimate = self.stated(title, listed.statement, listed.at(kelvin), specimen)
         if not (bend := listed.bend_at(kelvin)):
@@ -78,7 +78,7 @@ class Factors:
         term = computed("Not corrected", bias)
         return Estimate(1.0, self.error(property_contribution(title), term, self.series.specimen))
 
-    def gauged_thickness(self, specimen: Specimen) -> Estimate:
+    def gauged_thickness(self, specimen: LoadedSpecimen) -> Estimate:
         return replace(self._thickness_terms(specimen, of_expansion=False), value=specimen.thickness)
 
     def stretch(self) -> Estimate:
@@ -87,7 +87,7 @@ class Factors:
         value = expansion.stretch(self.series.temperature) if expansion else 1.0
         return replace(self._thickness_terms(self.series.specimen, of_expansion=True), value=value)
 
-    def _thickness_terms(self, specimen: Specimen, *, of_expansion: bool) -> Estimate:
+    def _thickness_terms(self, specimen: LoadedSpecimen, *, of_expansion: bool) -> Estimate:
         """The errors that the thickness gives α, without its power: those of the gauging, or of the expansion."""
         expansion = self.campaign.expansion.statement.title if self.campaign.expansion else None
         outcomes = list(thickness.length_errors(replace(self.series, specimen=specimen), 1.0, expansion_power=1.0))
@@ -97,7 +97,7 @@ class Factors:
                 error += self.error(thickness.CONTRIBUTION, outcome, specimen)
         return Estimate(1.0, error, complete=not any(isinstance(outcome, Missing) for outcome in outcomes))
 
-    def mass_per_area(self, specimen: Specimen) -> Estimate:
+    def mass_per_area(self, specimen: LoadedSpecimen) -> Estimate:
         """ρL. From a weighing it holds no thickness at all."""
         # Equal statements for the set's discs are one error; the reference's is another.
         whose = " of the reference" if specimen is self.campaign.reference else ""
@@ -108,7 +108,7 @@ class Factors:
         mass = self.stated("Mass" + whose, specimen.mass.statement, specimen.mass.at(None), specimen)
         return replace(mass, value=mass.value * 4 / pi).times(self.diameter(specimen), -2)
 
-    def diameter(self, specimen: Specimen) -> Estimate:
+    def diameter(self, specimen: LoadedSpecimen) -> Estimate:
         assert specimen.diameter
         statements = self.campaign.instrument.diameter
         error = Quantity(0.0)

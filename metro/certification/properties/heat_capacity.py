@@ -5,14 +5,14 @@ from statistics import fmean
 
 import numpy as np
 
-from metro.certification.campaign import Specimen
-from metro.certification.finding import note
 from metro.certification.properties.factors import EXACTLY_ONE, Estimate, Factors
-from metro.certification.series import UsedShot
 from metro.certification.steps.levels import group_levels
 from metro.certification.steps.set_points import LEVEL_GAP
 from metro.errors import InputError
 from metro.gum.quantity import Quantity
+from metro.measurement.campaign import LoadedSpecimen
+from metro.measurement.finding import note
+from metro.measurement.series import UsedShot
 
 _LEAST_CAPACITY = 20.0  # J/(kg K). Every solid lies well inside these limits, except near absolute zero.
 _MOST_CAPACITY = 2e4
@@ -65,7 +65,7 @@ def _reference_shots(factors: Factors, references: Sequence[UsedShot]) -> Sequen
     return [shot for shot in nearest.shots if abs(shot.entry.temperature - kelvin) <= LEVEL_GAP]
 
 
-def _share_of_coats(specimen: Specimen, kelvin: float) -> float:
+def _share_of_coats(specimen: LoadedSpecimen, kelvin: float) -> float:
     """Their heat capacity over the specimen's. They lower the rise by so much."""
     coating = specimen.construction.coating
     capacity = specimen.volumetric_heat_capacity(kelvin)
@@ -84,7 +84,7 @@ def _require_comparable(shots: Sequence[UsedShot]) -> None:
         )
 
 
-def _flux_is_known(factors: Factors, reference: Specimen) -> bool:
+def _flux_is_known(factors: Factors, reference: LoadedSpecimen) -> bool:
     """Whether the specimen's share of the beam can be set against the reference's."""
     instrument = factors.campaign.instrument
     diameter = factors.series.specimen.diameter
@@ -107,7 +107,7 @@ def _response(factors: Factors, shots: Sequence[UsedShot]) -> Estimate:
     return factors.fitted("Amplitude per energy", shots, values, errors, "amplitude_refits")
 
 
-def _flux(factors: Factors, specimen: Specimen) -> Estimate:
+def _flux(factors: Factors, specimen: LoadedSpecimen) -> Estimate:
     """The mean flux over the face, relative to the beam's own. A face wider than the beam spreads it thinner."""
     instrument = factors.campaign.instrument
     if specimen.diameter and instrument.beam:

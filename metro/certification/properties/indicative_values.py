@@ -4,8 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from metro.certification.contribution import computed
-from metro.certification.finding import Finding
 from metro.certification.ledger import Errors, Ledger
 from metro.certification.properties.conductivity_from_biot import conductivity_from_biot
 from metro.certification.properties.contact_resistance import contact_resistance
@@ -13,19 +11,21 @@ from metro.certification.properties.factors import Estimate, Factors, property_c
 from metro.certification.properties.heat_capacity import heat_capacity
 from metro.certification.results import IndicativeValue
 from metro.certification.rules.rule_set import Rules
-from metro.certification.series import UsedShot
 from metro.certification.steps.thickness_set import Combination
+from metro.contributions.contribution import computed
 from metro.gum.budget import Budget
 from metro.gum.quantity import as_quantity, weighted_sum
 from metro.gum.studies.consensus import consensus
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.finding import Finding
+from metro.measurement.series import UsedShot
 
 PROPERTIES = {
-    "density": (Phrase("property.density", "Density"), "kg/m^3"),
-    "heat_capacity": (Phrase("property.heat_capacity", "Specific heat capacity"), "J/(kg*K)"),
-    "conductivity": (Phrase("property.conductivity", "Thermal conductivity, αρc"), "W/(m*K)"),
-    "conductivity_from_biot": (Phrase("property.conductivity_from_biot", "Thermal conductivity, hL/Y"), "W/(m*K)"),
-    "contact_resistance": (Phrase("property.contact_resistance", "Thermal contact resistance"), "m^2*K/W"),
+    "density": (Phrase("property.density"), "kg/m^3"),
+    "heat_capacity": (Phrase("property.heat_capacity"), "J/(kg*K)"),
+    "conductivity": (Phrase("property.conductivity"), "W/(m*K)"),
+    "conductivity_from_biot": (Phrase("property.conductivity_from_biot"), "W/(m*K)"),
+    "contact_resistance": (Phrase("property.contact_resistance"), "m^2*K/W"),
 }
 
 

@@ -9,37 +9,37 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import stdev
 
-from metro.certification.campaign import Campaign
-from metro.certification.contribution import computed
-from metro.certification.contributions import thickness
-from metro.certification.finding import Finding, charged, hold
 from metro.certification.ledger import Ledger, components_by_title
 from metro.certification.properties.factors import Estimate, Factors, property_contribution
 from metro.certification.properties.indicative_values import PROPERTIES
 from metro.certification.results import ReportedValue
 from metro.certification.rules.rule_set import Rules
-from metro.certification.stated import StatedValue
 from metro.certification.steps.cmc_floor import floored
 from metro.certification.steps.one_pass import Pass
 from metro.certification.steps.round_temperatures import at_temperature
 from metro.certification.steps.values import CertifiedValue
+from metro.contributions import thickness
+from metro.contributions.contribution import computed
 from metro.errors import InputError
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import combined
 from metro.gum.quantity import as_quantity, weighted_sum
 from metro.gum.rounding import tenths
 from metro.gum.source import Source
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.finding import Finding, charged, hold
+from metro.measurement.stated import StatedValue
 
 _WIDE_RANGE = 50.0  # K. Over more, the heat capacity of most solids changes by several per cent.
 _NOTABLE_BEND = 0.01  # Less hardly shows beside the few per cent of a calorimeter.
 _DENSITY, _ = PROPERTIES["density"]
 _HEAT_CAPACITY, _ = PROPERTIES["heat_capacity"]
-_DIFFUSIVITY = Phrase("budget.other_than_thickness", "Diffusivity, other than thickness")
-_CMC = Phrase("budget.raised_to_cmc", "Diffusivity raised to the CMC")
+_DIFFUSIVITY = Phrase("budget.other_than_thickness")
+_CMC = Phrase("budget.raised_to_cmc")
 
 
-def reported_values(campaign: Campaign, rules: Rules, final: Pass) -> tuple[list[ReportedValue], list[Finding]]:
+def reported_values(campaign: LoadedCampaign, rules: Rules, final: Pass) -> tuple[list[ReportedValue], list[Finding]]:
     """For a campaign of one sample: at the temperatures that it asks for, or else at its levels."""
     assert campaign.report
     (sample,) = campaign.report.samples

@@ -3,7 +3,10 @@
 Where that evidence is lacking, as in a table of results, a contribution falls back on NMIJ's evaluation.
 """
 
-from metro.certification.contributions import (
+from metro.certification.rules.nmij import NMIJ
+from metro.certification.rules.rule_set import Rules
+from metro.certification.steps.rule_choices import Choices
+from metro.contributions import (
     between_specimens,
     detector_response,
     drift,
@@ -16,9 +19,6 @@ from metro.certification.contributions import (
     thickness,
     time_base,
 )
-from metro.certification.rules.nmij import NMIJ
-from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.rule_choices import Choices
 
 MEASURED = Rules(
     name="measured",

@@ -3,7 +3,9 @@
 R(a) is a rectangular distribution of half-width a. Each evaluation is in the module that its line names.
 """
 
-from metro.certification.contributions import (
+from metro.certification.rules.rule_set import Rules
+from metro.certification.steps.rule_choices import Choices
+from metro.contributions import (
     between_specimens,
     detector_response,
     drift,
@@ -16,8 +18,6 @@ from metro.certification.contributions import (
     thickness,
     time_base,
 )
-from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.rule_choices import Choices
 
 NMIJ = Rules(
     name="nmij",

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from metro.certification.contribution import Contribution
 from metro.certification.steps.rule_choices import Choices
+from metro.contributions.contribution import Contribution
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from metro.certification.campaign import Cmc
 from metro.certification.steps.values import Band, CertifiedValue
 from metro.errors import InputError
 from metro.gum.rounding import round_result, tenths
 from metro.gum.studies.comparison import PRINTED
+from metro.measurement.campaign import Cmc
 
 _REACH = 3.0  # K by which a level may miss the end of the last range.
 

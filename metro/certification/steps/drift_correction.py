@@ -4,15 +4,15 @@ import math
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
-from metro.certification.series import Drift, Level, kelvin_rise
 from metro.flash.arrays import Array
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.series import Drift, Level, kelvin_rise
 
 _CONTRADICTION = 3.5  # Standard deviations between the slopes and the statement, which chance all but never gives.
 _LEAST_ERROR = 1e-12  # Keeps weights finite where simulated records have no noise.
 
 
-def level_drift(campaign: Campaign, level: Level) -> Drift | None:
+def level_drift(campaign: LoadedCampaign, level: Level) -> Drift | None:
     """The weighted mean of the slopes and the statement; the slopes alone if they contradict it."""
     rises = [kelvin_rise(campaign, shot) for shot in level.shots]
     in_kelvin = all(rises)

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from statistics import fmean
 
-from metro.certification.campaign import ShotEntry
-from metro.certification.series import Level, UsedShot
 from metro.certification.steps.set_points import Group, Reading, find_set_points
 from metro.errors import InputError, quoted
+from metro.measurement.campaign import ShotEntry
+from metro.measurement.series import Level, UsedShot
 
 _LEAST_STEP = 0.1  # K. A certificate prints temperatures to tenths, so nearer levels would read as one.
 

@@ -6,14 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
-from metro.certification.contribution import Term
-from metro.certification.contributions import pulse_heating
-from metro.certification.contributions.temperature import Departure, function_choice, level_curvature
-from metro.certification.examination.misfit import misfit_of
-from metro.certification.finding import Finding, note
 from metro.certification.ledger import Errors, Ledger, budget_of
-from metro.certification.series import Level
 from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature.curvature import curvature_biases
 from metro.certification.steps.temperature.function import TemperatureFunction
@@ -24,7 +17,14 @@ from metro.certification.steps.timing_offset import TimingOffset, correct_timing
 from metro.certification.steps.undeclared_faults import Examination, examine, with_odd_level
 from metro.certification.steps.values import Band, CertifiedValue, SpecimenValue
 from metro.certification.steps.zero_energy import doubted_alike, extrapolate_level
+from metro.contributions import pulse_heating
+from metro.contributions.contribution import Term
+from metro.contributions.examination.misfit import misfit_of
+from metro.contributions.temperature import Departure, function_choice, level_curvature
 from metro.gum.quantity import weighted_sum
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.finding import Finding, note
+from metro.measurement.series import Level
 
 _BAND_POINTS = 41
 # A level is much worse with a function if its U grows by more than both of these.
@@ -33,7 +33,7 @@ _NOTICEABLE_GROWTH = 0.01  # Of the value. Where U is about 1 %, chance alone wi
 
 
 def one_pass(
-    campaign: Campaign,
+    campaign: LoadedCampaign,
     choices: Choices,
     ledger: Ledger,
     levels: Sequence[Level],
@@ -87,7 +87,7 @@ def _with_curvature(ledger: Ledger, combinations: Sequence[Combination]) -> list
     return charged
 
 
-def _function_through(campaign: Campaign, ledger: Ledger, levels: Sequence[Combination]) -> Verdict:
+def _function_through(campaign: LoadedCampaign, ledger: Ledger, levels: Sequence[Combination]) -> Verdict:
     kelvin = np.array([combination.level.temperature for combination in levels])
     values = np.array([level.diffusivity for level in levels])
     unshared = np.array([np.hypot(_noise(ledger, level), level.excess) for level in levels])
@@ -120,7 +120,7 @@ class Pass:
     examination: Examination | None
     no_function: Finding | None  # The reason.
 
-    def slopes(self, campaign: Campaign) -> list[Slope]:
+    def slopes(self, campaign: LoadedCampaign) -> list[Slope]:
         """d ln α/dT at the levels."""
         return level_slopes(campaign, self.combinations, self.function)
 

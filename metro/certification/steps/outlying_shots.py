@@ -5,10 +5,10 @@ from statistics import median
 
 import numpy as np
 
-from metro.certification.series import Series, UsedShot
 from metro.flash.arrays import Array
 from metro.flash.noise import MEDIAN_TO_DEVIATION
 from metro.flash.records import Flag, per_cent
+from metro.measurement.series import Series, UsedShot
 
 _SIGMAS = 4.5  # Gaussian scatter passes this 7 times in a million.
 _LEAST_SCALE = 0.002  # A few shots can agree by chance; nothing under 1 % is worth a flag.

@@ -3,18 +3,18 @@
 import math
 from dataclasses import replace
 
-from metro.certification.campaign import Campaign
-from metro.certification.contribution import bounded
 from metro.certification.steps.one_pass import Pass, Point
+from metro.contributions.contribution import bounded
 from metro.errors import InputError
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.campaign import LoadedCampaign
 
 _REACH = 6.0  # K. A furnace settles so near its set point, and α(T) is straight over so short a step.
-_SHIFT = Phrase("term.shift_to_round", "Shift to the stated temperature")
+_SHIFT = Phrase("term.shift_to_round")
 
 
-def at_temperature(campaign: Campaign, final: Pass, kelvin: float) -> Point:
+def at_temperature(campaign: LoadedCampaign, final: Pass, kelvin: float) -> Point:
     """On the temperature function where there is one; else from a level close by, along d ln α/dT."""
     levels = [combination.level.temperature for combination in final.combinations]
     nearest = min(range(len(levels)), key=lambda number: abs(levels[number] - kelvin))

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from metro.certification.contribution import Term
-from metro.certification.contributions.temperature import Departure
+from metro.contributions.contribution import Term
+from metro.contributions.temperature import Departure
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,7 +20,7 @@ BY_USER = "excluded_by_user"
 
 
 @dataclass(frozen=True)
-class Shot:
+class JudgedShot:
     """A shot's outcome. `fit` is None where it gave no diffusivity, and `trace` where it has no record."""
 
     file: str
@@ -46,7 +46,7 @@ class Shot:
         """The reason with its remedy."""
         return "; ".join(str(flag) for flag in self.flags if flag.excludes)
 
-    def overruled(self, use: bool | None, note: str | None) -> "Shot":
+    def overruled(self, use: bool | None, note: str | None) -> "JudgedShot":
         """With the user's verdict, which cannot keep a shot that gave no diffusivity. A `note` is for the operator."""
         if use is False:
             flag = Flag(BY_USER, f"excluded by the user: {note}" if note else "excluded by the user", excludes=True)
@@ -59,7 +59,7 @@ class Shot:
 
 def fitted_shot(
     file: str, records: Sequence[Thermogram], setup: Setup, model: str | None, method: str = "fit", drawn: int = DRAWN
-) -> Shot:
+) -> JudgedShot:
     """`method` is "fit", a point method to use instead, "all" to list them too, or "compare".
 
     `drawn` is how many samples are kept for drawing.
@@ -74,7 +74,7 @@ def fitted_shot(
         if method in METHODS:
             summary = by_method(summary, fit, method)
     except UnusableRecord as error:
-        return Shot(file, False, (error.flag, *record.flags), None, trace_of_record(record, drawn))
+        return JudgedShot(file, False, (error.flag, *record.flags), None, trace_of_record(record, drawn))
     rounding = max((flag.figure or 0.0 for flag in record.flags if flag.name == "time_step_rounded"), default=0.0)
     summary = replace(
         summary, shape=residual_shape(fits[-1], setup), pulse_recorded=record.pulse is not None, time_rounding=rounding
@@ -91,7 +91,7 @@ def fitted_shot(
             if len(fits) == 1
             else compare_sphere(fits, fit, summary.methods["two_point"])
         )
-    return Shot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit, drawn), comparison)
+    return JudgedShot(file, fit.usable, fit.flags, summary, trace_of_fit(fits[-1], record.unit, drawn), comparison)
 
 
 def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method: str) -> list[CheckedFit]:
@@ -111,15 +111,15 @@ def _fits(records: Sequence[Thermogram], setup: Setup, model: str | None, method
         raise
 
 
-def reported_shot(file: str, summary: Summary, setup: Setup) -> Shot:
+def reported_shot(file: str, summary: Summary, setup: Setup) -> JudgedShot:
     """A value from a result table, corrected for any coats."""
     try:
         summary = for_the_bare_specimen(summary, setup)
     except UnusableRecord as error:
-        return Shot(file, False, (error.flag,))
+        return JudgedShot(file, False, (error.flag,))
     flag = Flag("vendor_result", "the value is taken from a result table, with no curve to check")
-    return Shot(file, True, (flag,), summary)
+    return JudgedShot(file, True, (flag,), summary)
 
 
-def failed_shot(file: str, name: str, message: str) -> Shot:
-    return Shot(file, False, (Flag(name, message, excludes=True),))
+def failed_shot(file: str, name: str, message: str) -> JudgedShot:
+    return JudgedShot(file, False, (Flag(name, message, excludes=True),))

@@ -6,11 +6,11 @@ the levels times the errors, and the pages as the series and the excluded shots.
 
 from collections.abc import Sequence
 
-from metro.certification.campaign import Campaign
 from metro.certification.steps.levels import group_readings
 from metro.certification.steps.set_points import Reading
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError
+from metro.measurement.campaign import LoadedCampaign
 
 MAX_LEVELS = 200
 MAX_SERIES = 2000
@@ -18,7 +18,7 @@ MAX_STATED_TERMS = MAX_SERIES * MAX_LEVELS  # As many as the series' own scatter
 MAX_SET_ASIDE = 10_000
 
 
-def require_size_within_limits(campaign: Campaign, readings: Sequence[Reading]) -> None:
+def require_size_within_limits(campaign: LoadedCampaign, readings: Sequence[Reading]) -> None:
     """There is a reading for each shot. Those of a reference specimen do not count."""
     ids = {specimen.id for specimen in campaign.specimens}
     counted = [reading for reading in readings if reading.specimen in ids]
@@ -42,7 +42,7 @@ def require_size_within_limits(campaign: Campaign, readings: Sequence[Reading]) 
         )
 
 
-def require_few_set_aside(shots: Sequence[Shot]) -> None:
+def require_few_set_aside(shots: Sequence[JudgedShot]) -> None:
     """Annex D has a row for each shot that is excluded, or is kept in spite of its flags."""
     count = sum(1 for shot in shots if shot.reason)
     if count > MAX_SET_ASIDE:

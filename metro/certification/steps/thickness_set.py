@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from metro.certification.contributions import between_specimens, pulse_heating
 from metro.certification.ledger import Errors, Ledger, weighted_errors
-from metro.certification.series import LEAST_UNCERTAINTY, Level, Series
 from metro.certification.steps.rule_choices import Choices
+from metro.contributions import between_specimens, pulse_heating
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.correlation import components_of, covariance_matrix, gather
 from metro.gum.quantity import Quantity, nests_of, weighted_sum
 from metro.gum.studies.consensus import Consensus, consensus
+from metro.measurement.series import LEAST_UNCERTAINTY, Level, Series
 
 _LEAST_THICKNESS_RATIO = 1.2  # Discs nearer in thickness than this show no trend.
 _TREND_COVERAGE = 0.99  # A trend is reported beyond this interval, so one sound campaign in a hundred shows one.

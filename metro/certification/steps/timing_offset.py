@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.certification.contribution import bounded
-from metro.certification.contributions import detector_response, model, pulse_origin, time_base
-from metro.certification.examination.misfit import Misfit
 from metro.certification.ledger import Errors, Ledger
-from metro.certification.series import Series
 from metro.certification.steps.thickness_set import Evaluated
+from metro.contributions import detector_response, model, pulse_origin, time_base
+from metro.contributions.contribution import bounded
+from metro.contributions.examination.misfit import Misfit
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.quantity import restricted, weighted_sum
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.series import Series
 
 _TIMING = {time_base.TITLE, detector_response.TITLE, pulse_origin.TITLE}  # What the instrument record says of timing.
 _DETECTION = 0.997  # An offset outside this interval of the stated errors is taken as real.
@@ -65,7 +65,7 @@ def correct_timing(
         sensitivity = applied * series.per_second
         carried = errors.carried - sensitivity * error
         if detected:  # Something else could have made the trend, so the correction is itself in doubt.
-            term = bounded(Phrase("term.timing_offset", "Offset found from the thicknesses"), sensitivity * offset)
+            term = bounded(Phrase("term.timing_offset"), sensitivity * offset)
             carried += ledger.error(pulse_origin.CONTRIBUTION, term, series.level)
         return Evaluated(series.scaled(math.exp(-sensitivity * offset)), replace(errors, carried=carried))
 

@@ -7,19 +7,19 @@ from functools import cache
 
 import numpy as np
 
-from metro.certification.contributions import model
-from metro.certification.examination.causes import ODD_LEVEL, TIME_ZERO
-from metro.certification.examination.discs import Discs, odd_discs, trend_rivals
-from metro.certification.examination.explanation import MOST_NAMED, Explanation, named
-from metro.certification.examination.misfit import Misfit
-from metro.certification.examination.odd_level import LEAST_LEVELS, odd_level
-from metro.certification.examination.picture import StackPicture, picture_of
-from metro.certification.examination.remainder import unexplained
-from metro.certification.finding import charged
 from metro.certification.ledger import Ledger, budget_of
 from metro.certification.steps.thickness_set import Combination, Evaluated, covariance_of
+from metro.contributions import model
+from metro.contributions.examination.causes import ODD_LEVEL, TIME_ZERO
+from metro.contributions.examination.discs import Discs, odd_discs, trend_rivals
+from metro.contributions.examination.explanation import MOST_NAMED, Explanation, named
+from metro.contributions.examination.misfit import Misfit
+from metro.contributions.examination.odd_level import LEAST_LEVELS, odd_level
+from metro.contributions.examination.picture import StackPicture, picture_of
+from metro.contributions.examination.remainder import unexplained
 from metro.flash.arrays import Array
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.finding import charged
 
 _NEGLIGIBLE = 0.2  # Of a series' u, and so a tenth of its U.
 _MOST_COMPARED = 400

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 
 from metro.certification.ledger import Share
-from metro.certification.series import Series
 from metro.certification.steps.thickness_set import Combination
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.monte_carlo.propagation import MonteCarlo
+from metro.measurement.series import Series
 
 
 @dataclass(frozen=True)

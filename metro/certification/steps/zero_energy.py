@@ -5,29 +5,29 @@ from dataclasses import replace
 
 import numpy as np
 
-from metro.certification.campaign import Campaign, Specimen
-from metro.certification.examination.energy_line import has_unphysical_slope, rests_on_one_shot
-from metro.certification.finding import Finding, note
-from metro.certification.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
 from metro.certification.steps.drift_correction import level_drift
 from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature.slopes import Slope
+from metro.contributions.examination.energy_line import has_unphysical_slope, rests_on_one_shot
 from metro.errors import InputError
 from metro.flash.arrays import Array
 from metro.gum.line import fit_line
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen
+from metro.measurement.finding import Finding, note
+from metro.measurement.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
 
 LEAST_SHOTS = 4  # A line through fewer has at most one degree of freedom.
 LEAST_SPAN = 1.5  # The strongest shot over the weakest. With less, the way to zero is over twice the shots' range.
 _MANY_LEVELS = 3  # One in so many. Chance alone spoils far fewer lines.
 _ROUNDING = 1e-12
 _ABSCISSAS = {
-    "amplitude": Phrase("abscissa.amplitude", "amplitude"),
-    "energy": Phrase("abscissa.energy", "energy"),
+    "amplitude": Phrase("abscissa.amplitude"),
+    "energy": Phrase("abscissa.energy"),
 }
 
 
-def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope: Slope) -> list[Series]:
+def extrapolate_level(campaign: LoadedCampaign, choices: Choices, level: Level, slope: Slope) -> list[Series]:
     """A series for each specimen that has a shot at the level. `slope` is d ln α/dT there."""
     drift = level_drift(campaign, level) if choices.correct_drift else None
     specimens = [specimen for specimen in campaign.specimens if specimen.id in level.shots_by_specimen]
@@ -35,7 +35,12 @@ def extrapolate_level(campaign: Campaign, choices: Choices, level: Level, slope:
 
 
 def _extrapolate(
-    campaign: Campaign, choices: Choices, level: Level, specimen: Specimen, slope: Slope, drift: Drift | None
+    campaign: LoadedCampaign,
+    choices: Choices,
+    level: Level,
+    specimen: LoadedSpecimen,
+    slope: Slope,
+    drift: Drift | None,
 ) -> Series:
     """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
     shots = tuple(level.shots_by_specimen[specimen.id])
@@ -102,7 +107,7 @@ def _standard_errors(shots: tuple[UsedShot, ...]) -> Array:
     return np.array([max(shot.fit.standard_error, LEAST_UNCERTAINTY * shot.fit.diffusivity) for shot in shots])
 
 
-def _why_no_line(campaign: Campaign, shots: tuple[UsedShot, ...], abscissa: Array | None) -> Finding | None:
+def _why_no_line(campaign: LoadedCampaign, shots: tuple[UsedShot, ...], abscissa: Array | None) -> Finding | None:
     if campaign.analysis.abscissa == "none":
         return note("extrapolation_off")
     name = _ABSCISSAS[campaign.analysis.abscissa]
@@ -117,7 +122,7 @@ def _why_no_line(campaign: Campaign, shots: tuple[UsedShot, ...], abscissa: Arra
     return None
 
 
-def _abscissa(campaign: Campaign, shots: tuple[UsedShot, ...]) -> Array | None:
+def _abscissa(campaign: LoadedCampaign, shots: tuple[UsedShot, ...]) -> Array | None:
     """Each shot's energy or amplitude; None unless every shot has one."""
     if campaign.analysis.abscissa == "none":
         return None

@@ -7,17 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import cast
 
-from metro.certification.campaign import (
-    Analysis,
-    Campaign,
-    Details,
-    Expansion,
-    Material,
-    Scope,
-    ShotEntry,
-    Specimen,
-    StatedTerm,
-)
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_keys import CampaignFile, CertificateTable, ExpansionTable
@@ -43,6 +32,17 @@ from metro.files.text.quantities import FRACTION, PER_KELVIN, TIME
 from metro.files.text.toml import read_toml
 from metro.flash.models import build_model, traits_of
 from metro.gum.studies.check_history import CitedHistory
+from metro.measurement.campaign import (
+    Analysis,
+    Details,
+    Expansion,
+    LoadedCampaign,
+    LoadedSpecimen,
+    Material,
+    Scope,
+    ShotEntry,
+    StatedTerm,
+)
 
 _STUDIES = ("homogeneity", "stability")
 _YEAR = timedelta(days=366)
@@ -54,7 +54,7 @@ _LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coeffic
 class CampaignFiles:
     """A campaign whose shots are still to be read, and where its parts are on disk."""
 
-    campaign: Campaign
+    campaign: LoadedCampaign
     path: Path
     instrument: Path
     shots: Path
@@ -128,7 +128,7 @@ def _read(path: Path, access: Access) -> CampaignFiles:
             require_one_measurand(tuple(specimens))
         reference = find_reference(specimens, stated_properties)
 
-    campaign = Campaign(
+    campaign = LoadedCampaign(
         details=details,
         material=Material(**file.material.model_dump(exclude={"expansion", *ConstructionKeys.model_fields})),
         analysis=analysis,
@@ -194,7 +194,7 @@ def _cited_warnings(library: Library) -> tuple[str, ...]:
     return tuple(f"{path.name}: {text}" for path, cited in library.files.items() for text in cited.warnings)
 
 
-def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
+def _require_a_model_for(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> None:
     """A setup that the model cannot take is a fault of the campaign, and is said once and not for every shot."""
     check_construction(specimen, campaign)
     _check_optics(campaign)
@@ -209,7 +209,7 @@ def _require_a_model_for(specimen: Specimen, campaign: Campaign) -> None:
         campaign.instrument.beam.require_reach(specimen.diameter / 2)
 
 
-def _check_optics(campaign: Campaign) -> None:
+def _check_optics(campaign: LoadedCampaign) -> None:
     analysis = campaign.analysis
     traits = traits_of(analysis.model)
     if not traits.participating and (analysis.emissivity_half_width, analysis.albedo_half_width) != (None, None):

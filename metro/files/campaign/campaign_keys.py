@@ -4,9 +4,6 @@ from typing import Annotated, Any, get_args
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from metro.certification.campaign import (
-    Scope,
-)
 from metro.certification.rules import RULES
 from metro.certification.steps.temperature.forms import CHOICES
 from metro.errors import InputError
@@ -30,6 +27,9 @@ from metro.files.text.toml_values import (
 from metro.flash.methods.point_methods import METHODS
 from metro.flash.models import MODELS
 from metro.flash.records import FREE
+from metro.measurement.campaign import (
+    Scope,
+)
 
 _Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 _AS_GAUGED = (

@@ -7,9 +7,6 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from metro.certification.campaign import Campaign, Specimen
-from metro.certification.construction import Coating, Construction, StatedLayer
-from metro.certification.stated import StatedValue
 from metro.errors import InputError, located
 from metro.files.campaign.property_keys import ValueTable, stated_value
 from metro.files.campaign.statements import Statements
@@ -20,6 +17,9 @@ from metro.files.text.toml_values import one_of, positive, table_or_word
 from metro.flash.models import traits_of
 from metro.flash.stack import FACES, layer_thicknesses, require_a_capacity
 from metro.gum.type_a import uncertainty_of_mean
+from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen
+from metro.measurement.construction import Coating, Construction, StatedLayer
+from metro.measurement.stated import StatedValue
 
 _NO_COAT = ("no", "false", "uncoated", "not coated", "no coating", "bare", "なし")
 _CONTRADICTION = 3.0  # Standard uncertainties.
@@ -115,7 +115,7 @@ def _layer(table: _LayerTable, reader: Statements, place: str, number: int) -> S
     return StatedLayer(capacity, value("thickness"), value("diffusivity"), contact, contact_is_unknown=unknown)
 
 
-def check_construction(specimen: Specimen, campaign: Campaign) -> None:
+def check_construction(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> None:
     """What the model itself cannot know to ask for."""
     construction = specimen.construction
     if coating := construction.coating:
@@ -143,7 +143,7 @@ def check_construction(specimen: Specimen, campaign: Campaign) -> None:
             raise InputError(f"{key}: it is for a specimen of one material, and this has layers; remove it")
 
 
-def _require_layers_to_add_up(specimen: Specimen, campaign: Campaign) -> None:
+def _require_layers_to_add_up(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> None:
     """Where every layer has a thickness, the gauged one checks them."""
     stated = [layer.thickness for layer in specimen.construction.layers if layer.thickness]
     if len(stated) < len(specimen.construction.layers):
@@ -161,7 +161,7 @@ def _require_layers_to_add_up(specimen: Specimen, campaign: Campaign) -> None:
         )
 
 
-def _require_the_specimens_capacity(specimen: Specimen) -> None:
+def _require_the_specimens_capacity(specimen: LoadedSpecimen) -> None:
     capacity = specimen.volumetric_heat_capacity(math.nan)
     if capacity is None:
         has_heat_capacity = specimen.heat_capacity or specimen.construction.heat_capacity
@@ -172,7 +172,7 @@ def _require_the_specimens_capacity(specimen: Specimen) -> None:
     require_a_capacity("material.density and heat_capacity", capacity)
 
 
-def require_one_measurand(specimens: tuple[Specimen, ...]) -> None:
+def require_one_measurand(specimens: tuple[LoadedSpecimen, ...]) -> None:
     unknowns = {
         tuple((layer.diffusivity is None, layer.contact_is_unknown) for layer in specimen.construction.layers)
         for specimen in specimens

@@ -5,8 +5,6 @@ from typing import Annotated
 
 from pydantic import Field
 
-from metro.certification.campaign import Instrument
-from metro.certification.stated import Statement
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.beam_profile import read_beam
@@ -18,6 +16,8 @@ from metro.files.text.toml import File, Section, read_toml
 from metro.files.text.toml_values import Angle, Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
 from metro.flash.planck import band_of
 from metro.flash.records import BEAM_PROFILES, PULSE_SHAPES, Setup
+from metro.measurement.campaign import LoadedInstrument
+from metro.measurement.stated import Statement
 
 
 class _Detector(Section):
@@ -73,7 +73,7 @@ class InstrumentFile(File):
     furnace: _Furnace = _Furnace()
 
 
-def read_instrument(path: Path, library: Library) -> Instrument:
+def read_instrument(path: Path, library: Library) -> LoadedInstrument:
     reader = Statements(path.parent, library)
     file = read_toml(path, InstrumentFile)
     detector = file.detector
@@ -85,7 +85,7 @@ def read_instrument(path: Path, library: Library) -> Instrument:
             raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
         with located("detector.band"):
             band = None if detector.band is None else band_of(detector.band)
-        return Instrument(
+        return LoadedInstrument(
             name=file.name,
             thickness=_statements(reader, "thickness", file.thickness, LENGTH, FRACTION),
             time_base=_statements(reader, "time_base", file.time_base, TIME, FRACTION),

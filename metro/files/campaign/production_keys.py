@@ -5,11 +5,11 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from metro.certification.campaign import Details
 from metro.errors import InputError
 from metro.files.text.quantities import AGE, FRACTION
 from metro.files.text.toml import Section
 from metro.files.text.toml_values import Name, Temperature, positive
+from metro.measurement.campaign import Details
 
 _DAY = 86_400.0  # s
 

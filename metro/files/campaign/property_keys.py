@@ -4,8 +4,6 @@ from typing import Any
 
 from pydantic import Field
 
-from metro.certification.campaign import Properties
-from metro.certification.stated import StatedValue
 from metro.errors import InputError, located
 from metro.files.campaign.statements import Statements
 from metro.files.disk.paths import resolve
@@ -13,6 +11,8 @@ from metro.files.text.heat_capacity_table import read_heat_capacities
 from metro.files.text.quantities import FRACTION, HEAT_CAPACITY, HEAT_TRANSFER, Kind
 from metro.files.text.toml import Section
 from metro.files.text.toml_values import Name, StatementTable, Temperature, positive
+from metro.measurement.campaign import Properties
+from metro.measurement.stated import StatedValue
 
 
 class ValueTable(StatementTable):

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from metro.certification.campaign import ShotEntry
 from metro.errors import InputError
 from metro.files.campaign.starter_files import packaged
 from metro.files.disk.output import publish
 from metro.flash.records import Thermogram
+from metro.measurement.campaign import ShotEntry
 
 _MARK = "# Simulated by metro. Not a measurement.\n"
 

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from metro.certification.campaign import Properties, Specimen
 from metro.errors import InputError
 from metro.files.campaign.campaign_keys import SpecimenTable
 from metro.files.campaign.property_keys import stated_value
@@ -15,6 +14,7 @@ from metro.files.records.reading import Context, Metadata
 from metro.files.records.workbook_shots import named_shots
 from metro.files.text.quantities import DENSITY, HEAT_CAPACITY, MASS
 from metro.flash.models import TRAITS
+from metro.measurement.campaign import LoadedSpecimen, Properties
 
 # kg/m³, from an aerogel to beyond osmium. A density outside these is a slip of the unit.
 _LOWEST_DENSITY = 10
@@ -35,7 +35,7 @@ def check_specimens(specimens: list[SpecimenTable]) -> None:
 
 def read_specimen(
     stated: SpecimenTable, rows: tuple[ShotRow, ...], context: Context, reader: Statements, model: str | None
-) -> Specimen:
+) -> LoadedSpecimen:
     """A thickness or diameter that the campaign leaves out comes from the specimen's first readable file."""
     readings = tuple(stated.thickness)
     diameters = tuple(stated.diameter)
@@ -53,7 +53,7 @@ def read_specimen(
         raise InputError('thickness: it is not stated, and the files hold none; list the readings: ["2.001 mm"]')
     if stated.mass and (stated.density or not diameters):
         raise InputError("mass: it needs a diameter, and takes the place of a density")
-    specimen = Specimen(
+    specimen = LoadedSpecimen(
         id=stated.id,
         readings=readings,
         diameters=diameters,
@@ -79,7 +79,7 @@ def _first_metadata(specimen_id: str, rows: tuple[ShotRow, ...], context: Contex
     return Metadata()
 
 
-def _require_a_solids_density(specimen: Specimen) -> None:
+def _require_a_solids_density(specimen: LoadedSpecimen) -> None:
     if specimen.mass:
         volume = math.pi / 4 * (specimen.diameter or 0) ** 2 * specimen.thickness
         density = specimen.mass.at(None) / volume
@@ -95,7 +95,7 @@ def require_plausible_density(density: float) -> None:
         raise InputError(f"no solid has a density of {density:.3g} kg/m³; check the units")
 
 
-def find_reference(specimens: list[Specimen], properties: Properties) -> Specimen | None:
+def find_reference(specimens: list[LoadedSpecimen], properties: Properties) -> LoadedSpecimen | None:
     references = [specimen for specimen in specimens if specimen.heat_capacity]
     if not references:
         return None

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from metro.certification.stated import RELATIVE, Statement
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.disk.paths import resolve
@@ -13,6 +12,7 @@ from metro.gum.budget import Budget
 from metro.gum.quantity import dimension_of
 from metro.gum.source import Uncertainty
 from metro.gum.type_a import uncertainty_of_mean
+from metro.measurement.stated import RELATIVE, Statement
 from metro.units import si_symbol, split_quantity
 
 # By the table, and whether the correction has a unit: m, a fraction, and K.

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from metro.files.records.reading import Metadata, Reading
 from metro.flash.records import Flag, Thermogram
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 # Each quantity's unit for messages, its size in SI, and the relative difference that rounding explains.
 _COMPARED = {
@@ -17,18 +17,18 @@ _COMPARED = {
 }
 _TRACE_TOLERANCE = 0.3  # A real pulse's width depends on where it is read.
 _NAMES = {
-    "thickness": Phrase("conflict.thickness", "thickness"),
-    "diameter": Phrase("conflict.diameter", "diameter"),
-    "temperature": Phrase("conflict.temperature", "temperature"),
-    "pulse_width": Phrase("conflict.pulse_width", "pulse width"),
-    "gain": Phrase("conflict.gain", "gain"),
-    "spot_diameter": Phrase("conflict.spot_diameter", "diameter of the detector’s spot"),
+    "thickness": Phrase("conflict.thickness"),
+    "diameter": Phrase("conflict.diameter"),
+    "temperature": Phrase("conflict.temperature"),
+    "pulse_width": Phrase("conflict.pulse_width"),
+    "gain": Phrase("conflict.gain"),
+    "spot_diameter": Phrase("conflict.spot_diameter"),
 }
-STATED_VALUE = Phrase("conflict.stated_value", "the stated value")
-_RECORDED_PULSE = Phrase("conflict.recorded_pulse", "the recorded pulse")
-_FILES_VALUE = Phrase("conflict.files_value", "the file's value")
-SHOTS_TABLE = Phrase("conflict.shots_table", "the shots table")
-_FILE = Phrase("conflict.file", "the file")
+STATED_VALUE = Phrase("conflict.stated_value")
+_RECORDED_PULSE = Phrase("conflict.recorded_pulse")
+_FILES_VALUE = Phrase("conflict.files_value")
+SHOTS_TABLE = Phrase("conflict.shots_table")
+_FILE = Phrase("conflict.file")
 
 
 def reconcile(stated: Metadata, reading: Reading, usual_width: float | None = None) -> tuple[Metadata, list[Flag]]:
@@ -65,13 +65,5 @@ def conflict(
     if stated is None or not found or abs(stated / found - 1) <= (tolerance or usual):
         return None
     shown = [f"{value / size:.5g} {unit}".strip() for value in (stated, found)]
-    message = Phrase(
-        "flag.conflict",
-        "the {quantity} is stated as {stated}, but {source} has {found}; {used} is used",
-        quantity=_NAMES[name],
-        stated=shown[0],
-        source=source,
-        found=shown[1],
-        used=used,
-    )
+    message = Phrase("flag.conflict", quantity=_NAMES[name], stated=shown[0], source=source, found=shown[1], used=used)
     return Flag("metadata_conflict", message, stated / found - 1, overruled=name if used == STATED_VALUE else "")

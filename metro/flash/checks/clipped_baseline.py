@@ -8,7 +8,7 @@ import numpy as np
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.noise import sample_noise
 from metro.flash.records import Flag, per_cent
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _BASELINE_ENDS = 0.25  # Half times after the pulse's centroid, by which the rear face has risen by under 1 %.
 # Fewer samples than these share the lowest value by chance.
@@ -41,9 +41,7 @@ def clipping(fit: RecordFit) -> Flag | None:
     is_quiet = noise < max(_LEAST_NOISE_IN_QUANTA * window.quantum, _LEAST_NOISE)
     if is_quiet and not _leaves_with_a_kink(fit, floor):
         return None
-    message = Phrase(
-        "flag.clipped", "the baseline is clipped: {share} of its samples sit at one lowest value", share=per_cent(share)
-    )
+    message = Phrase("flag.clipped", share=per_cent(share))
     return Flag("clipped", message, share, excludes=True, remedy="adjust the offset")
 
 

@@ -5,7 +5,7 @@ import math
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.noise import chance_limit
 from metro.flash.records import Flag, per_cent
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 # A shot is excluded if its misfit is both large and more than its noise explains.
 _MOST_MISFIT = 0.08  # Of the peak.
@@ -24,7 +24,7 @@ def gross_misfit(fit: RecordFit) -> Flag | None:
     misfit = fit.misfit
     if misfit <= _MOST_MISFIT or misfit <= _MOST_MISFIT_OVER_NOISE * fit.noise:
         return None
-    message = Phrase("flag.misfit", "the model misses the record by {share} of its rise", share=per_cent(misfit))
+    message = Phrase("flag.misfit", share=per_cent(misfit))
     return Flag("misfit", message, misfit, excludes=True)
 
 

@@ -11,7 +11,7 @@ from metro.flash.arrays import Array
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.noise import MEDIAN_TO_DEVIATION, sample_noise, second_differences
 from metro.flash.records import Flag, per_cent
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _TOP = 0.9  # The top is where the fitted curve is above this share of its peak.
 
@@ -53,9 +53,7 @@ def _cut_off(fit: RecordFit, top: Array) -> Flag | None:
         return None
     if not (_jumps_to(fit, ceiling) or _climbs_into(fit, ceiling)):
         return None
-    message = Phrase(
-        "flag.cut_off", "the top is cut off: {share} of its samples sit at one highest value", share=per_cent(share)
-    )
+    message = Phrase("flag.cut_off", share=per_cent(share))
     return Flag("saturated", message, share, excludes=True, remedy=_REMEDY)
 
 
@@ -87,11 +85,7 @@ def _too_quiet(fit: RecordFit, top: Array) -> Flag | None:
     ratio = _quietest_noise(top) / noise
     if ratio >= _COLLAPSED:
         return None
-    message = Phrase(
-        "flag.quiet_top",
-        "the top is saturated: its noise falls to {share} of that on the rise",
-        share=per_cent(round(ratio, 2)),
-    )
+    message = Phrase("flag.quiet_top", share=per_cent(round(ratio, 2)))
     return Flag("saturated", message, ratio, excludes=True, remedy=_REMEDY)
 
 

@@ -6,7 +6,7 @@ from metro.flash.arrays import extent
 from metro.flash.fitting.problem import LOG_RATE
 from metro.flash.fitting.record_fit import RecordFit
 from metro.flash.records import MIN_SAMPLES, Thermogram, UnusableRecord
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _LEAST_HALF_TIMES = 3.0  # Diffusivity and heat loss separate only near the peak.
 _MOST_ERROR = 0.15  # Relative. Beyond it the fit is too far from linear for its standard error to mean much.
@@ -18,7 +18,7 @@ _MOST_INFLATION = 8  # Per sample in a half time. No correlation of the noise ra
 def no_rise() -> UnusableRecord:
     return UnusableRecord(
         "no_signal",
-        Phrase("flag.no_rise", "no rise stands out from the noise"),
+        Phrase("flag.no_rise"),
         "check that the pulse fired, and the time unit",
     )
 
@@ -28,19 +28,12 @@ def require_a_record(record: Thermogram, pulse_ends: float) -> None:
     if after < MIN_SAMPLES:
         raise UnusableRecord(
             "short_record",
-            Phrase(
-                "flag.few_samples",
-                "the record is truncated: it has {count} samples after the pulse, and a fit needs {least}",
-                count=after,
-                least=MIN_SAMPLES,
-            ),
+            Phrase("flag.few_samples", count=after, least=MIN_SAMPLES),
             "check that the file is whole, and the units of time and pulse width",
             after,
         )
     if not extent(record.signal):
-        raise UnusableRecord(
-            "no_signal", Phrase("flag.constant", "the signal is constant"), "check that the detector was on"
-        )
+        raise UnusableRecord("no_signal", Phrase("flag.constant"), "check that the detector was on")
 
 
 def require_a_result(fit: RecordFit, converged: bool) -> None:
@@ -49,30 +42,21 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
     if fit.length_in_half_times < _LEAST_HALF_TIMES:
         raise UnusableRecord(
             "short_record",
-            Phrase(
-                "flag.ends_early",
-                "the record is truncated: it ends before the peak, after about {half_times} half times",
-                half_times=f"{fit.length_in_half_times:.1f}",
-            ),
+            Phrase("flag.ends_early", half_times=f"{fit.length_in_half_times:.1f}"),
             f"a fit needs {_LEAST_HALF_TIMES:g}, so check that the file is whole, or record for longer",
             fit.length_in_half_times,
         )
     if np.count_nonzero(fit.window.kept[fit.on_the_rise]) < _LEAST_ON_THE_RISE:
         raise UnusableRecord(
             "no_fit",
-            Phrase("flag.sparse_rise", "fewer than three samples lie on the rise"),
+            Phrase("flag.sparse_rise"),
             "check time zero, or sample faster",
         )
     if fit.rival:
         lower, higher = (f"{1e6 * value:.3g}" for value in sorted((fit.diffusivity, fit.rival)))
         raise UnusableRecord(
             "undetermined",
-            Phrase(
-                "flag.two_solutions",
-                "the record fits two radial diffusivities about equally, {lower} and {higher} mm²/s",
-                lower=lower,
-                higher=higher,
-            ),
+            Phrase("flag.two_solutions", lower=lower, higher=higher),
             "state the anisotropy, which is roughly the radial diffusivity over the axial one",
             fit.rival / fit.diffusivity,
         )
@@ -83,7 +67,7 @@ def require_a_result(fit: RecordFit, converged: bool) -> None:
     if not settled:
         raise UnusableRecord(
             "no_fit",
-            Phrase("flag.unsettled", "the record does not settle a diffusivity"),
+            Phrase("flag.unsettled"),
             "check the stated coat or layers, and their units"
             if fit.heat_flow.traits.known_parts
             else "it is too noisy, or not the response to a flash",

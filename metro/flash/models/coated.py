@@ -9,7 +9,7 @@ from metro.flash.models.protocol import Fitted, Model, Traits
 from metro.flash.models.stack_model import StackModel, coated
 from metro.flash.records import Flag, Setup, per_cent
 from metro.flash.stack import Coat, require_a_capacity
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _LEAST_SHARE = 0.2  # Of the areal time. With less, the record is mostly one of the coats.
 # For a coat on both faces, α/α_fit = 1 + 4 (ρc)_c d/(ρcL) + 7.6 (d²/α_c)/(L²/α), and for one face half as much.
@@ -51,7 +51,7 @@ class Coated(StackModel):
 
     @property
     def traits(self) -> Traits:
-        title = Phrase("model.coated", "coated {model}", model=self.bare.traits.title)
+        title = Phrase("model.coated", model=self.bare.traits.title)
         return replace(self.bare.traits, title=title, known_parts=True, half_time_formula=False)
 
     @classmethod
@@ -73,11 +73,7 @@ class Coated(StackModel):
         share = self.share_of_unknown(fit.diffusivity / self.thickness**2)
         if share >= _LEAST_SHARE:
             return ()
-        message = Phrase(
-            "flag.coats_dominate",
-            "the stated coats take {share} of the heat’s time, and leave too little to the specimen",
-            share=per_cent(1 - share),
-        )
+        message = Phrase("flag.coats_dominate", share=per_cent(1 - share))
         return (
             Flag("undetermined", message, share, excludes=True, remedy="check the coating’s thickness and diffusivity"),
         )

@@ -14,7 +14,7 @@ from metro.flash.models.modes import ModalModel, Modes
 from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.models.slab import Slab
 from metro.flash.records import BeamProfile, Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 ASSUMED_SPOT = 0.5  # Of the diameter, where the detector's spot is not stated.
 _RINGS = 24
@@ -73,7 +73,7 @@ class Disc(ModalModel):
     circles: tuple[tuple[float, float], ...] = ()  # A measured beam, in place of `beam`.
     name = "disc"
     traits = Traits(
-        Phrase("model.disc", "disc"),
+        Phrase("model.disc"),
         conducts_as=name,
         radial_flow=True,
         measured_beam=True,

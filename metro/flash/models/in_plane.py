@@ -23,7 +23,7 @@ from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Fitted, Tra
 from metro.flash.models.slab import Slab
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Flag, Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _DECAYED = 27.0  # A mode that has decayed by exp(−27), or 2e-12, before the ring stirs is left out.
 _LEAST_CLEARANCE = 1.05  # The ring's inner diameter over the beam's. A nearer ring sees the beam's edge itself.
@@ -57,7 +57,7 @@ class InPlane(ModalModel):
     held_axial_time: float | None = None
     name = "in-plane"
     traits = Traits(
-        Phrase("model.in_plane", "disc of different radial and axial diffusivities"),
+        Phrase("model.in_plane"),
         conducts_as=name,
         radial_model=name,
         radial_flow=True,
@@ -213,7 +213,7 @@ class InPlane(ModalModel):
         relative_error = fit.standard_error / fit.diffusivity
         if relative_error < _MOST_ERROR:
             return ()
-        message = Phrase("flag.radial_undetermined", "the record does not determine the radial diffusivity")
+        message = Phrase("flag.radial_undetermined")
         remedy = "use a thinner specimen or a wider ring, or lower the noise"
         return (Flag("undetermined", message, relative_error, excludes=True, remedy=remedy),)
 

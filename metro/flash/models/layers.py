@@ -13,7 +13,7 @@ from metro.flash.models.protocol import Fitted, Traits
 from metro.flash.models.stack_model import StackModel, coated
 from metro.flash.records import Flag, Setup, per_cent
 from metro.flash.stack import Coat, Layer, layer_thicknesses
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 # Of the areal time. With less, 1 % in the known parts moves the unknown by over 20 %, and no record is that sure.
 _LEAST_SHARE = 0.05
@@ -28,7 +28,7 @@ class Layers(StackModel):
     coat: Coat | None
     name = "layers"
     traits = Traits(
-        Phrase("model.layers", "layered specimen"),
+        Phrase("model.layers"),
         conducts_as=name,
         radial_model=name,
         measured_beam=True,
@@ -118,11 +118,7 @@ class Layers(StackModel):
         rest = self.thickness - sum(self.thicknesses)
         if abs(rest) <= _MOST_UNEXPLAINED * min(self.thicknesses):
             return ()
-        message = Phrase(
-            "flag.layers_mismatch",
-            "the stated layers differ from the specimen’s thickness by {micrometres} µm, and the layers are used",
-            micrometres=f"{1e6 * abs(rest):.3g}",
-        )
+        message = Phrase("flag.layers_mismatch", micrometres=f"{1e6 * abs(rest):.3g}")
         return (Flag("layers_mismatch", message, rest / self.thickness, remedy="check the thicknesses"),)
 
     def _undetermined(self, fit: Fitted) -> tuple[Flag, ...]:
@@ -138,13 +134,7 @@ class Layers(StackModel):
             for ply, (of_layer, per_contact) in zip(known, areal_times(known), strict=True)
         ]
         slowest = times.index(max(times)) + 1
-        message = Phrase(
-            "flag.layers_dominate",
-            "the record does not determine the unknown: the known parts take {share} of the heat’s time, "
-            "and layer {layer} the most",
-            share=per_cent(1 - share),
-            layer=slowest,
-        )
+        message = Phrase("flag.layers_dominate", share=per_cent(1 - share), layer=slowest)
         remedy = f"check layers[{slowest}].thickness and its diffusivity; if they are right, make that layer thinner"
         return (Flag("undetermined", message, share, excludes=True, remedy=remedy),)
 

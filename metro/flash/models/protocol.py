@@ -6,7 +6,7 @@ from typing import Protocol, runtime_checkable
 from metro.flash.arrays import Array
 from metro.flash.models.curve import Curve
 from metro.flash.records import Flag, Pulse, Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 # A Biot number of zero is computed as this, where the formulas are still well conditioned.
 LEAST_BIOT = 1e-9

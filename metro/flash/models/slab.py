@@ -11,7 +11,7 @@ from metro.flash.models.modes import ModalModel, Modes
 from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _ORDERS = np.arange(17)  # The next mode is below 1e-12 at the quiet Fourier number.
 _MULTIPLES_OF_PI = _ORDERS * math.pi
@@ -54,7 +54,7 @@ def _series() -> Array:
 
 class Slab(ModalModel):
     name = "slab"
-    traits = Traits(Phrase("model.slab", "slab"), conducts_as=name, takes_coat=True, comparison_rank=2)
+    traits = Traits(Phrase("model.slab"), conducts_as=name, takes_coat=True, comparison_rank=2)
     parameters = ("biot",)
     length = 1.0
     half_fourier = PARKER_CONSTANT

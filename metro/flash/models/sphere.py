@@ -14,7 +14,7 @@ from metro.flash.models.modes import ModalModel, Modes
 from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _LEAST_GAP = math.radians(40)  # From the cap's edge to the watched point. The modes grow as its inverse square.
 _Orders = NDArray[np.intp]
@@ -61,7 +61,7 @@ class Sphere(ModalModel):
     polar_angle: float
     gaussian: bool = False
     name = "sphere"
-    traits = Traits(Phrase("model.sphere", "sphere"), conducts_as=name, flat=False, records=2, gaussian_beam=True)
+    traits = Traits(Phrase("model.sphere"), conducts_as=name, flat=False, records=2, gaussian_beam=True)
     parameters = ("biot",)
     length = 0.5
 

@@ -10,7 +10,7 @@ from metro.flash.models.modes import ModalModel, Modes
 from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, Traits
 from metro.flash.models.slab import Slab
 from metro.flash.records import Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _FASTEST = 30 / QUIET_FOURIER  # A faster mode has decayed to 1e-13 before any heat is conducted across.
 _STEP = 0.3
@@ -38,9 +38,7 @@ class Transparent(ModalModel):
     """The second parameter is the jump ηY, which stays meaningful as Y goes to zero."""
 
     name = "transparent"
-    traits = Traits(
-        Phrase("model.transparent", "transparent slab"), conducts_as=Slab.name, opaque=False, comparison_rank=3
-    )
+    traits = Traits(Phrase("model.transparent"), conducts_as=Slab.name, opaque=False, comparison_rank=3)
     parameters = ("biot", "jump")
     length = 1.0
     half_fourier = PARKER_CONSTANT

@@ -12,7 +12,7 @@ from metro.flash.models.protocol import PARKER_CONSTANT, Traits
 from metro.flash.records import Setup, UnusableRecord
 from metro.flash.shot.acquisition import Acquisition, acquisition_of
 from metro.flash.shot.residual_shape import ResidualShape
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _PROBE = 1e-3  # The delay in half times, and the ramp, by which a point method's sensitivities are found.
 
@@ -115,9 +115,7 @@ def by_method(summary: Summary, fit: RecordFit, method: str) -> Summary:
 def _method_value(fit: RecordFit, method: str, delay: float = 0.0, added: Array | float = 0.0) -> float:
     outcome = apply_methods(fit, {method: METHODS[method]}, delay, added)[method]
     if isinstance(outcome, str):
-        message = Phrase(
-            "flag.method_not_applicable", "{method} does not apply: {reason}", method=method, reason=outcome
-        )
+        message = Phrase("flag.method_not_applicable", method=method, reason=outcome)
         raise UnusableRecord("method_not_applicable", message, "choose another method")
     return float(outcome)
 
@@ -140,18 +138,14 @@ def summarise_reported(reported: Reported, thickness: float, evaluated_with: flo
 def for_the_bare_specimen(summary: Summary, setup: Setup) -> Summary:
     """A reported value, which ignored the coats, with their first-order correction."""
     if setup.layers:
-        message = Phrase(
-            "flag.layers_need_curves", "a layered specimen needs its curves, and this is a table of results"
-        )
+        message = Phrase("flag.layers_need_curves")
         raise UnusableRecord("undetermined", message, "give the curves, or leave the layers out")
     if not setup.coating:
         return summary
     added, delay = first_order_terms(setup.coating, setup.thickness, specimen_capacity(setup), summary.diffusivity)
     # α = α_fit (1 + added + delay × α/α_fit), since the delay counts against the true time, and not the apparent one.
     if 1 + added > (1 + MOST_FIRST_ORDER) * (1 - delay):
-        message = Phrase(
-            "flag.coats_need_curves", "the coats change the value by too much for a correction without the curve"
-        )
+        message = Phrase("flag.coats_need_curves")
         raise UnusableRecord("undetermined", message, "give the curves, or check the coating’s thickness")
     factor = (1 + added) / (1 - delay)
     slope = factor / (1 - delay)

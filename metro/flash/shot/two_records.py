@@ -19,7 +19,7 @@ from metro.flash.models import record_count
 from metro.flash.models.sphere import Sphere
 from metro.flash.records import Flag, Setup, Thermogram, per_cent
 from metro.flash.shot.summary import Summary, summarise
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 # Shen and Khodadadi's A and B, at half-angles of 5° to 30°, for a uniform and for a Gaussian beam.
 _HALF_ANGLES = np.radians([5, 10, 15, 20, 25, 30])
@@ -109,11 +109,7 @@ def joint_fit(fits: list[CheckedFit]) -> CheckedFit:
 
 
 def _disagreement(apart: float) -> Flag:
-    message = Phrase(
-        "flag.records_disagree",
-        "the two records' own diffusivities differ by {share}",
-        share=per_cent(math.expm1(abs(apart))),
-    )
+    message = Phrase("flag.records_disagree", share=per_cent(math.expm1(abs(apart))))
     remedy = "check their order, their angles and the beam's size"
     return Flag("records_disagree", message, apart, excludes=abs(apart) > _MOST_DISAGREEMENT, remedy=remedy)
 

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import count
 
-from metro.certification.campaign import Campaign
 from metro.certification.capability import Capability
 from metro.certification.properties.indicative_values import PROPERTIES
 from metro.certification.results import Certification, IndicativeValue
-from metro.certification.stated import Statement
 from metro.certification.steps.cmc_floor import relative_cmc
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
 from metro.gum.linear_propagation import Definition
 from metro.gum.rounding import round_result, tenths
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.stated import Statement
 from metro.report.budget.sheet import Sheet, sheet_of
 from metro.report.budget.summary_page import Cell, Number, Section, Summary, Total
 from metro.report.findings import gravest_first, message, qualifications
@@ -142,7 +142,7 @@ def _identity(result: Certification) -> Section:
     return Section("Certificate", rows=[[name, str(fact or "not stated")] for name, fact in facts.items()])
 
 
-def _values(heading: str, campaign: Campaign, levels: Iterable[tuple[CertifiedValue, int]]) -> Section:
+def _values(heading: str, campaign: LoadedCampaign, levels: Iterable[tuple[CertifiedValue, int]]) -> Section:
     """Each level comes with the number of its sheet."""
     titles = ["Temperature / K", "α / (mm²/s)", "Evaluated U / (mm²/s)", "k", "Evaluated U / %", "CMC / %"]
     rows: list[list[Cell]] = []
@@ -183,7 +183,7 @@ def _properties(heading: str, values: Iterable[tuple[IndicativeValue, int]]) -> 
     return Section(heading, ["Temperature / K", "Value", "U", "k", "U / %", "Unit", "Property"], rows)
 
 
-def _calibrations(campaign: Campaign) -> Section:
+def _calibrations(campaign: LoadedCampaign) -> Section:
     instrument = campaign.instrument
     # An assessor asks for these whether or not the record cites a certificate.
     traceable = (*instrument.thickness, *instrument.time_base, *instrument.temperature)
@@ -204,14 +204,14 @@ def _calibrations(campaign: Campaign) -> Section:
     return Section("Calibrations", ["Item", "Concerns", "Certificate", "Valid until", "When measured"], rows, notes)
 
 
-def _validity(statement: Statement, campaign: Campaign) -> str:
+def _validity(statement: Statement, campaign: LoadedCampaign) -> str:
     measured = campaign.details.measured
     if not (measured and statement.valid_until):
         return ""
     return "LAPSED" if statement.valid_until < measured else "not lapsed"
 
 
-def _stated_cmc(campaign: Campaign) -> Section:
+def _stated_cmc(campaign: LoadedCampaign) -> Section:
     heading = "Calibration and measurement capability (CMC)"
     if not campaign.cmc:
         return Section(heading, notes=["The campaign states none."])

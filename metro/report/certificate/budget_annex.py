@@ -8,22 +8,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
-from metro.certification.stated import RELATIVE
 from metro.certification.steps.values import CertifiedValue
 from metro.gum.budget_table import TableLine, parts_of, table_lines
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.stated import RELATIVE
 from metro.report.typesetting.numbers import aligned, dof, factor, percent, with_prefix
 
 _LEVELS_PER_TABLE = 9
 _LEAST_IN_OVERVIEW = 1e-4  # 0.01 %, the overview's last digit.
-_COMBINED = Phrase("budget.combined", "Combined standard uncertainty")
+_COMBINED = Phrase("budget.combined")
 _DISTRIBUTIONS = {
-    "normal": Phrase("distribution.normal", "normal"),
-    "rectangular": Phrase("distribution.rectangular", "rectangular"),
-    "triangular": Phrase("distribution.triangular", "triangular"),
-    "trapezoidal": Phrase("distribution.trapezoidal", "trapezoidal"),
-    "arcsine": Phrase("distribution.arcsine", "arcsine"),
+    "normal": Phrase("distribution.normal"),
+    "rectangular": Phrase("distribution.rectangular"),
+    "triangular": Phrase("distribution.triangular"),
+    "trapezoidal": Phrase("distribution.trapezoidal"),
+    "arcsine": Phrase("distribution.arcsine"),
 }
 
 
@@ -57,7 +57,7 @@ def budget_lines(value: CertifiedValue) -> list[list[BudgetLine]]:
     groups = [group_of(share) for share in value.shares if share.id not in OUTSIDE_MEASUREMENT]
     groups[-1].append(BudgetLine("subtotal", MEASUREMENT, combined=percent(measurement.magnitude / alpha)))
     groups += [group_of(share) for share in value.shares if share.id in OUTSIDE_MEASUREMENT]
-    expanded = Phrase("budget.expanded_with_k", "Expanded uncertainty (k = {k})", k=factor(value.coverage_factor))
+    expanded = Phrase("budget.expanded_with_k", k=factor(value.coverage_factor))
     groups[-1] += [
         BudgetLine("total", _COMBINED, combined=percent(value.standard_uncertainty / alpha)),
         BudgetLine("total", expanded, combined=percent(value.budget.expanded_uncertainty / alpha)),
@@ -73,7 +73,7 @@ def _with_points_aligned(groups: list[list[BudgetLine]]) -> list[list[BudgetLine
 
 
 def _contribution(share: Share, sources: list[BudgetLine]) -> Iterator[BudgetLine]:
-    amount = Phrase("budget.not_evaluated", "not evaluated") if share.relative is None else percent(share.relative)
+    amount = Phrase("budget.not_evaluated") if share.relative is None else percent(share.relative)
     if share.id in OUTSIDE_MEASUREMENT:
         yield BudgetLine("contribution", share.title, combined=amount)
         yield from sources
@@ -96,7 +96,7 @@ def _source(line: TableLine, alpha: float, size: float) -> BudgetLine:
     if line.term is None:  # A cited budget, whose own sources are not shown.
         stated = ""
         standard = _in_percent(relative)
-        distribution: str = Phrase("budget.own_budget", "own budget")
+        distribution: str = Phrase("budget.own_budget")
     else:
         stated, standard = _stated_and_standard(line, relative, size)
         distribution = _distribution(line, shows_divisor=stated != standard)
@@ -124,7 +124,7 @@ def _stated_and_standard(line: TableLine, relative: float, size: float) -> tuple
 def _distribution(line: TableLine, shows_divisor: bool) -> str:
     uncertainty = line.sources[0].uncertainty
     if uncertainty.distribution == "normal" and shows_divisor and uncertainty.divisor != 1:
-        return Phrase("distribution.normal_with_k", "normal, k = {k}", k=f"{uncertainty.divisor:.3g}")
+        return Phrase("distribution.normal_with_k", k=f"{uncertainty.divisor:.3g}")
     return _DISTRIBUTIONS.get(uncertainty.distribution, uncertainty.distribution)
 
 
@@ -150,9 +150,9 @@ def overviews(values: Sequence[CertifiedValue]) -> list[Overview]:
 def _overview(titles: list[str], values: Sequence[CertifiedValue]) -> Overview:
     rows = [[title, *(_overview_cell(value, title) for value in values)] for title in titles]
     combined: list[str] = [_COMBINED]
-    dofs: list[str] = [Phrase("budget.dof", "Effective degrees of freedom")]
-    factors: list[str] = [Phrase("budget.coverage_factor", "Coverage factor")]
-    expanded: list[str] = [Phrase("budget.expanded", "Expanded uncertainty")]
+    dofs: list[str] = [Phrase("budget.dof")]
+    factors: list[str] = [Phrase("budget.coverage_factor")]
+    expanded: list[str] = [Phrase("budget.expanded")]
     for value in values:
         combined.append(f"{100 * value.standard_uncertainty / value.diffusivity:.2f}")
         dofs.append(dof(value.budget.dof))
@@ -166,7 +166,7 @@ def _overview_cell(value: CertifiedValue, title: str) -> str:
     if share is None:
         return "–"
     if share.relative is None:
-        return Phrase("budget.n_e", "n.e.")
+        return Phrase("budget.n_e")
     if 0 < share.relative < _LEAST_IN_OVERVIEW and not math.isclose(share.relative, _LEAST_IN_OVERVIEW):
         return "<0.01"
     return f"{100 * share.relative:.2f}"

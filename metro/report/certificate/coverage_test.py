@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import Phrase
 from metro.report.certificate.tables import span
 from metro.report.typesetting.numbers import aligned_rows, percent
 
@@ -22,18 +22,18 @@ def coverage_table(validation: "Validation") -> tuple[list[str], list[list[str]]
             f"{100 * level.bias:+.2f}".replace("-", "−"),
             f"{level.rms_error_over_u:.2f}",
             percent(level.expanded_uncertainty),
-            Phrase("coverage.under_covers", "under-covers") if level.under_covered else "",
+            Phrase("coverage.under_covers") if level.under_covered else "",
         ]
         for result in validation.results
         for at, level in enumerate(result.levels)
     ]
     titles = [
-        Phrase("coverage.rules", "Rules"),
+        Phrase("coverage.rules"),
         "T/K",
-        Phrase("coverage.coverage", "Coverage/%"),
-        Phrase("coverage.interval", "95 % interval"),
-        Phrase("coverage.bias", "Bias/%"),
-        Phrase("coverage.rms", "RMS(error/u)"),
+        Phrase("coverage.coverage"),
+        Phrase("coverage.interval"),
+        Phrase("coverage.bias"),
+        Phrase("coverage.rms"),
         "U/%",
         "",
     ]
@@ -44,21 +44,15 @@ def coverage_verdict(validation: "Validation") -> list[str]:
     least = f"{100 * validation.least_passing:.1f}"
     return [
         _outcome(validation),
-        Phrase("coverage.least_passing", "With so many runs, a level fails only below {share} %.", share=least),
+        Phrase("coverage.least_passing", share=least),
         *validation.limits,
-        Phrase(
-            "coverage.scope",
-            "This tests the analysis against a simulation of the instrument record. It does not test the instrument.",
-        ),
+        Phrase("coverage.scope"),
     ]
 
 
 def _outcome(validation: "Validation") -> Phrase:
     result = validation.results[0]
-    if result.under_covered:
-        verdict = Phrase("coverage.fails", "It under-covers: U is too small.")
-    else:
-        verdict = Phrase("coverage.passes", "No level falls significantly below 95 %.")
+    verdict = Phrase("coverage.fails") if result.under_covered else Phrase("coverage.passes")
     figures = {
         "runs": validation.runs,
         "seed": validation.seed,
@@ -69,18 +63,8 @@ def _outcome(validation: "Validation") -> Phrase:
         "verdict": verdict,
     }
     if validation.omitted:
-        return Phrase(
-            "coverage.held_without",
-            "In {runs} simulated campaigns (seed {seed}), the {rules} budget, without {omitted}, held the true "
-            "value {share} % of the time, with RMS(error/u) = {rms}. {verdict}",
-            **figures,
-        )
-    return Phrase(
-        "coverage.held",
-        "In {runs} simulated campaigns (seed {seed}), the {rules} budget held the true "
-        "value {share} % of the time, with RMS(error/u) = {rms}. {verdict}",
-        **figures,
-    )
+        return Phrase("coverage.held_without", **figures)
+    return Phrase("coverage.held", **figures)
 
 
 def coverage_json(validation: "Validation") -> dict[str, Any]:

@@ -6,9 +6,9 @@ from datetime import date
 
 from lxml import etree
 
-from metro.certification.campaign import Campaign
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
+from metro.measurement.campaign import LoadedCampaign
 from metro.report.certificate.function_text import describe_function
 from metro.report.certificate.printed_texts import printed_details, printed_material
 from metro.report.certificate.reported_table import COLUMNS, printed
@@ -156,7 +156,7 @@ def _statements(result: Certification) -> Iterator[_Element]:
         yield _node("statement", _text("name", "Valid until"), _leaf("date", details.valid_until))
 
 
-def _measurement(result: Certification, campaign: Campaign) -> _Element:
+def _measurement(result: Certification, campaign: LoadedCampaign) -> _Element:
     standards = [
         _node(
             "measuringEquipment",
@@ -179,11 +179,11 @@ def _measurement(result: Certification, campaign: Campaign) -> _Element:
     )
 
 
-def _quantity(campaign: Campaign) -> str:
+def _quantity(campaign: LoadedCampaign) -> str:
     return "In-plane (radial) thermal diffusivity" if campaign.instrument.has_ring else "Thermal diffusivity"
 
 
-def _influence_conditions(campaign: Campaign) -> _Element:
+def _influence_conditions(campaign: LoadedCampaign) -> _Element:
     """In words: the temperatures stand beside the values, and the laboratory gives its other conditions as text."""
     conditions = {
         "Specimen temperature": "Each value holds at the temperature that is listed with it.",

@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from metro.certification.campaign import Campaign, Instrument
 from metro.certification.results import Certification
-from metro.certification.steps.shots import BY_USER, Shot
+from metro.certification.steps.shots import BY_USER, JudgedShot
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import ENGLISH, Language, Phrase, load_language
+from metro.measurement.campaign import LoadedCampaign, LoadedInstrument
 from metro.report.certificate.budget_annex import budget_lines, overviews
 from metro.report.certificate.coverage_test import coverage_table, coverage_verdict
 from metro.report.certificate.function_text import describe_function
@@ -24,7 +24,6 @@ from metro.report.certificate.tables import (
 from metro.report.findings import printed_findings, remark, remarks
 from metro.report.missing_items import missing_items
 from metro.report.shots.fit_plot import fit_svg
-from metro.report.typesetting.language import ENGLISH, Language, load_language
 from metro.report.typesetting.numbers import (
     MM2_S,
     aligned_rows,
@@ -44,28 +43,28 @@ if TYPE_CHECKING:
 _ROOM = 296.0  # K. The full budget is shown at the level nearest to it.
 # What the statements under each table of the input files are about.
 _QUANTITIES = {
-    "thickness": Phrase("quantity.thickness", "Length"),
-    "time_base": Phrase("quantity.time_base", "Time"),
-    "temperature": Phrase("quantity.temperature", "Temperature"),
-    "diameter": Phrase("quantity.diameter", "Diameter"),
-    "detector": Phrase("quantity.detector", "Detector"),
-    "pulse": Phrase("quantity.pulse", "Pulse"),
-    "beam": Phrase("quantity.beam", "Beam"),
-    "furnace": Phrase("quantity.furnace", "Furnace"),
-    "material": Phrase("quantity.material", "Material"),
-    "contributions": Phrase("quantity.contributions", "Contributions"),
-    "specimens": Phrase("quantity.specimens", "Specimens"),
-    "properties": Phrase("quantity.properties", "Properties"),
+    "thickness": Phrase("quantity.thickness"),
+    "time_base": Phrase("quantity.time_base"),
+    "temperature": Phrase("quantity.temperature"),
+    "diameter": Phrase("quantity.diameter"),
+    "detector": Phrase("quantity.detector"),
+    "pulse": Phrase("quantity.pulse"),
+    "beam": Phrase("quantity.beam"),
+    "furnace": Phrase("quantity.furnace"),
+    "material": Phrase("quantity.material"),
+    "contributions": Phrase("quantity.contributions"),
+    "specimens": Phrase("quantity.specimens"),
+    "properties": Phrase("quantity.properties"),
 }
 # These flags' own messages speak of the laboratory's files.
 _PLAIN_REASONS = {
-    "unreadable": Phrase("flag.plainly_unreadable", "the record could not be read"),
-    "duplicate": Phrase("flag.plainly_duplicate", "the same shot is listed twice"),
+    "unreadable": Phrase("flag.plainly_unreadable"),
+    "duplicate": Phrase("flag.plainly_duplicate"),
 }
 _FREED = {
-    "time_zero": Phrase("freed.time_zero", "time zero"),
-    "baseline_slope": Phrase("freed.baseline_slope", "baseline slope"),
-    "radial_biot": Phrase("freed.radial_biot", "radial biot"),
+    "time_zero": Phrase("freed.time_zero"),
+    "baseline_slope": Phrase("freed.baseline_slope"),
+    "radial_biot": Phrase("freed.radial_biot"),
 }
 
 
@@ -111,7 +110,7 @@ def front_context(result: Certification, language: Language) -> dict[str, Any]:
         "in_plane": campaign.instrument.has_ring,
         "certified": [dict(zip(keys, row, strict=True)) for row in certified_table(result)[1]],
         "student": [
-            Phrase("table.dof_at", "{dof} at {kelvin} K", dof=dof(value.budget.dof), kelvin=tenths(value.temperature))
+            Phrase("table.dof_at", dof=dof(value.budget.dof), kelvin=tenths(value.temperature))
             for value in result.certified
             if value.coverage_factor != 2
         ],
@@ -158,7 +157,7 @@ def _method(result: Certification) -> dict[str, Any]:
     }
 
 
-def _ring(instrument: Instrument) -> dict[str, str]:
+def _ring(instrument: LoadedInstrument) -> dict[str, str]:
     """The diameters of an in-plane measurement, in mm; none for any other."""
     if not instrument.has_ring:
         return {}
@@ -186,7 +185,7 @@ def _specimens(result: Certification) -> list[list[str]]:
     return aligned_rows(rows, range(1, 5))
 
 
-def _standards(campaign: Campaign, language: Language) -> list[list[str]]:
+def _standards(campaign: LoadedCampaign, language: Language) -> list[list[str]]:
     return [
         [
             language.text(_QUANTITIES.get(statement.table, statement.table.capitalize())),
@@ -244,19 +243,15 @@ def _typical(result: Certification, language: Language) -> dict[str, str] | None
     }
 
 
-def _verdict(shot: Shot, stated: str | None, language: Language) -> str:
+def _verdict(shot: JudgedShot, stated: str | None, language: Language) -> str:
     """`stated` is the user's reason. The message of the user's own flag may quote a note, and is not printed."""
-    by_user = Phrase("flag.by_user", "excluded by the user")
+    by_user = Phrase("flag.by_user")
     if stated:
-        by_user = Phrase("flag.by_user_with_reason", "excluded by the user: {stated}", stated=stated)
+        by_user = Phrase("flag.by_user_with_reason", stated=stated)
     words = {**_PLAIN_REASONS, BY_USER: by_user}
     reason = "; ".join(language.text(words.get(flag.name, flag.message)) for flag in shot.flags if flag.excludes)
     if shot.used and stated:
-        return language.text(
-            Phrase(
-                "flag.kept_with_reason", "Kept by the user ({stated}), although {reason}", stated=stated, reason=reason
-            )
-        )
+        return language.text(Phrase("flag.kept_with_reason", stated=stated, reason=reason))
     if shot.used:
-        return language.text(Phrase("flag.kept", "Kept by the user, although {reason}", reason=reason))
+        return language.text(Phrase("flag.kept", reason=reason))
     return reason[:1].upper() + reason[1:]

@@ -12,15 +12,14 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from metro.certification.campaign import Specimen
 from metro.certification.results import Certification
-from metro.certification.series import Series
 from metro.certification.steps.values import CertifiedValue, SpecimenValue
 from metro.flash.arrays import Array
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import ENGLISH, Language, Phrase
+from metro.measurement.campaign import LoadedSpecimen
+from metro.measurement.series import Series
 from metro.report.typesetting.figure import COLOURS, GREY, INK, house_style, new_figure, places_in_figure, saved
-from metro.report.typesetting.language import ENGLISH, Language
 from metro.report.typesetting.numbers import MM2_S
 from metro.report.typesetting.templates import data_url
 from metro.tabular import for_notebooks
@@ -107,14 +106,14 @@ def result_figure(result: Certification) -> Figure:
         return for_notebooks(_extrapolation_plot(result, result.certified, ENGLISH))
 
 
-def _label(result: Certification, specimen: Specimen) -> str:
+def _label(result: Certification, specimen: LoadedSpecimen) -> str:
     """The id where it is short and plain; else the specimen's place in the certificate's list."""
     plain = re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9.-]{0,5}", specimen.id)
     name = specimen.id if plain else f"No. {result.campaign.specimens.index(specimen) + 1}"
     return f"{name}: {specimen.thickness * 1e3:.3f} mm"
 
 
-def _specimen_styles(specimens: Sequence[Specimen]) -> dict[str, _Style]:
+def _specimen_styles(specimens: Sequence[LoadedSpecimen]) -> dict[str, _Style]:
     """By id."""
     if len(specimens) > _MOST_NAMED:
         scale = _ThicknessScale.of(specimens)
@@ -135,7 +134,7 @@ class _ThicknessScale:
     thickest: float
 
     @classmethod
-    def of(cls, specimens: Sequence[Specimen]) -> "_ThicknessScale":
+    def of(cls, specimens: Sequence[LoadedSpecimen]) -> "_ThicknessScale":
         thicknesses = [specimen.thickness for specimen in specimens]
         return cls(min(thicknesses), max(thicknesses))
 
@@ -186,23 +185,23 @@ def _extrapolation_plot(result: Certification, levels: Sequence[CertifiedValue],
         axes.locator_params(nbins=5)
     figure.legend(handles=legend, loc="upper center", ncols=_LEGEND_COLUMNS, handletextpad=0.1)
     figure.supxlabel(language.text(abscissa_label(result, levels)), size=9, y=0.005)
-    figure.supylabel(language.text(Phrase("plot.apparent", r"Apparent $\alpha$ / (mm²/s)")), size=9, x=0.005)
+    figure.supylabel(language.text(Phrase("plot.apparent")), size=9, x=0.005)
     return figure
 
 
 def abscissa_label(result: Certification, levels: Sequence[CertifiedValue]) -> str:
     fits = [shot.fit for level in levels for shot in level.combination.level.shots]
     if result.campaign.analysis.abscissa == "none":
-        return Phrase("plot.not_extrapolated", "The shots are not extrapolated")
+        return Phrase("plot.not_extrapolated")
     if all(series.abscissa is None for level in levels for series in level.combination.series):
-        return Phrase("plot.no_abscissa", "No amplitude or energy is recorded")
+        return Phrase("plot.no_abscissa")
     if result.campaign.analysis.abscissa == "energy":
         if all(fit.model for fit in fits):
-            return Phrase("plot.energy_in_joules", "Pulse energy / J")
-        return Phrase("plot.energy", "Pulse energy")
+            return Phrase("plot.energy_in_joules")
+        return Phrase("plot.energy")
     if {fit.unit for fit in fits} in ({"V"}, {"K"}):
-        return Phrase("plot.amplitude_in", "Amplitude at unit gain / {unit}", unit=fits[0].unit)
-    return Phrase("plot.amplitude", "Amplitude at unit gain")
+        return Phrase("plot.amplitude_in", unit=fits[0].unit)
+    return Phrase("plot.amplitude")
 
 
 def _temperature_plot(result: Certification, language: Language) -> Figure:
@@ -220,11 +219,9 @@ def _temperature_plot(result: Certification, language: Language) -> Figure:
             middle + half,
             color="#d5dce6",
             lw=0,
-            label=language.text(Phrase("plot.band", "Expanded uncertainty")),
+            label=language.text(Phrase("plot.band")),
         )
-        above.plot(
-            band.temperature, middle, color=INK, label=language.text(Phrase("plot.function", "Certified function"))
-        )
+        above.plot(band.temperature, middle, color=INK, label=language.text(Phrase("plot.function")))
         below.fill_between(band.temperature, -100 * half / middle, 100 * half / middle, color="#d5dce6", lw=0)
     else:
         above.errorbar(
@@ -234,7 +231,7 @@ def _temperature_plot(result: Certification, language: Language) -> Figure:
             fmt="_",
             color=GREY,
             capsize=3,
-            label=language.text(Phrase("plot.value_and_u", "Certified value and U")),
+            label=language.text(Phrase("plot.value_and_u")),
         )
         below.errorbar(kelvin, 0 * kelvin, 100 * expanded / values, fmt="none", color=GREY, capsize=3)
     below.axhline(0, color=INK, lw=0.5)
@@ -254,7 +251,7 @@ def _temperature_plot(result: Certification, language: Language) -> Figure:
     above.legend(loc="upper right" if values[0] >= values[-1] else "upper left")
     above.set_ylabel(_ALPHA)
     below.set(
-        xlabel=language.text(Phrase("plot.temperature", "Temperature / K")),
-        ylabel=language.text(Phrase("plot.departure", "Departure / %")),
+        xlabel=language.text(Phrase("plot.temperature")),
+        ylabel=language.text(Phrase("plot.departure")),
     )
     return figure

@@ -4,13 +4,13 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from metro.certification.best_improvement import best_improvement
-from metro.certification.finding import Finding
 from metro.certification.ledger import Share
 from metro.certification.results import Certification, IndicativeValue
 from metro.certification.steps.values import CertifiedValue, SpecimenValue, Value
 from metro.gum.budget import Budget
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
+from metro.measurement.finding import Finding
 from metro.report.budget.json_text import monte_carlo_json, result_json
 from metro.report.budget.sheet import sheet_of
 from metro.report.certificate.coverage_test import coverage_json

@@ -8,13 +8,12 @@ from matplotlib.ticker import MaxNLocator
 
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import YEAR, Stability
-from metro.phrase import Phrase
+from metro.languages import Language, Phrase
 from metro.report.typesetting.figure import COLOURS, GREY, INK, house_style, new_figure, saved
-from metro.report.typesetting.language import Language
 from metro.report.typesetting.numbers import digits, percent
 from metro.report.typesetting.templates import data_url
 
-_DEPARTURE = Phrase("plot.from_the_mean", "Departure from the mean / %")
+_DEPARTURE = Phrase("plot.from_the_mean")
 
 
 def homogeneity_section(study: Homogeneity, language: Language) -> dict[str, Any]:
@@ -26,9 +25,7 @@ def homogeneity_section(study: Homogeneity, language: Language) -> dict[str, Any
         axes.plot(points[:, 0], 100 * (points[:, 1] / study.mean - 1), "o", color=INK, ms=3, mfc="none")
         axes.plot(np.arange(len(means)) + 1, 100 * (means / study.mean - 1), "_", color=COLOURS[1], ms=12, mew=1.2)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-        axes.set(
-            xlabel=language.text(Phrase("plot.units", "Unit, in the table’s order")), ylabel=language.text(_DEPARTURE)
-        )
+        axes.set(xlabel=language.text(Phrase("plot.units")), ylabel=language.text(_DEPARTURE))
         picture = data_url(saved(figure))
     figures = {name: percent(getattr(study, name)) for name in ("repeatability", "between", "hidden", "uncertainty")}
     return {"units": len(study.units), "results": study.results, "figure": picture, **figures}
@@ -42,7 +39,7 @@ def stability_section(study: Stability, language: Language) -> dict[str, Any]:
         axes.axhline(0, color=GREY, lw=0.5)
         axes.plot(times / YEAR, 100 * (np.array(study.values) / study.mean - 1), "o", color=INK, ms=3, mfc="none")
         axes.plot(span / YEAR, 100 * study.slope * (span - times.mean()), color=COLOURS[1])
-        axes.set(xlabel=language.text(Phrase("plot.years", "Time / years")), ylabel=language.text(_DEPARTURE))
+        axes.set(xlabel=language.text(Phrase("plot.years")), ylabel=language.text(_DEPARTURE))
         picture = data_url(saved(figure))
     return {
         "results": len(times),

@@ -8,13 +8,13 @@ from metro.certification.steps.thickness_set import Combination
 from metro.certification.steps.values import CertifiedValue
 from metro.gum.monte_carlo.propagation import MonteCarlo, linear_covers
 from metro.gum.rounding import round_like, round_result, significant, tenths
-from metro.phrase import Phrase
+from metro.languages import Phrase
 from metro.report.typesetting.numbers import MM2_S, aligned_rows, diffusivity_with, factor, percent, plain, pretty
 
 _Table = tuple[list[str], list[list[str]]]
-_MEAN = Phrase("table.mean", "Mean")
-_EXTRAPOLATED = Phrase("table.extrapolated", "extrapolated")
-_AVERAGED = Phrase("table.averaged", "mean, not extrapolated")
+_MEAN = Phrase("table.mean")
+_EXTRAPOLATED = Phrase("table.extrapolated")
+_AVERAGED = Phrase("table.averaged")
 _LEAST_SHOWN = 1e-5  # A relative uncertainty below this would ask for meaningless digits.
 
 
@@ -34,7 +34,7 @@ def certified_table(result: Certification) -> _Table:
 
 
 def span(low: str, high: str) -> Phrase:
-    return Phrase("table.span", "{low} to {high}", low=low, high=high)
+    return Phrase("table.span", low=low, high=high)
 
 
 def monte_carlo_table(result: Certification) -> _Table | None:
@@ -42,10 +42,10 @@ def monte_carlo_table(result: Certification) -> _Table | None:
     titles = [
         "T/K",
         _MEAN,
-        Phrase("table.standard_uncertainty", "Standard uncertainty"),
-        Phrase("table.monte_carlo_interval", "Monte Carlo 95 % interval"),
-        Phrase("table.linear_interval", "Linear 95 % interval"),
-        Phrase("table.linear_verdict", "The linear one is"),
+        Phrase("table.standard_uncertainty"),
+        Phrase("table.monte_carlo_interval"),
+        Phrase("table.linear_interval"),
+        Phrase("table.linear_verdict"),
     ]
     return (titles, aligned_rows(rows, range(3))) if rows else None
 
@@ -61,13 +61,13 @@ def _monte_carlo_row(value: CertifiedValue, run: MonteCarlo) -> list[str]:
     else:
         moments = [shown(run.mean), shown(run.standard_uncertainty)]
     if run.validated:
-        verdict = Phrase("table.confirmed", "confirmed")
+        verdict = Phrase("table.confirmed")
     elif run.validated is None:
-        verdict = Phrase("table.undecided", "undecided")
+        verdict = Phrase("table.undecided")
     elif linear_covers(run):
-        verdict = Phrase("table.too_wide", "wider than needed")
+        verdict = Phrase("table.too_wide")
     else:
-        verdict = Phrase("table.too_narrow", "too narrow")
+        verdict = Phrase("table.too_narrow")
     intervals = [span(*map(shown, run.interval)), span(*map(shown, run.linear_interval))]
     return [tenths(value.temperature), *moments, *intervals, verdict]
 
@@ -82,12 +82,12 @@ def improvement_text(values: Sequence[CertifiedValue]) -> str:
 
 def _limits(value: CertifiedValue) -> str:
     if value.extrapolated:
-        return "" if value.complete else Phrase("table.incomplete", "budget incomplete")
+        return "" if value.complete else Phrase("table.incomplete")
     if any(series.line for series in value.combination.series):
-        limit = Phrase("table.partly_extrapolated", "partly extrapolated")
+        limit = Phrase("table.partly_extrapolated")
     else:
-        limit = Phrase("table.not_extrapolated", "not extrapolated")
-    return limit if value.complete else Phrase("table.incomplete_and", "budget incomplete; {limit}", limit=limit)
+        limit = Phrase("table.not_extrapolated")
+    return limit if value.complete else Phrase("table.incomplete_and", limit=limit)
 
 
 def indicative_table(result: Certification) -> _Table | None:
@@ -97,7 +97,7 @@ def indicative_table(result: Certification) -> _Table | None:
         numbers = map(plain, round_result(budget.value, budget.expanded_uncertainty))
         unit = pretty(budget.unit)
         if not value.complete:
-            unit = Phrase("table.incomplete_unit", "{unit} (budget incomplete)", unit=unit)
+            unit = Phrase("table.incomplete_unit", unit=unit)
         rows.append([budget.name, tenths(value.temperature), *numbers, factor(budget.coverage_factor), unit])
     return (["Property", "T/K", "Value", "U", "k", "Unit"], aligned_rows(rows, range(1, 5))) if rows else None
 
@@ -140,10 +140,7 @@ def _row_of_mean(combination: Combination) -> list[str]:
     unshared = float(sum((agreement.weights * combination.unshared) ** 2)) ** 0.5
     chance = f"p = {agreement.p_value:.2f}" if agreement.p_value >= 0.01 else "p < 0.01"
     test = f"{agreement.chi_squared:.1f}, {chance}"
-    if agreement.consistent:
-        verdict = Phrase("table.chi_agree", "χ² = {test}: agree", test=test)
-    else:
-        verdict = Phrase("table.chi_differ", "χ² = {test}: differ", test=test)
+    verdict = Phrase("table.chi_agree", test=test) if agreement.consistent else Phrase("table.chi_differ", test=test)
     shots = sum(shot.fit.repeats for shot in combination.level.shots)
     mean = diffusivity_with(combination.diffusivity, max(unshared, _LEAST_SHOWN) * combination.diffusivity)
     return ["", _MEAN, str(shots), *mean, "", "", verdict]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from metro.certification.capability import PAPERWORK
-from metro.certification.finding import Finding
 from metro.certification.results import Certification
 from metro.gum.studies.check_history import Chart, Check, History, Point, charts_of
 from metro.gum.studies.control_chart import BASELINES, SAME_SIDE, TREND, Rule
+from metro.measurement.finding import Finding
 from metro.report.findings import printed_findings, remark
 from metro.report.typesetting.json_text import dump
 from metro.report.typesetting.numbers import diffusivity_with, kelvin_text, percent

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from metro.certification.finding import Finding
-from metro.phrase import Phrase
+from metro.languages import Phrase
+from metro.measurement.finding import Finding
 from metro.simulation.faults.fault import Fault
 from metro.simulation.faults.kinds import kind_named
 from metro.simulation.faults.search import Detection, FaultTest, Outcome, Trial

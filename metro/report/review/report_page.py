@@ -6,12 +6,12 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from metro.certification.campaign import ShotEntry
-from metro.certification.finding import Finding
 from metro.certification.results import Certification
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.values import CertifiedValue
 from metro.gum.rounding import tenths
+from metro.measurement.campaign import ShotEntry
+from metro.measurement.finding import Finding
 from metro.report.certificate.plots import Figures, Point
 from metro.report.certificate.tables import certified_table, improvement_text
 from metro.report.findings import effect_text, gravest_first, message
@@ -22,7 +22,7 @@ from metro.report.typesetting.numbers import diffusivity_with, kelvin_text, perc
 from metro.report.typesetting.templates import render, render_to
 from metro.version import __version__
 
-_Groups = dict[str, list[tuple[int, Shot, str]]]  # By title: each shot's index, the shot, and what to say of it.
+_Groups = dict[str, list[tuple[int, JudgedShot, str]]]  # By title: each shot's index, the shot, and what to say of it.
 _MOST_NAMED = 8  # Shots in the label of one point.
 
 
@@ -59,12 +59,12 @@ def write_report(
     render_to(path, "report.html", context | _shots(groups, result.shots))
 
 
-def shots_html(shots: Sequence[Shot]) -> bytes:
+def shots_html(shots: Sequence[JudgedShot]) -> bytes:
     context = _shots({"All": [(index, shot, "") for index, shot in enumerate(shots)]}, shots)
     return render("report.html", context | {"details": None}).encode(errors="replace")
 
 
-def _shots(groups: _Groups, shots: Sequence[Shot]) -> dict[str, Any]:
+def _shots(groups: _Groups, shots: Sequence[JudgedShot]) -> dict[str, Any]:
     return {
         "groups": {title: starmap(_card, group) for title, group in groups.items() if group},
         "flags": Counter(
@@ -112,7 +112,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
     }
 
 
-def _card(index: int, shot: Shot, about: str) -> dict[str, Any]:
+def _card(index: int, shot: JudgedShot, about: str) -> dict[str, Any]:
     return {
         "anchor": _anchor(index),
         "file": shot.file,

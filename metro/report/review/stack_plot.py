@@ -1,6 +1,6 @@
 """The stacked residuals of a campaign, beside the causes that best explain them."""
 
-from metro.certification.examination.picture import StackPicture
+from metro.contributions.examination.picture import StackPicture
 from metro.report.typesetting.figure import COLOURS, GREY, house_style, new_figure, saved
 from metro.report.typesetting.templates import data_url
 

@@ -7,12 +7,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.flash.shot.trace import Trace
-from metro.phrase import Phrase
+from metro.languages import ENGLISH, Language, Phrase
 from metro.report.shots.tables import shot_numbers
 from metro.report.typesetting.figure import COLOURS, INK, house_style, lettered, new_figure, saved
-from metro.report.typesetting.language import ENGLISH, Language
 from metro.tabular import for_notebooks
 
 _POINTS: dict[str, Any] = {"color": "#aab4c0", "ls": "none", "marker": "o", "ms": 3.2, "mew": 0}
@@ -29,7 +28,7 @@ def fit_figure(trace: Trace, amplitude: float) -> Figure:
         return for_notebooks(_draw(trace, amplitude))
 
 
-def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
+def shot_figures(shots: Sequence[JudgedShot], format_: str) -> list[bytes]:
     """A captioned figure for each shot, which must have a record; as PDF, one file with a page for each."""
     with house_style():
         figures = (_captioned(shot, shot.trace) for shot in shots if shot.trace)
@@ -43,7 +42,7 @@ def shot_figures(shots: Sequence[Shot], format_: str) -> list[bytes]:
         return [stream.getvalue()]
 
 
-def _captioned(shot: Shot, trace: Trace) -> Figure:
+def _captioned(shot: JudgedShot, trace: Trace) -> Figure:
     value, error, biot, half_time = (number.strip() for number in shot_numbers(shot))
     symbol = "Radial (in-plane) α" if shot.fit and shot.fit.traits and shot.fit.traits.in_plane else "α"
     result = (
@@ -72,7 +71,7 @@ def _draw(trace: Trace, amplitude: float | None, top: float = 0.08, language: La
         for axes, values in ((above, trace.signal), (below, 100 * trace.residuals / amplitude)):
             # As points above, so that a fit that follows them closely does not hide them.
             style = _POINTS if axes is above else _LINE
-            axes.plot(time[kept], values[kept], label=language.text(Phrase("plot.record", "Record")), **style)
+            axes.plot(time[kept], values[kept], label=language.text(Phrase("plot.record")), **style)
             if not kept.all():
                 limits = axes.get_ylim()
                 axes.plot(
@@ -81,19 +80,17 @@ def _draw(trace: Trace, amplitude: float | None, top: float = 0.08, language: La
                     "x",
                     color=COLOURS[1],
                     ms=3,
-                    label=language.text(Phrase("plot.left_out", "Left out")),
+                    label=language.text(Phrase("plot.left_out")),
                     clip_on=False,
                 )
                 axes.set_ylim(limits)
-        above.plot(
-            time, trace.signal - trace.residuals, color=INK, lw=0.6, label=language.text(Phrase("plot.fit", "Fit"))
-        )
+        above.plot(time, trace.signal - trace.residuals, color=INK, lw=0.6, label=language.text(Phrase("plot.fit")))
         above.legend(loc="lower right" if amplitude > 0 else "upper right")
         below.axhline(0, color=INK, lw=0.5)
-        below.set_ylabel(language.text(Phrase("plot.residual", "Residual / %")))
+        below.set_ylabel(language.text(Phrase("plot.residual")))
     if trace.unit:
-        above.set_ylabel(language.text(Phrase("plot.signal_in", "Signal / {unit}", unit=trace.unit)))
+        above.set_ylabel(language.text(Phrase("plot.signal_in", unit=trace.unit)))
     else:
-        above.set_ylabel(language.text(Phrase("plot.signal", "Signal")))
-    below.set_xlabel(language.text(Phrase("plot.time", "Time / ms")))
+        above.set_ylabel(language.text(Phrase("plot.signal")))
+    below.set_xlabel(language.text(Phrase("plot.time")))
     return figure

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.flash.shot.comparison import Comparison
 from metro.report.typesetting.json_text import dump
 
 _Object = dict[str, Any]
 
 
-def shots_json(shots: Sequence[tuple[Shot, float | None, float | None]], warnings: Sequence[str]) -> str:
+def shots_json(shots: Sequence[tuple[JudgedShot, float | None, float | None]], warnings: Sequence[str]) -> str:
     """Each shot with its temperature and thickness, where those are known."""
     rows = [shot_json(shot) | {"temperature_K": kelvin, "thickness_m": metres} for shot, kelvin, metres in shots]
     return dump({"shots": rows, "warnings": warnings})
 
 
-def shot_json(shot: Shot) -> _Object:
+def shot_json(shot: JudgedShot) -> _Object:
     fit = None if shot.diffusivity is None else shot.fit
     methods = fit.methods or {"parker": fit.parker} if fit and fit.parker else {}
     return {

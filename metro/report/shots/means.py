@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean, stdev
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError
 from metro.gum.rounding import tenths
 from metro.report.budget.export import PRINTED_FORMATS, printed
@@ -27,7 +27,7 @@ _NOTE = "s is the scatter of single shots, and not the uncertainty of the measur
 class Measured:
     """A shot, with what its file or the user says of it."""
 
-    shot: Shot
+    shot: JudgedShot
     sample: str | None
     thickness: float | None
     temperature: float | None
@@ -74,7 +74,7 @@ def means_of(shots: Sequence[Measured]) -> list[Mean]:
     return means
 
 
-def _remarks(shots: Sequence[Shot]) -> list[str]:
+def _remarks(shots: Sequence[JudgedShot]) -> list[str]:
     """One for each kind of flag, in the words of the first shot that has it."""
     remarks = []
     for name in dict.fromkeys(flag.name for shot in shots for flag in shot.flags):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.report.typesetting.numbers import (
     MM2_S,
     aligned_rows,
@@ -14,7 +14,7 @@ from metro.report.typesetting.numbers import (
 _Table = tuple[list[str], list[list[str]]]
 
 
-def shot_numbers(shot: Shot) -> list[str]:
+def shot_numbers(shot: JudgedShot) -> list[str]:
     """Diffusivity and its standard error in mm²/s, Biot number, and half time in ms."""
     if not (shot.diffusivity and (fit := shot.fit)):
         return ["–"] * 4
@@ -24,7 +24,7 @@ def shot_numbers(shot: Shot) -> list[str]:
     return [*value, f"{fit.biot:.3f}", digits(fit.half_time * 1e3, 4)]
 
 
-def shots_table(shots: Sequence[tuple[Shot, float | None, float | None]]) -> _Table:
+def shots_table(shots: Sequence[tuple[JudgedShot, float | None, float | None]]) -> _Table:
     rows = [
         [
             shot.file,
@@ -37,7 +37,7 @@ def shots_table(shots: Sequence[tuple[Shot, float | None, float | None]]) -> _Ta
     return ["File", "T/K", "α/(mm²/s)", "Fit error", "Biot", "t½/ms", "Flags"], aligned_rows(rows, range(1, 6))
 
 
-def comparison_table(shot: Shot) -> _Table:
+def comparison_table(shot: JudgedShot) -> _Table:
     assert shot.comparison
     candidates = shot.comparison.candidates
     best = next(each.diffusivity for each in candidates if each.name == shot.comparison.preferred) or 1.0
@@ -63,7 +63,7 @@ def comparison_table(shot: Shot) -> _Table:
     )
 
 
-def derived_lines(shots: Sequence[Shot]) -> list[str]:
+def derived_lines(shots: Sequence[JudgedShot]) -> list[str]:
     """What a model derives besides the diffusivity, under the names that the JSON gives it."""
     lines = [
         f"{shot.file}: " + ", ".join(f"{name} = {value:.4g}" for name, value in shot.fit.derived.items())

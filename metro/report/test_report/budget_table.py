@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 from metro.certification.results import ReportedValue
 from metro.gum.rounding import tenths
-from metro.phrase import Phrase
+from metro.languages import Phrase
 from metro.report.typesetting.numbers import dof, factor, percent
 
 _MOST_COLUMNS = 11  # More do not fit the page's width.
 _LEAST_SHOWN = 5e-5  # Less would be printed as 0.00 %.
-_COMBINED = Phrase("budget.combined_in_report", "Combined standard uncertainty")
-_NOT_EXTRAPOLATED = Phrase("budget.scatter_and_heating", "Scatter and heating by the pulse")
-_DOF = Phrase("budget.dof", "Effective degrees of freedom")
-_FACTOR = Phrase("budget.coverage_factor", "Coverage factor")
-_EXPANDED = Phrase("budget.expanded", "Expanded uncertainty")
+_COMBINED = Phrase("budget.combined_in_report")
+_NOT_EXTRAPOLATED = Phrase("budget.scatter_and_heating")
+_DOF = Phrase("budget.dof")
+_FACTOR = Phrase("budget.coverage_factor")
+_EXPANDED = Phrase("budget.expanded")
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def _lines(columns: Sequence[Mapping[str, float | None]]) -> list[list[str]]:
 
 def _cell(relative: float | None) -> str:
     if relative is None:
-        return Phrase("budget.n_e", "n.e.")
+        return Phrase("budget.n_e")
     return "<0.01" if 0 < relative < _LEAST_SHOWN else f"{100 * relative:.2f}"
 
 

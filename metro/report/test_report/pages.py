@@ -9,12 +9,12 @@ from markupsafe import Markup
 
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
+from metro.languages import Language, load_language
 from metro.report.certificate.logo import logo_url
 from metro.report.certificate.pages import Enclosures, Style, front_context
 from metro.report.certificate.reported_table import reported_table
 from metro.report.test_report.budget_table import budget_table
 from metro.report.test_report.plot import results_plot
-from metro.report.typesetting.language import Language, load_language
 from metro.report.typesetting.numbers import with_prefix
 from metro.report.typesetting.templates import data_url, render
 

@@ -21,7 +21,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
 from metro.errors import InputError, suggest
-from metro.report.typesetting.language import ENGLISH, Language
+from metro.languages import ENGLISH, Language
 
 _OWN = "template"
 

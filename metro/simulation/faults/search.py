@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
 from metro.certification.certify import certify_shots
-from metro.certification.finding import Finding, hold
 from metro.certification.rules import RULES
 from metro.certification.rules.rule_set import Rules
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError
 from metro.flash.records import Thermogram
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.finding import Finding, hold
 from metro.simulation.coverage_test import fitted_as_simulated
 from metro.simulation.drawn_errors import Errors
 from metro.simulation.faults.fault import Fault, FaultKind
@@ -137,7 +137,7 @@ class Search:
         self._rules = rules.name  # The rules themselves cannot be sent to a worker.
         self.runs = runs
         self.seed = seed
-        self._faultless_fits: dict[tuple[int, int], tuple[Thermogram, Shot]] = {}  # By run and shot.
+        self._faultless_fits: dict[tuple[int, int], tuple[Thermogram, JudgedShot]] = {}  # By run and shot.
         self.faultless = [self._certified(run, ()) for run in range(runs)]
         if not all(outcome.levels for outcome in self.faultless):
             raise InputError("a simulated campaign gave no value without a fault; the records are too poor to simulate")
@@ -181,7 +181,7 @@ class Search:
         findings = [finding for finding in result.findings if finding.effect != "note"]
         return Outcome(tuple(levels), tuple(findings))
 
-    def _fitted(self, run: int, campaign: Campaign, records: Sequence[Thermogram]) -> list[Shot]:
+    def _fitted(self, run: int, campaign: LoadedCampaign, records: Sequence[Thermogram]) -> list[JudgedShot]:
         """A record that the fault has left alone keeps its fit from the faultless campaign, which comes first."""
         shots = []
         for at, (entry, record) in enumerate(zip(campaign.shots, records, strict=True)):

@@ -10,16 +10,16 @@ from uuid import uuid4
 from metro.api.campaign_shots import judge_files
 from metro.api.certify import evaluate
 from metro.api.parallel import Progress
-from metro.certification.campaign import ShotEntry
-from metro.certification.finding import Finding
 from metro.certification.results import Certification
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError, MetroWarning
 from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
 from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.read_log import Access
 from metro.flash.shot.trace import Trace
+from metro.measurement.campaign import ShotEntry
+from metro.measurement.finding import Finding
 from metro.workbench.campaign.faults import Fault, faults_in
 from metro.workbench.campaign.shot_memory import ShotMemory
 from metro.workbench.campaign.texts import Texts
@@ -44,7 +44,7 @@ class Evaluation:
     access: Access
     files: CampaignFiles | None = None
     entries: tuple[ShotEntry, ...] = ()
-    shots: tuple[Shot, ...] = ()
+    shots: tuple[JudgedShot, ...] = ()
     result: Certification | None = None
     faults: tuple[Fault, ...] = ()
     warnings: tuple[str, ...] = ()

@@ -11,12 +11,12 @@ from uuid import uuid4
 
 from metro.api.campaign_shots import Judged, judge_files, rows_by_file, with_shots
 from metro.api.parallel import Progress
-from metro.certification.campaign import Campaign, Details, Material, Properties, ShotEntry
-from metro.certification.stated import Statement
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.disk.read_log import Access
+from metro.measurement.campaign import Details, LoadedCampaign, Material, Properties, ShotEntry
+from metro.measurement.stated import Statement
 
 Stamp = tuple[int, ...] | None
 
@@ -42,9 +42,9 @@ class ShotMemory:
 
     def __init__(self) -> None:
         self._kept: dict[object, _Kept] = {}
-        self.latest: tuple[tuple[ShotEntry, ...], tuple[Shot, ...]] = ((), ())
+        self.latest: tuple[tuple[ShotEntry, ...], tuple[JudgedShot, ...]] = ((), ())
 
-    def judge(self, files: CampaignFiles, progress: Progress | None = None) -> tuple[Campaign, list[Shot]]:
+    def judge(self, files: CampaignFiles, progress: Progress | None = None) -> tuple[LoadedCampaign, list[JudgedShot]]:
         """As `judge_campaign`. If `progress` raises, the shots that are fitted by then are kept."""
         run = uuid4().hex
         described = {files.path, files.instrument, files.shots, files.register}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.flash.shot.trace import Trace
 from metro.workbench.charts.chart import AMBER, COLOURS, GREY, INK, Options, legend, line, pairs, two_panels
 
@@ -10,7 +10,7 @@ _MS = 1e3
 _ZERO_EVERY = 4  # Samples. The residuals’ zero needs points within any zoom, or it is not drawn.
 
 
-def curve_options(shot: Shot, trace: Trace) -> Options:
+def curve_options(shot: JudgedShot, trace: Trace) -> Options:
     time = _MS * trace.time
     kept = trace.kept
     above = [_samples(pairs(time[kept], trace.signal[kept]), GREY, "Record")]
@@ -31,7 +31,7 @@ def _samples(data: list[list[float]], colour: str, name: str = "") -> Options:
     return {"type": "scatter", "data": data, "color": colour, "symbolSize": 3, "silent": True, "name": name} | large
 
 
-def overlay_options(shots: Mapping[int, Shot], colours: Mapping[int, str], chosen: int) -> Options:
+def overlay_options(shots: Mapping[int, JudgedShot], colours: Mapping[int, str], chosen: int) -> Options:
     """By their places in the campaign. Each is scaled by its own fit, so that unlike discs can be compared."""
     above, below = [], []
     for place, shot in shots.items():

@@ -1,8 +1,8 @@
 """The extrapolation of one level, and the values against temperature. A click on a point reports its shot."""
 
 from metro.certification.results import Certification
-from metro.certification.series import Series
 from metro.gum.rounding import tenths
+from metro.measurement.series import Series
 from metro.report.certificate.plots import abscissa_label
 from metro.report.typesetting.numbers import MM2_S, diffusivity_with, digits
 from metro.workbench.campaign.evaluation import Evaluation, Level

@@ -5,10 +5,10 @@ from functools import partial
 
 from nicegui import ui
 
-from metro.certification.finding import Finding
 from metro.certification.findings.acceptance import can_be_accepted
 from metro.certification.results import Certification
 from metro.files.editing.toml_edit import Keys
+from metro.measurement.finding import Finding
 from metro.report.findings import effect_text
 from metro.report.review.stack_plot import stack_plot
 from metro.workbench.campaign.evaluation import Evaluation

@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import ui
 from nicegui.events import GenericEventArguments, KeyEventArguments
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.flash.shot.trace import Trace
 from metro.report.shots.tables import shot_numbers
 from metro.report.typesetting.numbers import kelvin_text
@@ -24,7 +24,7 @@ _TITLES = ("Specimen", "T / K", "α / (mm²/s)", "Fit error", "Biot number", "Ha
 _BY_THE_USER = ("excluded_by_user", "kept_by_user")
 
 
-def state_of_shot(shot: Shot) -> tuple[str, str]:
+def state_of_shot(shot: JudgedShot) -> tuple[str, str]:
     """A word, and its tone."""
     if not shot.used:
         return "Excluded", "hold"
@@ -38,7 +38,7 @@ class ShotPanel:
         self.evaluation = visit.bench.evaluation
         self.place = 0
         self.group: Sequence[int] = ()
-        self._in_full: tuple[Shot, Trace | None] | None = None
+        self._in_full: tuple[JudgedShot, Trace | None] | None = None
         with card(classes="shot") as self.element:
             with box("line"):
                 self._step_button("chevron_left", "Previous shot", -1)
@@ -101,7 +101,7 @@ class ShotPanel:
         state, _ = state_of_shot(shot)
         return printable(shot.file if state == "Used" else f"{shot.file}  ({state.lower()})")
 
-    def _draw_verdict(self, shot: Shot, by_user: bool) -> None:
+    def _draw_verdict(self, shot: JudgedShot, by_user: bool) -> None:
         if by_user:
             button("Undo keeping" if shot.used else "Use again", partial(self._judge, ""), "undo")
         elif shot.used:
@@ -109,7 +109,7 @@ class ShotPanel:
         elif shot.fit:
             button("Keep…", partial(self._judge, "keep"), "done")
 
-    def _draw_flags(self, shot: Shot) -> None:
+    def _draw_flags(self, shot: JudgedShot) -> None:
         for flag in shot.flags:
             with box("line top"):
                 chip("Excluded" if flag.excludes and not shot.used else "Flag", "hold" if flag.excludes else "charged")

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from metro.certification.steps.shots import Shot
+from metro.certification.steps.shots import JudgedShot
 from metro.files.editing.shots_edit import NUMBERS
 from metro.report.shots.tables import shot_numbers
 from metro.report.typesetting.numbers import kelvin_text
@@ -116,7 +116,7 @@ def _outcome(evaluation: Evaluation, places: list[int]) -> Row:
     return outcome
 
 
-def _flags(shot: Shot, state: str) -> str:
+def _flags(shot: JudgedShot, state: str) -> str:
     flags = [flag for flag in shot.flags if (shot.used or flag.excludes) and flag.name != "vendor_result"]
     names = [flag.name.removeprefix("excluded_") for flag in flags]
     return "" if state == "Used" else ": " + ", ".join(dict.fromkeys(names)).replace("_", " ")

@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from metro.certification.finding import Finding
 from metro.files.editing.toml_edit import Keys
+from metro.measurement.finding import Finding
 from metro.report.findings import message
 from metro.workbench.campaign.faults import Fault
 from metro.workbench.campaign.texts import Texts

@@ -8,7 +8,7 @@ from forging import retyped, with_attachments
 from support import campaign, certify, edit, pages
 
 import metro
-from metro.report.typesetting.language import ENGLISH
+from metro.languages import ENGLISH
 
 REASON = "Recalibrated afterwards, with no change."
 

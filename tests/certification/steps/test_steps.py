@@ -6,8 +6,8 @@ from pytest import approx
 from support import campaign, certify, edit, evaluated, truth
 
 import metro
-from metro.certification.campaign import Analysis
 from metro.certification.steps.temperature.function import fit_function
+from metro.measurement.campaign import Analysis
 
 KELVIN = np.array([300.0, 400, 550, 700, 900, 1200])
 

@@ -6,7 +6,7 @@ from pytest import approx
 from support import campaign, edit, evaluated, truth
 
 import metro
-from metro.certification.contributions.temperature import Departure, function_scatter_or_misfit
+from metro.contributions.temperature import Departure, function_scatter_or_misfit
 from metro.files.campaign.campaign_file import read_campaign
 
 LEVELS = (300, 400, 500, 600, 700)

@@ -16,8 +16,8 @@ from large_campaigns import (
 from support import certify, edit, evaluated
 
 from metro.api.verify import verify
+from metro.languages import ENGLISH
 from metro.report.certificate import plots
-from metro.report.typesetting.language import ENGLISH
 
 
 def readable_certificate(path):

@@ -13,14 +13,13 @@ from matplotlib.figure import Figure
 from support import ROOT, campaign, certify, curve_text, edit, pages, shot
 
 import metro
-from metro.certification.contributions import heat_loss
-from metro.certification.finding import hold, note
 from metro.certification.findings.shots import NOTABLE_FLAGS
-from metro.phrase import Phrase
+from metro.contributions import heat_loss
+from metro.languages import ENGLISH, Phrase, load_language
+from metro.measurement.finding import hold, note
 from metro.report.findings import worded
 from metro.report.typesetting import fonts
 from metro.report.typesetting.figure import house_style, saved
-from metro.report.typesetting.language import ENGLISH, load_language
 from metro.report.typesetting.pdf import render_pdf
 from metro.report.typesetting.templates import render
 
@@ -43,14 +42,11 @@ def calls(*functions):
 
 
 def all_english():
-    english = {id_: text for id_, text in ENGLISH.entries.items() if not id_.startswith("remedy.")}
-    for id_, text in calls("Phrase"):
-        assert english.setdefault(id_, text) == text, id_
-    return english
+    return {id_: text for id_, text in ENGLISH.entries.items() if not id_.startswith("remedy.")}
 
 
 def test_the_catalogue_has_exactly_the_ids_in_use():
-    tables = tomllib.loads((ROOT / "metro/report/languages/ja.toml").read_text("utf-8"))
+    tables = tomllib.loads((ROOT / "metro/languages/ja.toml").read_text("utf-8"))
     del tables["language"]
     assert {f"{group}.{name}" for group, table in tables.items() for name in table} == set(all_english())
     sources = [path.read_text("utf-8") for path in (ROOT / "metro/report/templates").iterdir()]
@@ -58,7 +54,8 @@ def test_the_catalogue_has_exactly_the_ids_in_use():
     findings = {arguments[0] for arguments in calls("note", "charged", "hold") if arguments}
     findings |= {f"flagged_{name}" for name in NOTABLE_FLAGS}
     catalogued = {re.sub(r"^remedy\.", "finding.", id_) for id_ in ENGLISH.entries}
-    assert said | {f"finding.{id_}" for id_ in findings} == catalogued
+    phrases = {arguments[0] for arguments in calls("Phrase") if arguments}
+    assert said | phrases | {f"finding.{id_}" for id_ in findings} == catalogued
 
 
 def test_only_a_note_may_stay_off_the_certificate():
@@ -75,14 +72,14 @@ def test_translations_keep_placeholders_and_tags():
 
 
 def test_a_message_with_no_translation_stays():
-    assert JAPANESE.text(Phrase("term.new", "New words ({count})", count=3)) == "New words (3)"
+    assert JAPANESE.entries["remedy.not_evaluated"] == ENGLISH.entries["remedy.not_evaluated"]
 
 
 @pytest.mark.parametrize(
     ("english", "japanese"),
     [
         ("Heat loss", "Heat loss"),
-        (Phrase("flag.by_user_with_reason", "{stated}", stated="Heat loss {n}"), "使用者が除外：Heat loss {n}"),
+        (Phrase("flag.by_user_with_reason", stated="Heat loss {n}"), "使用者が除外：Heat loss {n}"),
         (worded(note("specimen_absent", [300, 600], specimen="Mean")), "試験片 Mean には、300.0 K、600.0 K で"),
         (
             worded(

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from metro.certification.series import LEAST_UNCERTAINTY
 from metro.certification.steps.thickness_set import Combination
+from metro.measurement.series import LEAST_UNCERTAINTY
 
 _NARROW = 2.0  # K. Within so narrow a level, the thermometer's term covers even a cusp.
 _SIGNIFICANT = 3.0  # Standard errors, for a bend that the level's own shots show.

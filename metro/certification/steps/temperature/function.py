@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.certification.campaign import Analysis
 from metro.certification.steps.temperature.forms import FORMS, Fitted, Form, polynomial
 from metro.errors import InputError
 from metro.flash.arrays import Array
+from metro.measurement.campaign import Analysis
 
 LEAST_LEVELS_FOR_AUTO = 4  # With fewer, no form of three coefficients can be tested.
 _AUTOMATIC_DEGREES = (1, 2, 3)  # A polynomial of higher degree swings between the levels.

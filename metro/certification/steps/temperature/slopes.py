@@ -8,13 +8,13 @@ from typing import Literal
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
-from metro.certification.examination import ordinary
-from metro.certification.series import EFFECTIVE_RISE, Level, kelvin_rise
 from metro.certification.steps.temperature.function import TemperatureFunction, slopes_without_function
 from metro.certification.steps.temperature.support import AT_A_TRANSITION, transitions_between
 from metro.certification.steps.thickness_set import Combination
+from metro.contributions.examination import ordinary
 from metro.flash.arrays import Array
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.series import EFFECTIVE_RISE, Level, kelvin_rise
 
 # Where α(T) is smooth, a parabola's slope lies between these multiples of the steeper chord to a neighbour.
 _SMOOTH = (2 / 3, 2.0)
@@ -33,7 +33,7 @@ class Slope:
 
 
 def level_slopes(
-    campaign: Campaign, combinations: Sequence[Combination], function: TemperatureFunction | None
+    campaign: LoadedCampaign, combinations: Sequence[Combination], function: TemperatureFunction | None
 ) -> list[Slope]:
     kelvin = np.array([combination.level.temperature for combination in combinations])
     values = np.array([combination.diffusivity for combination in combinations])
@@ -59,7 +59,7 @@ def level_slopes(
     return slopes
 
 
-def _chords(campaign: Campaign, kelvin: Array, values: Array) -> dict[int, float]:
+def _chords(campaign: LoadedCampaign, kelvin: Array, values: Array) -> dict[int, float]:
     """d ln α/d ln T from each level to the next, by the colder one's index, unless a transition lies between."""
     powers = (np.diff(np.log(values)) / np.diff(np.log(kelvin))).tolist()
     return {
@@ -69,7 +69,7 @@ def _chords(campaign: Campaign, kelvin: Array, values: Array) -> dict[int, float
     }
 
 
-def _central(campaign: Campaign, kelvin: Array, values: Array, chords: dict[int, float]) -> list[float | None]:
+def _central(campaign: LoadedCampaign, kelvin: Array, values: Array, chords: dict[int, float]) -> list[float | None]:
     """From a parabola through each level's neighbours. None for a level that transitions part from all others."""
     starts = [index for index in range(len(kelvin)) if index - 1 not in chords]
     slopes: list[float | None] = []
@@ -95,7 +95,7 @@ def _at_a_transition(measured: float, *, resolved: bool) -> Slope:
     return Slope(math.copysign(_SLOPE_AT_A_TRANSITION, measured), "at_transition", is_smooth=False)
 
 
-def _reaches_a_transition(campaign: Campaign, level: Level) -> bool:
+def _reaches_a_transition(campaign: LoadedCampaign, level: Level) -> bool:
     """By its readings, the thermometer's uncertainty, or the heating by its strongest pulse."""
     if not campaign.material.transitions:
         return False

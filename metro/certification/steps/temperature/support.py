@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from metro.certification.campaign import Campaign
-from metro.certification.finding import Finding, note
 from metro.certification.steps.temperature.function import (
     LEAST_LEVELS_FOR_AUTO,
     TemperatureFunction,
@@ -14,6 +12,8 @@ from metro.certification.steps.temperature.function import (
     fit_function,
 )
 from metro.flash.arrays import Array
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.finding import Finding, note
 
 AT_A_TRANSITION = 0.5  # K. A level so near was set on the transition, and lies on neither side of it.
 _MOST_MOVE = 0.5  # Of a level's U. A larger move would use up more than the level's standard uncertainty.
@@ -29,7 +29,9 @@ class Verdict:
     objection: Finding | None = None
 
 
-def supported_function(campaign: Campaign, kelvin: Array, values: Array, unshared: Array, expanded: Array) -> Verdict:
+def supported_function(
+    campaign: LoadedCampaign, kelvin: Array, values: Array, unshared: Array, expanded: Array
+) -> Verdict:
     """`unshared` is each level's own relative standard uncertainty, and `expanded` its whole relative U."""
     choice = campaign.analysis.temperature_function
     if choice == "none" or (choice == "auto" and len(kelvin) < LEAST_LEVELS_FOR_AUTO):
@@ -50,7 +52,7 @@ def supported_function(campaign: Campaign, kelvin: Array, values: Array, unshare
     return Verdict(objection=_objection(nearest, expanded))
 
 
-def transitions_between(campaign: Campaign, colder: float, hotter: float) -> tuple[float, ...]:
+def transitions_between(campaign: LoadedCampaign, colder: float, hotter: float) -> tuple[float, ...]:
     declared = campaign.material.transitions or ()
     return tuple(kelvin for kelvin in declared if colder + AT_A_TRANSITION < kelvin < hotter - AT_A_TRANSITION)
 

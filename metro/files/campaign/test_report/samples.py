@@ -4,14 +4,14 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from metro.certification.campaign import Campaign, ReportItems, Sample, Specimen, StatedRise
-from metro.certification.stated import StatedValue
 from metro.errors import InputError, located, quoted, suggest
 from metro.files.campaign.campaign_keys import CampaignFile
 from metro.files.campaign.construction_keys import ConstructionKeys, of_the_material, require_one_measurand
 from metro.files.campaign.specimens import require_plausible_density
 from metro.files.campaign.statements import Statements
 from metro.files.campaign.test_report.keys import ReportTable
+from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen, ReportItems, Sample, StatedRise
+from metro.measurement.stated import StatedValue
 
 _LEAST_CAPACITY = 20.0  # J/(kg K). Above _CRYOGENIC every solid lies inside these limits, so the unit has slipped.
 _MOST_CAPACITY = 2e4
@@ -89,7 +89,7 @@ def _samples(file: CampaignFile) -> tuple[Sample, ...]:
     return tuple(sorted(samples, key=lambda sample: ids.index(sample.specimens[0])))
 
 
-def with_values_of_its_sample(specimen: Specimen, file: CampaignFile, reader: Statements) -> Specimen:
+def with_values_of_its_sample(specimen: LoadedSpecimen, file: CampaignFile, reader: Statements) -> LoadedSpecimen:
     """A sample's density and heat capacity take the place of the material's."""
     for table in file.samples:
         if specimen.id in (table.specimens or [table.name]):
@@ -106,7 +106,7 @@ def with_values_of_its_sample(specimen: Specimen, file: CampaignFile, reader: St
     return specimen
 
 
-def check_samples(campaign: Campaign) -> None:
+def check_samples(campaign: LoadedCampaign) -> None:
     for sample in campaign.report.samples if campaign.report else ():
         specimens = tuple(specimen for specimen in campaign.specimens if specimen.id in sample.specimens)
         with located(f"sample {sample.name}"):
@@ -115,7 +115,7 @@ def check_samples(campaign: Campaign) -> None:
                 _check_values(specimen)
 
 
-def _check_values(specimen: Specimen) -> None:
+def _check_values(specimen: LoadedSpecimen) -> None:
     construction = specimen.construction
     if construction.layers and (construction.density or construction.heat_capacity):
         raise InputError("density and heat_capacity are for a specimen of one material, and this has layers")

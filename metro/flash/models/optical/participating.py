@@ -24,7 +24,7 @@ from metro.flash.models.optical.ordinates import Medium, Ordinates, rear_rise
 from metro.flash.models.optical.rim import with_rim
 from metro.flash.models.protocol import PARKER_CONSTANT, BaseModel, Fitted, Traits
 from metro.flash.records import Flag, Pulse, Setup
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 ASSUMED_EMISSIVITY = 0.85  # Of sprayed graphite.
 EMISSIVITIES = (0.01, 1.0)  # No polished metal has less.
@@ -48,7 +48,7 @@ class Participating(BaseModel):
     ordinates: int = 4  # In each hemisphere.
     name = "participating"
     traits = Traits(
-        Phrase("model.participating", "participating medium"),
+        Phrase("model.participating"),
         conducts_as=name,
         radial_model=name,
         opaque=False,
@@ -130,12 +130,7 @@ class Participating(BaseModel):
         error = fit.standard_error / fit.diffusivity
         if ratio >= _LEAST_SIGMAS * ratio_error and error <= _MOST_ERROR:
             return ()
-        message = Phrase(
-            "flag.radiation_unresolved",
-            "the record cannot part conduction from radiation: together they give {effective} mm²/s, "
-            "and conduction alone may give much less, whatever the fit error",
-            effective=f"{fit.diffusivity * (1 + ratio) * 1e6:.3g}",
-        )
+        message = Phrase("flag.radiation_unresolved", effective=f"{fit.diffusivity * (1 + ratio) * 1e6:.3g}")
         remedy = "measure a thinner specimen or with less noise; for an opaque one, use the slab or disc model"
         return (Flag("radiation_unresolved", message, error, remedy=remedy),)
 

@@ -20,7 +20,7 @@ from metro.flash.models.laplace import Complex, laplace_curve, with_slopes
 from metro.flash.models.layered_flow import radial_mode_count
 from metro.flash.models.protocol import LEAST_BIOT, PARKER_CONSTANT, BaseModel, Fitted, Traits
 from metro.flash.records import Flag, Pulse, Setup, per_cent
-from metro.phrase import Phrase
+from metro.languages import Phrase
 
 _LEAST_DEPTH = 1e-9  # Of the thickness. A depth of zero is computed as this.
 _START = 0.05**2
@@ -36,7 +36,7 @@ class Penetration(BaseModel):
     view_share: float = 0.0
     name = "penetration"
     traits = Traits(
-        Phrase("model.penetration", "penetration of the pulse"),
+        Phrase("model.penetration"),
         conducts_as=name,
         radial_model=name,
         measured_beam=True,
@@ -83,11 +83,7 @@ class Penetration(BaseModel):
         if square >= _LEAST_SIGMAS * error:
             return ()
         deepest = math.sqrt(square + _LEAST_SIGMAS * error)
-        message = Phrase(
-            "flag.depth_unresolved",
-            "the record shows no penetration, and allows a depth of up to {share} of the thickness",
-            share=per_cent(deepest),
-        )
+        message = Phrase("flag.depth_unresolved", share=per_cent(deepest))
         return (Flag("depth_unresolved", message, deepest, remedy="use the slab or disc model"),)
 
     def _depths(self, square: float) -> tuple[float, float]:

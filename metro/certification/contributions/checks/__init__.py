@@ -1,1 +1,0 @@
-"""What the checks of the instrument add to a budget."""

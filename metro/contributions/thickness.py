@@ -1,0 +1,67 @@
+"""α is proportional to L², so the thickness enters as 2u(L)/L. Coats and known layers change that power.
+
+A radial diffusivity hardly depends on the thickness. Expansion acts on it through the diameter too.
+"""
+
+from collections.abc import Iterator
+from statistics import median
+
+from metro.contributions.contribution import Contribution, Missing, Outcome, Term, stated
+from metro.gum.type_a import uncertainty_of_mean
+from metro.languages import Phrase
+from metro.measurement.campaign import Expansion
+from metro.measurement.finding import charged, note
+from metro.measurement.model_sensitivity import power_of_diameter, power_of_thickness
+from metro.measurement.series import Series
+
+_TITLE = Phrase("contribution.thickness")
+_STRAY = 0.02  # A lapped disc is parallel to well within this, so a reading so far from the median may be mistyped.
+
+
+def _evaluate(series: Series) -> Iterator[Outcome]:
+    power = power_of_thickness(series)
+    return length_errors(series, power, expansion_power=power + power_of_diameter(series))
+
+
+def length_errors(series: Series, power: float, expansion_power: float) -> Iterator[Outcome]:
+    """Of a quantity that goes as these powers of the gauged thickness and of the stretch."""
+    yield from _gauge(series, power)
+    yield from _readings(series, power)
+    yield from _expansion(series, expansion_power)
+
+
+def _gauge(series: Series, power: float) -> Iterator[Outcome]:
+    statements = series.campaign.instrument.thickness
+    if not statements:
+        yield Missing("a statement for the gauge under [thickness] in the instrument file")
+    for statement in statements:
+        yield stated(statement, power if statement.relative else power / series.thickness)
+
+
+def _readings(series: Series, power: float) -> Iterator[Outcome]:
+    specimen = series.specimen
+    if len(specimen.readings) < 2:
+        yield note("one_thickness_reading", specimen=specimen.id)
+        return
+    name = Phrase("term.mean_reading", specimen=specimen.id)
+    yield Term(name, uncertainty_of_mean(specimen.readings, "m"), power / specimen.thickness, "specimen")
+    middle = median(specimen.readings)
+    farthest = max(specimen.readings, key=lambda reading: abs(reading - middle))
+    if abs(farthest / middle - 1) > _STRAY:
+        yield charged("stray_thickness_reading", specimen=specimen.id, reading=farthest)
+
+
+def _expansion(series: Series, power: float) -> Iterator[Outcome]:
+    if expansion := series.campaign.expansion:
+        yield expansion_term(expansion, series.temperature, power)
+
+
+def expansion_term(expansion: Expansion, kelvin: float, power: float) -> Term:
+    """Of a quantity that goes as this power of the stretch."""
+    sensitivity = power * (kelvin - expansion.reference) / expansion.stretch(kelvin)
+    if expansion.statement.relative:
+        sensitivity *= expansion.coefficient
+    return stated(expansion.statement, sensitivity)
+
+
+CONTRIBUTION = Contribution("thickness", _TITLE, _evaluate)
