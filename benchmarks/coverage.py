@@ -13,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 
-from metro.api.certify import evaluate
+from metro.api.campaign.evaluation import evaluate
 from metro.api.parallel import in_chunks, processes
 from metro.api.simulate import simulate
 from metro.certification.certify import certify_shots
 from metro.certification.rules import RULES
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.simulation.coverage_test import Coverage, against_truths, fitted_shots, tally
 from metro.simulation.design import design_like
 from metro.simulation.drawn_errors import Errors, draw_errors
@@ -64,7 +64,7 @@ def measure(material: str, runs: int, seed: int) -> None:
     began = time.perf_counter()
     with tempfile.TemporaryDirectory() as folder, processes() as executor:
         path = Path(material) if Path(material).exists() else simulate(Path(folder), material, shots=6, exact=True)
-        result = evaluate(read_campaign(path), executor=executor)
+        result = evaluate(load_campaign(path), executor=executor)
         # Holds that the campaign itself has, such as for a missing address, are not the simulation's.
         own_holds = {finding.name for finding in result.findings if finding.effect == "hold"}
         design = design_like(result)

@@ -6,11 +6,11 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from metro.api.certify import evaluate
+from metro.api.campaign.evaluation import evaluate
 from metro.api.parallel import processes
 from metro.api.simulate import FAULT_RUNS, simulate, validate_faults
 from metro.certification.rules import RULES
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.report.review.faults import faults_table
 from metro.simulation.materials import MATERIALS
 
@@ -18,7 +18,7 @@ from metro.simulation.materials import MATERIALS
 def print_table(material: str, arguments: argparse.Namespace) -> None:
     with tempfile.TemporaryDirectory() as folder, processes() as executor:
         path = simulate(Path(folder), material, exact=True) if material in MATERIALS else Path(material)
-        result = evaluate(read_campaign(path), executor=executor)
+        result = evaluate(load_campaign(path), executor=executor)
         if arguments.rules:
             result = replace(result, rules=RULES[arguments.rules])
         began = time.perf_counter()

@@ -26,9 +26,9 @@ from campaigns import write_campaign
 from peers import gtc_h1_sweep, metrolopy_h1
 
 import metro
-from metro.api.certify import evaluate
+from metro.api.campaign.evaluation import evaluate
 from metro.certification.certify import certify_shots
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.flash.models.optical.participating import Participating
 from metro.flash.pulses.power import RectangularPulse
 
@@ -133,7 +133,7 @@ def certify(baseline: dict[str, Any]) -> None:
     times, signals = baseline["curves"](60)
     with tempfile.TemporaryDirectory() as folder:
         campaign, plain = write_campaign(Path(folder), 800, 2000), partial(baseline["fit"], times)
-        result = evaluate(read_campaign(campaign))
+        result = evaluate(load_campaign(campaign))
         evaluation = partial(certify_shots, result.campaign, result.shots, result.rules)
         rounds = []
         for _ in range(5):

@@ -16,8 +16,8 @@ from pypdf import PdfReader
 from scipy.optimize import brentq
 
 import metro
-from metro.api.certify import evaluate
-from metro.files.campaign.campaign_file import read_campaign
+from metro.api.campaign.evaluation import evaluate
+from metro.files.campaign.campaign_file import load_campaign
 from metro.flash.models.sphere import Sphere
 from metro.flash.pulses.power import RectangularPulse
 
@@ -144,7 +144,7 @@ def evaluated(path):
     """All that is known of a campaign, of which `certify` returns the public part."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", metro.MetroWarning)
-        return evaluate(read_campaign(path))
+        return evaluate(load_campaign(path))
 
 
 def pages(path):

@@ -77,6 +77,15 @@ def test_the_pages_examples(name, run, request):
         assert done.status in ((0, 1) if "--omit" in line else (0,)), (line, done.err)
 
 
+def test_the_readmes_python(tmp_path, monkeypatch):
+    monkeypatch.chdir(campaign(tmp_path, thicknesses=(2.0,), levels=(300,), rises=(1,)).parent)
+    (program,) = [text for heading, text in blocks(ROOT / "README.md") if heading == "python"]
+    names = {"records": [(kelvin, *shot(0.03 / kelvin, seed=seed)) for kelvin in (400, 600) for seed in range(3)]}
+    exec(program, names)
+    assert (tmp_path / "reports/graphite/certificate.pdf").is_file()
+    assert names["result"].diffusivity(500.0).value == pytest.approx(60e-6, rel=0.02)
+
+
 def test_the_links_lead_somewhere():
     for page in PAGES:
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):

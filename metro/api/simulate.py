@@ -13,9 +13,9 @@ from metro.api.parallel import Progress, in_chunks
 from metro.certification.results import Certification
 from metro.errors import InputError, located, suggest
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
+from metro.files.campaign.drafting.simulated_files import example_files, write_simulated
 from metro.files.campaign.instrument_file import read_instrument
-from metro.files.campaign.simulated_files import example_files, write_simulated
 from metro.files.text.quantities import FRACTION, HEAT_TRANSFER, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
 from metro.measurement.finding import note
 from metro.report.review.faults import fault_text, size_text
@@ -58,7 +58,7 @@ def simulate(
     with tempfile.TemporaryDirectory() as folder:
         for name, content in (contents | {"shots.csv": b"file,specimen\nnone,A\n"}).items():
             Path(folder, name).write_bytes(content)
-        design = design_of(MATERIALS[material], read_campaign(Path(folder, "campaign.toml")).campaign, shots, seed)
+        design = design_of(MATERIALS[material], load_campaign(Path(folder, "campaign.toml")).campaign, shots, seed)
     errors = Errors() if exact else draw_errors(design, design.campaign, 1, seed)[0]
     undeclared = [_fault(text, design) for text in faults]
     rig = Rig(design, margin=FAULTY_MARGIN) if undeclared else Rig(design)

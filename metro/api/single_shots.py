@@ -9,7 +9,7 @@ from typing import Any
 from metro.api.shots import judge_reading, label, only_shot, second_record, with_trace
 from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError, MetroWarning, located
-from metro.files.campaign.folder_survey import walk
+from metro.files.campaign.drafting.folder_survey import walk
 from metro.files.disk.output import publish_named
 from metro.files.records.conflicts import reconcile
 from metro.files.records.layouts import read_file

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from metro.api.certify import evaluate
+from metro.api.campaign.evaluation import evaluate
 from metro.api.parallel import Progress
 from metro.certification.results import Certification
-from metro.contributions.contribution import Contribution
 from metro.errors import InputError, located
 from metro.evidence.agreement import judge_results
 from metro.evidence.drawing import visible_signatures
@@ -25,19 +24,18 @@ from metro.evidence.unpacking import (
     Archive,
     Manifest,
     NotConfirmed,
-    OwnContribution,
     find_archive,
     open_archive,
     parsed,
     unpack,
 )
 from metro.evidence.verdict import Compared, Unchecked, Verification
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
+from metro.files.campaign.in_memory import STORED, load_stored
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.pdf import PdfFile, parsing, read_attachment, read_pdf
 from metro.files.disk.read_log import watched
 from metro.files.disk.scratch import temporary_files
-from metro.measurement.series import Series
 
 _LONGEST_VERSION = 40
 
@@ -137,26 +135,18 @@ def _archive(
 
 def _recompute(archive: Archive, executor: Executor | None, progress: Progress | None) -> Certification:
     """Monte Carlo and the coverage test move no value and no U, and are not repeated."""
-    contributions = [_replayed(own) for own in archive.manifest.options.contributions]
     with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as name:
         folder = Path(name).resolve()
         access = unpack(archive, folder)
         try:
             with watched(access):  # It holds back the readers' warnings, which are for whoever issued it.
-                files = read_campaign(folder / archive.manifest.campaign, access)
-                return evaluate(files, contributions, None, progress, executor, in_spite_of_holds=True)
+                path = folder / archive.manifest.campaign
+                files = load_stored(path, access) if path.name == STORED else load_campaign(path, access)
+                rules = archive.manifest.options.rules(files.campaign.analysis.rules)
+                return evaluate(files, rules, None, progress, executor, in_spite_of_holds=True)
         except InputError as error:
             reason = str(error).replace(f"{folder}{os.sep}", "")
             raise NotConfirmed(f"Today’s rules give no result from {archive.name}: {reason}") from None
-
-
-def _replayed(own: OwnContribution) -> Contribution:
-    def value(series: Series) -> float | None:
-        rows = [row for row in own.values if row[0] == series.specimen_id] or own.values
-        _, _, relative = min(rows, key=lambda row: abs(row[1] - series.temperature))
-        return relative
-
-    return Contribution(own.id, own.title, value, type=own.type, scope=own.scope)
 
 
 def _note_the_run(found: Verification, archive: Archive) -> None:

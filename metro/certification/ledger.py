@@ -1,17 +1,20 @@
 """The campaign's errors, each made once, so that what is shared stays correlated."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import cast
 
-from metro.contributions.contribution import Contribution, Missing, Term, opened, outcomes_of
+from metro.contributions.contribution import Contribution
+from metro.contributions.studies.stated_terms import standing_in
+from metro.contributions.terms import Missing, Term, opened
 from metro.errors import InputError
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import combined
 from metro.gum.quantity import Nest, Quantity, bare_error, error_of, linear_combination, restricted, weighted_sum
 from metro.gum.source import Source, types_of
 from metro.languages import Phrase
-from metro.measurement.campaign import Scope
+from metro.measurement.campaign import Scope, StatedTerm
 from metro.measurement.finding import Finding
 from metro.measurement.series import LEAST_UNCERTAINTY, Level, Series
 
@@ -51,10 +54,13 @@ class Errors:
 
 
 class Ledger:
-    def __init__(self, contributions: Sequence[Contribution]) -> None:
+    """`statements` stand in for what evidence the contributions of those ids lack."""
+
+    def __init__(self, contributions: Sequence[Contribution], statements: Mapping[str, StatedTerm]) -> None:
         _require_distinct("id", [contribution.id for contribution in contributions])
         _require_distinct("title", [contribution.title for contribution in contributions])
         self.contributions = sorted(contributions, key=lambda contribution: contribution.id in OUTSIDE_MEASUREMENT)
+        self._statements = statements
         self._errors: dict[Hashable, Quantity] = {}
         self._scopes: dict[Source, Scope] = {}
 
@@ -66,7 +72,7 @@ class Ledger:
         return self._variable(contribution, term, level, specimen) * term.sensitivity
 
     def _variable(self, contribution: Contribution, term: Term, level: Level, specimen: str) -> Quantity:
-        scope = term.scope or contribution.scope
+        scope = term.scope or cast("Scope", contribution.scope)
         owner = {"all": None, "specimen": specimen, "level": level, "series": (level, specimen)}[scope]
         ensemble = (contribution.id, term.name, term.uncertainty, owner)
         key = (ensemble, term.variant)
@@ -87,7 +93,10 @@ class Ledger:
         missing = []
         findings = []
         for contribution in self.contributions:
-            for outcome in opened(outcomes_of(contribution, series)):
+            outcomes = contribution.terms(series)
+            if statement := self._statements.get(contribution.id):
+                outcomes = standing_in(statement, contribution, list(outcomes))
+            for outcome in opened(outcomes):
                 if isinstance(outcome, Missing):
                     missing.append((contribution.id, outcome.needs))
                 elif isinstance(outcome, Finding):
@@ -138,7 +147,9 @@ def components_by_title(budget: Budget) -> dict[str, dict[Source, float]]:
 def _require_distinct(attribute: str, names: list[str]) -> None:
     for name in names:
         if names.count(name) > 1 or name == MEASUREMENT:
-            raise InputError(f"there is already a contribution with the {attribute} '{name}'; choose another")
+            raise InputError(
+                f"there is already a contribution with the {attribute} '{name}'; replace that one, or choose another"
+            )
 
 
 def _path_of(contribution: Contribution, term: Term) -> tuple[str, ...]:

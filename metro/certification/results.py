@@ -1,13 +1,19 @@
-"""All that is known of a campaign once it is evaluated. `api/results.py` shows users their part of it."""
+"""All that is known of a campaign once it is evaluated."""
 
+import builtins
 from dataclasses import dataclass
 
-from metro.certification.rules.rule_set import Rules
+import numpy as np
+
+from metro.certification.rules import Rules
+from metro.certification.steps.one_pass import Pass
 from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.temperature.function import TemperatureFunction
+from metro.certification.steps.thickness_set import covariance_of
 from metro.certification.steps.timing_offset import TimingOffset
 from metro.certification.steps.undeclared_faults import Examination
 from metro.certification.steps.values import Band, CertifiedValue
+from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.finding import Finding
@@ -28,14 +34,17 @@ class IndicativeValue:
 class ReportedResult:
     """One quantity in a row of a test report, in SI units."""
 
+    sample: str
+    temperature: float
+    property: str
     budget: Budget
     expanded_uncertainty: float  # The budget's, or the laboratory's CMC if that is larger.
 
-    @property
+    @builtins.property
     def value(self) -> float:
         return self.budget.value
 
-    @property
+    @builtins.property
     def coverage_factor(self) -> float:
         return self.budget.coverage_factor
 
@@ -58,11 +67,10 @@ class ReportedValue:
     @property
     def results(self) -> dict[str, ReportedResult]:
         """The quantities that the row has."""
-        results = {"diffusivity": ReportedResult(self.diffusivity.budget, self.diffusivity.expanded_uncertainty)}
+        results = {"diffusivity": (self.diffusivity.budget, self.diffusivity.expanded_uncertainty)}
         others = {"heat_capacity": self.heat_capacity, "density": self.density, "conductivity": self.conductivity}
-        return results | {
-            key: ReportedResult(budget, budget.expanded_uncertainty) for key, budget in others.items() if budget
-        }
+        results |= {name: (budget, budget.expanded_uncertainty) for name, budget in others.items() if budget}
+        return {name: ReportedResult(self.sample, self.temperature, name, *result) for name, result in results.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,11 +89,23 @@ class Certification:
     findings: tuple[Finding, ...] = ()
     reported: tuple[ReportedValue, ...] = ()  # A test report's rows.
     samples: tuple["Certification", ...] = ()  # In a test report, each sample's own result.
+    final: Pass | None = None  # It gives values between the levels. Of a test report, each sample has its own.
 
     @property
     def stated(self) -> tuple[CertifiedValue, ...]:
         """The diffusivities that the document states. A test report may state them at other temperatures."""
         return tuple(row.diffusivity for row in self.reported) or self.certified
+
+    @property
+    def covariance(self) -> Array:
+        """Between the certified values. Samples are evaluated apart, so between two samples it is NaN."""
+        matrix = np.full((len(self.certified), len(self.certified)), np.nan)
+        start = 0
+        for sample in self.samples or (self,):
+            block = slice(start, start + len(sample.certified))
+            matrix[block, block] = covariance_of([value.budget.result for value in sample.certified])
+            start = block.stop
+        return matrix
 
     @property
     def series(self) -> list[Series]:

@@ -5,17 +5,14 @@ from dataclasses import replace
 
 from metro.certification.certify import certify_shots
 from metro.certification.results import Certification
-from metro.certification.rules.rule_set import Rules
+from metro.certification.rules import Rules
 from metro.certification.steps.shots import JudgedShot
-from metro.contributions.contribution import Contribution
 from metro.errors import located
 from metro.measurement.campaign import LoadedCampaign, Sample
 from metro.measurement.finding import Finding
 
 
-def evaluate_samples(
-    campaign: LoadedCampaign, shots: Sequence[JudgedShot], rules: Rules, extra: Sequence[Contribution] = ()
-) -> Certification:
+def evaluate_samples(campaign: LoadedCampaign, shots: Sequence[JudgedShot], rules: Rules) -> Certification:
     """The result lists the samples' values one sample after another, and keeps each sample's own result."""
     assert campaign.report
     results = {}
@@ -23,7 +20,7 @@ def evaluate_samples(
     for sample in campaign.report.samples:
         places = [place for place, entry in enumerate(campaign.shots) if entry.specimen.id in sample.specimens]
         with located(f"sample {sample.name}"):
-            result = certify_shots(_alone(campaign, sample), [shots[place] for place in places], rules, extra)
+            result = certify_shots(_alone(campaign, sample), [shots[place] for place in places], rules)
         for place, shot in zip(places, result.shots, strict=True):
             judged[place] = shot
         results[sample.name] = result

@@ -158,14 +158,14 @@ def _of_a_campaign(file: Path, sampled: tuple[int | None, int | None] | None, te
 
 def _evaluated(campaign: Path, sampling: "Sampling | None") -> "tuple[Certification, list[Path], list[str]]":
     """The result, the files that it rests on, and its findings in words."""
-    from metro.api.certify import evaluate
+    from metro.api.campaign.evaluation import evaluate
     from metro.api.parallel import processes
-    from metro.files.campaign.campaign_file import read_campaign
+    from metro.files.campaign.campaign_file import load_campaign
     from metro.report.findings import gravest_first, line
 
-    files = read_campaign(campaign)
+    files = load_campaign(campaign)
     with processes() as executor, progress_bar("Fitting shots") as progress:
-        result = evaluate(files, (), sampling, progress, executor)
+        result = evaluate(files, None, sampling, progress, executor)
     # A calculation needs no number and no signatory.
     findings = [line(finding) for finding in gravest_first(result) if finding.name != "missing_item"]
     if excluded := sum(not shot.used for shot in result.shots):
@@ -182,7 +182,7 @@ def cmc(
     Example: metro cmc graphite/campaign.toml --out cmc.xlsx
     """
     from metro.api.budget import write_sheets
-    from metro.api.certify import one_sample
+    from metro.api.campaign.evaluation import one_sample
     from metro.certification.capability import capability_of
     from metro.report.budget import campaign as tables
 

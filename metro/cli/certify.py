@@ -60,11 +60,11 @@ def _certify(
     key: Path | None,
     helper: "Executor",
 ) -> None:
-    from metro.api.certify import evaluate
-    from metro.api.documents import Run, attached_inputs, load_writers, read_key, usual_folder, write_documents
+    from metro.api.campaign.documents import Run, attached_inputs, load_writers, read_key, usual_folder, write_documents
+    from metro.api.campaign.evaluation import evaluate
     from metro.api.parallel import OneRound, processes
     from metro.certification.certify import Sampling
-    from metro.files.campaign.campaign_file import read_campaign
+    from metro.files.campaign.campaign_file import load_campaign
     from metro.files.disk.issued import refuse_issued
     from metro.report.attached_files import attached_files
     from metro.report.certificate.reported_table import reported_table, terminal_titles
@@ -73,14 +73,14 @@ def _certify(
 
     with processes() as pool:
         pool.submit(int)  # The workers start now. Later, each would inherit the whole shots table.
-        files = read_campaign(campaign)
+        files = load_campaign(campaign)
         out = out or usual_folder(files)
         if files.campaign.report and validation_runs is not None:
             raise InputError("--validation-runs: a test report has no annex for the coverage test; run it without")
         refuse_issued(out)
         sign, sampling = read_key(key, _passphrase) if key else None, Sampling(*sampled) if sampled else None
         with progress_bar("Fitting shots") as progress:
-            result = evaluate(files, (), sampling, progress, OneRound(pool, meanwhile=load_writers))
+            result = evaluate(files, None, sampling, progress, OneRound(pool, meanwhile=load_writers))
     for shot, entry in zip(result.shots, result.campaign.shots, strict=True):
         if not shot.used:
             warn(f"{files.shots.name}, line {entry.line}: {shot.file} is excluded: {shot.advice}")
@@ -93,7 +93,7 @@ def _certify(
                 result, validation_runs, 1 if seed is None else seed, executor=executor, progress=progress
             )
         result = with_verdict(result, validation)
-    written = write_documents(files, result, out, Run((), sampling, validation, sign, helper))
+    written = write_documents(files, result, out, Run(sampling, validation, sign, helper))
     show_lines(map(line, gravest_first(result)), err=True)
     if result.reported:
         table = reported_table(result)

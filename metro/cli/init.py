@@ -22,8 +22,8 @@ def init(
 
     Example: metro init graphite --from exports/2026-11
     """
-    from metro.files.campaign.draft import draft_campaign
-    from metro.files.campaign.starter_files import write_starters
+    from metro.files.campaign.drafting.draft import draft_campaign
+    from metro.files.campaign.drafting.starter_files import write_starters
 
     draft = draft_campaign(folder, source, kind) if source else None
     paths = draft.paths if draft else write_starters(folder, kind)

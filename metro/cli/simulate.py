@@ -97,15 +97,15 @@ def _find_unnoticed_faults(
     campaign: Path, kinds: list[str], runs: int | None, seed: int, all_shots: bool, json: bool
 ) -> None:
     from metro.api import simulate as api
-    from metro.api.certify import evaluate, one_sample
+    from metro.api.campaign.evaluation import evaluate, one_sample
     from metro.api.parallel import processes
-    from metro.files.campaign.campaign_file import read_campaign
+    from metro.files.campaign.campaign_file import load_campaign
     from metro.report.review.faults import faults_json, faults_table, faults_verdict
     from metro.report.typesetting.json_text import dump
 
     runs = api.FAULT_RUNS if runs is None else runs
     with processes() as executor:
-        result = one_sample(evaluate(read_campaign(campaign), executor=executor))
+        result = one_sample(evaluate(load_campaign(campaign), executor=executor))
         with progress_bar("Simulating faults") as progress:
             test = api.validate_faults(
                 result, kinds, runs, seed, all_shots=all_shots, executor=executor, progress=progress
@@ -119,14 +119,14 @@ def _find_unnoticed_faults(
 
 def _test_coverage(campaign: Path, runs: int, seed: int, omit: list[str], actual: Path | None, json: bool) -> None:
     from metro.api import simulate as api
-    from metro.api.certify import evaluate, one_sample
+    from metro.api.campaign.evaluation import evaluate, one_sample
     from metro.api.parallel import processes
-    from metro.files.campaign.campaign_file import read_campaign
+    from metro.files.campaign.campaign_file import load_campaign
     from metro.report.certificate.coverage_test import coverage_json, coverage_table, coverage_verdict
     from metro.report.typesetting.json_text import dump
 
     with processes() as executor:
-        result = one_sample(evaluate(read_campaign(campaign), executor=executor))
+        result = one_sample(evaluate(load_campaign(campaign), executor=executor))
         with progress_bar("Simulating campaigns") as progress:
             found = api.validate(
                 result,

@@ -1,143 +1,143 @@
-"""What a contribution to the budget is, and what it can find."""
+"""The base of all contributions."""
 
+import inspect
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import KW_ONLY, dataclass
-from typing import cast, get_args
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
 
-import numpy as np
+from pydantic import Field
 
-from metro.errors import InputError, suggest
-from metro.gum.budget import Budget
-from metro.gum.source import Uncertainty, half_width_divisor
-from metro.measurement.campaign import Scope
-from metro.measurement.finding import Finding
+from metro.arguments import checked
+from metro.contributions.terms import Missing, Outcome, Term, opened
+from metro.errors import InputError
+from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.series import Series
-from metro.measurement.stated import StatedValue, Statement
+
+Sharing = Literal["shot", "series", "specimen", "level", "all"]
+Name = Annotated[str, Field(min_length=1, max_length=300, pattern=r"\S")]
+_Figure = Annotated[float, Field(strict=True)] | Callable[[Series], Any]
+_Rule = TypeVar("_Rule", bound="Contribution")
 
 
-@dataclass(frozen=True)
-class Term:
-    """One error in one series: α changes, relatively, by `sensitivity` times that error.
-
-    Terms of one name and `variant` are the same error throughout their scope, and must then have one
-    `uncertainty`. The variants of a name share a row and their degrees of freedom. A `direct` term belongs
-    to the level's certified value in full: the temperature function does not smooth it.
-    """
-
-    name: str
-    uncertainty: Uncertainty
-    sensitivity: float
-    scope: Scope | None = None  # None: the contribution's.
-    variant: int | None = None
-    direct: bool = False
-    cited: Budget | None = None  # Then the error is that budget's, with all its sources.
-
-
-@dataclass(frozen=True)
-class Missing:
-    """Evidence without which the contribution is not evaluated, in words that name the key to supply."""
-
-    needs: str
-
-
-@dataclass(frozen=True)
-class Gap:
-    """A part whose evidence is lacking. It is left out, or its `worst_case` is charged. A stated term can fill it."""
-
-    finding: Finding
-    worst_case: tuple[Term, ...] = ()
-
-
-# What the evaluation of a contribution can give. A finding is a limit that the certificate must state.
-Outcome = Term | Missing | Gap | Finding
-
-
-@dataclass(frozen=True)
 class Contribution:
-    """A contribution to the budget of every certified value.
+    """A correction of the diffusivity, with its uncertainty. The correction is often zero.
 
-    `evaluate` takes the evidence of one specimen at one level, and returns a relative standard uncertainty
-    of α, or None for "not evaluated". `scope` says what shares the error: "all", "specimen", "level" or
-    "series" (one specimen at one level). What is shared does not average down.
+    Make one from a function or a number. Or subclass this class or one of `metro.contributions`: set `id` and `title`,
+    perhaps `type` and `scope`, and override `evaluate`, and perhaps `correction` and `applies`.
+
+    Args:
+        id: Its key in the results, such as "holder".
+        title: Its row in the certificate.
+        evaluate: The relative standard uncertainty of α, or a function that gives it as the method `evaluate` does.
+        correction: The relative correction of α, or a function that gives it as the method `correction` does.
+        type: "A" or "B".
+        scope: What shares the error, and so does not average it down: "all", "level", "specimen", "series" (one
+            specimen at one level) or "shot".
+
+    Example:
+        >>> import metro
+        >>> holder = metro.Contribution("holder", "Holder", lambda series: 4e-6 / series.thickness, correction=0.001)
+        >>> metro.FlashBudget.nmij().add(holder)["holder"]
+        Contribution('holder', 'Holder', type='B', scope='all')
     """
 
-    id: str
-    title: str
-    evaluate: Callable[[Series], float | Iterable[Outcome] | None]
-    _: KW_ONLY
+    id: str = ""
+    title: str = ""
     type: str = "B"
-    scope: Scope = "all"
+    scope: Sharing = "all"
+    measured: bool = False  # Whether it is evaluated as the measured rules do, and not as NMIJ's.
+    _uncertainty: _Figure | None = None
+    _correction: _Figure = 0.0
 
-    def __post_init__(self) -> None:
-        if self.scope not in get_args(Scope):
-            raise InputError(f"{self.id}: unknown scope '{self.scope}'; {suggest(self.scope, get_args(Scope))}")
-        if self.type not in ("A", "B"):
-            raise InputError(f'{self.id}: the type is "A" or "B", not {self.type!r}')
+    @checked
+    def __init__(
+        self,
+        id: Name | None = None,
+        title: Name | None = None,
+        evaluate: _Figure | None = None,
+        *,
+        correction: _Figure | None = None,
+        type: Literal["A", "B"] | None = None,
+        scope: Sharing | None = None,
+    ) -> None:
+        _require_one_argument("evaluate", evaluate)
+        _require_one_argument("correction", correction)
+        self.id = id or self.id
+        self.title = title or self.title
+        self.type = type or self.type
+        self.scope = scope or self.scope
+        self._uncertainty = evaluate
+        self._correction = correction or 0.0
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.id!r}, {self.title!r}, type={self.type!r}, scope={self.scope!r})"
 
-def outcomes_of(contribution: Contribution, series: Series) -> list[Outcome]:
-    """metro's own contributions return outcomes. A user's returns a number or None, which is checked here."""
-    returned = contribution.evaluate(series)
-    if returned is None:
+    def applies(self, campaign: Any) -> bool:
+        """Whether it belongs in the budget of this `metro.Campaign`. By default it does."""
+        return True
+
+    def evaluate(self, series: Series) -> float | None:
+        """The relative standard uncertainty of α for one specimen at one level, or None for "not evaluated".
+
+        `series` has `specimen_id`, `thickness`, `temperature`, `diffusivity`, `half_time`, `biot` and `energy`, in SI
+        units. With the scope "shot" it is one shot. A subclass of one of metro's rules gets that rule's figure from
+        `super().evaluate(series)`, and its own figure is shared among shots and specimens as the rule's is.
+        """
+        if self._uncertainty is not None:
+            return self._uncertainty(series) if callable(self._uncertainty) else self._uncertainty
+        outcomes = list(opened(self.terms(series)))
+        if any(isinstance(outcome, Missing) for outcome in outcomes):
+            return None
+        return math.hypot(*(outcome.size for outcome in outcomes if isinstance(outcome, Term)))
+
+    def correction(self, series: Series) -> float:
+        """The relative correction c, by which α becomes α (1 + c). `series` is as for `evaluate`, but uncorrected.
+
+        With the scope "shot", each shot is corrected before the extrapolation to zero energy.
+        """
+        return self._correction(series) if callable(self._correction) else self._correction
+
+    # The steps of the certification call the rest, which metro's own rules override.
+
+    def is_needed(self, campaign: LoadedCampaign) -> bool:
+        return True
+
+    def correct_shots(self, level: list[Series]) -> list[Series]:
+        """Before the lines to zero energy are fitted."""
+        return level
+
+    def series_correction(self, series: Series) -> float:
+        """Relative, after the line is fitted."""
+        return 0.0
+
+    def terms(self, series: Series) -> Iterable[Outcome]:
+        """Its separate errors, what evidence it lacks, and what the certificate must say of it."""
         return [Missing("a value from its function")]
-    if isinstance(returned, Iterable) and not isinstance(returned, str | np.ndarray):
-        outcomes = list(returned)
-        if all(isinstance(outcome, Outcome) for outcome in outcomes):
-            return outcomes
-    elif np.ndim(cast("float", returned)) == 0 and not isinstance(returned, str):
-        relative = float(returned)
-        if 0 <= relative < 1:
-            return [computed(contribution.title, relative, type=contribution.type)]
-    raise InputError(f"{contribution.id}: its function must return a fraction from 0 to 1, or None, not {returned!r}")
 
 
-def opened(outcomes: Iterable[Outcome]) -> Iterator[Term | Missing | Finding]:
-    """With the finding and the worst case of each gap in its place."""
-    for outcome in outcomes:
-        if isinstance(outcome, Gap):
-            yield outcome.finding
-            yield from outcome.worst_case
-        else:
-            yield outcome
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+def rule(cls: type[_Rule]) -> type[_Rule]:
+    """Makes one of metro's own contributions: a frozen class whose fields are its choices."""
+    frozen: Any = dataclass(frozen=True, kw_only=True)(cls)
+    frozen.__init__ = checked(frozen.__init__)
+    frozen.is_a_rule = True
+    return frozen
 
 
-def relative_uncertainty(contribution: Contribution, series: Series) -> float | None:
-    """The root sum of squares of its terms; None if it has none."""
-    terms = [outcome for outcome in opened(outcomes_of(contribution, series)) if isinstance(outcome, Term)]
-    if not terms:
-        return None
-    return math.hypot(*(term.sensitivity * term.uncertainty.standard for term in terms))
+def is_rule(cls: type) -> bool:
+    """A user's subclass of a rule is none."""
+    return "is_a_rule" in vars(cls)
 
 
-def needs_the_curves(id_: str) -> Missing:
-    return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
+def choices_of(contribution: Contribution, cls: Any) -> dict[str, Any]:
+    """Its values of the fields of that rule."""
+    return {choice.name: getattr(contribution, choice.name) for choice in fields(cls)}
 
 
-def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
-    return Term(name or statement.title, statement.uncertainty, sensitivity, direct=direct, cited=statement.cited)
-
-
-def stated_input(name: str, value: StatedValue, kelvin: float, power: float) -> Term:
-    """An input of the model, of which α goes as this power."""
-    return stated(value.statement, power if value.statement.relative else power / value.at(kelvin), name=name)
-
-
-def computed(
-    name: str,
-    relative: float,
-    *,
-    type: str = "B",
-    dof: float = math.inf,
-    scope: Scope | None = None,
-    variant: int | None = None,
-    direct: bool = False,
-) -> Term:
-    """A relative standard uncertainty that comes from the data. Its sign matters where it is shared."""
-    unit_error = Uncertainty(1.0, distribution="t" if dof < math.inf else "normal", type=type, dof=dof)
-    return Term(name, unit_error, relative, scope, variant, direct)
-
-
-def bounded(name: str, half_width: float) -> Term:
-    """R(a): a relative rectangular half-width that comes from the data."""
-    return Term(name, Uncertainty(1.0, half_width_divisor("rectangular"), distribution="rectangular"), half_width)
+def _require_one_argument(name: str, figure: _Figure | None) -> None:
+    if callable(figure):
+        try:
+            inspect.signature(figure).bind("series")
+        except (TypeError, ValueError):
+            raise InputError(f"{name}: the function must take one argument, the series") from None

@@ -1,23 +1,64 @@
-"""The extrapolation to zero pulse energy; without a line, the shots' scatter and their self-heating."""
+"""The extrapolation to zero pulse energy."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from metro.contributions import pulse_heating
-from metro.contributions.contribution import Contribution, Gap, Missing, Outcome, Term, bounded, computed
+from metro.contributions.contribution import Contribution, rule
 from metro.contributions.examination import causes
 from metro.contributions.examination.populations import structure_of
-from metro.contributions.worst_cases import rise
+from metro.contributions.terms import Missing, Outcome, Term, bounded, computed
 from metro.languages import Phrase
 from metro.measurement.finding import charged
 from metro.measurement.series import LEAST_UNCERTAINTY, Series
 
-_TITLE = Phrase("contribution.extrapolation")
 _CURVED = 3.5  # Standard errors. Chance bends fewer than one straight line in a thousand so far.
 _LEAST_SHOTS_FOR_PARABOLA = 5  # Its three coefficients, and two degrees of freedom.
+
+
+@rule
+class Extrapolation(Contribution):
+    """The line of each specimen's apparent diffusivities to zero pulse energy, at each level.
+
+    NMIJ's rule (Akoshima and Baba): the standard deviation of single shots about the line.
+
+    The measured rule: the line weighs each shot by its standard error. The intercept's standard error is charged, and
+    any significant curvature.
+
+    Without a line the mean stands in, and is also charged what the pulse's heating and the detector's nonlinearity
+    leave in it. Shots that do not scatter at random, and a slope that is not physical, are charged as shared errors.
+
+    Args:
+        measured: Whether to use the measured rule.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.measured()["extrapolation"]
+        Extrapolation(measured=True)
+    """
+
+    id = "extrapolation"
+    title = Phrase("contribution.extrapolation")
+    type = "A"
+    scope = "series"
+
+    measured: bool = False
+
+    def terms(self, series: Series) -> Iterator[Outcome]:
+        outcomes = list(_by_standard_error(series) if self.measured else _by_scatter(series))
+        yield from outcomes
+        if structure := structure_of(series):
+            # What the scatter's own term leaves of the shots' whole spread. A change may act alike on every series.
+            of_scatter = sum(term.sensitivity**2 for term in outcomes if isinstance(term, Term) and term.scope is None)
+            excess = max(structure.uncertainty**2 - of_scatter, 0.0) ** 0.5
+            yield computed(Phrase("term.not_at_random"), excess, scope="all")
+        if series.doubted_lift:
+            # The slope may yet be a true effect of the energy, and the intercept right.
+            term = bounded(Phrase("term.doubted_line"), abs(series.doubted_lift))
+            yield replace(term, scope="all")
+            yield charged("unphysical_slope", rivals=(causes.CHANGE, causes.BY_ENERGY, causes.NONLINEARITY))
 
 
 def _by_scatter(series: Series) -> Iterator[Outcome]:
@@ -68,25 +109,7 @@ def _without_a_line(series: Series, *, of_the_mean: bool) -> Iterator[Outcome]:
     else:
         yield computed(Phrase("term.single_shot"), _from_the_fits(series), type="A")
         yield Missing("a second usable shot of each specimen at each level")
-    yield from _left_by_the_rise(series)
-
-
-def _left_by_the_rise(series: Series) -> Iterator[Outcome]:
-    """What a line to zero energy would have taken out: the detector's nonlinearity, and heating by the pulse."""
-    if series.traits and series.traits.in_plane:
-        yield Missing("shots at several pulse energies, since the lit spot grows far hotter than the ring")
-        return
-    heating = pulse_heating.term_of_a_known_rise(series)
-    if heating is None or series.mean_rise is None:
-        yield rise.left_by_an_unknown_rise(series)
-        return
-    yield heating
-    if not (nonlinearity := rise.nonlinearity(series, series.mean_rise)):
-        return
-    if series.campaign.instrument.nonlinearity:
-        yield nonlinearity
-    elif not (series.traits and series.shots[0].fit.unit == "K"):  # A curve in kelvin is a thermometer's, and linear.
-        yield Gap(charged("linearity_assumed"), (nonlinearity,))
+    yield from pulse_heating.left_in_a_mean(series)
 
 
 def _curvature(series: Series) -> float:
@@ -106,23 +129,3 @@ def _curvature(series: Series) -> float:
     reduced_chi_squared = float(np.sum((observed - design @ coefficients) ** 2)) / (len(errors) - 3)
     quadratic_error = max(reduced_chi_squared, 1.0) ** 0.5 * np.linalg.norm(inverse[0])
     return 1 - intercept if abs(quadratic) > _CURVED * quadratic_error else 0.0
-
-
-def _with_doubts(evaluate: Callable[[Series], Iterator[Outcome]], series: Series) -> Iterator[Outcome]:
-    """Either evaluation, and what the examination of the shots adds to it."""
-    outcomes = list(evaluate(series))
-    yield from outcomes
-    if structure := structure_of(series):
-        # What the scatter's own term leaves of the shots' whole spread. A change may act alike on every series.
-        of_scatter = sum(term.sensitivity**2 for term in outcomes if isinstance(term, Term) and term.scope is None)
-        excess = max(structure.uncertainty**2 - of_scatter, 0.0) ** 0.5
-        yield computed(Phrase("term.not_at_random"), excess, scope="all")
-    if series.doubted_lift:
-        # The slope may yet be a true effect of the energy, and the intercept right.
-        term = bounded(Phrase("term.doubted_line"), abs(series.doubted_lift))
-        yield replace(term, scope="all")
-        yield charged("unphysical_slope", rivals=(causes.CHANGE, causes.BY_ENERGY, causes.NONLINEARITY))
-
-
-BY_SCATTER = Contribution("extrapolation", _TITLE, partial(_with_doubts, _by_scatter), type="A", scope="series")
-BY_STANDARD_ERROR = replace(BY_SCATTER, evaluate=partial(_with_doubts, _by_standard_error))

@@ -1,29 +1,48 @@
-"""The spread of α over choices of the part of the curve that is fitted.
-
-Each choice is averaged over the shots, and then carried to the certified value as one shared variable. The
-noise in it so averages down, and a misfit that all shots have does not. The spread is the root mean square
-about the whole-curve value, which is the one reported.
-"""
+"""The fit window."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from metro.contributions.contribution import (
-    Contribution,
-    Missing,
-    Outcome,
-    computed,
-    needs_the_curves,
-)
+from metro.contributions.contribution import Contribution, rule
+from metro.contributions.terms import Missing, Outcome, computed, needs_the_curves
 from metro.flash.arrays import Array
 from metro.languages import Phrase
 from metro.measurement.series import Series
 
-TITLE = Phrase("contribution.fit_window")
 _NOISE_FACTOR = 2  # Noise is in the extrapolation already. Only what exceeds twice its size is misfit.
+
+
+@rule
+class FitWindow(Contribution):
+    """The spread of α over choices of the part of the curve that is fitted.
+
+    NMIJ's rule (Akoshima and Baba): the spread over twelve windows.
+
+    The measured rule: the spread over those windows and over shorter records, less what noise explains.
+
+    Each choice is averaged over the shots, and then carried to the certified value as one shared variable. The noise in
+    it so averages down, and a misfit that all shots have does not. The spread is the root mean square about the
+    whole-curve value, which is the one reported.
+
+    Args:
+        measured: Whether to use the measured rule.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.measured()["fit_window"]
+        FitWindow(measured=True)
+    """
+
+    id = "fit_window"
+    title = Phrase("contribution.fit_window")
+    type = "A"
+
+    measured: bool = False
+
+    def terms(self, series: Series) -> Iterable[Outcome]:
+        return _beyond_noise(series) if self.measured else _whole_spread(series)
 
 
 def _whole_spread(series: Series) -> Iterator[Outcome]:
@@ -63,7 +82,3 @@ def _misfit(changes: Array, noise_variances: Array) -> Array:
 def _spread(name: str, changes: Array, dof: float = math.inf) -> Iterator[Outcome]:
     for choice, change in enumerate(changes.tolist()):
         yield computed(name, change / math.sqrt(len(changes)), type="A", dof=dof, variant=choice)
-
-
-WHOLE_SPREAD = Contribution("fit_window", TITLE, _whole_spread, type="A")
-BEYOND_NOISE = replace(WHOLE_SPREAD, evaluate=_beyond_noise)

@@ -1,24 +1,38 @@
-"""What the rival explanations of a misfit, or of a trend with thickness, would do to the value.
-
-No value is corrected by one of them, since the data do not say which is true.
-"""
+"""The adequacy of the model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from metro.contributions import fit_window
-from metro.contributions.contribution import Contribution, Term, bounded, computed
+from metro.contributions.contribution import Contribution, rule
 from metro.contributions.examination.explanation import MOST_NAMED, Explanation
-from metro.contributions.worst_cases import names
+from metro.contributions.fit_window import FitWindow
+from metro.contributions.terms import Outcome, Term, bounded, computed, is_worst_case
 from metro.gum.quantity import Quantity, restricted
 from metro.languages import Phrase
+from metro.measurement.series import Series
 
 MISFIT = Phrase("term.rivals_of_misfit")
 TREND = Phrase("term.rivals_of_trend")
 
-# No single series shows this: its terms come from examining them all.
-CONTRIBUTION = Contribution("model", Phrase("contribution.model"), lambda series: ())
+
+@rule
+class Model(Contribution):
+    """What the rival explanations of a misfit, or of a trend with thickness, would do to the value.
+
+    No value is corrected by one of them, since the data do not say which is true. docs/soundness.md has the method.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.nmij()["model"]
+        Model()
+    """
+
+    id = "model"
+    title = Phrase("contribution.model")
+
+    def terms(self, series: Series) -> Iterable[Outcome]:
+        return ()  # No single series shows it. Its terms come from examining them all.
 
 
 def charge(rivals: Sequence[Explanation], index: int, corrected: float, budget: Mapping[str, float]) -> float:
@@ -46,18 +60,18 @@ def _uncovered(rival: Explanation, index: int, corrected: float, budget: Mapping
 def _beyond_budget(rival: Explanation, bias: float, budget: Mapping[str, float]) -> float:
     """Nothing is charged twice. A contribution u allows for its own cause up to its limit, which is √3 u."""
     allowed = 3 * sum(budget.get(id_, 0.0) ** 2 for id_ in dict.fromkeys(rival.budgeted))
-    allowed += budget.get(fit_window.WHOLE_SPREAD.id, 0.0) ** 2
+    allowed += budget.get(FitWindow.id, 0.0) ** 2
     return math.sqrt(max(bias**2 - allowed, 0.0))
 
 
-def without_excuses(error: Quantity, *titles: str) -> Quantity:
+def for_detection(error: Quantity, *titles: str) -> Quantity:
     """The error by which to judge whether a fault shows, less the contributions of these titles too.
 
     A fault makes every curve misfit, so the misfit must not excuse it. Nor may a worst case, or leaving evidence out
     would hide faults.
     """
-    left_out = {fit_window.TITLE, CONTRIBUTION.title, *names.ALL, *titles}
-    return restricted(error, lambda source: left_out.isdisjoint(source.path))
+    left_out = {FitWindow.title, Model.title, *titles}
+    return restricted(error, lambda source: left_out.isdisjoint(source.path) and not is_worst_case(source))
 
 
 def odd_level(departure: float) -> Term:

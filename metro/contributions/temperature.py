@@ -1,54 +1,60 @@
-"""|d ln α/dT| × u(T), from the thermometer and the level's fluctuation; and the function's own scatter."""
+"""The specimen's temperature, and the temperature function's own terms."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from metro.contributions.contribution import (
-    Contribution,
-    Missing,
-    Outcome,
-    Term,
-    bounded,
-    computed,
-    stated,
-)
+from metro.contributions.contribution import Contribution, rule
 from metro.contributions.stack.temperature_slope import slope_through_inputs
+from metro.contributions.terms import Missing, Outcome, Term, bounded, computed, stated
 from metro.gum.source import Uncertainty
 from metro.languages import Phrase
 from metro.measurement.series import Series
 
-_TITLE = Phrase("contribution.temperature")
 _MISFIT = Phrase("term.function_misfit")
-_LACK_OF_FIT = (
-    2.0  # Noise alone seldom takes a level farther from the function than so many of its standard deviations.
-)
+# Noise alone seldom takes a level farther from the function than so many of its standard deviations.
+_LACK_OF_FIT = 2.0
 
 
-def _with_scatter(series: Series) -> Iterator[Outcome]:
-    """The fluctuation is the standard deviation of the level's readings."""
-    return _terms(series, fluctuation_divisor=1.0)
+@rule
+class Temperature(Contribution):
+    """|d ln α/dT| × u(T), from the thermometer's statements and the fluctuation of the level's readings.
 
+    NMIJ's rule (Akoshima and Baba): the fluctuation is the readings' standard deviation. With a temperature function,
+    the levels' scatter about it is charged too.
 
-def _with_standard_error(series: Series) -> Iterator[Outcome]:
-    """The fluctuation is the standard error of the level's mean reading."""
-    return _terms(series, fluctuation_divisor=len(series.level.temperatures) ** 0.5)
+    The measured rule: the fluctuation is the standard error of their mean, and of that scatter only what the level's
+    own noise does not explain is charged.
 
+    Args:
+        measured: Whether to use the measured rule.
 
-def _terms(series: Series, fluctuation_divisor: float) -> Iterator[Outcome]:
-    statements = series.campaign.instrument.temperature
-    if not statements:
-        yield Missing("a statement for the thermometer under [temperature] in the instrument file")
-    if series.slope is None:
-        yield Missing("a second temperature level, or [analysis] temperature_coefficient in the campaign file")
-        return
-    slope = series.slope + slope_through_inputs(series)
-    for statement in statements:
-        yield stated(statement, slope, direct=True)
-    readings = series.level.temperatures
-    if len(readings) > 1:
-        fluctuation = Uncertainty(series.level.fluctuation, fluctuation_divisor, "K", "t", "A", len(readings) - 1)
-        name = Phrase("term.fluctuation")
-        yield Term(name, fluctuation, slope, "level", direct=True)
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.measured()["temperature"]
+        Temperature(measured=True)
+    """
+
+    id = "temperature"
+    title = Phrase("contribution.temperature")
+
+    measured: bool = False
+
+    def terms(self, series: Series) -> Iterator[Outcome]:
+        statements = series.campaign.instrument.temperature
+        if not statements:
+            yield Missing("a statement for the thermometer under [temperature] in the instrument file")
+        if series.slope is None:
+            yield Missing("a second temperature level, or [analysis] temperature_coefficient in the campaign file")
+            return
+        slope = series.slope + slope_through_inputs(series)
+        for statement in statements:
+            yield stated(statement, slope, direct=True)
+        readings = series.level.temperatures
+        if len(readings) > 1:
+            divisor = len(readings) ** 0.5 if self.measured else 1.0
+            fluctuation = Uncertainty(series.level.fluctuation, divisor, "K", "t", "A", len(readings) - 1)
+            name = Phrase("term.fluctuation")
+            yield Term(name, fluctuation, slope, "level", direct=True)
 
 
 @dataclass(frozen=True)
@@ -91,7 +97,3 @@ def function_choice(ambiguity: float) -> Term:
 def level_curvature(bias: float) -> Term:
     """A bias of known sign that is left uncorrected, so it is charged in full."""
     return computed(Phrase("term.level_curvature"), bias, scope="level")
-
-
-WITH_SCATTER = Contribution("temperature", _TITLE, _with_scatter)
-WITH_STANDARD_ERROR = replace(WITH_SCATTER, evaluate=_with_standard_error)

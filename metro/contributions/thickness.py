@@ -1,12 +1,10 @@
-"""α is proportional to L², so the thickness enters as 2u(L)/L. Coats and known layers change that power.
+"""Specimen thickness."""
 
-A radial diffusivity hardly depends on the thickness. Expansion acts on it through the diameter too.
-"""
-
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from statistics import median
 
-from metro.contributions.contribution import Contribution, Missing, Outcome, Term, stated
+from metro.contributions.contribution import Contribution, rule
+from metro.contributions.terms import Missing, Outcome, Term, stated
 from metro.gum.type_a import uncertainty_of_mean
 from metro.languages import Phrase
 from metro.measurement.campaign import Expansion
@@ -14,13 +12,29 @@ from metro.measurement.finding import charged, note
 from metro.measurement.model_sensitivity import power_of_diameter, power_of_thickness
 from metro.measurement.series import Series
 
-_TITLE = Phrase("contribution.thickness")
 _STRAY = 0.02  # A lapped disc is parallel to well within this, so a reading so far from the median may be mistyped.
 
 
-def _evaluate(series: Series) -> Iterator[Outcome]:
-    power = power_of_thickness(series)
-    return length_errors(series, power, expansion_power=power + power_of_diameter(series))
+@rule
+class Thickness(Contribution):
+    """α is proportional to L², so the thickness enters as 2u(L)/L (Akoshima and Baba), under both sets of rules.
+
+    u(L) comes from the gauge's statements and the expansion, which all discs share, and from the scatter of each disc's
+    own readings. Coats and known layers change the power. A radial diffusivity hardly depends on the thickness, and
+    expansion acts on it through the diameter too.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.nmij()["thickness"]
+        Thickness()
+    """
+
+    id = "thickness"
+    title = Phrase("contribution.thickness")
+
+    def terms(self, series: Series) -> Iterable[Outcome]:
+        power = power_of_thickness(series)
+        return length_errors(series, power, expansion_power=power + power_of_diameter(series))
 
 
 def length_errors(series: Series, power: float, expansion_power: float) -> Iterator[Outcome]:
@@ -62,6 +76,3 @@ def expansion_term(expansion: Expansion, kelvin: float, power: float) -> Term:
     if expansion.statement.relative:
         sensitivity *= expansion.coefficient
     return stated(expansion.statement, sensitivity)
-
-
-CONTRIBUTION = Contribution("thickness", _TITLE, _evaluate)

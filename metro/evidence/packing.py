@@ -84,14 +84,17 @@ def places_of(campaign: Path, inputs: Iterable[Path]) -> list[str]:
     return sorted(set(map(_Places(campaign.parent).file, inputs)))
 
 
-def pack_inputs(campaign: Path, access: Access, options: dict[str, Any], archive: Path) -> Packed:
-    """`options` are those of the run that bear on its results. One file at a time is in memory."""
-    places, digests = _Places(campaign.parent), access.digests
+def pack_inputs(
+    campaign: Path, access: Access, in_memory: Mapping[Path, bytes], options: dict[str, Any], archive: Path
+) -> Packed:
+    """`options` are those of the run that bear on its results. Those on disk are read one at a time."""
+    places = _Places(campaign.parent)
+    digests = access.digests | {path: digest(content) for path, content in in_memory.items()}
     paths = dict(sorted({places.file(path): path for path in digests}.items()))
     size = 0
     with zipfile.ZipFile(archive, "w") as zipped:
         for place, path in paths.items():
-            content = _unchanged(path, digests[path])
+            content = in_memory.get(path) or _unchanged(path, digests[path])
             if (size := size + len(content)) > MAX_INPUT_BYTES:
                 raise InputError("the input files pass the archive's limit of 8 GiB; divide the campaign")
             _add(zipped, INPUTS + place, content)

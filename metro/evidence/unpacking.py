@@ -6,13 +6,14 @@ import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, TypeVar
 
 from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from metro.errors import InputError, quoted
 from metro.evidence.packing import INPUTS, MANIFEST, MAX_INPUT_BYTES
 from metro.evidence.seal import ARCHIVE, Seal
+from metro.evidence.stored_rules import StoredRules
 from metro.files.disk.pdf import PdfFile
 from metro.files.disk.read_log import Access
 from metro.files.disk.written import digest
@@ -52,23 +53,9 @@ class _Link(BaseModel):
     path: _Place
 
 
-class OwnContribution(BaseModel):
-    """One that was computed in Python. Its function is never stored, only its values by specimen and temperature."""
-
-    id: str
-    title: str
-    type: str
-    scope: Literal["all", "specimen", "level", "series"]
-    values: list[tuple[str, float, float | None]] = Field(min_length=1)
-
-
-class _Options(BaseModel):
-    contributions: list[OwnContribution] = Field([], max_length=100)
-
-
 class Manifest(BaseModel):
     software: dict[str, str]
-    options: _Options
+    options: StoredRules
     campaign: _Place
     files: Sequence[ListedFile] = Field(max_length=500_000)
     links: list[_Link] = Field(max_length=500_000)

@@ -457,3 +457,7 @@ def _collected(error: Any) -> Any:
     """Asking for an error's derivatives makes the package collect its terms, and keep them for every later use."""
     _ = error.derivatives
     return error
+
+
+def is_uncertain(value: object) -> bool:
+    return isinstance(value, Quantity | UFloat)

@@ -1,9 +1,10 @@
-"""What a laboratory states about its measurement, in SI units."""
+"""A campaign once it is loaded: its files are read, its statements worked out, and all is in SI units."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from statistics import fmean
 from typing import Literal
 
@@ -11,7 +12,7 @@ from metro.flash.models import traits_of
 from metro.flash.planck import PhotonDetector
 from metro.flash.records import BeamProfile, Pulse, Setup
 from metro.gum.source import Uncertainty
-from metro.gum.studies.check_history import CitedHistory
+from metro.gum.studies.check_history import Chart, CitedHistory, charts_of
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
 from metro.measurement.construction import Construction
@@ -338,6 +339,11 @@ class LoadedCampaign:
             statement = value.statement
             distinct[statement.name, statement.certificate, statement.valid_until, statement.note] = statement
         return list(distinct.values())
+
+    @cached_property
+    def control_charts(self) -> list[Chart]:
+        """Of the cited checks, up to the measurement."""
+        return charts_of(self.checks.until(self.details.measured) if self.checks else [])
 
     @property
     def _fit_takes_coats(self) -> bool:

@@ -7,7 +7,7 @@ from metro.measurement.stated import StatedValue
 
 
 @dataclass(frozen=True)
-class Coating:
+class StatedCoating:
     """It has a `thickness`, or else only a `bound` that its thickness lies below."""
 
     faces: str
@@ -58,7 +58,7 @@ class StatedLayer:
 class Construction:
     """`density` and `heat_capacity` are the material's."""
 
-    coating: Coating | None = None
+    coating: StatedCoating | None = None
     layers: tuple[StatedLayer, ...] = ()
     density: StatedValue | None = None
     heat_capacity: StatedValue | None = None

@@ -3,7 +3,7 @@
 A series is one specimen at one level.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean, stdev
@@ -70,7 +70,7 @@ class Level:
 
 
 @dataclass(frozen=True)
-class Drift:
+class LevelDrift:
     """Over 20 half times, as a rise. `by_statement` says that the statement, which all levels share, sets `error`."""
 
     value: float
@@ -84,7 +84,7 @@ class Series:
     """The evidence that a contribution is a function of.
 
     `diffusivity` is the intrinsic value. Contributions added by users may rely on it and on `temperature`,
-    `thickness`, `half_time`, `biot` and `specimen_id`.
+    `thickness`, `half_time`, `biot`, `energy` and `specimen_id`.
     """
 
     campaign: LoadedCampaign
@@ -94,9 +94,10 @@ class Series:
     slope: float | None  # d ln α/dT at the level.
     abscissa: Array | None
     apparent: Array  # Referred to the level's temperature.
-    line: Line | None
-    not_extrapolated: Finding | None  # The reason.
-    drift: Drift | None = None  # What the shots are corrected for, if the rules correct them.
+    line: Line | None = None
+    not_extrapolated: Finding | None = None  # The reason.
+    drift: LevelDrift | None = None  # What the shots are corrected for, if the rules correct them.
+    rim_is_modelled: bool = False  # Whether heat loss is charged by the spread of models of the disc.
     doubted_lift: float = 0.0  # How far the mean lies above the intercept of a line whose slope is not physical.
     slope_is_smooth: bool = True  # At a kink or a transition it is only a bound, even as to its sign.
 
@@ -125,6 +126,12 @@ class Series:
         """None if a shot comes from a result table."""
         numbers = [shot.fit.biot for shot in self.shots if shot.fit.biot is not None]
         return fmean(numbers) if len(numbers) == len(self.shots) else None
+
+    @property
+    def energy(self) -> float | None:
+        """The mean of the pulses' energies; None unless every shot states one."""
+        energies = [shot.entry.energy for shot in self.shots if shot.entry.energy]
+        return fmean(energies) if len(energies) == len(self.shots) else None
 
     @cached_property
     def refits(self) -> list[Refits] | None:
@@ -170,6 +177,21 @@ class Series:
         """The relative change of the value per second by which time zero is taken later."""
         return self.carry(refits.per_second_of_origin for refits in self.refits or ())
 
+    def each_shot(self) -> list["Series"]:
+        """As series of one shot, at its own temperature and with the diffusivity that its fit gives."""
+        return [
+            Series(
+                self.campaign,
+                Level((shot,)),
+                self.specimen,
+                (shot,),
+                self.slope,
+                None,
+                np.array([shot.fit.diffusivity]),
+            )
+            for shot in self.shots
+        ]
+
     def scaled(self, factor: float) -> "Series":
         line = self.line and replace(self.line, intercept=factor * self.line.intercept, slope=factor * self.line.slope)
         return replace(self, apparent=factor * self.apparent, line=line)
@@ -179,12 +201,3 @@ def kelvin_rise(campaign: LoadedCampaign, shot: UsedShot) -> float | None:
     """The adiabatic rise, where the signal or the detector's sensitivity gives it."""
     sensitivity = {"K": 1.0, "V": campaign.instrument.sensitivity}.get(shot.fit.unit)
     return shot.height / sensitivity if sensitivity else None
-
-
-def per_drift(campaign: LoadedCampaign, shots: Sequence[UsedShot], drift: Drift) -> Array:
-    """Each shot's relative change per unit of the level's drift."""
-    changes = []
-    for shot in shots:
-        rise = kelvin_rise(campaign, shot) if drift.in_kelvin else shot.height
-        changes.append(shot.fit.refits.per_ramp / rise if shot.fit.refits and rise else 0.0)
-    return np.array(changes)

@@ -8,8 +8,7 @@ import numpy as np
 from scipy.special import bdtr, betaincinv
 
 from metro.certification.certify import certified_values
-from metro.certification.rules import RULES
-from metro.certification.rules.rule_set import Rules
+from metro.certification.rules import RULES, Rules
 from metro.certification.steps.shots import JudgedShot, fitted_shot
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError

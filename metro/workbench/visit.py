@@ -8,7 +8,7 @@ from typing import Any, Literal, Protocol, TypeVar
 from nicegui import ui
 
 from metro.errors import InputError
-from metro.files.campaign.draft import relative_name
+from metro.files.campaign.drafting.draft import relative_name
 from metro.files.editing.toml_edit import Keys
 from metro.workbench.campaign.bench import Bench
 from metro.workbench.campaign.evaluation import Evaluation

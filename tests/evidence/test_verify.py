@@ -17,9 +17,10 @@ from pypdf.generic import DictionaryObject, NameObject, NumberObject
 from support import campaign, certify, edit
 
 import metro
-from metro.api import campaign_shots
-from metro.certification.rules import RULES
-from metro.contributions.contribution import Missing
+from metro import languages
+from metro.api.campaign import shots as campaign_shots
+from metro.certification.own_contribution import OwnContribution
+from metro.certification.rules import RULES, Rules
 from metro.evidence.seal import Seal
 from metro.files.disk.written import digest
 from metro.report.typesetting import pdf
@@ -290,9 +291,9 @@ def test_other_libraries_other_words_and_no_pango_raise_no_false_alarm(made, run
 def test_a_wider_u_and_a_new_hold_of_later_rules_are_advice(made, run, monkeypatch):
     stricter = [
         metro.Contribution("model", "Model", lambda series: 0.02),
-        metro.Contribution("coating", "Coating", lambda series: [Missing("its thickness")]),
+        metro.Contribution("coating", "Coating", lambda series: None),
     ]
-    monkeypatch.setitem(RULES, "nmij", replace(RULES["nmij"], contributions=(*RULES["nmij"].contributions, *stricter)))
+    monkeypatch.setitem(RULES, "nmij", Rules([*RULES["nmij"].contributions, *map(OwnContribution.of, stricter)]))
     assert run("verify", made).status == 1
     monkeypatch.setattr("metro.evidence.verdict.__version__", "9.0.0")
     found = run("verify", made)

@@ -63,7 +63,7 @@ def test_no_remedy_shows_a_key():
     remedies = {id_.removeprefix("remedy."): text for id_, text in ENGLISH.entries.items() if id_.startswith("remedy.")}
     own = catalogue("remedies.toml")
     assert all(f"finding.{id_}" in ENGLISH.entries or id_ in remedies for id_ in own)
-    sources = "".join(path.read_text("utf-8") for path in (ROOT / "metro/certification").rglob("*.py"))
+    sources = "".join(path.read_text("utf-8") for path in (ROOT / "metro/contributions").rglob("*.py"))
     needs = [need for _, need in re.findall(r"""Missing\((["'])(.*)\1\)""", sources)]
     assert len(needs) > 15
     for text in [*(remedies | own).values(), *needs]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from statistics import fmean
 
-from metro.api.campaign_shots import judge_campaign
+from metro.api.campaign.shots import judge_campaign
 from metro.api.check.shots import fingerprints
 from metro.certification.certify import certify_shots
 from metro.certification.results import Certification

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from metro.errors import InputError
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
-from metro.files.campaign.folder_survey import FoundShot, survey_folder
+from metro.files.campaign.campaign_file import CampaignFiles, load_campaign
+from metro.files.campaign.drafting.folder_survey import FoundShot, survey_folder
 from metro.files.campaign.instrument_file import read_instrument
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.disk.read_log import Access, warn
@@ -35,7 +35,7 @@ def campaign_of(source: Path, conditions: Conditions) -> CampaignFiles:
         return _of_folder(source, conditions)
     if conditions != Conditions(Metadata()):
         raise InputError(f"{source}: a campaign names its instrument and describes its shots; remove those options")
-    files = read_campaign(source)
+    files = load_campaign(source)
     campaign = files.campaign
     if campaign.instrument.has_ring:
         raise InputError(f"{source}: a check compares the diffusivity through the thickness, and this is in-plane")
@@ -85,6 +85,7 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
         path=source,
         instrument=conditions.instrument or source,
         shots=source,
+        folder=folder,
         rows=tuple(rows),
         context=Context(conditions.time_unit),
         logo=None,

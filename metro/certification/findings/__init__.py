@@ -38,6 +38,7 @@ _CHECKS: tuple[_Check, ...] = (
     budget.not_extrapolated,
     budget.corrected_for_heating,
     budget.corrected_by_calibrations,
+    budget.own_rules,
     budget.found_by_contributions,
     budget.stated_beside_profile,
     plausibility.implausible_values,

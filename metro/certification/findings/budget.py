@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from metro.certification.own_contribution import OwnContribution
 from metro.certification.results import Certification
-from metro.contributions import pulse_heating
+from metro.contributions import NonUniformHeating, pulse_heating
 from metro.measurement.finding import Finding, charged, note
 
 
@@ -64,6 +65,17 @@ def corrected_by_calibrations(result: Certification) -> Iterator[Finding]:
         yield note("correction_applied", titles=tuple(titles))
 
 
+def own_rules(result: Certification) -> Iterator[Finding]:
+    """One that is lacking is held as not evaluated."""
+    used = [each for each in result.rules.contributions if each.is_needed(result.campaign)]
+    modified = result.rules.modified
+    if titles := tuple(each.title for each in used if each.id in modified):
+        yield note("own_rules", contributions=titles)
+    for each in used:
+        if isinstance(each, OwnContribution) and each.largest_correction:
+            yield note("own_correction", title=each.title, change=each.largest_correction)
+
+
 def found_by_contributions(result: Certification) -> Iterator[Finding]:
     """What is found alike for several contributions or specimens is said once."""
     by_id: dict[str, dict[Finding, None]] = defaultdict(dict)
@@ -93,5 +105,6 @@ def _together(id_: str, findings: list[Finding]) -> Finding | None:
 def stated_beside_profile(result: Certification) -> Iterator[Finding]:
     instrument = result.campaign.instrument
     has_curves = any(series.refits for series in result.series)
-    if result.rules.as_published and instrument.beam and instrument.non_uniformity and has_curves:
+    as_stated = NonUniformHeating() in result.rules.contributions
+    if as_stated and instrument.beam and instrument.non_uniformity and has_curves:
         yield note("stated_beside_profile")

@@ -88,7 +88,7 @@ def _bias_by_trend(combination: Combination) -> Quantity:
     to_intercept = np.linalg.pinv(design)[0] / combination.unshared
     inverses = []
     for series, errors in zip(combination.series, combination.series_errors, strict=True):
-        error = model.without_excuses(errors.carried, coating.TITLE)  # A coat's own term may not excuse it.
+        error = model.for_detection(errors.carried, coating.Coating.title)  # A coat's own term may not excuse it.
         inverses.append((1 - error) * (combination.diffusivity / series.diffusivity))
     mean = weighted_sum(combination.agreement.weights, inverses)
     intercept = weighted_sum(to_intercept, inverses)

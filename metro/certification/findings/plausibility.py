@@ -6,10 +6,10 @@ from statistics import median
 
 from metro.certification.results import Certification
 from metro.certification.steps.values import CertifiedValue
-from metro.contributions import between_specimens, fit_window, model
+from metro.contributions import BetweenSpecimens, FitWindow, Model
 from metro.contributions.examination import causes, ordinary
 from metro.contributions.examination.explanation import MOST_NAMED
-from metro.contributions.worst_cases import names
+from metro.contributions.terms import is_worst_case
 from metro.gum.budget import Budget
 from metro.gum.quantity import restricted
 from metro.languages import Phrase
@@ -112,21 +112,19 @@ def _relative(value: CertifiedValue) -> float:
 
 
 def _is_mostly_assumed(value: CertifiedValue) -> bool:
-    assumed = restricted(value.budget.result, lambda source: source.path[-1] in names.ALL)
+    assumed = restricted(value.budget.result, is_worst_case)
     return Budget(assumed).standard_uncertainty ** 2 > value.standard_uncertainty**2 / 2
 
 
 def _causes_of(result: Certification, value: CertifiedValue, contribution: str) -> tuple[Phrase, ...]:
     if not (examination := result.examination):
         return ()
-    if contribution == fit_window.WHOLE_SPREAD.id:
+    if contribution == FitWindow.id:
         return examination.misfit.causes
-    if contribution == between_specimens.CONTRIBUTION.id:
+    if contribution == BetweenSpecimens.id:
         return examination.disagreement or (causes.UNLIKE_DISCS,)
     # A large fault also swells other contributions, so its own need not be the largest.
-    if (
-        value.contributions.get(model.CONTRIBUTION.id) or 0.0
-    ) > _MAIN_PART * value.standard_uncertainty / value.diffusivity:
+    if (value.contributions.get(Model.id) or 0.0) > _MAIN_PART * value.standard_uncertainty / value.diffusivity:
         suspected = max(examination.misfit, examination.trend, key=lambda suspicion: suspicion.charge).causes
         return causes.ODD_LEVEL if _has(value, "odd_level") else suspected
     return (causes.CHANGE, causes.BY_ENERGY) if _has(value, "unphysical_slope") else ()

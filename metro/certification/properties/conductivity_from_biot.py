@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from metro.certification.properties.factors import EXACTLY_ONE, Estimate, Factors, property_contribution
-from metro.contributions.contribution import stated
+from metro.contributions.terms import stated
 from metro.gum.budget import Budget
 from metro.measurement.finding import note
 

@@ -38,6 +38,6 @@ def contact_resistance(factors: Factors, diffusivity: Estimate) -> Estimate | No
     for key, name, stated, changes, own in layers.figures_of(series):
         term = KnownInput(key, name, stated, power(resistance(**changes(1 + STEP))), own=own).term(series)
         terms.append((key, term))
-        error += factors.error(layers.CONTRIBUTION, term, series.specimen)
+        error += factors.error(layers.Layers(), term, series.specimen)
     require_determined(series, terms, power_of_gauge)
     return Estimate(value, error, diffusivity.complete)

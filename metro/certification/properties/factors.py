@@ -6,6 +6,7 @@ as L² and ρc as 1/L, they count once and not as √5.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from math import pi
 from statistics import fmean
 from typing import Literal
@@ -13,9 +14,9 @@ from typing import Literal
 import numpy as np
 
 from metro.certification.ledger import OF_A_PROPERTY, Ledger
-from metro.certification.rules.rule_set import Rules
-from metro.contributions import thickness
-from metro.contributions.contribution import Contribution, Missing, Term, computed, outcomes_of, stated
+from metro.contributions import Drift, FitWindow, PulseOrigin, thickness
+from metro.contributions.contribution import Contribution
+from metro.contributions.terms import Missing, Term, computed, stated
 from metro.gum.quantity import Quantity
 from metro.gum.type_a import uncertainty_of_mean
 from metro.measurement.campaign import LoadedSpecimen
@@ -23,7 +24,7 @@ from metro.measurement.finding import Finding, note
 from metro.measurement.series import Series, UsedShot
 from metro.measurement.stated import StatedValue, Statement
 
-_OF_ANY_FITTED_VALUE = ("pulse_origin", "drift", "fit_window")  # These disturb amplitude and Biot number as they do α.
+_OF_ANY_FITTED_VALUE = (PulseOrigin, Drift, FitWindow)  # These disturb amplitude and Biot number as they do α.
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,16 @@ class Estimate:
 EXACTLY_ONE = Estimate(1.0, Quantity(0.0))
 
 
+@cache
 def property_contribution(title: str) -> Contribution:
     """A row of a property's budget. Its terms come from this folder, and not from a series."""
-    return Contribution(OF_A_PROPERTY + title, title, lambda series: ())
+    return Contribution(OF_A_PROPERTY + title, title)
 
 
 class Factors:
     """For one series. What cannot be evaluated is added to `findings`."""
 
-    def __init__(self, rules: Rules, ledger: Ledger, series: Series, findings: list[Finding]) -> None:
-        self.rules = rules
+    def __init__(self, ledger: Ledger, series: Series, findings: list[Finding]) -> None:
         self.ledger = ledger
         self.series = series
         self.campaign = series.campaign
@@ -94,7 +95,7 @@ class Factors:
         error = Quantity(0.0)
         for outcome in outcomes:
             if isinstance(outcome, Term) and (outcome.name == expansion) == of_expansion:
-                error += self.error(thickness.CONTRIBUTION, outcome, specimen)
+                error += self.error(thickness.Thickness(), outcome, specimen)
         return Estimate(1.0, error, complete=not any(isinstance(outcome, Missing) for outcome in outcomes))
 
     def mass_per_area(self, specimen: LoadedSpecimen) -> Estimate:
@@ -144,8 +145,9 @@ class Factors:
         altered = tuple(replace(shot, fit=replace(shot.fit, refits=getattr(shot.fit, refits))) for shot in shots)
         view = replace(self.series, specimen=specimen, shots=altered, line=None, apparent=np.ones(count))
         scale = 1 / mean if refits == "biot_refits" else 1.0  # The Biot number's refits are absolute.
-        for contribution in map(self.rules.contribution, _OF_ANY_FITTED_VALUE):
-            for outcome in outcomes_of(contribution, view):
+        for rule in _OF_ANY_FITTED_VALUE:  # Always metro's own, since a user's figure is one of α alone.
+            contribution = rule(measured=self.ledger.contribution(rule.id).measured)
+            for outcome in contribution.terms(view):
                 if isinstance(outcome, Missing):
                     complete = False
                 elif isinstance(outcome, Term):

@@ -1,4 +1,4 @@
-"""Indicative values: the specimens' other properties, combined at estimate level."""
+"""Indicative values: the specimens' other properties, combined at each level."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,9 +10,8 @@ from metro.certification.properties.contact_resistance import contact_resistance
 from metro.certification.properties.factors import Estimate, Factors, property_contribution
 from metro.certification.properties.heat_capacity import heat_capacity
 from metro.certification.results import IndicativeValue
-from metro.certification.rules.rule_set import Rules
 from metro.certification.steps.thickness_set import Combination
-from metro.contributions.contribution import computed
+from metro.contributions.terms import computed
 from metro.gum.budget import Budget
 from metro.gum.quantity import as_quantity, weighted_sum
 from metro.gum.studies.consensus import consensus
@@ -30,7 +29,7 @@ PROPERTIES = {
 
 
 def indicative_values(
-    rules: Rules, ledger: Ledger, combinations: Sequence[Combination], references: Sequence[UsedShot]
+    ledger: Ledger, combinations: Sequence[Combination], references: Sequence[UsedShot]
 ) -> tuple[list[IndicativeValue], list[Finding]]:
     """The values that the campaign has evidence for, and why any that it asks for are missing."""
     values: dict[str, list[IndicativeValue]] = {name: [] for name in PROPERTIES}
@@ -38,7 +37,7 @@ def indicative_values(
     for combination in combinations:
         estimates: dict[str, list[Estimate]] = {name: [] for name in PROPERTIES}
         for series, errors in zip(combination.series, combination.series_errors, strict=True):
-            for name, estimate in _of_one_specimen(Factors(rules, ledger, series, findings), errors, references):
+            for name, estimate in _of_one_specimen(Factors(ledger, series, findings), errors, references):
                 estimates[name].append(estimate)
         for name in PROPERTIES:
             if estimates[name]:

@@ -13,14 +13,13 @@ from metro.certification.ledger import Ledger, components_by_title
 from metro.certification.properties.factors import Estimate, Factors, property_contribution
 from metro.certification.properties.indicative_values import PROPERTIES
 from metro.certification.results import ReportedValue
-from metro.certification.rules.rule_set import Rules
 from metro.certification.steps.cmc_floor import floored
 from metro.certification.steps.one_pass import Pass
 from metro.certification.steps.round_temperatures import at_temperature
 from metro.certification.steps.values import CertifiedValue
 from metro.contributions import thickness
-from metro.contributions.contribution import computed
-from metro.errors import InputError
+from metro.contributions.terms import computed
+from metro.errors import InputError, located
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import combined
 from metro.gum.quantity import as_quantity, weighted_sum
@@ -39,12 +38,13 @@ _DIFFUSIVITY = Phrase("budget.other_than_thickness")
 _CMC = Phrase("budget.raised_to_cmc")
 
 
-def reported_values(campaign: LoadedCampaign, rules: Rules, final: Pass) -> tuple[list[ReportedValue], list[Finding]]:
+def reported_values(campaign: LoadedCampaign, final: Pass) -> tuple[list[ReportedValue], list[Finding]]:
     """For a campaign of one sample: at the temperatures that it asks for, or else at its levels."""
     assert campaign.report
     (sample,) = campaign.report.samples
     if campaign.report.temperatures:
-        points = [at_temperature(campaign, final, kelvin) for kelvin in campaign.report.temperatures]
+        with located("test.temperatures"):
+            points = [at_temperature(campaign, final, kelvin) for kelvin in campaign.report.temperatures]
     else:
         points = [final.at_level(number) for number in range(len(final.combinations))]
     findings: list[Finding] = []
@@ -61,9 +61,11 @@ def reported_values(campaign: LoadedCampaign, rules: Rules, final: Pass) -> tupl
     rows = []
     for point in points:
         budget, shares = final.ledger.assess(point.diffusivity, point.errors)
-        value = floored(CertifiedValue(point.temperature, budget, shares, point.combination, ()), campaign.cmc)
+        value = floored(
+            CertifiedValue(point.temperature, budget, shares, point.combination, (), sample.name), campaign.cmc
+        )
         row = ReportedValue(sample.name, value)
-        discs = [Factors(rules, final.ledger, series, findings) for series in point.combination.series]
+        discs = [Factors(final.ledger, series, findings) for series in point.combination.series]
         density = _density(discs, point.combination.agreement.weights.tolist(), point.temperature)
         if density:
             row = replace(row, density=_budget("density", density))
@@ -111,7 +113,7 @@ def _density(discs: Sequence[Factors], weights: Sequence[float], kelvin: float) 
     density = Estimate(mean, error, all(estimate.complete for estimate in estimates))
     if expansion := first.campaign.expansion:
         term = thickness.expansion_term(expansion, kelvin, power=1.0)
-        stretch = Estimate(expansion.stretch(kelvin), first.error(thickness.CONTRIBUTION, term, first.series.specimen))
+        stretch = Estimate(expansion.stretch(kelvin), first.error(thickness.Thickness(), term, first.series.specimen))
         return density.times(stretch, -3)
     return density
 
@@ -154,8 +156,8 @@ def _budget(name: str, estimate: Estimate) -> Budget:
 def _shares(ledger: Ledger, conductivity: Budget) -> tuple[tuple[str, float], ...]:
     """The relative standard uncertainties of k, by the groups that a report prints."""
     groups: dict[str, str] = {contribution.title: _DIFFUSIVITY for contribution in ledger.contributions}
-    groups |= {title: title for title in (thickness.CONTRIBUTION.title, _HEAT_CAPACITY, _CMC)}
-    order = (thickness.CONTRIBUTION.title, _DIFFUSIVITY, _CMC, _DENSITY, _HEAT_CAPACITY)
+    groups |= {title: title for title in (thickness.Thickness.title, _HEAT_CAPACITY, _CMC)}
+    order = (thickness.Thickness.title, _DIFFUSIVITY, _CMC, _DENSITY, _HEAT_CAPACITY)
     components: dict[str, dict[Source, float]] = {title: {} for title in order}
     for title, sources in components_by_title(conductivity).items():
         components[groups.get(title, _DENSITY)] |= sources  # Mass and diameter belong to the density.

@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 
 from metro.certification.ledger import Errors, Ledger, budget_of
-from metro.certification.steps.rule_choices import Choices
 from metro.certification.steps.temperature.curvature import curvature_biases
 from metro.certification.steps.temperature.function import TemperatureFunction
 from metro.certification.steps.temperature.slopes import Slope, level_slopes
@@ -16,11 +15,17 @@ from metro.certification.steps.thickness_set import Combination, Evaluated, comb
 from metro.certification.steps.timing_offset import TimingOffset, correct_timing
 from metro.certification.steps.undeclared_faults import Examination, examine, with_odd_level
 from metro.certification.steps.values import Band, CertifiedValue, SpecimenValue
-from metro.certification.steps.zero_energy import doubted_alike, extrapolate_level
-from metro.contributions import pulse_heating
-from metro.contributions.contribution import Term
+from metro.certification.steps.zero_energy import corrected, extrapolate_level, reject_lines_by_specimen
+from metro.contributions import PulseOrigin, Temperature
 from metro.contributions.examination.misfit import misfit_of
-from metro.contributions.temperature import Departure, function_choice, level_curvature
+from metro.contributions.temperature import (
+    Departure,
+    function_choice,
+    function_misfit,
+    function_scatter_or_misfit,
+    level_curvature,
+)
+from metro.contributions.terms import Term
 from metro.gum.quantity import weighted_sum
 from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.finding import Finding, note
@@ -34,7 +39,6 @@ _NOTICEABLE_GROWTH = 0.01  # Of the value. Where U is about 1 %, chance alone wi
 
 def one_pass(
     campaign: LoadedCampaign,
-    choices: Choices,
     ledger: Ledger,
     levels: Sequence[Level],
     slopes: Sequence[Slope],
@@ -45,20 +49,20 @@ def one_pass(
 
     A `rough` pass only settles those. It does not look for undeclared faults, whose charges move no value.
     """
-    extrapolated = [extrapolate_level(campaign, choices, *pair) for pair in zip(levels, slopes, strict=True)]
-    corrected = [map(pulse_heating.corrected, level) for level in doubted_alike(extrapolated)]
-    evaluated = [[Evaluated(series, ledger.evaluate(series)) for series in level] for level in corrected]
+    extrapolated = [extrapolate_level(campaign, ledger, *pair) for pair in zip(levels, slopes, strict=True)]
+    by_level = [[corrected(ledger, series) for series in level] for level in reject_lines_by_specimen(extrapolated)]
+    evaluated = [[Evaluated(series, ledger.evaluate(series)) for series in level] for level in by_level]
     misfit = None if rough else misfit_of([series for level in evaluated for series, _ in level])
     timing = examination = None
-    if choices.correct_timing:
+    if ledger.contribution(PulseOrigin.id).measured:
         evaluated, timing = correct_timing(ledger, evaluated, misfit)
     if not rough:
         evaluated, examination = examine(ledger, evaluated, misfit)
-    combinations = _with_curvature(ledger, combine_levels(ledger, choices, evaluated))
+    combinations = _with_curvature(ledger, combine_levels(ledger, evaluated))
     if not rough:
         combinations = with_odd_level(ledger, combinations, campaign.material.transitions or ())
     verdict = _function_through(campaign, ledger, combinations)
-    whole = Pass(choices, ledger, combinations, verdict.function, timing, examination, verdict.objection)
+    whole = Pass(ledger, combinations, verdict.function, timing, examination, verdict.objection)
     return _unless_it_widens_u(whole) if campaign.analysis.temperature_function == "auto" else whole
 
 
@@ -81,7 +85,7 @@ def _with_curvature(ledger: Ledger, combinations: Sequence[Combination]) -> list
     for combination, bias in zip(combinations, curvature_biases(combinations), strict=True):
         errors = combination.errors
         if bias:
-            error = ledger.error(ledger.contribution("temperature"), level_curvature(bias), combination.level)
+            error = ledger.error(ledger.contribution(Temperature.id), level_curvature(bias), combination.level)
             errors = replace(errors, direct=errors.direct + error)
         charged.append(replace(combination, errors=errors))
     return charged
@@ -112,7 +116,6 @@ class Point:
 
 @dataclass(frozen=True)
 class Pass:
-    choices: Choices
     ledger: Ledger
     combinations: list[Combination]
     function: TemperatureFunction | None
@@ -176,17 +179,18 @@ class Pass:
         """Each level's errors, with what its departure from the function costs."""
         if not (function := self.function):
             return [combination.errors for combination in self.combinations]
+        measured = self.ledger.contribution(Temperature.id).measured
         errors = []
         for combination, residual in zip(self.combinations, function.residuals.tolist(), strict=True):
             noise = _noise(self.ledger, combination)
             departure = Departure(residual, function.scatter, noise, function.dof, len(function.temperatures))
-            term = self.choices.departure_term(departure)
+            term = function_misfit(departure) if measured else function_scatter_or_misfit(departure)
             errors.append(self.with_term(combination.errors, term, combination.level))
         return errors
 
     def with_term(self, errors: Errors, term: Term, level: Level) -> Errors:
         """The function's own terms are listed under the specimen's temperature."""
-        error = self.ledger.error(self.ledger.contribution("temperature"), term, level)
+        error = self.ledger.error(self.ledger.contribution(Temperature.id), term, level)
         return replace(errors, direct=errors.direct + error)
 
     def _on_function(self, function: TemperatureFunction, kelvin: float) -> tuple[float, Errors]:

@@ -1,8 +1,9 @@
 """Step 1: fit a shot, and decide whether it is used."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from metro.errors import InputError
 from metro.flash.checks.checked_fit import CheckedFit
@@ -15,20 +16,23 @@ from metro.flash.shot.residual_shape import residual_shape
 from metro.flash.shot.summary import Summary, by_method, for_the_bare_specimen, summarise
 from metro.flash.shot.trace import DRAWN, Trace, trace_of_fit, trace_of_record
 from metro.flash.shot.two_records import fit_records, joint_fit, joint_summary, two_point
+from metro.tabular import Tabular
 
 BY_USER = "excluded_by_user"
 
 
 @dataclass(frozen=True)
-class JudgedShot:
+class JudgedShot(Tabular):
     """A shot's outcome. `fit` is None where it gave no diffusivity, and `trace` where it has no record."""
 
     file: str
     used: bool
     flags: tuple[Flag, ...]
-    fit: Summary | None = None
-    trace: Trace | None = None
-    comparison: Comparison | None = None
+    fit: Summary | None = field(default=None, repr=False)
+    trace: Trace | None = field(default=None, repr=False)
+    comparison: Comparison | None = field(default=None, repr=False)
+    specimen: str = ""  # In a campaign, as is the temperature. That is NaN for an excluded shot that states none.
+    temperature: float = math.nan
 
     @property
     def diffusivity(self) -> float | None:
@@ -55,6 +59,19 @@ class JudgedShot:
         else:
             return self
         return replace(self, used=use, flags=(*self.flags, flag))
+
+    def _table(self) -> list[dict[str, object]]:
+        return [
+            {
+                "file": self.file,
+                "specimen": self.specimen,
+                "temperature_K": self.temperature,
+                "diffusivity_m2_s": self.diffusivity,
+                "used": self.used,
+                "flags": ", ".join(flag.name for flag in self.flags),
+                "reason": self.reason,
+            }
+        ]
 
 
 def fitted_shot(

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from metro.certification.ledger import Errors, Ledger, weighted_errors
-from metro.certification.steps.rule_choices import Choices
-from metro.contributions import between_specimens, pulse_heating
+from metro.contributions import BetweenSpecimens, between_specimens, pulse_heating
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.correlation import components_of, covariance_matrix, gather
@@ -42,12 +41,12 @@ class Combination:
     excess: float  # The relative spread between specimens that is charged.
 
 
-def combine_levels(ledger: Ledger, choices: Choices, levels: Sequence[Sequence[Evaluated]]) -> list[Combination]:
+def combine_levels(ledger: Ledger, levels: Sequence[Sequence[Evaluated]]) -> list[Combination]:
     """Each level's combination, with the spread between specimens.
 
     A level that lacks some specimens cannot show their spread, so it is charged at least that of the fullest levels.
     """
-    combinations = [_combine(ledger, choices, level) for level in levels]
+    combinations = [_combine(ledger, level) for level in levels]
     specimens = len({series.specimen_id for level in levels for series, _ in level})
     fullest = max(len(level) for level in levels)
     pooled = math.sqrt(fmean(level.excess**2 for level in combinations if len(level.series) == fullest))
@@ -64,12 +63,12 @@ def _with_spread(ledger: Ledger, combination: Combination, excess: float, specim
     if not excess:
         return combination
     term = between_specimens.excess_spread(excess, specimens)
-    spread = ledger.error(between_specimens.CONTRIBUTION, term, combination.level)
+    spread = ledger.error(ledger.contribution(BetweenSpecimens.id), term, combination.level)
     errors = replace(combination.errors, direct=combination.errors.direct + spread)
     return replace(combination, errors=errors, excess=excess)
 
 
-def _combine(ledger: Ledger, choices: Choices, level: Sequence[Evaluated]) -> Combination:
+def _combine(ledger: Ledger, level: Sequence[Evaluated]) -> Combination:
     """The mean, weighted by what the specimens do not share. Shared errors pass through it whole."""
     all_series = tuple(evaluated.series for evaluated in level)
     all_errors = tuple(evaluated.errors for evaluated in level)
@@ -78,7 +77,7 @@ def _combine(ledger: Ledger, choices: Choices, level: Sequence[Evaluated]) -> Co
     if any(series.line for series in all_series):  # Then a specimen that is not extrapolated has its heating to itself.
         unshared = np.hypot(unshared, [pulse_heating.uncertainty_left(series) for series in all_series])
     covariance = None
-    if choices.compare_with_covariance:
+    if ledger.contribution(BetweenSpecimens.id).measured:
         covariance = covariance_of([errors.carried for errors in all_errors]) * values.mean() ** 2
     agreement = consensus(values, unshared * values.mean(), covariance)
     mean = float(agreement.weights @ values)

@@ -7,16 +7,16 @@ import numpy as np
 
 from metro.certification.ledger import Errors, Ledger
 from metro.certification.steps.thickness_set import Evaluated
-from metro.contributions import detector_response, model, pulse_origin, time_base
-from metro.contributions.contribution import bounded
+from metro.contributions import DetectorResponse, PulseOrigin, TimeBase, model
 from metro.contributions.examination.misfit import Misfit
+from metro.contributions.terms import bounded
 from metro.flash.arrays import Array
 from metro.gum.budget import Budget
 from metro.gum.quantity import restricted, weighted_sum
 from metro.languages import Phrase
 from metro.measurement.series import Series
 
-_TIMING = {time_base.TITLE, detector_response.TITLE, pulse_origin.TITLE}  # What the instrument record says of timing.
+_TIMING = (TimeBase.id, DetectorResponse.id, PulseOrigin.id)  # What the instrument record says of timing.
 _DETECTION = 0.997  # An offset outside this interval of the stated errors is taken as real.
 _LEAST_CONTRAST = 1.3  # A level whose specimens' sensitivities to a delay differ by less says nothing of it.
 _LEAST_INFORMATION = 1e-9  # In s⁻². Less is what rounding leaves of none.
@@ -53,9 +53,10 @@ def correct_timing(
     offset = float(gains @ logarithms)
     error = weighted_sum(gains, (errors.carried for _, errors in everything))
 
-    explicable = Budget(model.without_excuses(error), coverage=_DETECTION)
+    explicable = Budget(model.for_detection(error), coverage=_DETECTION)
     detected = abs(offset) > explicable.expanded_uncertainty
-    not_from_timing = Budget(restricted(error, lambda source: _TIMING.isdisjoint(source.path))).standard_uncertainty
+    timing = {ledger.contribution(id_).title for id_ in _TIMING}
+    not_from_timing = Budget(restricted(error, lambda source: timing.isdisjoint(source.path))).standard_uncertainty
     if detected and misfit and not misfit.confirms_delay((-offset, explicable.standard_uncertainty)):
         return levels, None
     share_from_timing = max(1 - (not_from_timing / Budget(error).standard_uncertainty) ** 2, 0.0)
@@ -66,7 +67,7 @@ def correct_timing(
         carried = errors.carried - sensitivity * error
         if detected:  # Something else could have made the trend, so the correction is itself in doubt.
             term = bounded(Phrase("term.timing_offset"), sensitivity * offset)
-            carried += ledger.error(pulse_origin.CONTRIBUTION, term, series.level)
+            carried += ledger.error(ledger.contribution(PulseOrigin.id), term, series.level)
         return Evaluated(series.scaled(math.exp(-sensitivity * offset)), replace(errors, carried=carried))
 
     corrected_levels = [[corrected(series, errors) for series, errors in level] for level in levels]

@@ -96,7 +96,7 @@ def with_odd_level(ledger: Ledger, levels: list[Combination], transitions: Seque
         return levels
     place, departure = odd
     level, errors = levels[place].level, levels[place].errors
-    error = ledger.error(ledger.contribution(model.CONTRIBUTION.id), model.odd_level(departure), level)
+    error = ledger.error(ledger.contribution(model.Model.id), model.odd_level(departure), level)
     finding = charged("odd_level", [level.temperature], change=abs(departure), rivals=ODD_LEVEL)
     errors = replace(errors, direct=errors.direct + error, findings=(*errors.findings, finding))
     return [*levels[:place], replace(levels[place], errors=errors), *levels[place + 1 :]]
@@ -157,7 +157,7 @@ def _discs(levels: list[list[Evaluated]]) -> Discs:
         all_series=[series for series, _ in everything],
         logarithms=np.array([math.log(series.diffusivity) for series, _ in everything]),
         compared=compared,
-        covariance=covariance_of([model.without_excuses(everything[place].errors.carried) for place in compared]),
+        covariance=covariance_of([model.for_detection(everything[place].errors.carried) for place in compared]),
     )
 
 
@@ -165,7 +165,7 @@ def _with_charges(ledger: Ledger, evaluated: Evaluated, charges: dict[Phrase, fl
     series, errors = evaluated
     for name, charge in charges.items():
         if charge:
-            error = ledger.error(ledger.contribution(model.CONTRIBUTION.id), model.term(name, charge), series.level)
+            error = ledger.error(ledger.contribution(model.Model.id), model.term(name, charge), series.level)
             errors = replace(errors, carried=errors.carried + error)
     return Evaluated(series, errors)
 

@@ -53,6 +53,7 @@ class SpecimenValue(Value):
 class CertifiedValue(Value):
     combination: Combination = field(repr=False)
     specimens: tuple[SpecimenValue, ...] = field(repr=False)
+    sample: str | None = None  # In a test report.
     monte_carlo: MonteCarlo | None = None
     floor: float = 0.0  # The laboratory's CMC, where it raises U.
 

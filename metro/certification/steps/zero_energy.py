@@ -1,13 +1,14 @@
 """Step 3: one specimen at one level, extrapolated to zero pulse energy."""
 
+import math
 from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
-from metro.certification.steps.drift_correction import level_drift
-from metro.certification.steps.rule_choices import Choices
+from metro.certification.ledger import Ledger
 from metro.certification.steps.temperature.slopes import Slope
+from metro.contributions import Extrapolation, pulse_heating
 from metro.contributions.examination.energy_line import has_unphysical_slope, rests_on_one_shot
 from metro.errors import InputError
 from metro.flash.arrays import Array
@@ -15,7 +16,7 @@ from metro.gum.line import fit_line
 from metro.languages import Phrase
 from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen
 from metro.measurement.finding import Finding, note
-from metro.measurement.series import LEAST_UNCERTAINTY, Drift, Level, Series, UsedShot, per_drift
+from metro.measurement.series import LEAST_UNCERTAINTY, Level, Series, UsedShot
 
 LEAST_SHOTS = 4  # A line through fewer has at most one degree of freedom.
 LEAST_SPAN = 1.5  # The strongest shot over the weakest. With less, the way to zero is over twice the shots' range.
@@ -27,52 +28,40 @@ _ABSCISSAS = {
 }
 
 
-def extrapolate_level(campaign: LoadedCampaign, choices: Choices, level: Level, slope: Slope) -> list[Series]:
+def extrapolate_level(campaign: LoadedCampaign, ledger: Ledger, level: Level, slope: Slope) -> list[Series]:
     """A series for each specimen that has a shot at the level. `slope` is d ln α/dT there."""
-    drift = level_drift(campaign, level) if choices.correct_drift else None
     specimens = [specimen for specimen in campaign.specimens if specimen.id in level.shots_by_specimen]
-    return [_extrapolate(campaign, choices, level, specimen, slope, drift) for specimen in specimens]
+    all_series = [_referred_to_level(campaign, level, specimen, slope) for specimen in specimens]
+    for contribution in ledger.contributions:
+        all_series = contribution.correct_shots(all_series)
+    weighted = ledger.contribution(Extrapolation.id).measured
+    return [_extrapolated(series, weighted=weighted) for series in all_series]
 
 
-def _extrapolate(
-    campaign: LoadedCampaign,
-    choices: Choices,
-    level: Level,
-    specimen: LoadedSpecimen,
-    slope: Slope,
-    drift: Drift | None,
-) -> Series:
-    """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
+def _referred_to_level(campaign: LoadedCampaign, level: Level, specimen: LoadedSpecimen, slope: Slope) -> Series:
     shots = tuple(level.shots_by_specimen[specimen.id])
     offsets = np.array([level.temperature - shot.entry.temperature for shot in shots])
     apparent = np.array([shot.fit.diffusivity for shot in shots]) * np.exp((slope.value or 0.0) * offsets)
-    if choices.lift_biot_bound:
-        # Near a Biot number of zero, noise can only lower α. Lifting that bound takes the bias out of the mean.
-        apparent *= np.exp([shot.fit.refits.unbounded if shot.fit.refits else 0.0 for shot in shots])
-    if drift:
-        apparent *= 1 - drift.value * per_drift(campaign, shots, drift)
     abscissa = _abscissa(campaign, shots)
-    line = None
-    reason = _why_no_line(campaign, shots, abscissa)
-    if abscissa is not None and not reason:
-        line = fit_line(abscissa, apparent, _standard_errors(shots) if choices.weigh_shots else None)
-        if line.intercept <= 0:
-            line = None
-            reason = note("no_positive_intercept")
-    series = Series(
-        campaign,
-        level,
-        specimen,
-        shots,
-        slope.value,
-        abscissa,
-        apparent,
-        line,
-        reason,
-        drift,
-        slope_is_smooth=slope.is_smooth,
-    )
-    return _screened(series) if line else series
+    return Series(campaign, level, specimen, shots, slope.value, abscissa, apparent, slope_is_smooth=slope.is_smooth)
+
+
+def _extrapolated(series: Series, *, weighted: bool) -> Series:
+    """The line of apparent diffusivity against amplitude or energy; failing that, the mean."""
+    if reason := _why_no_line(series.campaign, series.shots, series.abscissa):
+        return replace(series, not_extrapolated=reason)
+    assert series.abscissa is not None
+    line = fit_line(series.abscissa, series.apparent, _standard_errors(series.shots) if weighted else None)
+    if line.intercept <= 0:
+        return replace(series, not_extrapolated=note("no_positive_intercept"))
+    return _screened(replace(series, line=line))
+
+
+def corrected(ledger: Ledger, series: Series) -> Series:
+    """For heating by the pulse, and then by the contributions. Each of those sees the same uncorrected value."""
+    series = pulse_heating.corrected(series)
+    factor = math.prod(1 + contribution.series_correction(series) for contribution in ledger.contributions)
+    return series if factor == 1 else series.scaled(factor)
 
 
 def _screened(series: Series) -> Series:
@@ -80,16 +69,16 @@ def _screened(series: Series) -> Series:
     if rests_on_one_shot(series):
         return replace(series, line=None, not_extrapolated=note("line_rests_on_one_shot"))
     if has_unphysical_slope(series):
-        return _doubted(series, note("slope_not_physical"))
+        return _rejected(series, note("slope_not_physical"))
     return series
 
 
-def _doubted(series: Series, reason: Finding) -> Series:
+def _rejected(series: Series, reason: Finding) -> Series:
     lift = 1 - series.diffusivity / float(series.apparent.mean())
     return replace(series, line=None, not_extrapolated=reason, doubted_lift=lift)
 
 
-def doubted_alike(levels: list[list[Series]]) -> list[list[Series]]:
+def reject_lines_by_specimen(levels: list[list[Series]]) -> list[list[Series]]:
     """What spoils a specimen's line at many levels spoils it at all, though heating may hide it at some."""
     everything = [series for level in levels for series in level]
     lines = Counter(series.specimen_id for series in everything if series.line or series.doubted_lift)
@@ -97,7 +86,7 @@ def doubted_alike(levels: list[list[Series]]) -> list[list[Series]]:
 
     def screened(series: Series) -> Series:
         if series.line and _MANY_LEVELS * doubted[series.specimen_id] >= lines[series.specimen_id]:
-            return _doubted(series, note("slope_not_physical/elsewhere"))
+            return _rejected(series, note("slope_not_physical/elsewhere"))
         return series
 
     return [[screened(series) for series in level] for level in levels]

@@ -10,6 +10,8 @@ LEAST_RISE = 0.5  # K. A weaker shot is lost in an ordinary detector's noise.
 MOST_PULSE_CENTROID = 0.5e-3  # s. Xenon lamps and glass lasers last up to about a millisecond.
 CENTROID_BY_SHAPE = 0.2  # Of the width. Ordinary shapes have their centroid from 0.3 to 0.7 of it.
 DIAMETERS = (6e-3, 8e-3, 10e-3, 12.7e-3, 25.4e-3)  # m. Those of the usual holders.
+LEAST_ASPECT = 2.0  # Diameter over thickness. Nobody measures a rod by this method.
+_FOIL = 500.0  # A disc so many times as wide as it is thick loses nothing that matters from its rim.
 _LEAST_CAPACITY = 0.8e6  # J/(m³ K). Graphite has half as much again, and only porous or cold solids have less.
 _STEEPEST_POWER = 2.0  # α of a good crystal falls about as 1/T², and that of other solids less steeply.
 
@@ -52,6 +54,12 @@ def highest_rise(series: Series, at_worst: float = MOST_RISE) -> float:
     per_volume = fmean(energies) / (math.pi / 4 * specimen.diameter**2 * specimen.thickness)
     capacity = specimen.volumetric_heat_capacity(series.temperature)
     return per_volume / capacity if capacity else min(per_volume / _LEAST_CAPACITY, at_worst)
+
+
+def rim_could_matter(series: Series, assumed_diameter: float) -> bool:
+    """Whether a disc of unknown diameter was fitted as infinite, and would be no foil with this one."""
+    fitted_as_infinite = bool(series.refits and series.traits and series.traits.one_dimensional)
+    return fitted_as_infinite and not series.specimen.diameter and assumed_diameter < _FOIL * series.thickness
 
 
 def bias_per_coat(series: Series) -> float:

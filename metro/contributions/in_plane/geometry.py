@@ -1,27 +1,46 @@
-"""The diameters of the ring, the beam and the specimen. They set the length scale of a radial diffusivity."""
+"""The geometry of an in-plane measurement."""
 
 from collections.abc import Iterator
 
-from metro.contributions.contribution import Contribution, Missing, Outcome, Term, stated
+from metro.contributions.contribution import Contribution, rule
+from metro.contributions.terms import Missing, Outcome, Term, stated
 from metro.gum.type_a import uncertainty_of_mean
 from metro.languages import Phrase
+from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.finding import note
 from metro.measurement.model_sensitivity import STEP, power_of_diameter, sensitivity_to, typical_setup, typical_shot
 from metro.measurement.series import Series
 
-_TITLE = Phrase("contribution.ring_geometry")
 # Where heat takes about as long through the disc as along it, the two diffusivities trade against each other, and α is
 # far from linear in the ring's diameters. The linear term then covers only a ring that is known this well.
 _TRADING_AXIAL_TIMES = (0.5, 1.5)
 _MOST_RING_UNCERTAINTY = 0.005  # Relative.
 
 
-def _evaluate(series: Series) -> Iterator[Outcome]:
-    yield note("radial_diffusivity")
-    yield _ring(series)
-    yield from _beyond_linear(series)
-    yield _beam(series)
-    yield from _specimen(series)
+@rule
+class RingGeometry(Contribution):
+    """For a radial diffusivity: the diameters of the ring, the beam and the specimen, which set its length scale.
+
+    Each stated uncertainty counts with the sensitivity that the model gives it.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.nmij()["ring_geometry"]
+        RingGeometry()
+    """
+
+    id = "ring_geometry"
+    title = Phrase("contribution.ring_geometry")
+
+    def is_needed(self, campaign: LoadedCampaign) -> bool:
+        return campaign.instrument.has_ring
+
+    def terms(self, series: Series) -> Iterator[Outcome]:
+        yield note("radial_diffusivity")
+        yield _ring(series)
+        yield from _beyond_linear(series)
+        yield _beam(series)
+        yield from _specimen(series)
 
 
 def _ring(series: Series) -> Outcome:
@@ -77,6 +96,3 @@ def _specimen(series: Series) -> Iterator[Outcome]:
     if len(specimen.diameters) > 1:
         name = Phrase("term.mean_diameter", specimen=specimen.id)
         yield Term(name, uncertainty_of_mean(specimen.diameters, "m"), power / specimen.diameter, "specimen")
-
-
-CONTRIBUTION = Contribution("ring_geometry", _TITLE, _evaluate)

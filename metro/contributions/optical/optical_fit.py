@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from statistics import fmean
 
-from metro.contributions.contribution import Missing, Outcome, computed
+from metro.contributions.terms import Missing, Outcome, computed
 from metro.languages import Phrase
 from metro.measurement.series import Series
 

@@ -1,9 +1,4 @@
-"""The coats. A coat adds heat capacity and a delay, and both lower the apparent α.
-
-Where its thickness is stated, the fit models it, or a table's values are corrected to first order. What is charged is
-the uncertainty of the coat's figures and of the specimen's ρc. Where only a bound is stated, or the model takes no
-coat, nothing is corrected, and the bias is charged.
-"""
+"""Coats."""
 
 import math
 from collections.abc import Iterator
@@ -11,21 +6,56 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from metro.contributions.contribution import Contribution, Missing, Outcome, bounded, computed
+from metro.contributions.contribution import Contribution, rule
 from metro.contributions.stack.known_input import KnownInput, modelled, reach, require_determined
+from metro.contributions.terms import Missing, Outcome, bounded, computed
 from metro.flash.models import RADIAL_MODEL
 from metro.flash.models.coated import FIRST_ORDER_ERROR, MOST_FIRST_ORDER, first_order_terms
 from metro.flash.records import Setup
 from metro.languages import Phrase
-from metro.measurement.construction import Coating
+from metro.measurement.campaign import LoadedCampaign
+from metro.measurement.construction import StatedCoating
 from metro.measurement.finding import charged
 from metro.measurement.model_sensitivity import power_of_thickness, typical_setup
 from metro.measurement.series import Series
 from metro.measurement.stated import StatedValue
 
-TITLE = Phrase("contribution.coating")
 _LEAST_LEFT = 0.2  # Of the heat's time, for the specimen itself.
 _SPECIMENS = "specimen"  # In place of a field of the coat: the specimen's own ρc.
+
+
+@rule
+class Coating(Contribution):
+    """For coated specimens. A coat adds heat capacity and a delay, and both lower the apparent α.
+
+    Where its thickness is stated, the fit models it, or a table's values are corrected to first order. What is charged
+    is the uncertainty of the coat's figures and of the specimen's ρc. Where only a bound is stated, or the model takes
+    no coat, nothing is corrected, and the bias is charged.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.nmij()["coating"]
+        Coating()
+    """
+
+    id = "coating"
+    title = Phrase("contribution.coating")
+
+    def is_needed(self, campaign: LoadedCampaign) -> bool:
+        return any(specimen.construction.coating for specimen in campaign.specimens)
+
+    def terms(self, series: Series) -> Iterator[Outcome]:
+        if not (coating := series.specimen.construction.coating):
+            return
+        if _has_no_formula(series):
+            yield Missing("a statement for coating under [contributions] in the campaign file")
+            return
+        terms = [(known.key, known.term(series)) for known in inputs_of(series)]
+        if is_corrected(series):
+            require_determined(series, terms, power_of_thickness(series))
+        if not _is_modelled(series):
+            yield from _left_by_the_coat(series, coating)
+        yield from (term for _, term in terms)
 
 
 class _Figure(NamedTuple):
@@ -33,20 +63,6 @@ class _Figure(NamedTuple):
     name: Phrase
     value: StatedValue
     field: str
-
-
-def _evaluate(series: Series) -> Iterator[Outcome]:
-    if not (coating := series.specimen.construction.coating):
-        return
-    if _has_no_formula(series):
-        yield Missing("a statement for coating under [contributions] in the campaign file")
-        return
-    terms = [(known.key, known.term(series)) for known in inputs_of(series)]
-    if is_corrected(series):
-        require_determined(series, terms, power_of_thickness(series))
-    if not _is_modelled(series):
-        yield from _left_by_the_coat(series, coating)
-    yield from (term for _, term in terms)
 
 
 def _is_modelled(series: Series) -> bool:
@@ -63,7 +79,7 @@ def is_corrected(series: Series) -> bool:
     return bool(typical_setup(series).coating) and (_is_modelled(series) or not series.traits)
 
 
-def _left_by_the_coat(series: Series, coating: Coating) -> Iterator[Outcome]:
+def _left_by_the_coat(series: Series, coating: StatedCoating) -> Iterator[Outcome]:
     added, delay = first_order_bias(series, coating)
     if not is_corrected(series) and added + delay > MOST_FIRST_ORDER:
         yield Missing("the coat’s thickness, and a model that takes a coat")
@@ -80,7 +96,7 @@ def _left_by_the_coat(series: Series, coating: Coating) -> Iterator[Outcome]:
         yield charged("coat_corrected_to_first_order")
 
 
-def first_order_bias(series: Series, coating: Coating) -> tuple[float, float]:
+def first_order_bias(series: Series, coating: StatedCoating) -> tuple[float, float]:
     """By how much the true α exceeds one that ignores the coats: for their capacity, and for their delay."""
     capacity = series.specimen.volumetric_heat_capacity(series.temperature)
     assert capacity
@@ -108,7 +124,7 @@ def inputs_of(series: Series) -> list[KnownInput]:
     return inputs
 
 
-def _figures(series: Series, coating: Coating) -> Iterator[_Figure]:
+def _figures(series: Series, coating: StatedCoating) -> Iterator[_Figure]:
     for field, name in (
         ("thickness", Phrase("term.coat_thickness")),
         ("diffusivity", Phrase("term.coat_diffusivity")),
@@ -136,7 +152,7 @@ def _changes(setup: Setup, field: str, factor: float) -> dict[str, Any]:
     return {"coating": replace(setup.coating, **{field: factor * getattr(setup.coating, field)})}
 
 
-def _to_first_order(series: Series, coating: Coating, figure: _Figure) -> tuple[float, float]:
+def _to_first_order(series: Series, coating: StatedCoating, figure: _Figure) -> tuple[float, float]:
     """The power of α, and its excess at the worse end. The capacity goes as d ρc, and the delay as d²/α."""
     added, delay = first_order_bias(series, coating)
     end = reach(figure.value, series.temperature)
@@ -152,6 +168,3 @@ def _to_first_order(series: Series, coating: Coating, figure: _Figure) -> tuple[
     elif is_corrected(series):
         scale = 1 / (1 + added)
     return scale * power, scale * excess
-
-
-CONTRIBUTION = Contribution("coating", TITLE, _evaluate)

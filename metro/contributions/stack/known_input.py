@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from metro.contributions import thickness
-from metro.contributions.contribution import Term, stated_input
+from metro.contributions.terms import Term, stated_input
 from metro.errors import InputError
 from metro.languages import Phrase
 from metro.measurement.model_sensitivity import STEP, change_at_equal_areal_time, sensitivity_to
@@ -65,8 +65,8 @@ def modelled(series: Series, key: str, name: Phrase, value: StatedValue, changes
 def require_determined(series: Series, terms: Iterable[tuple[str, Term]], power_of_gauge: float) -> None:
     """Each term comes with its key. The gauge counts too, where a layer's thickness is what the others leave."""
     of_the_gauge = (term for term in thickness.length_errors(series, power_of_gauge, 0.0) if isinstance(term, Term))
-    sizes = {key: _size(term) for key, term in terms}
-    sizes["thickness"] = math.hypot(*map(_size, of_the_gauge))
+    sizes = {key: term.size for key, term in terms}
+    sizes["thickness"] = math.hypot(*(term.size for term in of_the_gauge))
     if not math.hypot(*sizes.values()) <= _MOST_UNCERTAINTY:
         worst = max(sizes, key=lambda key: sizes[key])
         share = f"{100 * sizes[worst]:.0f} %" if sizes[worst] < 1 else "more than 100 %"
@@ -75,7 +75,3 @@ def require_determined(series: Series, terms: Iterable[tuple[str, Term]], power_
             f"the unknown. This input alone gives it a standard uncertainty of {share}, and the limit for all is "
             f"{100 * _MOST_UNCERTAINTY:g} %; measure it better, or make the known parts thinner"
         )
-
-
-def _size(term: Term) -> float:
-    return abs(term.sensitivity * term.uncertainty.standard)

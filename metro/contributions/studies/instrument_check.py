@@ -1,32 +1,40 @@
-"""The reproducibility of the checks before the measurement, and any significant bias that they show.
-
-Each is the largest of any checked temperature, and is one error in every shot, so nothing averages it down.
-"""
+"""The checks of the instrument with a reference material."""
 
 import math
 from collections.abc import Iterator
-from functools import partial
 
-from metro.contributions.contribution import Contribution, Outcome, computed
-from metro.gum.studies.check_history import LEAST_FOR_REPRODUCIBILITY, Chart, charts_of
+from metro.contributions.contribution import Contribution, rule
+from metro.contributions.terms import Outcome, computed
+from metro.gum.studies.check_history import LEAST_FOR_REPRODUCIBILITY, Chart
 from metro.languages import Phrase
 from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.finding import charged, hold
 from metro.measurement.series import Series
 
-ID = "instrument_check"
 
+@rule
+class InstrumentCheck(Contribution):
+    """For a campaign that cites checks: their reproducibility before the measurement, and any significant bias.
 
-def contribution_of(campaign: LoadedCampaign) -> Contribution:
-    checks = campaign.checks.until(campaign.details.measured) if campaign.checks else []
-    charts = charts_of(checks)
-    outcomes = [*_reproducibility(charts), *_bias(charts)]
+    Each is the largest of any checked temperature, and is one error in every shot, so nothing averages it down.
+
+    Example:
+        >>> import metro
+        >>> metro.FlashBudget.nmij()["instrument_check"]
+        InstrumentCheck()
+    """
+
+    id = "instrument_check"
     title = Phrase("contribution.instrument_check")
-    return Contribution(ID, title, partial(_for_every_series, outcomes), type="A")
+    type = "A"
 
+    def is_needed(self, campaign: LoadedCampaign) -> bool:
+        return campaign.checks is not None
 
-def _for_every_series(outcomes: list[Outcome], series: Series) -> list[Outcome]:
-    return outcomes
+    def terms(self, series: Series) -> Iterator[Outcome]:
+        charts = series.campaign.control_charts
+        yield from _reproducibility(charts)
+        yield from _bias(charts)
 
 
 def _reproducibility(charts: list[Chart]) -> Iterator[Outcome]:

@@ -1,15 +1,16 @@
-"""campaign.toml, with the files that it names."""
+"""Loading a campaign: the files that it names are read, and its statements are worked out."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from itertools import pairwise
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_keys import CampaignFile, CertificateTable, ExpansionTable
+from metro.files.campaign.campaign_keys import Campaign, CertificateTable, ExpansionTable
 from metro.files.campaign.construction_keys import (
     ConstructionKeys,
     check_construction,
@@ -17,7 +18,7 @@ from metro.files.campaign.construction_keys import (
     overridden,
     require_one_measurand,
 )
-from metro.files.campaign.instrument_file import read_instrument
+from metro.files.campaign.instrument_file import load_instrument, read_instrument
 from metro.files.campaign.property_keys import properties
 from metro.files.campaign.shots_table import ShotRow, read_shots
 from metro.files.campaign.specimens import check_specimens, find_reference, read_specimen
@@ -55,9 +56,10 @@ class CampaignFiles:
     """A campaign whose shots are still to be read, and where its parts are on disk."""
 
     campaign: LoadedCampaign
-    path: Path
+    path: Path  # For a part that is in memory, this and the next two only name it in messages.
     instrument: Path
     shots: Path
+    folder: Path  # Where the campaign's names of files start from.
     rows: tuple[ShotRow, ...]
     context: Context
     logo: Path | None
@@ -65,6 +67,7 @@ class CampaignFiles:
     raw_data: bool
     register: Path | None  # It is no input, and is opened only to issue.
     access: Access
+    keys: dict[str, Any] | None = None  # Of a campaign that has no file, for its archive.
 
     @property
     def inputs(self) -> list[Path]:
@@ -84,16 +87,16 @@ class _NamedFiles:
     history: Path | None
 
 
-def read_campaign(path: Path, access: Access | None = None) -> CampaignFiles:
+def load_campaign(path: Path, access: Access | None = None) -> CampaignFiles:
     access = access or Access()
+    path = path / "campaign.toml" if path.is_dir() else path
     with watched(access):
-        return _read(path / "campaign.toml" if path.is_dir() else path, access)
+        return load(read_toml(path, Campaign), path, path.parent, access)
 
 
-def _read(path: Path, access: Access) -> CampaignFiles:
-    file = read_toml(path, CampaignFile)
+def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFiles:
     library = Library()
-    statements = Statements(path.parent, library)
+    statements = Statements(folder, library)
     with located(path):
         check_specimens(file.specimens)
         details = _details(file.certificate)
@@ -104,12 +107,15 @@ def _read(path: Path, access: Access) -> CampaignFiles:
         if file.analysis.time_unit:
             with located("analysis.time_unit"):
                 TIME.require(file.analysis.time_unit)
-        named = _named_files(file, path.parent)
+        named = _named_files(file, folder)
         _refuse_terms_that_a_study_gives(terms, file)
         shelf_life = file.stability.covered(details) if file.stability else 0.0
 
-    instrument = read_instrument(named.instrument, library)
-    rows = tuple(read_shots(named.shots, [specimen.id for specimen in file.specimens]))
+    if isinstance(file.instrument, str):
+        instrument = read_instrument(named.instrument, library)
+    else:
+        instrument = load_instrument(file.instrument, named.instrument, folder, library)
+    rows = tuple(_rows(file, named.shots, folder))
     columns = Columns(file.analysis.time_column, file.analysis.signal_column, file.analysis.pulse_column)
     context = Context(file.analysis.time_unit, columns)
     analysis = Analysis(
@@ -159,17 +165,29 @@ def _read(path: Path, access: Access) -> CampaignFiles:
         path=path,
         instrument=named.instrument,
         shots=named.shots,
+        folder=folder,
         rows=rows,
         context=context,
         logo=named.logo,
         template=named.template,
         raw_data=file.certificate.raw_data,
-        register=path.parent / register.replace("\\", "/") if (register := file.certificate.register_) else None,
+        register=folder / register.replace("\\", "/") if (register := file.certificate.register_) else None,
         access=access,
     )
 
 
-def _stated_terms(file: CampaignFile, statements: Statements) -> tuple[StatedTerm, ...]:
+def _rows(file: Campaign, table: Path, folder: Path) -> Iterator[ShotRow]:
+    ids = [specimen.id for specimen in file.specimens]
+    if isinstance(file.shots, str):
+        yield from read_shots(table, ids)
+        return
+    for number, shot in enumerate(file.shots, start=1):
+        with located(f"shots[{number}]"):
+            row = shot.row(number, folder, ids)
+        yield row
+
+
+def _stated_terms(file: Campaign, statements: Statements) -> tuple[StatedTerm, ...]:
     terms = tuple(
         StatedTerm(statements.read(table, "contributions", name, FRACTION), cast("Scope", table.scope), table.title)
         for name, table in file.contributions.items()
@@ -183,7 +201,7 @@ def _stated_terms(file: CampaignFile, statements: Statements) -> tuple[StatedTer
     return terms
 
 
-def _refuse_terms_that_a_study_gives(terms: tuple[StatedTerm, ...], file: CampaignFile) -> None:
+def _refuse_terms_that_a_study_gives(terms: tuple[StatedTerm, ...], file: Campaign) -> None:
     for term in terms:
         name = term.statement.name.casefold()
         if name in _STUDIES and getattr(file, name):
@@ -229,18 +247,22 @@ def _check_optics(campaign: LoadedCampaign) -> None:
             raise InputError(f"{key}: the {analysis.model} model gives no heat capacity and no conductivity; remove it")
 
 
-def _named_files(file: CampaignFile, folder: Path) -> _NamedFiles:
+def _named_files(file: Campaign, folder: Path) -> _NamedFiles:
     logo = file.certificate.logo
     template = file.certificate.template
     return _NamedFiles(
-        instrument=_named_file(folder, "instrument", file.instrument),
-        shots=_named_file(folder, "shots", file.shots),
+        instrument=_file_or_object(folder, "instrument", file.instrument),
+        shots=_file_or_object(folder, "shots", file.shots),
         logo=_named_file(folder, "certificate.logo", logo) if logo else None,
         template=_named_file(folder, "certificate.template", template) if template else None,
         homogeneity=_named_file(folder, "homogeneity.table", file.homogeneity.table) if file.homogeneity else None,
         stability=_named_file(folder, "stability.table", file.stability.table) if file.stability else None,
         history=_named_file(folder, "checks.history", file.checks.history) if file.checks else None,
     )
+
+
+def _file_or_object(folder: Path, key: str, given: object) -> Path:
+    return _named_file(folder, key, given) if isinstance(given, str) else Path(key)
 
 
 def _named_file(folder: Path, key: str, name: str) -> Path:

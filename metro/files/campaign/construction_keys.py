@@ -18,7 +18,7 @@ from metro.flash.models import traits_of
 from metro.flash.stack import FACES, layer_thicknesses, require_a_capacity
 from metro.gum.type_a import uncertainty_of_mean
 from metro.measurement.campaign import LoadedCampaign, LoadedSpecimen
-from metro.measurement.construction import Coating, Construction, StatedLayer
+from metro.measurement.construction import Construction, StatedCoating, StatedLayer
 from metro.measurement.stated import StatedValue
 
 _NO_COAT = ("no", "false", "uncoated", "not coated", "no coating", "bare", "なし")
@@ -85,7 +85,7 @@ def _value(
     return value and replace(value, statement=replace(value.statement, table="material", name=name))
 
 
-def _coating(table: _CoatingTable, reader: Statements, place: str) -> Coating | None:
+def _coating(table: _CoatingTable, reader: Statements, place: str) -> StatedCoating | None:
     if not table.model_fields_set:
         return None
     thickness, diffusivity, capacity = (
@@ -101,7 +101,7 @@ def _coating(table: _CoatingTable, reader: Statements, place: str) -> Coating | 
         raise InputError(f"{place}.{key}: it is missing; state the coat’s value with its uncertainty")
     with located(f"{place}.thickness_below"):
         bound = None if thickness else positive(LENGTH)(table.thickness_below)
-    return Coating(table.faces, thickness, bound, diffusivity, capacity)
+    return StatedCoating(table.faces, thickness, bound, diffusivity, capacity)
 
 
 def _layer(table: _LayerTable, reader: Statements, place: str, number: int) -> StatedLayer:

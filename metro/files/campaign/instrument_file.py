@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
@@ -11,9 +11,20 @@ from metro.files.campaign.beam_profile import read_beam
 from metro.files.campaign.statements import Statements
 from metro.files.disk.paths import resolve
 from metro.files.records.layouts.pulse_trace import read_pulse
-from metro.files.text.quantities import FRACTION, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
-from metro.files.text.toml import File, Section, read_toml
-from metro.files.text.toml_values import Angle, Duration, Length, Name, Sensitivity, Spot, StatementTable, one_of
+from metro.files.text.quantities import FRACTION, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind, numbers_in_si
+from metro.files.text.toml import File, PublicSection, Section, read_toml
+from metro.files.text.toml_values import (
+    Angle,
+    Duration,
+    FileName,
+    Length,
+    Name,
+    NamedFile,
+    Sensitivity,
+    Spot,
+    StatementTable,
+    one_of,
+)
 from metro.flash.planck import band_of
 from metro.flash.records import BEAM_PROFILES, PULSE_SHAPES, Setup
 from metro.measurement.campaign import LoadedInstrument
@@ -40,9 +51,13 @@ class _Pulse(Section):
     ) = None
     rise: Duration | None = None
     fall: Duration | None = None
-    trace: Name | None = None
+    trace: FileName | None = None
     width: Duration | None = None
     origin: StatementTable | None = None
+
+
+def _word_or_file(profile: str) -> str:
+    return profile if profile.casefold() in BEAM_PROFILES else NamedFile(profile)
 
 
 class _Beam(Section):
@@ -50,7 +65,7 @@ class _Beam(Section):
     diameter_uncertainty: StatementTable | None = None
     non_uniformity: StatementTable | None = None
     half_angle: Angle | None = None
-    profile: Name = "uniform"
+    profile: Annotated[Name, AfterValidator(_word_or_file)] = "uniform"
     pixel_size: Length | None = None
     profile_uncertainty: StatementTable | None = None
 
@@ -60,7 +75,27 @@ class _Furnace(Section):
     rim_loss: StatementTable | None = None
 
 
-class InstrumentFile(File):
+class Instrument(File, PublicSection):
+    """The calibration records of one apparatus, with the keys of instrument.toml.
+
+    A number is in SI units, and a string has its unit. An uncertainty is a dictionary, such as
+    `{"expanded": "2 um", "k": 2}`, or an input of value zero from `metro.type_b` or `uncertainties`. A contribution
+    whose evidence is lacking is not evaluated.
+
+    Args:
+        name: As the certificate prints it.
+        thickness, diameter, time_base, temperature: The uncertainties of the gauges, the clock and the thermometer,
+            each under a name of your choice.
+        detector, pulse, beam, furnace: Dictionaries with the keys of those tables.
+
+    Example:
+        >>> import metro
+        >>> gauge = metro.type_b("gauge", "0 mm", half_width="2 um")
+        >>> rig = metro.Instrument(name="Rig 2", thickness={"gauge": gauge}, detector={"response_time": "2 ms"})
+        >>> rig.detector.response_time
+        0.002
+    """
+
     newest_format = 2  # The same as 1, so that it may say what its campaign file says.
     name: Name | None = None
     thickness: dict[str, StatementTable] = Field({}, max_length=100)
@@ -74,12 +109,17 @@ class InstrumentFile(File):
 
 
 def read_instrument(path: Path, library: Library) -> LoadedInstrument:
-    reader = Statements(path.parent, library)
-    file = read_toml(path, InstrumentFile)
+    with numbers_in_si(False):
+        return load_instrument(read_toml(path, Instrument), path, path.parent, library)
+
+
+def load_instrument(file: Instrument, path: Path, folder: Path, library: Library) -> LoadedInstrument:
+    """`path` is for messages. The names of files start from `folder`."""
+    reader = Statements(folder, library)
     detector = file.detector
     pulse = file.pulse
     beam = file.beam
-    named = beam.profile.casefold() in BEAM_PROFILES
+    named = not isinstance(beam.profile, NamedFile)
     with located(path):
         if pulse.shape == "instantaneous" and pulse.width:
             raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
@@ -103,10 +143,10 @@ def read_instrument(path: Path, library: Library) -> LoadedInstrument:
             diameter=_statements(reader, "diameter", file.diameter, LENGTH, FRACTION),
             pulse_rise=pulse.rise,
             pulse_fall=pulse.fall,
-            trace=read_pulse(resolve(path.parent, pulse.trace)) if pulse.trace else None,
+            trace=read_pulse(resolve(folder, pulse.trace)) if pulse.trace else None,
             beam_half_angle=beam.half_angle,
             beam_profile=beam.profile.casefold() if named else "uniform",
-            beam=None if named else read_beam(resolve(path.parent, beam.profile), beam.pixel_size, beam.diameter),
+            beam=None if named else read_beam(resolve(folder, beam.profile), beam.pixel_size, beam.diameter),
             profile_uncertainty=reader.optional(beam.profile_uncertainty, "beam", "profile_uncertainty", FRACTION),
             response_uncertainty=reader.optional(
                 detector.response_uncertainty, "detector", "response_uncertainty", TIME

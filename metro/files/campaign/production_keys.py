@@ -8,14 +8,14 @@ from pydantic import BeforeValidator, Field
 from metro.errors import InputError
 from metro.files.text.quantities import AGE, FRACTION
 from metro.files.text.toml import Section
-from metro.files.text.toml_values import Name, Temperature, positive
+from metro.files.text.toml_values import FileName, Temperature, positive
 from metro.measurement.campaign import Details
 
 _DAY = 86_400.0  # s
 
 
 class StudyTable(Section):
-    table: Name
+    table: FileName
 
 
 class StabilityTable(StudyTable):
@@ -31,7 +31,7 @@ class StabilityTable(StudyTable):
 
 
 class ChecksTable(Section):
-    history: Name
+    history: FileName
     interval: Annotated[float, BeforeValidator(positive(AGE))] = 14 * _DAY  # A weekly check may be missed once.
 
     @property
@@ -47,7 +47,7 @@ class _CmcRange(Section):
 CmcRanges = Annotated[
     list[_CmcRange],
     BeforeValidator(
-        lambda cmc: cmc if isinstance(cmc, list) else [cmc if isinstance(cmc, dict) else {"expanded": cmc}]
+        lambda cmc: cmc if isinstance(cmc, list | tuple) else [cmc if isinstance(cmc, dict) else {"expanded": cmc}]
     ),
     Field(max_length=100),
 ]

@@ -10,7 +10,7 @@ from metro.files.disk.paths import resolve
 from metro.files.text.heat_capacity_table import read_heat_capacities
 from metro.files.text.quantities import FRACTION, HEAT_CAPACITY, HEAT_TRANSFER, Kind
 from metro.files.text.toml import Section
-from metro.files.text.toml_values import Name, StatementTable, Temperature, positive
+from metro.files.text.toml_values import FileName, StatementTable, Temperature, positive
 from metro.measurement.campaign import Properties
 from metro.measurement.stated import StatedValue
 
@@ -18,7 +18,8 @@ from metro.measurement.stated import StatedValue
 class ValueTable(StatementTable):
     """A value with its uncertainty; or `values` at `temperatures`; or, for a heat capacity, a `table` of those."""
 
-    table: Name | None = None
+    value_key = "value"
+    table: FileName | None = None
     value: Any = None
     values: list[Any] = Field(default=[], max_length=1000)
     temperatures: list[Temperature] = Field(default=[], max_length=1000)

@@ -164,7 +164,7 @@ class _Reader:
         self.path = path
         self.cells = cells
         self.common = common
-        self.specimens = {specimen.casefold(): specimen for specimen in specimens}
+        self.specimens = specimens
         for title in cells.titles:
             if title.name in (*_COLUMNS, *_LATER_COLUMNS) or not title.text:
                 continue
@@ -204,7 +204,7 @@ class _Reader:
             line=row.line,
             file=file,
             path=path,
-            specimen=self._specimen(row),
+            specimen=specimen_named(cells.text(row, "specimen"), self.specimens),
             stated=stated,
             sheet_line=f"line {row.line} of sheet {quoted(self.sheet)}" if self.sheet else None,
             shot=shot,
@@ -227,12 +227,10 @@ class _Reader:
         name = self.cells.text(row, column)
         return resolve(self.path.parent, name) if name else None
 
-    def _specimen(self, row: Row) -> str:
-        name = self.cells.text(row, "specimen")
-        if not name and len(self.specimens) == 1:
-            return next(iter(self.specimens.values()))
-        if name.casefold() not in self.specimens:
-            raise InputError(
-                f"unknown specimen {quoted(name)}; the campaign file has {', '.join(self.specimens.values())}"
-            )
-        return self.specimens[name.casefold()]
+
+def specimen_named(name: str, specimens: Sequence[str]) -> str:
+    """In any letter case. The only specimen needs no name."""
+    for specimen in specimens:
+        if specimen.casefold() == name.casefold() or (not name and len(specimens) == 1):
+            return specimen
+    raise InputError(f"unknown specimen {quoted(name)}; the campaign has {', '.join(specimens)}")

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from metro.errors import InputError
-from metro.files.campaign.campaign_keys import SpecimenTable
+from metro.files.campaign.campaign_keys import Specimen
 from metro.files.campaign.property_keys import stated_value
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.campaign.statements import Statements
@@ -21,7 +21,7 @@ _LOWEST_DENSITY = 10
 _HIGHEST_DENSITY = 25_000
 
 
-def check_specimens(specimens: list[SpecimenTable]) -> None:
+def check_specimens(specimens: list[Specimen]) -> None:
     seen = set()
     for number, specimen in enumerate(specimens, start=1):
         if specimen.id.casefold() in seen:
@@ -34,7 +34,7 @@ def check_specimens(specimens: list[SpecimenTable]) -> None:
 
 
 def read_specimen(
-    stated: SpecimenTable, rows: tuple[ShotRow, ...], context: Context, reader: Statements, model: str | None
+    stated: Specimen, rows: tuple[ShotRow, ...], context: Context, reader: Statements, model: str | None
 ) -> LoadedSpecimen:
     """A thickness or diameter that the campaign leaves out comes from the specimen's first readable file."""
     readings = tuple(stated.thickness)

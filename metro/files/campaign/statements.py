@@ -6,8 +6,8 @@ from pathlib import Path
 from metro.errors import InputError, located
 from metro.files.budgets.budget_file import Library
 from metro.files.disk.paths import resolve
-from metro.files.text.quantities import FRACTION, Kind
-from metro.files.text.toml_values import StatementTable
+from metro.files.text.quantities import FRACTION, Kind, numbers_in_si
+from metro.files.text.toml_values import NEGLIGIBLE_CORRECTION, StatementTable
 from metro.gum.budget import Budget
 from metro.gum.quantity import dimension_of
 from metro.gum.source import Uncertainty
@@ -18,7 +18,6 @@ from metro.units import si_symbol, split_quantity
 # By the table, and whether the correction has a unit: m, a fraction, and K.
 _LARGEST = {("thickness", True): 0.2e-3, ("thickness", False): 0.1, ("temperature", True): 100.0}
 _OF_VALUES = ("material", "specimens", "samples", "properties")
-_NEGLIGIBLE = 0.1  # Of its own standard uncertainty. Left out, such a correction costs 0.1 % of the coverage.
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,8 @@ class Statements:
         stated = {"standard", "expanded", "half_width", "readings", "k", "distribution", "dof", "beta", "type"}
         if extra := entry.model_fields_set & stated:
             raise InputError(f"the budget file gives the whole uncertainty; remove `{min(extra)}`")
-        file = self.library.read(resolve(self.folder, entry.budget or ""))
+        with numbers_in_si(False):
+            file = self.library.read(resolve(self.folder, entry.budget or ""))
         return Budget(file.pick(entry.measurand, name if len(file.budgets) > 1 else ""), name=name, _announce=False)
 
 
@@ -60,7 +60,7 @@ def _correction(entry: StatementTable, table: str, cited: Budget | None) -> floa
         return 0.0
     if entry.correction == "not-applied" and abs(cited.value) > _LARGEST[table, bool(dimension_of(cited.result))]:
         raise InputError("the budget’s result is too large for a correction; cite the correction, and not the value")
-    is_negligible = abs(cited.value) <= _NEGLIGIBLE * cited.standard_uncertainty
+    is_negligible = abs(cited.value) <= NEGLIGIBLE_CORRECTION * cited.standard_uncertainty
     return 0.0 if is_negligible and not entry.correction else cited.value
 
 

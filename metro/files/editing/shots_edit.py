@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 
 from metro.errors import InputError, quoted
-from metro.files.campaign.draft import FORMULA_STARTS
+from metro.files.campaign.drafting.draft import FORMULA_STARTS
 from metro.files.campaign.shots_table import find_shots
 from metro.files.text.margin import without_margin
 from metro.files.text.named_columns import KINDS, Cells

@@ -60,8 +60,8 @@ _SUMMARY = re.compile(
 )
 _NOT_GIVEN = ("n/a", "#n/a", "n.a.", "n.a", "n/d", "n.d.", "k.a.", "-", "--", "---", "–", "—", "－")
 _NO_NUMBER = ("na", "nan", "none", "null", "nd")  # As a name, Na may be meant.
-_HOTTEST = 5000.0  # K; no solid survives it.
-_PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
+HOTTEST = 5000.0  # K; no solid survives it.
+PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
 
 
 def column_title(text: str) -> Title:
@@ -135,8 +135,8 @@ class Cells:
                 value = value * scale + offset
             if value < 0 or (value == 0 and not or_zero):
                 raise InputError(f"{quoted(cell)} is not above {'absolute ' if kind is TEMPERATURE else ''}zero")
-            if kind is TEMPERATURE and value > _HOTTEST:
-                raise InputError(f"{quoted(cell)} is above {_HOTTEST:g} K")
+            if kind is TEMPERATURE and value > HOTTEST:
+                raise InputError(f"{quoted(cell)} is above {HOTTEST:g} K")
             if value > 1e30 or 0 < value < 1e-30:
                 raise InputError(f"{quoted(cell)} is out of all range")
         return value
@@ -145,7 +145,7 @@ class Cells:
         """The row's own diffusivity. A shot number such as 1..2..3 marks a mean of those shots."""
         if not (diffusivity := self.number(row, "diffusivity", DIFFUSIVITY)):
             return None
-        if not _PLAUSIBLE_DIFFUSIVITY[0] < diffusivity < _PLAUSIBLE_DIFFUSIVITY[1]:
+        if not PLAUSIBLE_DIFFUSIVITY[0] < diffusivity < PLAUSIBLE_DIFFUSIVITY[1]:
             raise InputError(f"no solid has a diffusivity of {diffusivity:g} m²/s; check the column's unit")
         shots = re.findall(r"\d+", self.text(row, "shot")) if ".." in self.text(row, "shot") else []
         in_other_unit = "std_dev" in self.columns and not DIFFUSIVITY.usual(self.titles[self.columns["std_dev"]].unit)

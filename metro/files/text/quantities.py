@@ -3,11 +3,14 @@
 import math
 import re
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache
 
 from metro.errors import InputError, MetroWarning, quoted
+from metro.gum.quantity import number_and_unit
 from metro.units import Dimension, UnknownUnit, normalise, parse_unit, split_quantity
 
 
@@ -15,6 +18,19 @@ from metro.units import Dimension, UnknownUnit, normalise, parse_unit, split_qua
 def _folded(unit: str) -> str:
     key = normalise(unit.casefold()).replace(" ", "").casefold()
     return key[1:-1] if key.startswith("(") and key.endswith(")") else key
+
+
+FROM_PYTHON = ContextVar("from_python", default=False)
+
+
+@contextmanager
+def numbers_in_si(allowed: bool = True) -> Iterator[None]:
+    """For what Python gives. In a file, a bare number is more likely in millimetres than in metres, and is refused."""
+    token = FROM_PYTHON.set(allowed)
+    try:
+        yield
+    finally:
+        FROM_PYTHON.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +86,8 @@ class Kind:
 
     def parse(self, text: object, *, difference: bool = False) -> float:
         """A string such as "2 mm" in SI. As a difference, 0.5 °C is 0.5 K."""
+        if FROM_PYTHON.get() and not isinstance(text, str):
+            return number_and_unit(text)[0]
         if not isinstance(text, str):
             raise InputError(f'the unit is missing; write it in quotes, such as "{str(text)[:20]} {self.example}"')
         number, unit = split_quantity(text)

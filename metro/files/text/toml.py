@@ -1,20 +1,27 @@
-"""A TOML file to a validated model, with errors in the user's terms."""
+"""A TOML file, or the same keys in Python, to a validated model, with errors in the user's terms."""
 
+import os
 import re
 import tomllib
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, ClassVar, TypeVar, get_args
+from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
 from metro.errors import InputError, MetroWarning, located, quoted, suggest
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.text.encoding import decode
+from metro.files.text.quantities import FROM_PYTHON, numbers_in_si
 
 _MAX_BYTES = MEBIBYTE
 _MAX_DEPTH = 20
+_IS_VALIDATING = ContextVar("is_validating", default=False)
 _PATH_VALUE = re.compile(
     r'((?:^|[{,])[ \t]*(?:instrument|shots|logo|template|budget|trace|profile)[ \t]*=[ \t]*")([^"\n]*)', re.I | re.M
 )
@@ -29,6 +36,12 @@ _CAUSES = {
     "model_type": "this must be a table: a [section], or { key = value }",
     "dict_type": "this must be a table: a [section], or { key = value }",
     "list_type": "this must be a list: [a, b], or [[sections]] in double brackets",
+}
+_CAUSES_IN_PYTHON = {
+    "string_type": "this must be a string",
+    "model_type": "this must be a dictionary of its keys",
+    "dict_type": "this must be a dictionary",
+    "list_type": "this must be a list",
 }
 
 
@@ -47,7 +60,77 @@ class Section(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _fold_keys(cls, table: Any) -> Any:
-        return folded_keys(table) if isinstance(table, dict) else table
+        if not isinstance(table, dict):
+            return table
+        if not FROM_PYTHON.get():
+            return folded_keys(table)
+        return folded_keys({str(key): _plain(value) for key, value in table.items() if value is not None})
+
+    def stated_keys(self) -> dict[str, Any]:
+        """Those that were given, as a file spells them."""
+        fields = type(self).model_fields
+        return {fields[name].alias or name: getattr(self, name) for name in fields if name in self.model_fields_set}
+
+    def replace(self, /, *positional: object, **keys: Any) -> Self:
+        """A copy in which these keys have new values. None takes a key away.
+
+        Args:
+            keys: As for the class itself. A table is replaced whole, and has this method too.
+
+        Returns:
+            The new object. This one stays as it is.
+
+        Example:
+            >>> import metro
+            >>> metro.Specimen(id="A", thickness="2 mm").replace(diameter="10 mm").diameter
+            [0.01]
+        """
+        _require_names(positional)
+        with numbers_in_si(), _described(type(self)):
+            return self.model_validate(self.stated_keys() | folded_keys(keys))
+
+
+class PublicSection(Section):
+    """One that Python makes too. There a number is in SI units, and a wrong argument raises InputError."""
+
+    def __init__(self, /, *positional: object, **keys: Any) -> None:
+        if _IS_VALIDATING.get():  # pydantic calls this too, and the outermost call then describes the faults.
+            super().__init__(**keys)
+            return
+        _require_names(positional)
+        if isinstance(self, File):
+            keys.setdefault("format", self.newest_format)
+        with numbers_in_si(), _described(type(self)):
+            super().__init__(**keys)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError(f"{name}: a {type(self).__name__} cannot be changed; use .replace({name}=...)")
+        super().__setattr__(name, value)
+
+
+def _require_names(positional: tuple[object, ...]) -> None:
+    if positional:
+        raise InputError(f"{quoted(positional[0])} is given without its key; name each argument, as in key=value")
+
+
+def _plain(value: Any) -> Any:
+    """What NumPy and pathlib give, as a file would have it. An array may be a record, and stays."""
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if isinstance(value, np.generic) else value
+
+
+@contextmanager
+def _described(schema: type[Section], separator: str = "\n") -> Iterator[None]:
+    token = _IS_VALIDATING.set(True)
+    try:
+        yield
+    except ValidationError as error:
+        faults = sorted(error.errors(), key=lambda fault: (fault["loc"] != ("format",), fault["type"] == "missing"))
+        raise InputError(separator.join(describe(fault, schema) for fault in faults[:8])) from None
+    finally:
+        _IS_VALIDATING.reset(token)
 
 
 class File(Section):
@@ -78,11 +161,8 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
                 MetroWarning,
                 stacklevel=2,
             )
-        try:
+        with numbers_in_si(False), _described(schema, separator=f"\n{path}: "):
             return schema.model_validate(content)
-        except ValidationError as error:
-            faults = sorted(error.errors(), key=lambda fault: (fault["loc"] != ("format",), fault["type"] == "missing"))
-            raise InputError(f"\n{path}: ".join(describe(fault, schema) for fault in faults[:8])) from None
 
 
 def top_level_keys(path: Path) -> set[str]:
@@ -116,16 +196,17 @@ def mended(text: str) -> tuple[str, dict[str, Any]]:
     raise InputError(f"not valid TOML: {first_error}" + (f" in {quoted(line.strip())}; {remedy}" if line else ""))
 
 
-def describe(fault: ErrorDetails, schema: type[File]) -> str:
+def describe(fault: ErrorDetails, schema: type[Section]) -> str:
     location = fault["loc"]
     if fault["type"] == "extra_forbidden":
         cause = "unknown key; " + suggest(str(location[-1]), _keys_at(schema, location[:-1]))
     elif fault["type"] == "value_error":
         cause = str(fault["ctx"]["error"])
-    elif location == ("format",):
+    elif location == ("format",) and issubclass(schema, File):
         cause = f"start the file with the line: format = {schema.newest_format}"
     else:
-        cause = _CAUSES.get(fault["type"], fault["msg"].replace("Input should", "this must"))
+        causes = _CAUSES | _CAUSES_IN_PYTHON if FROM_PYTHON.get() else _CAUSES
+        cause = causes.get(fault["type"], fault["msg"].replace("Input should", "this must"))
     place = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in location).lstrip(".")
     return f"{place}: {cause}" if place else cause
 
@@ -138,10 +219,10 @@ def _keys_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list[s
 
     container = False  # Whether the next part is a list's index or a name that the user chose.
     for key in location:
-        if container:
+        if container or isinstance(key, int):
             container = False
             continue
-        annotation = schema.model_fields[str(key)].annotation
-        container = getattr(annotation, "__origin__", None) in (list, dict)
+        annotation = {field.alias or name: field for name, field in schema.model_fields.items()}[str(key)].annotation
+        container = any(get_origin(each) in (list, tuple, dict) for each in (annotation, *get_args(annotation)))
         schema = section(annotation) or schema
     return list(schema.model_fields)

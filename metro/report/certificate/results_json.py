@@ -40,6 +40,7 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             **({"direction": "radial"} if campaign.instrument.has_ring else {}),
             "expansion_corrected": campaign.expansion is not None,
             "certified": [_certified(value) for value in result.certified],
+            "covariance_m4_s2": [list(map(finite, row)) for row in result.covariance.tolist()],
             **(_test_report(result) if campaign.report else {}),
             "indicative": [_indicative(value) for value in result.indicative],
             "temperature_function": _function(result),
@@ -52,8 +53,8 @@ def results_json(result: Certification, validation: "Validation | None" = None) 
             "findings": [_finding(finding) for finding in gravest_first(result)],
             "warnings": remarks(result),
             "shots": [
-                {**shot_json(shot), "specimen": entry.specimen.id, "temperature_K": finite(entry.temperature)}
-                for entry, shot in zip(campaign.shots, result.shots, strict=True)
+                {**shot_json(shot), "specimen": shot.specimen, "temperature_K": finite(shot.temperature)}
+                for shot in result.shots
             ],
         }
     ).encode()

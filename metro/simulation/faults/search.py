@@ -12,8 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metro.certification.certify import certify_shots
-from metro.certification.rules import RULES
-from metro.certification.rules.rule_set import Rules
+from metro.certification.rules import Rules
 from metro.certification.steps.shots import JudgedShot
 from metro.errors import InputError
 from metro.flash.records import Thermogram
@@ -134,7 +133,7 @@ class FaultTest:
 class Search:
     def __init__(self, rig: Rig, rules: Rules, runs: int, seed: int) -> None:
         self.rig = rig
-        self._rules = rules.name  # The rules themselves cannot be sent to a worker.
+        self._rules = rules
         self.runs = runs
         self.seed = seed
         self._faultless_fits: dict[tuple[int, int], tuple[Thermogram, JudgedShot]] = {}  # By run and shot.
@@ -167,7 +166,7 @@ class Search:
     def _certified(self, run: int, faults: Sequence[Fault]) -> Outcome:
         campaign, records = self.rig.fire(Errors(), np.random.default_rng([self.seed, 2, run]), faults)
         try:
-            result = certify_shots(campaign, self._fitted(run, campaign, records), RULES[self._rules])
+            result = certify_shots(campaign, self._fitted(run, campaign, records), self._rules)
         except InputError:
             return Outcome((), (hold(REFUSED),))
         truths = self.rig.design.truths

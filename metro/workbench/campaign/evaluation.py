@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from uuid import uuid4
 
-from metro.api.campaign_shots import judge_files
-from metro.api.certify import evaluate
+from metro.api.campaign.evaluation import evaluate
+from metro.api.campaign.shots import judge_files
 from metro.api.parallel import Progress
 from metro.certification.results import Certification
 from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError, MetroWarning
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.files.campaign.campaign_file import CampaignFiles, load_campaign
 from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.read_log import Access
 from metro.flash.shot.trace import Trace
@@ -95,7 +95,7 @@ def evaluation_of(texts: Texts, memory: ShotMemory, progress: Progress | None = 
     memory.latest = ((), ())
     with collected_warnings() as messages:
         try:
-            files = read_campaign(texts.path, access)
+            files = load_campaign(texts.path, access)
             result = evaluate(files, judge=partial(memory.judge, progress=progress))
         except (InputError, OutsideFolders, OSError) as error:
             faults = faults_in(error, texts)

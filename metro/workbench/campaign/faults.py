@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass
 
-from metro.files.campaign.campaign_keys import CampaignFile
-from metro.files.campaign.instrument_file import InstrumentFile
+from metro.files.campaign.campaign_keys import Campaign
+from metro.files.campaign.instrument_file import Instrument
 from metro.files.editing.toml_edit import Keys
 from metro.workbench.campaign.texts import Texts
 
-_FIRST_KEYS = "|".join({*CampaignFile.model_fields, *InstrumentFile.model_fields})
+_FIRST_KEYS = "|".join({*Campaign.model_fields, *Instrument.model_fields})
 _PLACE = re.compile(rf"((?:{_FIRST_KEYS})(?:[.\[][^:]*)?): ")
 _SECTION_AND_KEY = re.compile(rf"\[({_FIRST_KEYS})\] (\w+): ")
 _WITHIN_A_SPECIMEN = re.compile(r"(?:specimens\.)?((?:thickness|mass|density|heat_capacity|coating|layers)[^: ]*): ")

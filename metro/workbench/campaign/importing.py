@@ -6,10 +6,17 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from metro.api.documents import REPORTS
+from metro.api.campaign.documents import REPORTS
 from metro.errors import InputError
-from metro.files.campaign.draft import Draft, by_specimen, draft_campaign, relative_name, shot_cell, still_to_do
-from metro.files.campaign.folder_survey import FoundShot, survey_folder
+from metro.files.campaign.drafting.draft import (
+    Draft,
+    by_specimen,
+    draft_campaign,
+    relative_name,
+    shot_cell,
+    still_to_do,
+)
+from metro.files.campaign.drafting.folder_survey import FoundShot, survey_folder
 from metro.files.disk.confinement import is_inside
 from metro.files.disk.paths import resolve
 from metro.files.editing.shots_edit import ShotsText

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import pypdfium2
 
-from metro.api.certify import evaluate
-from metro.api.documents import Run, read_key, usual_folder, write_documents
+from metro.api.campaign.documents import Run, read_key, usual_folder, write_documents
+from metro.api.campaign.evaluation import evaluate
 from metro.api.verify import recorded_inputs, verify
 from metro.api.written import Written
 from metro.errors import InputError
 from metro.evidence.verdict import Verification
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.files.campaign.campaign_file import CampaignFiles, load_campaign
 from metro.files.disk.confinement import OutsideFolders, confined, require_inside
 from metro.files.disk.issued import refuse_issued
 from metro.files.disk.pdf import is_issued
@@ -87,7 +87,7 @@ def _pages(pdf: Path) -> Preview:
 
 def _certify(texts: Texts, seen: Evaluation, key: Path | None = None, passphrase: str = "") -> Written:
     """As `metro certify`: every shot is fitted anew. Nothing is written unless the files are those that were `seen`."""
-    files = read_campaign(texts.path)
+    files = load_campaign(texts.path)
     out = require_inside(output_folder(files))
     refuse_issued(out)
     sign = read_key(key, lambda: passphrase) if key else None

@@ -6,7 +6,7 @@ from typing import Any
 
 from metro.errors import InputError
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.files.campaign.instrument_file import read_instrument
 from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.read_log import Access, watched
@@ -120,7 +120,7 @@ def _faults(texts: Texts, changes: Changes) -> list[Fault]:
     except (InputError, OutsideFolders) as error:
         faults += faults_in(error, texts)
     try:
-        read_campaign(texts.path, Access(proposed=proposed))
+        load_campaign(texts.path, Access(proposed=proposed))
     except (InputError, OutsideFolders) as error:
         faults += faults_in(error, texts)
     return faults

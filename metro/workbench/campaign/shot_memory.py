@@ -9,7 +9,7 @@ from functools import cache
 from pathlib import Path
 from uuid import uuid4
 
-from metro.api.campaign_shots import Judged, judge_files, rows_by_file, with_shots
+from metro.api.campaign.shots import Judged, judge_files, rows_by_file, with_shots
 from metro.api.parallel import Progress
 from metro.certification.steps.shots import JudgedShot
 from metro.files.campaign.campaign_file import CampaignFiles

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from metro.errors import InputError
-from metro.files.campaign.instrument_file import InstrumentFile
+from metro.files.campaign.instrument_file import Instrument
 from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.paths import resolve
 from metro.files.editing.shots_edit import ShotsText
@@ -79,7 +79,7 @@ class Texts:
 
 def is_of_the_instrument(keys: Keys) -> bool:
     """Besides their format, the two files have no first key in common."""
-    return keys[0] in InstrumentFile.model_fields
+    return keys[0] in Instrument.model_fields
 
 
 def read_texts(path: Path, known: Texts | None = None) -> Texts:

@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator
 from pydantic.fields import FieldInfo
 
-from metro.files.campaign.campaign_keys import CampaignFile
-from metro.files.campaign.instrument_file import InstrumentFile
+from metro.files.campaign.campaign_keys import Campaign
+from metro.files.campaign.instrument_file import Instrument
 from metro.files.editing.toml_edit import Keys
 from metro.files.text.toml_values import OneOf, StatementTable, TableOrWord
 
@@ -38,7 +38,7 @@ class Shape:
 @cache
 def shapes() -> dict[str, Shape]:
     """Of the first keys of both files."""
-    both = _parts(CampaignFile) | _parts(InstrumentFile)
+    both = _parts(Campaign) | _parts(Instrument)
     del both["format"]
     return both
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from nicegui import background_tasks, ui
 
-from metro.api.documents import usual_folder
+from metro.api.campaign.documents import usual_folder
 from metro.api.written import NoPdf, try_layout
 from metro.certification.results import Certification
 from metro.certification.steps.values import CertifiedValue

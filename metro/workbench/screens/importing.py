@@ -7,7 +7,7 @@ from pathlib import Path
 from nicegui import ui
 
 from metro.errors import InputError
-from metro.files.campaign.draft import Draft
+from metro.files.campaign.drafting.draft import Draft
 from metro.workbench.campaign.importing import add_shots, start_campaign
 from metro.workbench.visit import Visit
 from metro.workbench.widgets import FIELD, box, button, card, counted, heading, printable, text

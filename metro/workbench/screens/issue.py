@@ -7,7 +7,7 @@ from pathlib import Path
 
 from nicegui import background_tasks, ui
 
-from metro.api.documents import attached_inputs
+from metro.api.campaign.documents import attached_inputs
 from metro.errors import InputError
 from metro.evidence.verdict import Verification
 from metro.evidence.verdict_text import verdict_lines

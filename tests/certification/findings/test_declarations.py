@@ -4,7 +4,7 @@ import pytest
 from support import campaign, certify, edit, evaluated, pages
 
 import metro
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 
 DECLARED = {
     "coating": 'coating = "none"',
@@ -68,14 +68,14 @@ def test_a_calibration_without_a_function_declares_less(tmp_path):
 
 @pytest.mark.parametrize("word", ['"None"', '"no"', "false", '"not corrected"', '"as_gauged"', '"Gauged thickness"'])
 def test_words_for_the_gauged_thickness(tmp_path, word):
-    read = read_campaign(declaring(tmp_path, expansion=f"expansion = {word}", coating='coating = "Uncoated"')).campaign
+    read = load_campaign(declaring(tmp_path, expansion=f"expansion = {word}", coating='coating = "Uncoated"')).campaign
     assert read.as_gauged and read.expansion is None and read.specimens[0].construction.uncoated
 
 
 @pytest.mark.parametrize("value", ['"yes"', "true", "{}", '{ half_width = "10 %" }'])
 def test_an_expansion_that_says_nothing_is_refused(tmp_path, value):
     with pytest.raises(metro.InputError, match=r"material\.expansion"):
-        read_campaign(declaring(tmp_path, expansion=f"expansion = {value}"))
+        load_campaign(declaring(tmp_path, expansion=f"expansion = {value}"))
 
 
 def test_a_contribution_of_that_name_is_a_declaration(tmp_path):

@@ -7,7 +7,7 @@ from support import campaign, certify, edit
 
 import metro
 from metro.certification.findings.template_text import placeholder_in
-from metro.files.campaign.starter_files import packaged
+from metro.files.campaign.drafting.starter_files import packaged
 
 PLACEHOLDERS = {
     "name": ["Name of the material", "NAME OF THE MATERIAL.", "Make, model and serial number", "<material>", "ＴＢＤ"],

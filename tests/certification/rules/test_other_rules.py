@@ -1,7 +1,5 @@
 """A report shows the values under the other rules too, and takes the levels and dα/dT from the result for them."""
 
-from dataclasses import replace
-
 import pytest
 from support import campaign, edit, evaluated
 
@@ -20,12 +18,4 @@ def test_they_are_those_of_an_evaluation_from_the_start(tmp_path, own, other):
     edit(tmp_path / "shots.csv", "A,400,", "A,402,")  # So that dα/dT moves the value.
     result = evaluated(path)
     rules = RULES[other]
-    assert rules.settle_like(result.rules)
-    assert numbers(values_under(result, rules)) == numbers(certified_values(result.campaign, result.shots, rules))
-
-
-def test_rules_with_rough_passes_of_their_own_repeat_them(tmp_path):
-    result = evaluated(campaign(tmp_path, levels=(300, 400, 600, 900)))
-    rules = replace(RULES["measured"], rough=None)
-    assert not rules.settle_like(result.rules)
     assert numbers(values_under(result, rules)) == numbers(certified_values(result.campaign, result.shots, rules))

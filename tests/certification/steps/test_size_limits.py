@@ -7,12 +7,12 @@ from support import certify, edit
 import metro
 from metro.certification.steps import size_limits
 from metro.certification.steps.set_points import Reading
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 
 
 @pytest.fixture
 def no_fitting(monkeypatch):
-    monkeypatch.setattr("metro.api.certify.judge_campaign", lambda *_: pytest.fail("the shots were fitted"))
+    monkeypatch.setattr("metro.api.campaign.evaluation.judge_campaign", lambda *_: pytest.fail("the shots were fitted"))
 
 
 @pytest.mark.parametrize(
@@ -31,7 +31,7 @@ def test_too_large_a_campaign_is_refused_at_once(tmp_path, no_fitting, specimens
 
 def test_only_the_series_that_were_measured_count(tmp_path):
     ids = numbered(200)
-    campaign = read_campaign(tabled_campaign(tmp_path, ids, levels=1, shots=1)).campaign
+    campaign = load_campaign(tabled_campaign(tmp_path, ids, levels=1, shots=1)).campaign
     at_the_limit = [
         Reading(300.0 + 12 * level, ids[(level + step) % 200]) for level in range(200) for step in range(10)
     ]

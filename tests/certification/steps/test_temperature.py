@@ -7,7 +7,7 @@ from support import campaign, edit, evaluated, truth
 
 import metro
 from metro.contributions.temperature import Departure, function_scatter_or_misfit
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 
 LEVELS = (300, 400, 500, 600, 700)
 WEAK = {"thicknesses": [2.0], "rises": (0.1,) * 3, "noise": 1e-4}
@@ -37,13 +37,13 @@ def test_transitions_are_read(tmp_path, text, kelvin):
     path = campaign(tmp_path, levels=(300,), rises=(1,))
     if text:
         declare(path, text)
-    assert read_campaign(path).campaign.material.transitions == (kelvin and approx(kelvin))
+    assert load_campaign(path).campaign.material.transitions == (kelvin and approx(kelvin))
 
 
 def test_a_transition_needs_its_unit(tmp_path):
     declare(path := campaign(tmp_path, levels=(300,), rises=(1,)), "[1043]")
     with pytest.raises(metro.InputError, match="transitions"):
-        read_campaign(path)
+        load_campaign(path)
 
 
 @pytest.mark.parametrize("form", ["auto", "inverse-linear"])

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 from support import SHARED
 
-from metro.api.certify import evaluate
-from metro.files.campaign.campaign_file import read_campaign
+from metro.api.campaign.evaluation import evaluate
+from metro.files.campaign.campaign_file import load_campaign
 
 TRIAL = SHARED.parent / "tools" / "blind_trial.py"
 pytestmark = pytest.mark.skipif(not TRIAL.exists(), reason="the third-party data in ../shared are absent")
@@ -27,13 +27,13 @@ def test_the_blind_trial(tmp_path):
 
 def test_the_honest_graphite_loses_nothing():
     """The figures are U in mm²/s by release 0.2.0, which charged nothing for undeclared faults."""
-    certified = evaluate(read_campaign(SHARED / "simulated-graphite" / "campaign.toml")).certified
+    certified = evaluate(load_campaign(SHARED / "simulated-graphite" / "campaign.toml")).certified
     unexamined = [2.782, 1.252, 0.7358, 0.501, 0.3749]
     assert [1e6 * value.expanded_uncertainty for value in certified] == approx(unexamined, rel=0.05)
 
 
 def test_no_level_of_the_tungsten_rests_on_one_shot():
-    files = read_campaign(SHARED / "tungsten" / "campaign.toml")
+    files = load_campaign(SHARED / "tungsten" / "campaign.toml")
     analysis = replace(files.campaign.analysis, abscissa="amplitude")
     result = evaluate(replace(files, campaign=replace(files.campaign, analysis=analysis)))
     at_673 = result.certified[1].combination

@@ -4,7 +4,7 @@ from support import ROOT, campaign, certify, edit
 
 from metro import InputError, MetroWarning
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.files.campaign.instrument_file import read_instrument
 from metro.files.campaign.shots_table import read_shots
 
@@ -33,7 +33,7 @@ from metro.files.campaign.shots_table import read_shots
         ("instrument.toml", ", k = 2", "", "temperature.thermocouple: `expanded` and"),
         ("instrument.toml", '"1.8 %"', '"1.8"', "beam.non_uniformity: the unit is missing"),
         ("instrument.toml", '"2 K"', '"2 %"', "not a unit of temperature"),
-        ("shots.csv", ",A,", ",Z,", "line 2: unknown specimen 'Z'; the campaign file has A, B"),
+        ("shots.csv", ",A,", ",Z,", "line 2: unknown specimen 'Z'; the campaign has A, B"),
         ("shots.csv", "temperature/K", "temperature", "line 2: column 'temperature': the unit is missing"),
         ("shots.csv", ",300,", ",-5,", "line 2: .*absolute zero"),
         ("shots.csv", ",300,", ",300,5,", "line 2: the row has 5 cells"),
@@ -44,12 +44,12 @@ def test_faults_name_file_place_and_cause(tmp_path, file, old, new, message):
     path = campaign(tmp_path, levels=[300], rises=[1])
     edit(tmp_path / file, old, new)
     with pytest.raises(InputError, match=f"{file}: .*{message}"):
-        read_campaign(path)
+        load_campaign(path)
 
 
 def test_files_as_windows_saves_them(tmp_path):
     path = campaign(tmp_path, rises=[1])
-    clean = read_campaign(path)
+    clean = load_campaign(path)
     (tmp_path / "tables").mkdir()
     table = (
         (tmp_path / "shots.csv").read_text().replace(",", ";").replace("0.5", "0,5").replace("shots/", "..\\SHOTS\\")
@@ -58,7 +58,7 @@ def test_files_as_windows_saves_them(tmp_path):
     (tmp_path / "tables/shots.csv").write_bytes(("Shots of March;;;\n;;;\n" + table + ";;;\n").encode("cp1252"))
     text = path.read_text().replace('"shots.csv"', '"tables\\shots.csv"').replace("[material]", "[Material]")
     path.write_bytes(text.replace("2026-03-01", "1.3.2026").replace("\n", "\r\n").encode("utf-16"))
-    saved = read_campaign(path)
+    saved = load_campaign(path)
     assert [row.path.resolve() for row in saved.rows] == [row.path.resolve() for row in clean.rows]
     assert saved.campaign.details == clean.campaign.details
     assert [(row.stated.temperature, row.stated.energy) for row in saved.rows] == [
@@ -71,7 +71,7 @@ def test_a_guessed_code_page_and_an_unused_column_are_mentioned(tmp_path):
     path.write_bytes(path.read_text().replace("Test Laboratory", "Prüflabor").encode("cp1252"))
     edit(tmp_path / "shots.csv", "energy/J", "operator")
     with pytest.warns(MetroWarning) as caught:
-        assert read_campaign(path).campaign.details.issuer == "Prüflabor"
+        assert load_campaign(path).campaign.details.issuer == "Prüflabor"
     assert "cp1252" in str(caught[0].message)
     assert "'operator' is not used" in str(caught[1].message)
 

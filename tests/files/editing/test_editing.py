@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from metro.errors import InputError
+from metro.files.campaign.drafting.starter_files import packaged
 from metro.files.campaign.shots_table import read_shots
-from metro.files.campaign.starter_files import packaged
 from metro.files.editing.shots_edit import ShotsText
 from metro.files.editing.text_file import ChangedOutside, TextFile, save_together
 from metro.files.editing.toml_edit import with_value

@@ -12,9 +12,9 @@ from support import CAMPAIGN, INSTRUMENT, certify, evaluated, shot
 from workbooks import Percent, Tall, workbook
 
 from metro import InputError, MetroWarning
-from metro.api.campaign_shots import judge_campaign
+from metro.api.campaign.shots import judge_campaign
 from metro.files.campaign.beam_profile import read_beam
-from metro.files.campaign.campaign_file import read_campaign
+from metro.files.campaign.campaign_file import load_campaign
 from metro.files.campaign.study_tables import read_homogeneity, read_stability
 from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import read_pulse
@@ -177,5 +177,5 @@ def test_rows_name_their_own_columns_of_one_workbook(saved):
     saved({"one": both, "two": both})
     titles = ["file", "shot", "signal_column", "temperature/K"]
     path = campaign(saved, {"Shots": [titles, ["a.xlsx", "one", "CH1", 600], ["a.xlsx", "two", "CH2", 300]]})
-    _, shots = judge_campaign(read_campaign(path), None, None)
+    _, shots = judge_campaign(load_campaign(path), None, None)
     assert [shot.fit.diffusivity for shot in shots] == approx([5e-5, 1e-4], rel=0.05)

@@ -14,7 +14,7 @@ from support import ROOT, campaign, certify, curve_text, edit, pages, shot
 
 import metro
 from metro.certification.findings.shots import NOTABLE_FLAGS
-from metro.contributions import heat_loss
+from metro.contributions import HeatLoss
 from metro.languages import ENGLISH, Phrase, load_language
 from metro.measurement.finding import hold, note
 from metro.report.findings import worded
@@ -89,7 +89,7 @@ def test_a_message_with_no_translation_stays():
             ),
             "ドリフト（2 件）、電源ハム（1 件）",
         ),
-        (worded(note("statement_not_used", title=heat_loss.SHARE_OF_CORRECTION.title)), "「熱損失」"),
+        (worded(note("statement_not_used", title=HeatLoss.title)), "「熱損失」"),
         (
             worded(hold("lapsed_calibration", title="B", lapsed=date(2020, 1, 2), measured=date(2021, 3, 4))),
             "2020年1月2日",

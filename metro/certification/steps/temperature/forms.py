@@ -1,8 +1,9 @@
 """The forms that α(T) can take. Each is fitted to relative residuals."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -17,13 +18,65 @@ _GRID_POINTS = 40
 _NARROWING = 19  # Each grid spans a little more than the two cells about the best point of the last.
 
 
-@dataclass(frozen=True)
-class Fitted:
+class Fitted(Protocol):
     """`coefficients` are those of the printed formula, in SI. `tangents` spans ∂ln α/∂(coefficients)."""
 
+    @property
+    def coefficients(self) -> tuple[float, ...]: ...
+
+    def value(self, kelvin: Array) -> Array: ...
+
+    def tangents(self, kelvin: Array) -> Array: ...
+
+
+@dataclass(frozen=True)
+class _Exponential:
+    """start + height × (exp(bend × x) − 1), where x is the `argument` of T, scaled to run from 0 to 1."""
+
     coefficients: tuple[float, ...]
-    value: Callable[[Array], Array]
-    tangents: Callable[[Array], Array]
+    argument: Callable[[Array], Array]
+    origin: float
+    span: float
+    start: float
+    height: float
+    bend: float
+
+    def value(self, kelvin: Array) -> Array:
+        return self.start + self.height * np.expm1(self.bend * (self.argument(kelvin) - self.origin) / self.span)
+
+    def tangents(self, kelvin: Array) -> Array:
+        x = (self.argument(kelvin) - self.origin) / self.span
+        columns = [np.ones_like(x), np.expm1(self.bend * x), x * np.exp(self.bend * x)]
+        return np.column_stack(columns) / self.value(kelvin)[:, None]
+
+
+@dataclass(frozen=True)
+class _InverseLinear:
+    coefficients: tuple[float, ...]
+
+    def value(self, kelvin: Array) -> Array:
+        return _inverse_linear(self.coefficients, kelvin)
+
+    def tangents(self, kelvin: Array) -> Array:
+        return np.vander(kelvin, 2) * self.value(kelvin)[:, None]
+
+
+@dataclass(frozen=True)
+class _Polynomial:
+    """It is evaluated in T scaled to run from −1 to 1, where it is well conditioned."""
+
+    scaled: Polynomial
+
+    @property
+    def coefficients(self) -> tuple[float, ...]:
+        plain = self.scaled.convert().coef
+        return tuple(np.pad(plain, (0, len(self.scaled.coef) - len(plain))).tolist())
+
+    def value(self, kelvin: Array) -> Array:
+        return np.asarray(self.scaled(kelvin), float)
+
+    def tangents(self, kelvin: Array) -> Array:
+        return _powers(kelvin, self.scaled.domain, self.scaled.degree()) / self.value(kelvin)[:, None]
 
 
 @dataclass(frozen=True)
@@ -48,7 +101,7 @@ def _solve(columns: Array, weights: Array) -> Array:
     return np.linalg.lstsq(columns / scale * root[:, None], root)[0] / scale
 
 
-def _fit_exponential(argument: Callable[[Array], Array], kelvin: Array, values: Array, weights: Array) -> Fitted:
+def _fit_exponential(argument: Callable[[Array], Array], kelvin: Array, values: Array, weights: Array) -> _Exponential:
     """a + b·exp(c·argument): linear in a and b, with c found on ever finer grids."""
     origin = argument(kelvin).min()
     span = np.ptp(argument(kelvin))
@@ -76,43 +129,44 @@ def _fit_exponential(argument: Callable[[Array], Array], kelvin: Array, values: 
         width /= _NARROWING
     start = float(starts[best])
     height = float(heights[best])
-
-    def value(temperature: Array) -> Array:
-        return start + height * np.expm1(bend * (argument(temperature) - origin) / span)
-
-    def tangents(temperature: Array) -> Array:
-        at = (argument(temperature) - origin) / span
-        columns = [np.ones_like(at), np.expm1(bend * at), at * np.exp(bend * at)]
-        return np.column_stack(columns) / value(temperature)[:, None]
-
     with np.errstate(over="ignore"):
-        return Fitted(
-            (start - height, float(height * np.exp(-bend * origin / span)), float(bend / span)), value, tangents
-        )
+        coefficients = (start - height, float(height * np.exp(-bend * origin / span)), float(bend / span))
+    return _Exponential(coefficients, argument, origin, span, start, height, bend)
 
 
 def _fit_decay(kelvin: Array, values: Array, weights: Array) -> Fitted:
     fitted = _fit_exponential(np.negative, kelvin, values, weights)
     a, b, rate = fitted.coefficients
-    return Fitted((a, b, 1 / rate), fitted.value, fitted.tangents)
+    return replace(fitted, coefficients=(a, b, 1 / rate))
 
 
 def _fit_inverse_linear(kelvin: Array, values: Array, weights: Array) -> Fitted:
-    a, b = _solve(np.column_stack([values, values * kelvin]), weights).tolist()
-    return Fitted((a, b), lambda t: 1 / (a + b * t), lambda t: np.vander(t, 2) / (a + b * t)[:, None])
+    return _InverseLinear(tuple(_solve(np.column_stack([values, values * kelvin]), weights).tolist()))
 
 
 def _fit_polynomial(degree: int, kelvin: Array, values: Array, weights: Array) -> Fitted:
-    def powers(temperature: Array) -> Array:
-        return np.vander(2 * (temperature - kelvin.min()) / np.ptp(kelvin) - 1, degree + 1, increasing=True)
+    domain = np.array([kelvin.min(), kelvin.max()])
+    return _Polynomial(Polynomial(_solve(_powers(kelvin, domain, degree) / values[:, None], weights), domain))
 
-    scaled = _solve(powers(kelvin) / values[:, None], weights)
-    plain = Polynomial(scaled, domain=[kelvin.min(), kelvin.max()]).convert().coef
-    return Fitted(
-        tuple(np.pad(plain, (0, degree + 1 - len(plain))).tolist()),
-        lambda t: powers(t) @ scaled,
-        lambda t: powers(t) / (powers(t) @ scaled)[:, None],
-    )
+
+def _powers(kelvin: Array, domain: Array, degree: int) -> Array:
+    return np.vander(2 * (kelvin - domain[0]) / np.ptp(domain) - 1, degree + 1, increasing=True)
+
+
+def _inverse_linear(c: tuple[float, ...], kelvin: Array) -> Array:
+    return 1 / (c[0] + c[1] * kelvin)
+
+
+def _exp_inverse(c: tuple[float, ...], kelvin: Array) -> Array:
+    return c[0] + c[1] * np.exp(c[2] / kelvin)
+
+
+def _exp_decay(c: tuple[float, ...], kelvin: Array) -> Array:
+    return c[0] + c[1] * np.exp(-kelvin / c[2])
+
+
+def _power_series(c: tuple[float, ...], kelvin: Array) -> Array:
+    return np.asarray(np.polyval(c[::-1], kelvin), float)
 
 
 def polynomial(degree: int) -> Form:
@@ -120,36 +174,21 @@ def polynomial(degree: int) -> Form:
     return Form(
         "polynomial",
         " + ".join(terms[: degree + 1]),
-        lambda c, t: np.asarray(np.polyval(c[::-1], t), float),
+        _power_series,
         partial(_fit_polynomial, degree),
         tuple((1, -power) for power in range(degree + 1)),
     )
 
 
+_OF_AN_EXPONENTIAL = ((1, 0), (1, 0), (0, 1))
 FORMS = {
     form.name: form
     for form in (
+        Form("inverse-linear", "1/(a + b·T)", _inverse_linear, _fit_inverse_linear, ((-1, 0), (-1, -1))),
         Form(
-            "inverse-linear",
-            "1/(a + b·T)",
-            lambda c, t: 1 / (c[0] + c[1] * t),
-            _fit_inverse_linear,
-            ((-1, 0), (-1, -1)),
+            "exp-inverse", "a + b·exp(c/T)", _exp_inverse, partial(_fit_exponential, np.reciprocal), _OF_AN_EXPONENTIAL
         ),
-        Form(
-            "exp-inverse",
-            "a + b·exp(c/T)",
-            lambda c, t: c[0] + c[1] * np.exp(c[2] / t),
-            partial(_fit_exponential, np.reciprocal),
-            ((1, 0), (1, 0), (0, 1)),
-        ),
-        Form(
-            "exp-decay",
-            "a + b·exp(−T/c)",
-            lambda c, t: c[0] + c[1] * np.exp(-t / c[2]),
-            _fit_decay,
-            ((1, 0), (1, 0), (0, 1)),
-        ),
+        Form("exp-decay", "a + b·exp(−T/c)", _exp_decay, _fit_decay, _OF_AN_EXPONENTIAL),
     )
 }
 CHOICES = ("auto", "none", *FORMS, "polynomial")

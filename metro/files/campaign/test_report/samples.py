@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import replace
 
 from metro.errors import InputError, located, quoted, suggest
-from metro.files.campaign.campaign_keys import CampaignFile
+from metro.files.campaign.campaign_keys import Campaign
 from metro.files.campaign.construction_keys import ConstructionKeys, of_the_material, require_one_measurand
 from metro.files.campaign.specimens import require_plausible_density
 from metro.files.campaign.statements import Statements
@@ -26,7 +26,7 @@ _RISE = re.compile(
 )
 
 
-def read_items(file: CampaignFile) -> ReportItems | None:
+def read_items(file: Campaign) -> ReportItems | None:
     if file.certificate.kind != "test":
         if file.test or file.samples:
             raise InputError('[test] and [[samples]] are for a test report; write kind = "test" under [certificate]')
@@ -49,7 +49,7 @@ def _stated_rise(words: str) -> StatedRise | None:
     return StatedRise(kelvin, is_bound=bool(found["below"] or found["at_most"]))
 
 
-def _refuse_keys_of_certificates(file: CampaignFile) -> None:
+def _refuse_keys_of_certificates(file: Campaign) -> None:
     if any(specimen.heat_capacity for specimen in file.specimens):
         raise InputError(
             "specimens.heat_capacity: it marks a reference disc, and a test report has none; "
@@ -66,7 +66,7 @@ def _refuse_keys_of_certificates(file: CampaignFile) -> None:
             raise InputError(f"{key}: a test report does not take this; remove it")
 
 
-def _samples(file: CampaignFile) -> tuple[Sample, ...]:
+def _samples(file: Campaign) -> tuple[Sample, ...]:
     """A specimen that no block lists is a sample of its own, so that nothing is pooled unasked."""
     ids = [specimen.id for specimen in file.specimens]
     samples = []
@@ -89,7 +89,7 @@ def _samples(file: CampaignFile) -> tuple[Sample, ...]:
     return tuple(sorted(samples, key=lambda sample: ids.index(sample.specimens[0])))
 
 
-def with_values_of_its_sample(specimen: LoadedSpecimen, file: CampaignFile, reader: Statements) -> LoadedSpecimen:
+def with_values_of_its_sample(specimen: LoadedSpecimen, file: Campaign, reader: Statements) -> LoadedSpecimen:
     """A sample's density and heat capacity take the place of the material's."""
     for table in file.samples:
         if specimen.id in (table.specimens or [table.name]):

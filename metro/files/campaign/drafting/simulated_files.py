@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from metro.errors import InputError
-from metro.files.campaign.starter_files import packaged
+from metro.files.campaign.drafting.starter_files import packaged
 from metro.files.disk.output import publish
 from metro.flash.records import Thermogram
 from metro.measurement.campaign import ShotEntry

@@ -45,7 +45,7 @@ def judge_campaign(
     files: CampaignFiles, progress: Progress | None, executor: Executor | None
 ) -> tuple[LoadedCampaign, list[JudgedShot]]:
     """The campaign with an entry for each shot, and those shots."""
-    work = partial(judge_files, replace(files, rows=(), access=files.access.branch()), uuid4().hex)
+    work = partial(judge_files, replace(files, rows=(), keys=None, access=files.access.branch()), uuid4().hex)
     all_judged: list[Judged] = []
     for chunk, access in in_chunks(work, rows_by_file(files), _FILES_PER_CHUNK, executor, progress):
         all_judged += chunk
@@ -74,6 +74,7 @@ def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[Load
             if first.line != entry.line:
                 shot = failed_shot(entry.file, "duplicate", f"{first.place} of the shots table names the same file")
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
+        shot = replace(shot, specimen=entry.specimen.id, temperature=entry.temperature)
         shots.append(shot.overruled(judged.use, entry.reason or judged.note))
     return replace(campaign, shots=tuple(entries)), shots
 
@@ -118,7 +119,7 @@ class _File:
 
     def readings(self, row: ShotRow) -> list[Reading]:
         if row.reading:
-            return [row.reading]
+            return [self._completed(row.reading, row, self.context) if _is_curve(row.reading) else row.reading]
         try:
             context = self._context_of(row)
             if context.columns not in self.tables:
@@ -149,6 +150,8 @@ class _File:
     def _completed(self, reading: Reading, row: ShotRow, context: Context) -> Reading:
         if record_count(self.campaign.analysis.model) == 2:
             reading = second_record(reading, row.path, context, lambda: row.second)
+        elif row.reading and reading.second:
+            raise InputError('signal: two rows are for a sphere; give one, or the analysis the model "sphere"')
         if row.trace:
             return with_trace(reading, read_pulse(row.trace, context.time_unit))
         return with_trace(reading, self.campaign.instrument.trace)

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from metro.files.campaign.folder_survey import FoundShot, survey_folder
-from metro.files.campaign.starter_files import campaign_starter, packaged, with_register, write_new
+from metro.files.campaign.drafting.folder_survey import FoundShot, survey_folder
+from metro.files.campaign.drafting.starter_files import campaign_starter, packaged, with_register, write_new
 from metro.files.records.reading import Metadata
 
 _SPECIMEN_BLOCK = re.compile(r"\[\[specimens\]\].*?\n\n", re.DOTALL)

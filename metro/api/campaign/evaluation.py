@@ -1,64 +1,27 @@
-"""Certify a campaign."""
+"""Evaluate a loaded campaign. The commands, the workbench and `FlashBudget` all come this way."""
 
-import os
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from pathlib import Path
 
-from metro.api import results
-from metro.api.campaign_shots import judge_campaign
-from metro.api.documents import Run, write_documents
+from metro.api.campaign.shots import judge_campaign
 from metro.api.parallel import Progress
 from metro.certification.certify import Sampling, certify_shots
 from metro.certification.findings.acceptance import NEVER_ACCEPTED, can_be_accepted
 from metro.certification.results import Certification
-from metro.certification.rules import RULES
+from metro.certification.rules import RULES, Rules
 from metro.certification.samples import evaluate_samples
 from metro.certification.steps.set_points import Reading
 from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.size_limits import require_size_within_limits
-from metro.contributions.contribution import Contribution
-from metro.errors import InputError, MetroWarning, located, quoted, suggest
-from metro.files.campaign.campaign_file import CampaignFiles, read_campaign
+from metro.errors import InputError, located, quoted, suggest
+from metro.files.campaign.campaign_file import CampaignFiles
 from metro.measurement.campaign import LoadedCampaign
-from metro.report.findings import finding_names, gravest_first, holds, line
-
-
-def certify(
-    path: str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
-    *,
-    contributions: Iterable[Contribution] = (),
-    monte_carlo: bool = False,
-    trials: int | None = None,
-    seed: int | None = None,
-    executor: Executor | None = None,
-) -> results.Certification:
-    """Certify the campaign that a TOML file describes, and write the documents to `out` if it is given.
-
-    `contributions` are added to the ten. `monte_carlo`, or a number of `trials`, also propagates the
-    distributions to the certified values. An `executor`, whose workers can read the files, fits the shots; the
-    results do not depend on it. Unusable input raises InputError.
-    """
-    campaign = Path(path).absolute() if executor else Path(path)  # A worker may have another current folder.
-    files = read_campaign(campaign)
-    contributions = list(contributions)
-    sampling = Sampling(trials, seed) if monte_carlo or trials is not None else None
-    result = evaluate(files, contributions, sampling, executor=executor)
-    if out is not None:
-        write_documents(files, result, Path(out), Run(contributions, sampling)).require_pdf()
-    if excluded := sum(not shot.used for shot in result.shots):
-        warnings.warn(f"{excluded} of {len(result.shots)} shots are excluded; see .shots", MetroWarning, stacklevel=2)
-    for finding in gravest_first(result):
-        if finding.name != "missing_item":  # A calculation needs no number and no signatory.
-            warnings.warn(line(finding), MetroWarning, stacklevel=2)
-    return results.public_part(result)
+from metro.report.findings import finding_names, holds
 
 
 def evaluate(
     files: CampaignFiles,
-    contributions: Sequence[Contribution] = (),
+    rules: Rules | None = None,
     sampling: Sampling | None = None,
     progress: Progress | None = None,
     executor: Executor | None = None,
@@ -66,7 +29,7 @@ def evaluate(
     *,
     in_spite_of_holds: bool = False,
 ) -> Certification:
-    """A `judge` gives the shots from what it has kept.
+    """The `rules` are by default those that the campaign names. A `judge` gives the shots from what it has kept.
 
     An issued campaign with a hold is refused. Only what judges a certificate that is out asks for its result even so.
     """
@@ -77,11 +40,11 @@ def evaluate(
             raise InputError("a test report takes no Monte Carlo evaluation; run it without one")
     campaign, shots = judge(files) if judge else judge_campaign(files, progress, executor)
     with located(files.path):
-        rules = RULES[campaign.analysis.rules]
+        rules = rules or RULES[campaign.analysis.rules]
         if campaign.report:
-            result = evaluate_samples(campaign, shots, rules, contributions)
+            result = evaluate_samples(campaign, shots, rules)
         else:
-            result = certify_shots(campaign, shots, rules, contributions, sampling)
+            result = certify_shots(campaign, shots, rules, sampling)
         if not in_spite_of_holds:
             _refuse_to_issue_with_holds(result)
     return result

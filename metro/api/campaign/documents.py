@@ -17,9 +17,9 @@ from metro.certification.certify import Sampling, values_under
 from metro.certification.results import Certification
 from metro.certification.rules import RULES
 from metro.certification.steps.values import CertifiedValue
-from metro.contributions.contribution import Contribution, relative_uncertainty
 from metro.errors import located
 from metro.files.campaign.campaign_file import CampaignFiles
+from metro.files.campaign.in_memory import STORED, stored_files
 from metro.files.disk.issued import CERTIFICATE_FILES
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import watched
@@ -39,7 +39,6 @@ REPORTS = "reports"
 class Run:
     """How a result was got, besides from its files. `helper` is a process of this machine that prints the PDF."""
 
-    contributions: Sequence[Contribution] = ()
     sampling: Sampling | None = None
     validation: "Validation | None" = None
     sign: Callable[[Path], None] | None = None
@@ -63,8 +62,9 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
 
     logo, template = _read_style(files)
     with temporary_files(), tempfile.TemporaryDirectory(prefix="metro-") as scratch:
+        home = files.folder / (files.path.name if files.keys is None else STORED)
         packing = run.helper.submit(
-            pack_inputs, files.path, files.access, _options(result, run), Path(scratch, ARCHIVE)
+            pack_inputs, home, files.access, stored_files(files), _options(result, run), Path(scratch, ARCHIVE)
         )
         # These take long to load, and a calculation without documents needs none of them.
         from metro.report.certificate.dcc import certificate_xml
@@ -91,7 +91,7 @@ def write_documents(files: CampaignFiles, result: Certification, out: Path, run:
             printing = run.helper.submit(
                 try_layout, write_sealed_pdf, html, pdf, data, packed, results, day, files.raw_data
             )
-            others = {} if run.is_preview else _for_the_laboratory(result, figures, run, Path(scratch))
+            others = {} if run.is_preview else _for_the_laboratory(result, figures, Path(scratch))
             no_pdf = printing.result()
         if run.sign and not no_pdf:
             run.sign(pdf)
@@ -109,7 +109,7 @@ def attached_inputs(files: CampaignFiles) -> list[str]:
     return places_of(files.path, filter(None, (*files.access.digests, files.logo, files.template)))
 
 
-def _for_the_laboratory(result: Certification, figures: "Figures | None", run: Run, scratch: Path) -> Outputs:
+def _for_the_laboratory(result: Certification, figures: "Figures | None", scratch: Path) -> Outputs:
     """The review page and the budgets. Each of several samples has its own."""
     from metro.report.certificate.budget_csv import level_budgets, specimen_budgets
     from metro.report.certificate.budget_workbook import campaign_workbook
@@ -120,7 +120,7 @@ def _for_the_laboratory(result: Certification, figures: "Figures | None", run: R
     for number, sample in enumerate(result.samples or (result,), start=1):
         prefix = f"sample-{number}-" if len(result.samples) > 1 else ""
         report = scratch / f"{prefix}report.html"
-        write_report(report, sample, figures or draw_figures(sample), _by_rules(sample, run.contributions))
+        write_report(report, sample, figures or draw_figures(sample), _by_rules(sample))
         outputs |= {
             report.name: report,
             f"{prefix}budget.xlsx": campaign_workbook(sample),
@@ -145,12 +145,12 @@ def _in_the_register(files: CampaignFiles, result: Certification, content: bytes
     return registered(files.register, entry, details.replaces)
 
 
-def _by_rules(result: Certification, contributions: Sequence[Contribution]) -> dict[str, Sequence[CertifiedValue]]:
+def _by_rules(result: Certification) -> dict[str, Sequence[CertifiedValue]]:
     """The values under each set of rules, the campaign's own first."""
     values: dict[str, Sequence[CertifiedValue]] = {result.rules.name: result.certified}
     for name, rules in RULES.items():
         if name not in values:
-            values[name] = values_under(result, rules, contributions)
+            values[name] = values_under(result, result.rules.as_by(rules))
     return values
 
 
@@ -177,22 +177,11 @@ def _read_style(files: CampaignFiles) -> tuple[bytes | None, str | None]:
 
 def _options(result: Certification, run: Run) -> dict[str, object]:
     """What is needed, besides the files, to get the same results again."""
+    from metro.evidence.stored_rules import StoredRules
+
     sampled = result.certified[0].monte_carlo
-    contributions = [
-        {
-            "id": contribution.id,
-            "title": contribution.title,
-            "type": contribution.type,
-            "scope": contribution.scope,
-            "values": [
-                (series.specimen_id, series.temperature, relative_uncertainty(contribution, series))
-                for series in result.series
-            ],
-        }
-        for contribution in run.contributions
-    ]
     return {
         "monte_carlo": run.sampling and sampled and (run.sampling.trials, sampled.seed),
         "validation": run.validation and (run.validation.runs, run.validation.seed),
-        "contributions": contributions,
+        **StoredRules.of(result.rules).model_dump(),
     }
