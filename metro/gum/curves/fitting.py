@@ -10,8 +10,8 @@ from scipy.special import chdtri
 from metro.errors import InputError, located
 from metro.gum.correlation import correlated
 from metro.gum.curves.curve import Curve
-from metro.gum.curves.least_squares import Polynomial, fit_polynomial
 from metro.gum.curves.points import Amounts, Points, read_points
+from metro.gum.curves.polynomial import Polynomial, fit_polynomial
 from metro.gum.curves.scatter import Scatter
 from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, with_note
 from metro.gum.source import Source

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from metro.errors import InputError, located
-from metro.gum.curves.least_squares import Array
+from metro.gum.least_squares import Array
 from metro.gum.quantity import number_and_unit
 from metro.gum.statements.amounts import OF_NOTHING
 from metro.gum.type_a import Observed, Readings

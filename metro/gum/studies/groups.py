@@ -4,14 +4,13 @@ import math
 import statistics
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-from scipy.special import fdtrc
+from typing import Any
 
 from metro.errors import InputError, located
 from metro.gum.quantity import Quantity, number_and_unit
 from metro.gum.source import LARGEST_TO_SQUARE, Uncertainty
 from metro.gum.statements.amounts import Indication, difference_of
+from metro.gum.studies.anova import Anova, Group
 from metro.gum.type_a import Observed
 from metro.units import si_symbol
 
@@ -25,80 +24,32 @@ _LEAST_P_SHOWN = 0.001
 _FORMS = "a list of readings, or a table of their mean, s and n"
 
 
-class _Group(NamedTuple):
-    mean: float
-    variance: float  # Of one reading.
-    size: int
-
-
 @dataclass(frozen=True)
 class Grouped(Observed):
     """`values` are the groups' means. With `pooled`, the groups are taken not to differ."""
 
-    groups: tuple[_Group, ...]
+    anova: Anova
     pooled: bool
-
-    @property
-    def count(self) -> int:
-        return sum(group.size for group in self.groups)
 
     @property
     def average(self) -> float:
         """Groups that may differ count alike, whatever their sizes."""
-        return self._mean_of_all if self.pooled else statistics.fmean(self.values)
-
-    @property
-    def _mean_of_all(self) -> float:
-        return statistics.fmean(self.values, [group.size for group in self.groups])
-
-    @property
-    def _dof_among(self) -> int:
-        return len(self.groups) - 1
-
-    @property
-    def _dof_within(self) -> int:
-        return self.count - len(self.groups)
-
-    @property
-    def _square_among(self) -> float:
-        """The mean square among the groups, GUM's s_a²."""
-        mean = self._mean_of_all
-        return math.fsum(group.size * (group.mean - mean) ** 2 for group in self.groups) / self._dof_among
-
-    @property
-    def _square_within(self) -> float:
-        """The mean square within the groups, GUM's s_b²."""
-        return math.fsum((group.size - 1) * group.variance for group in self.groups) / self._dof_within
-
-    @property
-    def _variance_between(self) -> float:
-        """Of the groups' own effect. Unequal sizes enter through n₀."""
-        usual_size = (self.count - sum(group.size**2 for group in self.groups) / self.count) / self._dof_among
-        return max(self._square_among - self._square_within, 0.0) / usual_size
-
-    @property
-    def _f_ratio(self) -> float:
-        if not self._square_within:
-            return math.inf if self._square_among else 0.0
-        return self._square_among / self._square_within
-
-    @property
-    def _p_value(self) -> float:
-        return float(fdtrc(self._dof_among, self._dof_within, self._f_ratio))
+        return self.anova.mean if self.pooled else statistics.fmean(self.values)
 
     def of_the_mean(self) -> Uncertainty:
+        anova = self.anova
         if self.pooled:  # All readings are one sample.
-            squares = self._dof_among * self._square_among + self._dof_within * self._square_within
-            count = self.count
+            squares = anova.dof_among * anova.among + anova.dof_within * anova.within
+            count = anova.count
             variance = squares / (count - 1)
-            if self._p_value < _SIGNIFICANT:
+            if anova.p_value < _SIGNIFICANT:
                 raise InputError(
-                    f"the F test finds that the groups differ (p = {self._p_value:.2g}), so pooling them would "
+                    f"the F test finds that the groups differ (p = {anova.p_value:.2g}), so pooling them would "
                     "understate the uncertainty of their mean; leave out `pooled`"
                 )
         else:  # H.5.2.6: the means are the sample. They may agree by chance better than the repeatability allows.
-            count = len(self.groups)
-            from_repeatability = self._square_within * statistics.fmean(1 / group.size for group in self.groups)
+            count = len(self.values)
+            from_repeatability = anova.within * statistics.fmean(1 / size for size in anova.sizes)
             variance = max(statistics.variance(self.values), from_repeatability)
         return Uncertainty(
             math.sqrt(variance),
@@ -116,11 +67,12 @@ class Grouped(Observed):
         def deviation(variance: float) -> str:
             return f"{math.sqrt(variance) / self.unit.scale:.3g} {self.text}".strip()
 
-        p_value = f"{self._p_value:.2g}" if self._p_value >= _LEAST_P_SHOWN else f"below {_LEAST_P_SHOWN}"
+        anova = self.anova
+        p_value = f"{anova.p_value:.2g}" if anova.p_value >= _LEAST_P_SHOWN else f"below {_LEAST_P_SHOWN}"
         return (
-            f"{self.count} readings in {len(self.groups)} groups{', pooled' if self.pooled else ''}; "
-            f"s is {deviation(self._square_within)} within groups and {deviation(self._variance_between)} between "
-            f"them; F({self._dof_among}, {self._dof_within}) is {self._f_ratio:.3g}, and p is {p_value}"
+            f"{anova.count} readings in {len(self.values)} groups{', pooled' if self.pooled else ''}; "
+            f"s is {deviation(anova.within)} within groups and {deviation(anova.variance_between)} between "
+            f"them; F({anova.dof_among}, {anova.dof_within}) is {anova.f_ratio:.3g}, and p is {p_value}"
         )
 
 
@@ -147,11 +99,11 @@ def grouped(groups: Groups, *, pooled: bool = False, unit: str | None = None) ->
             deviation = difference_of(with_unit(group["s"]), indication, "the standard deviation").size
             summaries.append(_from_summary(own[0], deviation, group["n"]))
         else:
-            summaries.append(_Group(statistics.fmean(own), statistics.variance(own) if own[1:] else 0.0, len(own)))
+            summaries.append(Group.of(own))
     if all(group.size == 1 for group in summaries):
         raise InputError("no group has two readings; give them as plain readings")
     means = [group.mean for group in summaries]
-    return Grouped(means, observed.text, observed.unit, tuple(summaries), pooled)
+    return Grouped(means, observed.text, observed.unit, Anova(summaries), pooled)
 
 
 def _listed(items: object) -> list[Any]:
@@ -166,13 +118,13 @@ def _readings_or_mean(group: object) -> list[Any]:
     raise InputError(f"each group is {_FORMS}")
 
 
-def _from_summary(mean: float, deviation: float, written_size: object) -> _Group:
+def _from_summary(mean: float, deviation: float, written_size: object) -> Group:
     size, unit = number_and_unit(written_size)
     if unit or size % 1 or not 2 <= size <= _MOST_READINGS:
         raise InputError("n is the number of a group's readings, and at least 2")
     if not 0 <= deviation < LARGEST_TO_SQUARE / _MOST_READINGS:
         raise InputError("s must be finite and not negative")
-    return _Group(mean, deviation**2, int(size))
+    return Group(mean, deviation**2, int(size))
 
 
 def readings_in_groups(name: str, groups: Groups, *, pooled: bool = False) -> Quantity:

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import fmean
 
 import numpy as np
 
 from metro.gum.line import fit_line, is_significant
+from metro.gum.studies.anova import Anova, Group
 
 
 @dataclass(frozen=True)
@@ -41,24 +41,15 @@ def homogeneity(units: Sequence[Sequence[float]], positions: Sequence[float] | N
 
     A trend is sought along the `positions`, or else in the order of the units.
     """
-    results = sum(map(len, units))
-    dof_among = len(units) - 1
-    dof_within = results - len(units)
-    mean = fmean(value for unit in units for value in unit)
-    with_means = [(unit, fmean(unit)) for unit in units]
-    # The two mean squares.
-    among = sum(len(unit) * (unit_mean - mean) ** 2 for unit, unit_mean in with_means) / dof_among
-    within = sum((value - unit_mean) ** 2 for unit, unit_mean in with_means for value in unit) / dof_within
-    replicates = (results - sum(len(unit) ** 2 for unit in units) / results) / dof_among  # n₀
-    between = math.sqrt(max(among - within, 0.0) / replicates)
-    hidden = math.sqrt(within / replicates) * (2 / dof_within) ** 0.25
+    groups = [Group.of(unit) for unit in units]
+    anova = Anova(groups)
     return Homogeneity(
         units=tuple(map(tuple, units)),
-        mean=mean,
-        repeatability=math.sqrt(within) / mean,
-        between=between / mean,
-        hidden=hidden / mean,
-        trend=_trend([unit_mean for _, unit_mean in with_means], positions or range(len(units))) / mean,
+        mean=anova.mean,
+        repeatability=math.sqrt(anova.within) / anova.mean,
+        between=math.sqrt(anova.variance_between) / anova.mean,
+        hidden=math.sqrt(anova.within / anova.usual_size) * (2 / anova.dof_within) ** 0.25 / anova.mean,
+        trend=_trend([group.mean for group in groups], positions or range(len(units))) / anova.mean,
     )
 
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyval, polyvander
-from numpy.typing import NDArray
 
 from metro.errors import InputError
+from metro.gum.least_squares import Array, least_squares
 
-Array = NDArray[np.float64]
 _MOST_ITERATIONS = 2000
 _SETTLED = 1e-12  # The last move of an adjusted x, in half ranges.
 _WORST_CONDITION = 1e7  # The covariance loses twice as many digits as this has.
@@ -37,7 +36,10 @@ def fit_polynomial(x: Array, y: Array, x_standard: Array, y_standard: Array, deg
         slopes = polyval(adjusted, polyder(coefficients))
         effective = np.hypot(y_standard, slopes * x_standard)
         moved_y = y - slopes * (x - adjusted)
-        coefficients = _weighted_fit(adjusted, moved_y, effective, degree)
+        powers = np.vander(adjusted, degree + 1, increasing=True)
+        if not np.linalg.cond(powers / effective[:, None]) < _WORST_CONDITION:
+            raise InputError("the points do not fix the curve; lower its degree, or check the weights")
+        coefficients = least_squares(powers, moved_y, effective).coefficients
         residuals = (moved_y - polyval(adjusted, coefficients)) / effective
         previous = adjusted
         adjusted = x + x_standard**2 * slopes * residuals / effective
@@ -47,14 +49,6 @@ def fit_polynomial(x: Array, y: Array, x_standard: Array, y_standard: Array, deg
             coefficients[0] += level
             return Polynomial(coefficients, covariance, float(residuals @ residuals))
     raise InputError(_NO_BEST_CURVE)
-
-
-def _weighted_fit(x: Array, y: Array, standard: Array, degree: int) -> Array:
-    design = polyvander(x, degree) / standard[:, None]
-    coefficients, _, _, singular_values = np.linalg.lstsq(design, y / standard)
-    if not singular_values[0] < _WORST_CONDITION * singular_values[-1]:
-        raise InputError("the points do not fix the curve; lower its degree, or check the weights")
-    return np.asarray(coefficients, float)
 
 
 def _covariance(adjusted: Array, pulls: Array, x_standard: Array, y_standard: Array, coefficients: Array) -> Array:
