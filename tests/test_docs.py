@@ -80,7 +80,9 @@ def test_the_pages_examples(name, run, request):
 def test_the_readmes_python(tmp_path, monkeypatch):
     monkeypatch.chdir(campaign(tmp_path, thicknesses=(2.0,), levels=(300,), rises=(1,)).parent)
     (program,) = [text for heading, text in blocks(ROOT / "README.md") if heading == "python"]
-    names = {"records": [(kelvin, *shot(0.03 / kelvin, biot=0.01, seed=seed)) for kelvin in (400, 600) for seed in range(3)]}
+    names = {
+        "records": [(kelvin, *shot(0.03 / kelvin, biot=0.01, seed=seed)) for kelvin in (400, 600) for seed in range(3)]
+    }
     exec(program, names)
     assert (tmp_path / "reports/graphite/certificate.pdf").is_file()
     assert names["result"].diffusivity(500.0).value == pytest.approx(60e-6, rel=0.02)

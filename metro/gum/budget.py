@@ -8,8 +8,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from metro.errors import InputError, MetroWarning
+from metro.gum.arithmetic.scales import CELSIUS_IN_A_PRODUCT, CELSIUS_SLACK
 from metro.gum.budget_checks import require_a_temperature, require_resolutions, shortfall_of_k, with_harmful_rounding
 from metro.gum.budget_table import subtotals_last, table_lines
 from metro.gum.correlation import Pair, combined, correlation, gather
@@ -27,29 +29,37 @@ from metro.gum.monte_carlo.choice import Choice, choice_for
 from metro.gum.monte_carlo.linearity import has_values_nearby
 from metro.gum.monte_carlo.propagation import MonteCarlo, monte_carlo
 from metro.gum.quantity import (
-    CELSIUS_IN_A_PRODUCT,
-    CELSIUS_SLACK,
+    INPUTS,
     LARGEST_NUMBER,
     Nest,
     Operand,
     Quantity,
     as_decibels,
     as_quantity,
-    celsius_zeros_in,
     dimension_error,
     dimension_of,
     in_kelvin,
-    is_in_kelvin,
     last_step_of,
     nested,
     nests_of,
     notes_of,
     paths_of,
+    scale_of,
     sensitivities_of,
     singularity_of,
     with_note,
 )
 from metro.gum.source import Source
+from metro.gum.statements.arguments import (
+    NUMBER,
+    OPERAND,
+    TEXT,
+    WHOLE_NUMBER,
+    Expected,
+    is_a_list,
+    require,
+    require_if_given,
+)
 from metro.tabular import Tabular
 from metro.units import DECIBEL, Unit, parse_unit, si_symbol
 
@@ -67,13 +77,26 @@ _IS_QUIET = ContextVar("is_quiet", default=False)
 class Budget(Tabular):
     """The budget of `result`, which is computed from `type_a` and `type_b` inputs.
 
-    `unit` is the unit to report in (default: SI). `correlations` holds (input, input, r). `coverage` is a
-    probability; without it k is 2, or Student's t below 20 effective degrees of freedom. `k` fixes the
-    coverage factor, and `distribution="rectangular"` takes it from a dominant rectangular term, or
-    `"trapezoidal"` from two.
-
     The result is that of first order, which `first_order` always holds. Where that fails, the result is Monte Carlo's,
     and `method` says so. The `interval` then need not be symmetric, and U reaches its farther end.
+
+    Args:
+        result: The model's result. A ufloat counts as a pure number.
+        name: The measurand's name.
+        unit: The unit to report in. The default is SI.
+        correlations: A list of (input, input, r).
+        coverage: A probability. Without it k is 2, or Student's t below 20 effective degrees of freedom.
+        k: A fixed coverage factor.
+        distribution: "rectangular" takes k from a dominant rectangular term, and "trapezoidal" from two.
+
+    Returns:
+        The budget, with its `value`, `standard_uncertainty`, `expanded_uncertainty` and `interval` in `unit`.
+
+    >>> import metro
+    >>> side = metro.type_b("side", "20 mm", standard="0.1 mm")
+    >>> budget = metro.Budget(side**2, name="area", unit="mm^2")
+    >>> round(budget.value, 6), round(budget.expanded_uncertainty, 6)
+    (400.0, 8.0)
     """
 
     def __init__(
@@ -82,13 +105,16 @@ class Budget(Tabular):
         *,
         name: str = "result",
         unit: str | None = None,
-        correlations: Iterable[Pair] = (),
+        correlations: Iterable[tuple[Operand, Operand, float]] = (),
         coverage: float | None = None,
         k: float | None = None,
         distribution: str | None = None,
-        _announce: bool = True,
         _definitions: tuple[Definition, ...] = (),
     ) -> None:
+        require(OPERAND, "result", result)
+        require(TEXT, "name", name)
+        require_if_given(TEXT, unit=unit, distribution=distribution)
+        require_if_given(NUMBER, coverage=coverage, k=k)
         if coverage is not None and not 0.5 <= coverage <= _MOST_COVERAGE:
             raise InputError(f"coverage is a probability from 0.5 to 0.9999, such as 0.95, and this is {coverage:g}")
         self.name = name
@@ -114,7 +140,7 @@ class Budget(Tabular):
             offset=reported.offset,
             sensitivities=sensitivities,
             components=components,
-            correlations=gather(list(correlations), nests_of(result)),
+            correlations=gather(_pairs_in(correlations), nests_of(result)),
             paths={source: inherited_paths.get(source, source.path) for source in ordered},
             coverage=coverage,
             probability=_probability(coverage, k),
@@ -132,7 +158,7 @@ class Budget(Tabular):
         factor = self._factor(k, distribution, standard, dof)
         expanded = factor * standard
         self.first_order = Figures(value, standard, dof, factor, expanded, (value - expanded, value + expanded))
-        if _announce and not _IS_QUIET.get():
+        if not _IS_QUIET.get():
             for warning in self.warnings:
                 warnings.warn(f"{name}: {warning}", MetroWarning, stacklevel=2)
 
@@ -144,30 +170,37 @@ class Budget(Tabular):
 
     @property
     def method(self) -> str:
+        """Either "first-order", or "monte-carlo" where that fails."""
         return "monte-carlo" if self._choice.run else "first-order"
 
     @property
     def value(self) -> float:
+        """The estimate, in `unit`."""
         return self._choice.figures.value
 
     @property
     def standard_uncertainty(self) -> float:
+        """The combined standard uncertainty u, in `unit`."""
         return self._choice.figures.standard_uncertainty
 
     @property
     def dof(self) -> float:
+        """The effective degrees of freedom (GUM eq. G.2b)."""
         return self._choice.figures.dof
 
     @property
     def coverage_factor(self) -> float:
+        """k, which is U over u."""
         return self._choice.figures.coverage_factor
 
     @property
     def expanded_uncertainty(self) -> float:
+        """U, in `unit`."""
         return self._choice.figures.expanded_uncertainty
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The coverage interval, in `unit`."""
         return self._choice.figures.interval
 
     @cached_property
@@ -181,20 +214,48 @@ class Budget(Tabular):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What a reader of the result must be told. Every export carries them."""
-        found = (*sorted(notes_of(self._propagation.quantity)), *self._choice.warnings)
+        found = (*notes_of(self._propagation.quantity), *self._choice.warnings)
         if not self._choice.run and (shortfall := shortfall_of_k(self)):
             return (*found, f"k = {self.coverage_factor:g} {shortfall}.")
         return found
 
     def monte_carlo(self, trials: int | None = None, *, seed: int | None = None) -> MonteCarlo:
-        """Propagate the distributions (JCGM 101). With no number of trials, until the result is stable."""
+        """Propagate the distributions (JCGM 101). This does not change what the budget states.
+
+        Args:
+            trials: Their number. Without it, they go on until the result is stable.
+            seed: The same seed gives the same result. The default is 1.
+
+        Returns:
+            The run, with its `mean`, `standard_uncertainty`, `interval`, `validated` and `plot()`.
+
+        >>> import metro
+        >>> run = metro.Budget(metro.type_b("x", 0, half_width=1)).monte_carlo(100_000, seed=1)
+        >>> [round(end, 2) for end in run.interval]
+        [-0.95, 0.95]
+        """
+        require_if_given(NUMBER, trials=trials)
+        require_if_given(WHOLE_NUMBER, seed=seed)
         (run,) = monte_carlo([self], trials, seed)
         for warning in run.warnings:
             warnings.warn(f"{self.name}: {warning}", MetroWarning, stacklevel=2)
         return run
 
     def correlation(self, other: "Budget") -> float | None:
-        """The correlation coefficient with another measurand; None unless both have a first-order uncertainty."""
+        """The correlation with another measurand, through the sources that they share (GUM eq. H.9).
+
+        Args:
+            other: Its budget.
+
+        Returns:
+            The coefficient; None unless both have a first-order uncertainty.
+
+        >>> import metro
+        >>> a, b = metro.type_b("a", 1, standard=0.3), metro.type_b("b", 1, standard=0.4)
+        >>> round(metro.Budget(a + b).correlation(metro.Budget(a)), 6)
+        0.6
+        """
+        require(Expected((Budget,), "a Budget"), "other", other)
         if stated_run(self) or stated_run(other):
             return None
         correlations = gather((), nests_of(self.result) + nests_of(other.result))
@@ -284,6 +345,20 @@ def judged_by(budget: Budget, run: MonteCarlo) -> Budget:
     return judged
 
 
+def _pairs_in(correlations: Iterable[Any]) -> list[Pair]:
+    pairs = []
+    for entry in correlations if is_a_list(correlations) else [correlations]:
+        pair = tuple(entry) if is_a_list(entry) else ()
+        if len(pair) != 3 or not all(isinstance(each, INPUTS) for each in pair[:2]):
+            raise InputError(
+                "`correlations` is a list of (input, input, r), with the inputs themselves and not their names"
+            )
+        first, second, r = pair
+        require(NUMBER, "correlations: r", r)
+        pairs.append((as_quantity(first), as_quantity(second), r))
+    return pairs
+
+
 def _probability(coverage: float | None, k: float | None) -> float:
     """A stated k above 2 asks for more than the usual 95 %: what it would cover of a normal distribution."""
     if k is not None and k > 2:
@@ -313,12 +388,12 @@ def _reporting_unit(name: str, result: Quantity, text: str | None) -> Unit:
             f"{name} comes out in {si_symbol(dimension) or 'no unit'}, which cannot be reported in {text or 'no unit'}",
             result,
         )
-    zeros = celsius_zeros_in(result)
+    zeros = scale_of(result).celsius_zeros
     if zeros is not None and zeros > _MOST_CELSIUS_ZEROS:
         raise InputError(
             f"{name} adds temperatures in °C, each of which counts from absolute zero; write corrections in K"
         )
-    if zeros and abs(zeros - round(zeros)) > CELSIUS_SLACK and not is_in_kelvin(result):
+    if zeros and abs(zeros - round(zeros)) > CELSIUS_SLACK and not scale_of(result).in_kelvin:
         raise InputError(f"in {name}, {CELSIUS_IN_A_PRODUCT}")
     if zeros is not None and zeros < CELSIUS_SLACK:  # A difference.
         return replace(unit, offset=0.0)

@@ -3,19 +3,17 @@
 import math
 
 from metro.errors import InputError
+from metro.gum.arithmetic.operations import ADD, SUBTRACT
+from metro.gum.arithmetic.scales import CELSIUS_SLACK, COLDEST_FROM_KELVIN
 from metro.gum.correlation import components_of
 from metro.gum.coverage import coverage_probability, whole_dof
 from metro.gum.linear_propagation import Linear, Propagation, propagation_of
-from metro.gum.operations import ADD, SUBTRACT
 from metro.gum.quantity import (
-    CELSIUS_SLACK,
-    COLDEST_FROM_KELVIN,
     Quantity,
-    celsius_zeros_in,
     dimension_of,
-    is_in_kelvin,
     last_step_of,
     rounding_of,
+    scale_of,
     with_rounding_as,
 )
 from metro.gum.source import Source, Uncertainty
@@ -44,12 +42,12 @@ def with_harmful_rounding(result: Quantity, unit: Unit) -> Quantity:
 
 def require_a_temperature(name: str, result: Quantity) -> None:
     """For a result in °C or °F. It must be a sum that holds one Celsius temperature, or a temperature in K."""
-    zeros = celsius_zeros_in(result)
+    zeros = scale_of(result).celsius_zeros
     if zeros is None:
         is_doubtful = result.value < COLDEST_FROM_KELVIN or not _is_a_corrected_temperature(result)
     else:
         is_doubtful = abs(zeros - 1) > CELSIUS_SLACK or result.value < _COLDEST_IN_CELSIUS
-    if is_doubtful and not (is_in_kelvin(result) and result.value >= _COLDEST_IN_CELSIUS):
+    if is_doubtful and not (scale_of(result).in_kelvin and result.value >= _COLDEST_IN_CELSIUS):
         raise InputError(
             f"{name} comes out as {result.value:.6g} K, which may be a difference or a temperature. Report a "
             "difference in K, or add the temperature that it counts from. If it counts from absolute zero, report it "

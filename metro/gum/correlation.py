@@ -23,6 +23,15 @@ def components_of(quantity: Quantity) -> dict[Source, float]:
     return {source: slope * source.uncertainty.standard for source, slope in sensitivities_of(quantity).items()}
 
 
+def correlations_of(quantity: Quantity) -> Correlations:
+    return gather((), nests_of(quantity))
+
+
+def standard_of(quantity: Quantity) -> float:
+    """Its first-order standard uncertainty."""
+    return combined(components_of(quantity), correlations_of(quantity))
+
+
 def correlated(quantities: Sequence[Quantity], stated: Sequence[Pair]) -> list[Quantity]:
     """The same quantities, each carrying the correlations into any budget that uses it."""
     nests = [nest for quantity in quantities for nest in nests_of(quantity)]
@@ -35,8 +44,6 @@ def gather(stated: Sequence[Pair], nests: Iterable[Nest]) -> Correlations:
     nests = list(nests)
     if not stated and not nests:
         return {}
-    if not all(isinstance(first, Quantity) and isinstance(second, Quantity) for first, second, _ in stated):
-        raise InputError("a correlation is (input, input, r), with the inputs themselves and not their names")
     for first, second, _ in stated:
         nests += nests_of(first) + nests_of(second)
     # Many nests hold the very same table.
@@ -51,7 +58,7 @@ def gather(stated: Sequence[Pair], nests: Iterable[Nest]) -> Correlations:
             raise InputError(f"more than the limit of {MAX_PAIRS:,} pairs of sources are correlated")
     correlations = _table_of(pairs)
     _require_attained(stated, correlations)
-    _require_possible(correlations)
+    require_possible(correlations)
     return correlations
 
 
@@ -78,7 +85,7 @@ def _require_attained(stated: Sequence[Pair], correlations: Correlations) -> Non
             raise InputError(f"the sources of {names} are correlated already; state the correlation at its origin")
 
 
-def _require_possible(correlations: Correlations) -> None:
+def require_possible(correlations: Correlations) -> None:
     """The correlation matrix of real errors has no negative eigenvalue."""
     for group in linked_groups(correlations, correlations):
         least_eigenvalue = np.linalg.eigvalsh(matrix_of(group, correlations))[0]

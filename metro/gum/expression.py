@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from metro.errors import InputError, quoted, suggest
-from metro.gum.operations import ADD, DIVIDE, FUNCTIONS, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
+from metro.gum.arithmetic.operations import ADD, DIVIDE, FUNCTIONS, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
 from metro.gum.quantity import Quantity, apply
 
 MAX_LENGTH = 10_000

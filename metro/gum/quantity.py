@@ -1,34 +1,45 @@
-"""A value that remembers its sources of uncertainty, its dimension, and how it was computed."""
+"""A value with its unit and its error.
+
+Arithmetic checks the units and records the step. The error is derived from the steps when it is first needed.
+"""
 
 import math
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from uncertainties import UFloat, ufloat
+from uncertainties import UFloat, Variable, wrap
 
 from metro.errors import InputError
-from metro.gum.operations import ADD, BY_UFUNC, DIVIDE, FUNCTIONS, MULTIPLY, NEGATE, POWER, SUBTRACT, Operation
+from metro.gum.arithmetic.operations import (
+    ADD,
+    BY_UFUNC,
+    DIVIDE,
+    LOG10,
+    MULTIPLY,
+    NEGATE,
+    POWER,
+    SUBTRACT,
+    SUMS,
+    Operation,
+)
+from metro.gum.arithmetic.scales import CELSIUS, PLAIN, OnScale, Scale, scale_after
 from metro.gum.source import Source
 from metro.units import DECIBEL, Dimension, Unit, parse_unit, si_symbol, split_quantity
 
 Correlations = dict[Source, dict[Source, float]]  # Each pair stands both ways round.
+Step = tuple[Operation, Sequence["Quantity"]]
+NUMBERS = (float, int, np.integer, np.floating)
 LARGEST_NUMBER = 1e300  # It leaves room for sums below the largest float.
-CELSIUS_SLACK = 1e-9  # For rounding error in a count of the Celsius scale's zeros, as in a mean of three.
-COLDEST_FROM_KELVIN = 200  # K. A smaller amount in K may well be a difference.
-_SUMS = (ADD, SUBTRACT, NEGATE)
-_LOG10 = FUNCTIONS["log10"]
+_EXACT, _LINEAR, _CURVED = range(3)  # How a quantity depends on its sources.
 _MOST_NAMED = 10
 _LARGEST_COUNT = 1e9  # A smaller whole number is taken as meant. A larger one may have lost its decimals.
-_MOST_UNEXPANDED = 200  # The package expands a shared term once per use, which can take exponential time.
-CELSIUS_IN_A_PRODUCT = (
-    "a temperature in °C is multiplied or passed to a function, where it could count from 0 °C or from absolute zero. "
-    "Write a difference in K, or subtract a reference temperature in °C. To count from absolute zero, write the "
-    'temperature in K, or take it through an intermediate result with unit = "K"'
-)
+# total + weight × error, where both have the value zero. To the package this is one step, and so costs half as much.
+_plus_weighted = wrap(lambda total, weight, error: 0.0, [lambda *_: 1.0, None, lambda total, weight, error: weight])
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,29 +51,86 @@ class Nest:
     is_linearised: bool = False  # Whether only the first-order error is handed on, as it is to a campaign.
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+class _Error(NamedTuple):
+    """A quantity's error, with what a budget must know beside it."""
+
+    first_order: Any = None  # A number of the `uncertainties` package, of which only the derivatives count.
+    rounding: float = 0.0  # A bound on what floating-point arithmetic has added to the value.
+    notes: tuple[str, ...] = ()
+    nests: tuple[Nest, ...] = ()
+    singularity: str | None = None  # Which step has no derivative. The first order then leaves that step out.
+
+
+_NO_ERROR = _Error()
+
+
 class Quantity:
     """An uncertain value in SI units. Arithmetic and NumPy's functions propagate it, and check dimensions."""
 
-    value: float
-    _dimension: Dimension = ()
-    _error: Any = None  # Its first-order error, of value zero; None if it is exact.
-    _nests: tuple[Nest, ...] = ()
-    # The last step of a model that is not linear. Without it, the sensitivities are the whole model.
-    _step: tuple[Operation, tuple["Quantity", ...]] | None = None
-    _celsius: float | None = None  # How many times the zero of the Celsius scale is in it.
-    _notes: frozenset[str] = frozenset()
-    _unexpanded: int = 1  # How many terms of its error the package has yet to collect.
-    _rounding: float = 0.0  # A bound on what floating-point arithmetic has added to its value.
-    _singularity: str | None = None  # Which step has no derivative. Its sensitivities then leave that step out.
-    _is_level: bool = False  # Whether it is a pure number with a term such as 20 log10(ratio), and so may be in dB.
-    _in_kelvin: bool = False  # Whether it was restated in K, so that no product of it is ambiguous.
+    __slots__ = ("_dependence", "_dimension", "_error", "_scale", "_step", "_value")
+
+    def __init__(
+        self,
+        value: float,
+        dimension: Dimension = (),
+        scale: Scale = PLAIN,
+        dependence: int = _EXACT,
+        error: _Error | None = _NO_ERROR,
+        step: Step | None = None,
+    ) -> None:
+        self._value = float(value)
+        self._dimension = dimension
+        self._scale = scale
+        self._dependence = dependence
+        self._error = error  # None until it is derived from the step.
+        self._step = step
+
+    @property
+    def value(self) -> float:
+        """The estimate, in SI."""
+        return self._value
+
+    @property
+    def ufloat(self) -> Any:
+        """The value and its first-order error for the `uncertainties` package, with no unit or degrees of freedom.
+
+        Returns:
+            A `UFloat` in SI, correlated with that of every other quantity. Given back to metro, it is a pure number
+            with the same sources. An `InputError` is raised if an earlier ufloat contradicts its correlations.
+
+        >>> import metro
+        >>> length = metro.type_b("length", "2 m", standard="1 cm")
+        >>> print(length.ufloat, (2 * length).ufloat - length.ufloat)
+        2.000+/-0.010 2.000+/-0.010
+        """
+        from metro.gum.crossing import to_ufloat
+
+        return to_ufloat(self)
+
+    def __repr__(self) -> str:
+        from metro.gum.correlation import standard_of
+
+        unit = f" {si_symbol(self._dimension)}".rstrip()
+        try:
+            uncertainty = singularity_of(self) or f"u = {standard_of(self):.3g}{unit}"
+        except InputError as contradiction:
+            uncertainty = str(contradiction)
+        return f"<Quantity {self._value:.9g}{unit}, {uncertainty}>"
 
     def __deepcopy__(self, memo: object) -> "Quantity":
         return self  # It cannot change, and a copy must keep the same errors.
 
-    def __repr__(self) -> str:
-        return f"<Quantity {self.value:g} {si_symbol(self._dimension)}".rstrip() + ">"
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a list, in which a step gives its operands by their places. A model may be too deep for recursion."""
+        steps = steps_behind([self])
+        place = {quantity: at for at, quantity in enumerate(steps)}
+        rows: list[Any] = []
+        for quantity, step in steps.items():
+            error = quantity._error if step and quantity is not self else _error_in(quantity)
+            fields = (quantity._value, quantity._dimension, quantity._scale, quantity._dependence, error)
+            by_places = (step[0], [place[operand] for operand in step[1]]) if step else None
+            rows.append((*fields, by_places))
+        return _from_rows, (rows,)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
         if ufunc is np.square:
@@ -108,141 +176,69 @@ class Quantity:
         return apply(BY_UFUNC[np.absolute], self)
 
 
-Operand = Quantity | float | str
+Operand: TypeAlias = Quantity | float | str | UFloat
+INPUTS = (Quantity, UFloat)
 
 
-def dimension_of(quantity: Quantity) -> Dimension:
-    return quantity._dimension
-
-
-def nests_of(quantity: Quantity) -> tuple[Nest, ...]:
-    """What the budgets that it was computed from hand on."""
-    return quantity._nests
-
-
-def paths_of(quantity: Quantity) -> dict[Source, tuple[str, ...]]:
-    """The places that those budgets give their sources. Where two hold one source, the first counts."""
-    return {source: path for nest in reversed(quantity._nests) for source, path in nest.paths.items()}
-
-
-def last_step_of(quantity: Quantity) -> tuple[Operation, tuple[Quantity, ...]] | None:
-    """The operation that gave it, with the operands; None if it is linear in its sources."""
-    return quantity._step
-
-
-def celsius_zeros_in(quantity: Quantity) -> float | None:
-    """How many times the zero of the Celsius scale is in it; None if it holds no Celsius temperature."""
-    return quantity._celsius
-
-
-def is_in_kelvin(quantity: Quantity) -> bool:
-    return quantity._in_kelvin
-
-
-def in_kelvin(quantity: Quantity) -> Quantity:
-    return replace(quantity, _in_kelvin=True)
-
-
-def difference(first: Quantity, second: Quantity) -> Quantity:
-    """Of two values of one kind, on whichever temperature scales they were stated."""
-    return replace(first - second, _celsius=None)
-
-
-def dimension_error(complaint: str, *quantities: Quantity) -> InputError:
-    """Dimensions that do not fit often come from a doubtful unit, so the complaint says how any was read."""
-    notes = sorted({note for quantity in quantities for note in quantity._notes})
-    return InputError(f"{complaint}. {' '.join(notes)}" if notes else complaint)
-
-
-def notes_of(quantity: Quantity) -> frozenset[str]:
-    return quantity._notes
-
-
-def rounding_of(quantity: Quantity) -> float:
-    return quantity._rounding
-
-
-def with_rounding_as(quantity: Quantity, source: Source) -> Quantity:
-    """Its rounding error becomes a source, so that no further budget counts it again."""
-    return replace(quantity + error_of(source, quantity._dimension), _rounding=0.0, _is_level=quantity._is_level)
-
-
-def singularity_of(quantity: Quantity) -> str | None:
-    """Why it has no first-order budget; None if it has one."""
-    return quantity._singularity
-
-
-def sensitivities_of(quantity: Quantity) -> dict[Source, float]:
-    if not isinstance(quantity._error, UFloat):
-        return {}
-    return {variable.tag: float(slope) for variable, slope in quantity._error.derivatives.items()}
-
-
-def restricted(quantity: Quantity, keep: Callable[[Source], bool]) -> Quantity:
-    """The same value, linear in only some of its sources."""
-    slopes = quantity._error.derivatives if isinstance(quantity._error, UFloat) else {}
-    kept = [slope * variable for variable, slope in slopes.items() if keep(variable.tag)]
-    return Quantity(quantity.value, quantity._dimension, sum(kept) if kept else None, quantity._nests)
-
-
-def without(quantity: Quantity, source: Source) -> Quantity:
-    """A quantity that is linear in its sources, less one of them."""
-    return replace(quantity, _error=restricted(quantity, lambda other: other is not source)._error)
-
-
-def nested(quantity: Quantity, nest: Nest) -> Quantity:
-    return replace(quantity, _nests=(nest,))
-
-
-def with_note(quantity: Quantity, note: str) -> Quantity:
-    """A note becomes a warning of every budget that uses the quantity."""
-    return replace(quantity, _notes=quantity._notes | {note})
-
-
-def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
-    """Its first-order error alone, as a pure number of value zero, with the rows that `nest` gives it."""
-    return Quantity(0.0, (), quantity._error, (replace(nest, is_linearised=True),))
+def _from_rows(rows: list[Any]) -> Quantity:
+    quantities: list[Quantity] = []
+    for *fields, step in rows:
+        fields.append(step and (step[0], [quantities[at] for at in step[1]]))
+        quantities.append(Quantity(*fields))
+    return quantities[-1]
 
 
 def apply(operation: Operation, *given: Operand) -> Quantity:
-    """GUM eq. 11b, one operation at a time."""
-    operands = _with_decibels_matched(operation, tuple(map(as_quantity, given)))
-    uncertain = [operand._error is not None for operand in operands]
-    if operation is POWER and uncertain[1] and operands[0]._dimension:
+    """One step of a model, with one operand or two."""
+    first = as_quantity(given[0])
+    last = first if len(given) == 1 else as_quantity(given[1])
+    if DECIBEL in (first._dimension, last._dimension):
+        first, last = _with_decibels_matched(operation, first, last)
+    operands = (first, last)[: len(given)]
+    if operation is POWER and last._dependence != _EXACT and first._dimension:
         raise InputError("an exponent must be exact if its base has a unit")
-    values = [operand.value for operand in operands]
     try:
-        dimension = operation.dimension([operand._dimension for operand in operands], values)
+        dimension = operation.dimension(first._dimension, last._dimension, last._value)
     except InputError as complaint:
         raise dimension_error(str(complaint), *operands) from None
-    value, slopes = _value_and_slopes(operation, values)
+    try:
+        value = operation.on_floats(*(first._value, last._value)[: len(given)])
+    except (ArithmeticError, ValueError):
+        value = math.nan
     if not math.isfinite(value):
         raise InputError(f"{_spelled(operation, operands)} has no finite real value")
 
-    error = _chained_error(operands, slopes)
-    unexpanded = sum(operand._unexpanded for operand in operands)
-    if unexpanded > _MOST_UNEXPANDED and error is not None:
-        collected = error.derivatives  # Asking for them makes the package collect its terms.
-        unexpanded = 1 if collected else 0
+    scale = PLAIN
+    if first._scale != PLAIN or last._scale != PLAIN or operation is LOG10:
+        scale = scale_after(operation, list(map(_on_scale, operands)), value, dimension)
+    dependence = _dependence_after(operation, first._dependence, last._dependence)
+    return Quantity(value, dimension, scale, dependence, None, (operation, operands))
 
-    is_linear = _is_linear(operation, uncertain)
-    is_curved = any(uncertain) and (not is_linear or any(operand._step for operand in operands))
-    step = (operation, operands) if is_curved else None
-    celsius = _celsius_zeros(operation, operands, slopes, is_linear)
-    kelvin = _counts_from_absolute_zero(operation, operands, celsius)
-    notes = frozenset[str]().union(*(operand._notes for operand in operands))
-    rounding = _chained_rounding(operation, operands, slopes, value)
-    singularity = _singularity(operation, operands, slopes)
-    nests = _joined_nests(operands)
-    is_level = not dimension and _gives_a_level(operation, operands)
-    return Quantity(
-        value, dimension, error, nests, step, celsius, notes, unexpanded, rounding, singularity, is_level, kelvin
-    )
+
+def _on_scale(quantity: Quantity) -> OnScale:
+    return OnScale(quantity._value, quantity._dimension, quantity._scale, quantity._dependence == _EXACT)
+
+
+def _dependence_after(operation: Operation, first: int, last: int) -> int:
+    if last == _EXACT and (first == _EXACT or operation is MULTIPLY or operation is DIVIDE):
+        return first
+    if operation in SUMS or (operation is MULTIPLY and first == _EXACT):
+        return max(first, last)
+    return _CURVED
+
+
+def _with_decibels_matched(operation: Operation, first: Quantity, last: Quantity) -> Iterable[Quantity]:
+    """A level adds to a quantity in dB, and 10^(x/20) turns one in dB back into a ratio."""
+    if operation in SUMS:
+        return [as_decibels(operand) if operand._scale.is_level else operand for operand in (first, last)]
+    if operation is POWER and first._value == 10 and first._dependence == _EXACT and not first._dimension:
+        return first, last / Quantity(1.0, DECIBEL)
+    return first, last
 
 
 def as_decibels(level: Quantity) -> Quantity:
     """Only the model can say whether a ratio is of powers or of amplitudes, so it must take the logarithm itself."""
-    if not level._is_level:
+    if not level._scale.is_level:
         raise InputError(
             "a pure number is not in dB; write 10 * log10(ratio) for powers, or 20 * log10(ratio) for amplitudes, "
             "and state in dB any input that is added to it"
@@ -250,155 +246,279 @@ def as_decibels(level: Quantity) -> Quantity:
     return level * Quantity(1.0, DECIBEL)
 
 
-def _with_decibels_matched(operation: Operation, operands: tuple[Quantity, ...]) -> tuple[Quantity, ...]:
-    """A level adds to a quantity in dB, and 10^(x/20) turns one in dB back into a ratio."""
-    first, last = operands[0], operands[-1]
-    if DECIBEL not in (first._dimension, last._dimension):
-        return operands
-    if operation in _SUMS:
-        return tuple(as_decibels(operand) if operand._is_level else operand for operand in operands)
-    if operation is POWER and first.value == 10 and first._error is None and not first._dimension:
-        return first, last / Quantity(1.0, DECIBEL)
-    return operands
-
-
-def _gives_a_level(operation: Operation, operands: tuple[Quantity, ...]) -> bool:
-    first, last = operands[0]._is_level, operands[-1]._is_level
-    if not (first or last):
-        return operation is _LOG10
-    if operation is MULTIPLY:
-        return first != last
-    if operation is DIVIDE:
-        return not last
-    if operation in _SUMS:  # An error of 2 % is not one of 0.02 dB.
-        return all(operand._is_level or operand._error is None for operand in operands)
-    return operation is FUNCTIONS["abs"]
-
-
-def _value_and_slopes(operation: Operation, values: list[float]) -> tuple[float, list[float]]:
-    """In NumPy's arithmetic, which gives infinity or NaN where Python's would raise."""
-    numbers = [np.float64(value) for value in values]
-    with np.errstate(all="ignore"):
-        result = operation.function(*numbers)
-        slopes = [float(slope) for slope in operation.slopes(*numbers, result)]
-    return float(result), slopes
-
-
-def _chained_error(operands: tuple[Quantity, ...], slopes: list[float]) -> Any:
-    """The sum of each operand's error times its slope; None if all are exact."""
-    error = None
-    for operand, slope in zip(operands, slopes, strict=True):
-        if operand._error is None:
-            continue
-        if not math.isfinite(slope):
-            slope = 0.0  # Either none of its sources has any uncertainty, or the result is marked as singular.
-        term = operand._error if slope == 1 else operand._error * slope
-        error = term if error is None else error + term
-    return error
-
-
-def _chained_rounding(operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], value: float) -> float:
-    """The operands' rounding errors times their slopes, and that of this step."""
-    if operation in _SUMS:
-        terms = [slope * operand.value for operand, slope in zip(operands, slopes, strict=True)]
-        rounding = abs(math.fsum([*terms, -value]))
-    else:
-        rounding = math.ulp(value) / 2
-    for operand, slope in zip(operands, slopes, strict=True):
-        if math.isfinite(slope):
-            rounding += abs(slope) * operand._rounding
-    return rounding
-
-
-def _is_linear(operation: Operation, uncertain: list[bool]) -> bool:
-    """Whether the operation is linear in those operands that are uncertain."""
-    if operation is MULTIPLY:
-        return not all(uncertain)
-    if operation is DIVIDE:
-        return not uncertain[1]
-    return operation in _SUMS
-
-
-def _joined_nests(operands: tuple[Quantity, ...]) -> tuple[Nest, ...]:
-    nests = operands[0]._nests
-    for operand in operands[1:]:
-        if operand._nests:
-            nests += tuple(nest for nest in operand._nests if nest not in nests)
-    return nests
-
-
-def _celsius_zeros(
-    operation: Operation, operands: tuple[Quantity, ...], slopes: list[float], is_linear: bool
-) -> float | None:
-    """Sums and means of Celsius temperatures keep count of the scale's zero. Any other step loses count."""
-    zeros = [
-        slope * operand._celsius
-        for operand, slope in zip(operands, slopes, strict=True)
-        if operand._celsius is not None
-    ]
-    if zeros and (operation in _SUMS or (is_linear and _scales_a_temperature(operation, operands))):
-        return math.fsum(zeros)
-    return None
-
-
-def _counts_from_absolute_zero(operation: Operation, operands: tuple[Quantity, ...], zeros: float | None) -> bool:
-    """A step that loses count of the Celsius `zeros` is refused, unless each such temperature was stated in K."""
-    in_celsius = [operand for operand in operands if abs(operand._celsius or 0) > CELSIUS_SLACK]
-    are_in_kelvin = all(operand._in_kelvin for operand in in_celsius)
-    if zeros is None and not are_in_kelvin:
-        raise InputError(CELSIUS_IN_A_PRODUCT)
-    has_one_in_kelvin = any(operand._celsius is None and operand.value >= COLDEST_FROM_KELVIN for operand in operands)
-    return bool(zeros) and (are_in_kelvin or (operation is SUBTRACT and has_one_in_kelvin))  # As in 300 K − 20 °C.
-
-
-def _scales_a_temperature(operation: Operation, operands: tuple[Quantity, ...]) -> bool:
-    """Whether a product or quotient that holds a Celsius temperature scales it by an exact pure number."""
-    left, right = operands
-    factor = left if operation is MULTIPLY and right._celsius is not None else right
-    return factor._celsius is None and factor._error is None and not factor._dimension
-
-
-def _spelled(operation: Operation, operands: tuple[Quantity, ...]) -> str:
-    numbers = [f"{operand.value:g}" for operand in operands]
+def _spelled(operation: Operation, operands: Sequence[Quantity]) -> str:
+    numbers = [f"{operand._value:g}" for operand in operands]
     if operation.name.isalnum():
         return f"{operation.name}({', '.join(numbers)})"
     return f" {operation.name} ".join(numbers)
 
 
-def _singularity(operation: Operation, operands: tuple[Quantity, ...], slopes: list[float]) -> str | None:
-    for operand, slope in zip(operands, slopes, strict=True):
-        if operand._singularity:
-            return operand._singularity
-        if math.isfinite(slope):
+def dimension_error(complaint: str, *quantities: Quantity) -> InputError:
+    """Dimensions that do not fit often come from a doubtful unit, so the complaint says how any was read."""
+    notes = sorted({note for quantity in quantities for note in notes_of(quantity)})
+    return InputError(f"{complaint}. {' '.join(notes)}" if notes else complaint)
+
+
+def last_step_of(quantity: Quantity) -> Step | None:
+    """The operation that gave it, with the operands; None if it is linear in its sources."""
+    return quantity._step if quantity._dependence == _CURVED else None
+
+
+def steps_behind(
+    results: Iterable[Quantity], step_of: Callable[[Quantity], Step | None] = last_step_of
+) -> dict[Quantity, Step | None]:
+    """Every quantity behind the results, after its operands, with its step. A model may be too deep for recursion."""
+    steps: dict[Quantity, Step | None] = {}
+    pending: list[tuple[Quantity, Step | None]] = [(result, None) for result in results]
+    while pending:
+        quantity, finished_step = pending.pop()
+        if quantity in steps:
             continue
-        names = [f"'{source.path[0]}'" for source in sensitivities_of(operand) if source.uncertainty.standard]
-        if names:
-            listed = ", ".join(dict.fromkeys(names[:_MOST_NAMED]))
-            return f"{_spelled(operation, operands)} has no finite derivative with respect to {listed}"
-    return None
+        if finished_step or not (step := step_of(quantity)):
+            steps[quantity] = finished_step
+        else:
+            pending.append((quantity, step))
+            for operand in reversed(step[1]):
+                pending.append((operand, None))
+    return steps
+
+
+def slopes_of(step: Step, value: float) -> list[float]:
+    """In NumPy's arithmetic, which gives infinity or NaN where Python's would raise. The caller sets its errstate."""
+    operation, operands = step
+    numbers = [np.float64(operand._value) for operand in operands]
+    return list(map(float, operation.slopes(*numbers, np.float64(value))))
+
+
+def _error_in(quantity: Quantity) -> _Error:
+    if quantity._error is None:
+        quantity._error = _derived_error(quantity)
+        quantity._step = last_step_of(quantity)  # Without curvature, the sensitivities are the whole model.
+    return quantity._error
+
+
+def _step_to_derive(quantity: Quantity) -> Step | None:
+    step = quantity._step  # It is read first, since another thread may drop it once the error is there.
+    return step if quantity._error is None else None
+
+
+@np.errstate(all="ignore")
+def _derived_error(result: Quantity) -> _Error:
+    """From the quantities behind it whose errors are known. Each step is visited once forward, and once backward."""
+    known: dict[Quantity, _Error] = {}
+    roundings: dict[Quantity, float] = {}
+    links = []  # Each quantity with an operand, and its slope with respect to that.
+    singularity = None
+    for quantity, step in steps_behind([result], _step_to_derive).items():
+        if step is None:
+            error = known[quantity] = _error_in(quantity)
+            roundings[quantity] = error.rounding
+            singularity = singularity or error.singularity
+            continue
+        slopes = slopes_of(step, quantity._value)
+        rounding = _rounding_in(step, slopes, quantity._value)
+        for operand, slope in zip(step[1], slopes, strict=True):
+            if math.isfinite(slope):
+                rounding += abs(slope) * roundings[operand]
+                links.append((quantity, operand, slope))
+            else:
+                singularity = singularity or _singularity(step, operand)
+        roundings[quantity] = rounding
+
+    weights: dict[Quantity, float] = defaultdict(float, {result: 1.0})
+    for quantity, operand, slope in reversed(links):  # The chain rule, GUM eq. 11b.
+        weights[operand] += weights[quantity] * slope
+    return _sum_of([(weights[quantity], error) for quantity, error in known.items()], roundings[result], singularity)
+
+
+def _rounding_in(step: Step, slopes: list[float], value: float) -> float:
+    """What this step alone loses. For a sum it is known exactly."""
+    operation, operands = step
+    if operation not in SUMS:
+        return math.ulp(value) / 2
+    return abs(math.fsum([*(slope * operand._value for operand, slope in zip(operands, slopes, strict=True)), -value]))
+
+
+def _singularity(step: Step, operand: Quantity) -> str | None:
+    """For an operand with no finite slope. That does no harm if none of its sources has any uncertainty."""
+    if operand._dependence == _EXACT:
+        return None
+    names = [f"'{source.path[0]}'" for source in sensitivities_of(operand) if source.uncertainty.standard]
+    listed = ", ".join(dict.fromkeys(names[:_MOST_NAMED]))
+    return f"{_spelled(*step)} has no finite derivative with respect to {listed}" if names else None
+
+
+def _sum_of(terms: Iterable[tuple[float, _Error]], rounding: float = 0.0, singularity: str | None = None) -> _Error:
+    uncertain = []
+    notes: list[str] = []
+    nests: list[Nest] = []
+    for weight, error in terms:
+        notes += error.notes
+        nests += error.nests
+        if error.first_order is not None:
+            uncertain.append((weight, error.first_order))
+    first_order = sum_of_errors(uncertain)
+    return _Error(first_order, rounding, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(nests)), singularity)
+
+
+def sum_of_errors(terms: Iterable[tuple[float, Any]]) -> Any:
+    """Σ wᵢeᵢ for numbers of the `uncertainties` package, without their values; None if there are none."""
+    total = None
+    for weight, error in terms:
+        total = _plus_weighted(total, weight, error)
+    if total is not None:
+        _ = total.derivatives  # The package now collects the terms, which it would otherwise do anew at each use.
+    return total
+
+
+def dimension_of(quantity: Quantity) -> Dimension:
+    return quantity._dimension
+
+
+def scale_of(quantity: Quantity) -> Scale:
+    return quantity._scale
+
+
+def sensitivities_of(quantity: Quantity) -> dict[Source, float]:
+    error = _error_in(quantity).first_order
+    return {} if error is None else {variable.tag: slope for variable, slope in error.derivatives.items()}
+
+
+def nests_of(quantity: Quantity) -> tuple[Nest, ...]:
+    """What the budgets that it was computed from hand on."""
+    return _error_in(quantity).nests
+
+
+def paths_of(quantity: Quantity) -> dict[Source, tuple[str, ...]]:
+    """The places that those budgets give their sources. Where two hold one source, the first counts."""
+    return {source: path for nest in reversed(nests_of(quantity)) for source, path in nest.paths.items()}
+
+
+def notes_of(quantity: Quantity) -> list[str]:
+    return sorted(set(_error_in(quantity).notes))
+
+
+def rounding_of(quantity: Quantity) -> float:
+    return _error_in(quantity).rounding
+
+
+def singularity_of(quantity: Quantity) -> str | None:
+    """Why it has no first-order budget; None if it has one."""
+    return _error_in(quantity).singularity
+
+
+def _changed(quantity: Quantity, scale: Scale | None = None, **of_its_error: Any) -> Quantity:
+    error = _error_in(quantity)._replace(**of_its_error)
+    scale = scale or quantity._scale
+    return Quantity(quantity._value, quantity._dimension, scale, quantity._dependence, error, quantity._step)
+
+
+def _linear(value: float, error: _Error, dimension: Dimension = (), scale: Scale = PLAIN) -> Quantity:
+    return Quantity(value, dimension, scale, _EXACT if error.first_order is None else _LINEAR, error)
+
+
+def in_kelvin(quantity: Quantity) -> Quantity:
+    return _changed(quantity, quantity._scale._replace(in_kelvin=True))
+
+
+def difference(first: Quantity, second: Quantity) -> Quantity:
+    """Of two values of one kind, on whichever temperature scales they were stated."""
+    result = first - second
+    result._scale = result._scale._replace(celsius_zeros=None)
+    return result
+
+
+def nested(quantity: Quantity, nest: Nest) -> Quantity:
+    return _changed(quantity, nests=(nest,))
+
+
+def with_note(quantity: Quantity, note: str) -> Quantity:
+    """A note becomes a warning of every budget that uses the quantity."""
+    return _changed(quantity, notes=(*_error_in(quantity).notes, note))
+
+
+def with_rounding_as(quantity: Quantity, source: Source) -> Quantity:
+    """Its rounding error becomes a source, so that no further budget counts it again."""
+    total = quantity + error_of(source, quantity._dimension)
+    return _changed(total, total._scale._replace(is_level=quantity._scale.is_level), rounding=0.0)
+
+
+def restricted(quantity: Quantity, keep: Callable[[Source], bool]) -> Quantity:
+    """The same value, linear in only some of its sources."""
+    kept = [(slope, source.variable) for source, slope in sensitivities_of(quantity).items() if keep(source)]
+    error = _Error(sum_of_errors(kept), nests=nests_of(quantity))
+    return _linear(quantity._value, error, quantity._dimension)
+
+
+def without(quantity: Quantity, source: Source) -> Quantity:
+    """A quantity that is linear in its sources, less one of them."""
+    rest = restricted(quantity, lambda other: other is not source)
+    return _changed(quantity, first_order=_error_in(rest).first_order)
+
+
+def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
+    """Its first-order error alone, as a pure number of value zero, with the rows that `nest` gives it."""
+    return _linear(0.0, _Error(_error_in(quantity).first_order, nests=(replace(nest, is_linearised=True),)))
+
+
+def variable_of(source: Source) -> Any:
+    """Its variable in the `uncertainties` package. Budgets take only its derivatives, and apply the correlations."""
+    if source.variable is None:
+        source.variable = Variable(0.0, source.uncertainty.standard, tag=source)
+    return source.variable
+
+
+def input_of(exact: Quantity, source: Source) -> Quantity:
+    """An exact value, with the error of one source."""
+    error = _error_in(exact)
+    error = _Error(variable_of(source), error.rounding, error.notes + source.uncertainty.remarks)
+    return Quantity(exact._value, exact._dimension, exact._scale, _LINEAR, error)
+
+
+def error_of(source: Source, dimension: Dimension = ()) -> Quantity:
+    """The source's error: zero, with a sensitivity of one."""
+    return input_of(Quantity(0.0, dimension), source)
+
+
+def weighted_sum(weights: Iterable[float], quantities: Iterable[Quantity]) -> Quantity:
+    """The linear combination of those quantities whose weight is not zero."""
+    return linear_combination(
+        (weight, quantity) for weight, quantity in zip(weights, quantities, strict=True) if weight
+    )
+
+
+def linear_combination(terms: Iterable[tuple[float, Quantity]]) -> Quantity:
+    """Σ wᵢqᵢ, of pure numbers that are linear in their sources. A source whose weight is zero keeps its row."""
+    value = 0.0
+    errors = []
+    for given_weight, quantity in terms:
+        assert not quantity._dimension and quantity._dependence != _CURVED
+        weight, _ = number_and_unit(given_weight)  # It refuses one that is not finite.
+        value += weight * quantity._value
+        errors.append((weight, _error_in(quantity)))
+    return _linear(value, _sum_of(errors))
 
 
 def exact_in(unit: Unit, si_value: float) -> Quantity:
     """An exact value that was stated in `unit`. It remembers if that was a Celsius temperature."""
     is_count = si_value % 1 == 0 and abs(si_value) < _LARGEST_COUNT
-    return Quantity(
-        si_value,
-        unit.dimension,
-        _celsius=1.0 if unit.offset else None,
-        _notes=frozenset(unit.remarks),
-        _rounding=0.0 if is_count else math.ulp(si_value) / 2,
-    )
+    error = _Error(None, 0.0 if is_count else math.ulp(si_value) / 2, unit.remarks)
+    return Quantity(si_value, unit.dimension, CELSIUS if unit.offset else PLAIN, _EXACT, error)
 
 
 def as_quantity(value: Operand) -> Quantity:
-    """A number, or a string such as "25 °C", as an exact quantity."""
+    """A number, or a string such as "25 °C", as an exact quantity. A ufloat is a pure number with its error."""
     if isinstance(value, Quantity):
         return value
+    if isinstance(value, UFloat):
+        from metro.gum.crossing import from_ufloat
+
+        return from_ufloat(value)
     number, text = number_and_unit(value)
     unit = parse_unit(text)
     exact = exact_in(unit, number * unit.scale + unit.offset)
-    if isinstance(value, str) and _has_more_digits_than_a_float(value):
-        return replace(exact, _rounding=math.ulp(exact.value) / 2)
+    if isinstance(value, str) and not rounding_of(exact) and _has_more_digits_than_a_float(value):
+        return _changed(exact, rounding=math.ulp(exact._value) / 2)
     return exact
 
 
@@ -410,54 +530,6 @@ def _has_more_digits_than_a_float(text: str) -> bool:
 def number_and_unit(value: object) -> tuple[float, str]:
     if isinstance(value, str):
         return split_quantity(value)
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, int | float | np.integer | np.floating)
-        or not -LARGEST_NUMBER < value < LARGEST_NUMBER
-    ):
+    if isinstance(value, bool) or not isinstance(value, NUMBERS) or not -LARGEST_NUMBER < value < LARGEST_NUMBER:
         raise InputError(f'a value must be a finite number, or a string such as "2 mm"; this is {str(value)[:40]}')
     return float(value), ""
-
-
-def error_of(source: Source, dimension: Dimension = ()) -> Quantity:
-    """The source's error: zero, with a sensitivity of one. Call it once per source."""
-    # The package only carries derivatives; budgets apply the real uncertainties and correlations.
-    return Quantity(0.0, dimension, ufloat(0.0, 1.0, tag=source), _notes=frozenset(source.uncertainty.remarks))
-
-
-def weighted_sum(weights: Iterable[float], quantities: Iterable[Quantity]) -> Quantity:
-    """The linear combination of those quantities whose weight is not zero."""
-    return linear_combination(
-        (weight, quantity) for weight, quantity in zip(weights, quantities, strict=True) if weight
-    )
-
-
-def linear_combination(terms: Iterable[tuple[float, Quantity]]) -> Quantity:
-    """Σ wᵢqᵢ, of pure numbers that are linear in their sources. A source whose weight is zero keeps its row.
-
-    The terms are collected once. A chain of additions would collect the growing sum again and again.
-    """
-    value = 0.0
-    error = None
-    nests: dict[Nest, None] = {}
-    notes = frozenset[str]()
-    for given_weight, quantity in terms:
-        assert not quantity._dimension and not quantity._step
-        weight, _ = number_and_unit(given_weight)  # It refuses one that is not finite.
-        value += weight * quantity.value
-        nests.update(dict.fromkeys(quantity._nests))
-        notes |= quantity._notes
-        if quantity._error is not None:
-            term = _collected(quantity._error) * weight
-            error = term if error is None else error + term
-    return Quantity(value, _error=None if error is None else _collected(error), _nests=tuple(nests), _notes=notes)
-
-
-def _collected(error: Any) -> Any:
-    """Asking for an error's derivatives makes the package collect its terms, and keep them for every later use."""
-    _ = error.derivatives
-    return error
-
-
-def is_uncertain(value: object) -> bool:
-    return isinstance(value, Quantity | UFloat)

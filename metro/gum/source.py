@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -79,7 +79,15 @@ class Uncertainty:
         return self.distribution in UNBOUNDED and self.dof < math.inf
 
 
-@dataclass(frozen=True, eq=False)
+class Crossing(NamedTuple):
+    """How a source appears in every ufloat: its `error` is its variable, plus other sources' errors times `slopes`."""
+
+    correlations: dict["Source", dict["Source", float]]  # Of all sources that are linked with it.
+    slopes: dict["Source", float]
+    error: Any
+
+
+@dataclass(eq=False)
 class Source:
     """One error. Two quantities share it only if they hold the same object.
 
@@ -94,6 +102,15 @@ class Source:
     estimate: tuple[float, str] | None = None
     # Only the order matters: budgets list and sample their sources in the order in which they were made.
     serial: int = field(default_factory=itertools.count().__next__, init=False, repr=False)
+    # These two are set when they are first needed. The variable is that of the `uncertainties` package.
+    variable: Any = field(default=None, init=False, repr=False)
+    crossing: Crossing | None = field(default=None, init=False, repr=False)
+
+    def __str__(self) -> str:
+        return ": ".join(self.path)
+
+    def __deepcopy__(self, memo: object) -> "Source":
+        return self  # A copy would be another error.
 
 
 def types_of(sources: Iterable[Source]) -> str:

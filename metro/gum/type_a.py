@@ -5,25 +5,30 @@ import statistics
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
 from metro.errors import InputError, located
 from metro.gum.correlation import correlated
-from metro.gum.quantity import Quantity, error_of, exact_in, number_and_unit
+from metro.gum.quantity import Quantity, exact_in, input_of, number_and_unit
 from metro.gum.source import LARGEST_TO_SQUARE, Source, Uncertainty
+from metro.gum.statements.arguments import TEXT, amounts_in, require
 from metro.units import Unit, parse_unit, si_symbol
 
 Readings = Iterable[float | str]
 _WIDEST_ANGLES = math.pi / 2  # Repeated readings of one angle lie within a quarter of a turn.
 
 
-def uncertainty_of_mean(readings: Sequence[float], unit: str = "") -> Uncertainty:
-    """GUM eq. 5: s/√n, with n − 1 degrees of freedom."""
-    if len(readings) < 2:
-        raise InputError("a type A evaluation needs at least two readings")
+def uncertainty_of_mean(readings: Sequence[float], /, unit: str = "", **fields: Any) -> Uncertainty:
+    """GUM eq. 5: s/√n, with n − 1 degrees of freedom. `fields` are further ones of the `Uncertainty`."""
     count = len(readings)
-    return Uncertainty(statistics.stdev(readings), math.sqrt(count), unit, distribution="t", type="A", dof=count - 1)
+    if count < 2:
+        raise InputError("a type A evaluation needs at least two readings")
+    # Counted from the first reading, a large common part costs no digits, and equal readings give exactly zero.
+    departures = [reading - readings[0] for reading in readings]
+    deviation = math.dist(departures, [statistics.fmean(departures)] * count) / math.sqrt(count - 1)
+    return Uncertainty(deviation, math.sqrt(count), unit, distribution="t", type="A", dof=count - 1, **fields)
 
 
 @dataclass(frozen=True)
@@ -39,15 +44,18 @@ class Observed:
         pairs = [] if isinstance(readings, str | Mapping) else [number_and_unit(reading) for reading in readings]
         if not pairs:
             raise InputError("give the readings as a list of at least two")
-        units = [parse_unit(text) for _, text in pairs]
-        if len({unit.dimension for unit in units}) > 1:
+        units = {text: parse_unit(text) for text in dict.fromkeys(text for _, text in pairs)}
+        if len({unit.dimension for unit in units.values()}) > 1:
             raise InputError("the readings differ in dimension; give each its unit")
-        values = [number * unit.scale + unit.offset for (number, _), unit in zip(pairs, units, strict=True)]
+        values = [number * units[text].scale + units[text].offset for number, text in pairs]
         if not max(map(abs, values)) < LARGEST_TO_SQUARE:
             raise InputError("a reading is out of all range")
         _, first_text = pairs[0]
-        remarks = dict.fromkeys(remark for unit in units for remark in unit.remarks)
-        return cls(values, first_text, replace(units[0], remarks=tuple(remarks)))
+        unit = units[first_text]
+        if len(units) > 1:
+            remarks = dict.fromkeys(remark for other in units.values() for remark in other.remarks)
+            unit = replace(unit, remarks=tuple(remarks))
+        return cls(values, first_text, unit)
 
     @classmethod
     def repeated(cls, readings: Readings) -> "Observed":
@@ -77,21 +85,38 @@ class Observed:
         return (value - self.unit.offset) / self.unit.scale, self.text
 
     def of_the_mean(self) -> Uncertainty:
-        uncertainty = uncertainty_of_mean(self.values, si_symbol(self.unit.dimension))
-        shown = (self.text, self.unit.scale)
-        return replace(uncertainty, shown=shown, remarks=self.unit.remarks, readings=len(self.values))
+        return uncertainty_of_mean(
+            self.values,
+            si_symbol(self.unit.dimension),
+            shown=(self.text, self.unit.scale),
+            remarks=self.unit.remarks,
+            readings=len(self.values),
+        )
 
     def mean(self, name: str, ensemble: Hashable | None = None) -> Quantity:
         uncertainty = self.of_the_mean()
         mean = self.average
         source = Source((name,), uncertainty, ensemble, self.estimate(mean))
-        return self.exact(mean) + error_of(source, self.unit.dimension)
+        return input_of(self.exact(mean), source)
 
 
 def type_a(name: str, readings: Readings) -> Quantity:
-    """The mean of repeated readings, each a pure number or a string such as "1.402 mm"."""
+    """The mean of repeated readings, with the standard uncertainty s/√n (GUM 4.2).
+
+    Args:
+        name: The name of its row in a budget.
+        readings: At least two, each a pure number or a string such as "1.402 mm".
+
+    Returns:
+        An input for a model, with n − 1 degrees of freedom.
+
+    >>> import metro
+    >>> metro.type_a("thickness", ["2.001 mm", "1.998 mm", "2.003 mm", "1.998 mm"])
+    <Quantity 0.002 m, u = 1.22e-06 m>
+    """
+    require(TEXT, "name", name)
     with located(name):
-        return Observed.repeated(readings).mean(name)
+        return Observed.repeated(amounts_in("readings", readings)).mean(name)
 
 
 def mean_correlations(observed: Mapping[str, Observed]) -> list[tuple[str, str, float]]:
@@ -108,8 +133,22 @@ def mean_correlations(observed: Mapping[str, Observed]) -> list[tuple[str, str, 
 
 
 def read_together(readings: Mapping[str, Readings]) -> list[Quantity]:
-    """The means of simultaneous readings, in the order given, with their correlations."""
-    observed = {name: Observed.repeated(series) for name, series in readings.items()}
+    """The means of simultaneous readings, with their correlations (GUM 5.2.3).
+
+    Args:
+        readings: For each name, its readings as `type_a` takes them. All have the same number.
+
+    Returns:
+        An input for each name, in the order given.
+
+    >>> import metro
+    >>> volts, amperes = metro.read_together({"V": ["5.01 V", "4.99 V", "5.00 V"], "I": ["2.1 A", "1.9 A", "2.1 A"]})
+    >>> round(metro.Budget(volts).correlation(metro.Budget(amperes)), 2)
+    0.87
+    """
+    if not hasattr(readings, "items") or not all(isinstance(name, str) for name, _ in readings.items()):
+        raise InputError('`readings` must be a dictionary of lists by name, such as {"V": [...], "I": [...]}')
+    observed = {name: Observed.repeated(amounts_in(f"readings[{name!r}]", each)) for name, each in readings.items()}
     ensemble = object()
     means = {name: series.mean(name, ensemble) for name, series in observed.items()}
     pairs = [(means[a], means[b], r) for a, b, r in mean_correlations(observed)]

@@ -1,17 +1,20 @@
 """Type B evaluation: from a certificate, a tolerance or experience (GUM 4.3)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from metro.errors import InputError, located, suggest
-from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, number_and_unit
+from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, input_of, number_and_unit
 from metro.gum.source import DISTRIBUTIONS, Source, Uncertainty, half_width_divisor, known_distribution
 from metro.gum.statements.amounts import Amount, Indication, amount_of, in_unit_of_value, step_of
+from metro.gum.statements.arguments import AMOUNT, NUMBER, TEXT, require
 from metro.gum.statements.shapes import CurvilinearTrapezoid, Lognormal, OffsetRectangle, PoissonMean, SkewTriangle
 from metro.units import normalise, parse_unit, si_symbol
 
 # The further ones need the input's value or a second amount, which a campaign's statements do not have.
 INPUT_DISTRIBUTIONS = (*DISTRIBUTIONS, "lognormal", "poisson", "curvilinear")
+_EXPECTED = {"k": NUMBER, "distribution": TEXT, "dof": NUMBER, "beta": NUMBER}  # All else is an amount.
 _WIDEST_LOGNORMAL = 10  # u over the value. Beyond it, the variance lies in a tail that trials hardly reach.
 _LARGEST_COUNT = 1e15  # A float holds no larger whole number exactly.
 
@@ -24,8 +27,7 @@ def the_one_form(**forms: object) -> str:
     return given[0]
 
 
-@dataclass(frozen=True)
-class Stated:
+class Stated(NamedTuple):
     """How an amount is to be read. `form` is "standard", "expanded" or "half_width"."""
 
     form: str
@@ -34,8 +36,8 @@ class Stated:
     dof: float = math.inf
     beta: float | None = None
 
-    def uncertainty(self, amount: float, unit: str) -> Uncertainty:
-        """GUM 4.3.3 to 4.3.9, for an amount in the SI `unit`."""
+    def uncertainty(self, amount: float, unit: str, **fields: Any) -> Uncertainty:
+        """GUM 4.3.3 to 4.3.9, for an amount in the SI `unit`. `fields` are further ones of the `Uncertainty`."""
         if (self.form == "expanded") != (self.k is not None):
             raise InputError("`expanded` and its coverage factor `k` go together; give both or neither")
         usual = "rectangular" if self.form == "half_width" else "normal"
@@ -52,11 +54,10 @@ class Stated:
             divisor = self.k
         else:
             divisor = 1.0
-        return Uncertainty(amount, divisor, unit, distribution, "B", self.dof, self.beta)
+        return Uncertainty(amount, divisor, unit, distribution, "B", self.dof, self.beta, **fields)
 
 
-@dataclass(frozen=True)
-class Written:
+class Written(NamedTuple):
     """One statement about an input, with its amounts as they were written. `type_b` describes the fields."""
 
     standard: object = None
@@ -84,7 +85,7 @@ class Written:
             raise InputError(f"unknown distribution '{self.distribution}'; {remedy}")
         if self.is_only_a_resolution:  # GUM F.2.2.1
             step = step_of(indication)
-            return _evaluated(Stated("half_width"), replace(step, size=step.size / 2), indication)
+            return _evaluated(Stated("half_width"), step._replace(size=step.size / 2), indication)
         if self.distribution == "poisson":
             return self._of_a_count(indication)
         if (self.plus is None) != (self.minus is None):
@@ -162,7 +163,7 @@ class Written:
         above, below = self._amounts(indication, *(zero if bound in (0, "0") else bound for bound in bounds))
         if above.size < 0 or (below.size and normalise(str(self.minus)).startswith("+")):
             raise InputError("the value must lie between its bounds: `plus` above it, and `minus` below")
-        below = replace(below, size=abs(below.size))  # It may be written with its sign.
+        below = below._replace(size=abs(below.size))  # It may be written with its sign.
         wider = max(above, below, key=lambda amount: amount.size)
         half_width = Amount((above.size + below.size) / 2, wider.shown, above.remarks + below.remarks)
         uncertainty = _evaluated(self._stated("half_width", self.distribution), half_width, indication)
@@ -178,9 +179,9 @@ class Written:
 
 
 def _evaluated(stated: Stated, amount: Amount, indication: Indication) -> Uncertainty:
-    uncertainty = stated.uncertainty(amount.size, si_symbol(dimension_of(indication.exact)))
+    unit = si_symbol(dimension_of(indication.exact))
     basis = amount.specification and f"{amount.specification}, which is {_in_words(amount)}"
-    return replace(uncertainty, shown=amount.shown, remarks=amount.remarks, basis=basis)
+    return stated.uncertainty(amount.size, unit, shown=amount.shown, remarks=amount.remarks, basis=basis)
 
 
 def _in_words(amount: Amount) -> str:
@@ -207,22 +208,49 @@ def type_b(
 ) -> Quantity:
     """A value with one stated uncertainty: `standard`, `expanded` with `k`, `half_width`, or `plus` with `minus`.
 
-    Values are pure numbers or strings such as "2 mm". An uncertainty in % or ppm is relative to the value.
+    Amounts are pure numbers or strings such as "2 mm". An uncertainty in % or ppm is relative to the value.
     Where that is itself a fraction, "2 % rel" or "2 % abs" says which is meant. It may be a data sheet's sum, such as
-    "0.003 % of reading + 0.001 % of range + 2 digits", with the `range` and the `resolution`. A resolution is also a
-    source of its own. `inexact_by` is the doubt of a half-width. A "poisson" count needs no amount.
+    "0.003 % of reading + 0.001 % of range + 2 digits".
+
+    Args:
+        name: The name of its row in a budget.
+        value: The estimate.
+        standard: The standard uncertainty.
+        expanded: The expanded uncertainty.
+        k: The coverage factor of `expanded`.
+        half_width: The distance to either limit.
+        distribution: By default "rectangular" between limits, and else "normal". A "poisson" count needs no amount.
+        dof: The degrees of freedom.
+        beta: A trapezoid's top over its base.
+        plus: The distance to the upper limit.
+        minus: The distance to the lower limit.
+        inexact_by: The doubt of a half-width.
+        range: The instrument's range, for a share of it.
+        resolution: One digit of the display. It is also a source of its own.
+
+    Returns:
+        An input for a model.
+
+    >>> import metro
+    >>> metro.type_b("half time", "5.55 ms", expanded="1 %", k=2)
+    <Quantity 0.00555 s, u = 2.78e-05 s>
     """
+    require(TEXT, "name", name)
     written = Written(
         standard, expanded, half_width, plus, minus, inexact_by, range, resolution, k, distribution, dof, beta
     )
-    statements: dict[tuple[str, ...], Written] = {(name,): written}
-    if resolution is not None and not written.is_only_a_resolution:
-        statements = {(name, "own"): written, (name, "resolution"): Written(resolution=resolution)}
     with located(name):
+        require(AMOUNT, "value", value)
+        require(NUMBER, "dof", dof)
+        for argument, given in zip(Written._fields, written, strict=True):
+            if given is not None:
+                require(_EXPECTED.get(argument, AMOUNT), argument, given)
         exact = as_quantity(value)
-        number, value_unit = number_and_unit(value)
-        quantity = exact
-        for path, statement in statements.items():
-            source = Source(path, statement.uncertainty(exact, value_unit), estimate=(number, value_unit))
-            quantity += error_of(source, dimension_of(exact))
-    return quantity
+        estimate = _, value_unit = number_and_unit(value)
+        uncertainty = written.uncertainty(exact, value_unit)
+        if resolution is None or written.is_only_a_resolution:
+            return input_of(exact, Source((name,), uncertainty, estimate=estimate))
+        own = Source((name, "own"), uncertainty, estimate=estimate)
+        of_a_digit = Written(resolution=resolution).uncertainty(exact, value_unit)
+        digit = Source((name, "resolution"), of_a_digit, estimate=estimate)
+        return input_of(exact, own) + error_of(digit, dimension_of(exact))

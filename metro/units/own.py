@@ -16,7 +16,19 @@ _DECLARED: ContextVar[tuple[str, ...]] = ContextVar("own_units", default=())
 
 @contextmanager
 def own_units(*names: str) -> Iterator[None]:
-    """Within the `with` block, these names are units: `with metro.own_units("HRC"): ...`."""
+    """Declare units of your own, such as a hardness scale. Each converts to nothing else.
+
+    Args:
+        *names: Short words, which are not units already.
+
+    Returns:
+        A `with` block, within which these names are units.
+
+    >>> import metro
+    >>> with metro.own_units("HRC"):
+    ...     metro.type_b("hardness", "45 HRC", standard="0.3 HRC")
+    <Quantity 45 HRC, u = 0.3 HRC>
+    """
     token = _DECLARED.set(tuple(map(_checked, names)))
     try:
         yield
@@ -29,7 +41,9 @@ def declared_units() -> tuple[str, ...]:
 
 
 def _checked(name: str) -> str:
-    spelled = normalise(name) if isinstance(name, str) else ""
+    if not isinstance(name, str):
+        raise InputError(f"each of the `names` is a short word in a string, such as HRC; this is {quoted(name)}")
+    spelled = normalise(name)
     if not _NAME.fullmatch(spelled):
         raise InputError(f"a unit of your own is a short word, such as HRC or HV10, and this is {quoted(name)}")
     if not LABORATORY_UNITS.keys().isdisjoint([spelled, spelled.split()[0]]):

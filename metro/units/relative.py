@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from metro.errors import InputError, quoted
 from metro.units.parser import parse_unit
@@ -14,8 +14,7 @@ _NAMED_FRACTION = re.compile(r"%|pp[mb][vw]")  # As in %RH and wt%, which are am
 _TRACE = 1e-6  # Beside a value in µmol/mol or a smaller unit, ppm and ppb are units of the same kind.
 
 
-@dataclass(frozen=True)
-class Reading:
+class Reading(NamedTuple):
     """`unit` is the uncertainty's unit, without "rel" or "abs". A `remark` says which of two readings was taken."""
 
     unit: str

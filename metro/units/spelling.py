@@ -13,9 +13,10 @@ _SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
 def normalise(text: str) -> str:
     """One spelling for ℃ and °C, µ and μ, ² and ^2, full-width forms and the minus sign."""
-    text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text.replace("º", "°").replace("˚", "°"))
-    text = unicodedata.normalize("NFKC", text)
-    return text.replace("−", "-").replace("μ", "u").replace("·", "*").replace("**", "^").strip()
+    if not text.isascii():
+        text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text.replace("º", "°").replace("˚", "°"))
+        text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("μ", "u").replace("·", "*")
+    return text.replace("**", "^").strip()
 
 
 def split_quantity(text: str) -> tuple[float, str]:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 # Powers of the SI base units, sorted by symbol: (("m", 2.0), ("s", -1.0)).
 Dimension = tuple[tuple[str, float], ...]
@@ -54,6 +55,7 @@ def _tidy(scale: float) -> float:
     return short if math.isclose(short, scale, rel_tol=_ROUNDING_ERROR) else scale
 
 
+@lru_cache(1024)
 def si_symbol(dimension: Dimension) -> str:
     """The coherent SI unit of a dimension, such as "m^2 s^-1"."""
     return " ".join(base if power == 1 else f"{base}^{power:g}" for base, power in dimension)

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import metro
+from metro.gum.budget import unannounced
 from metro.gum.expression import parse
 
 NAMES = "abcd"
@@ -60,9 +61,10 @@ def by_gtc(model, inputs):
     )
 
 
+@unannounced()
 def compare(model, ours, theirs, correlations=()):
     result = parse(text(model)).evaluate(dict(zip(NAMES, ours, strict=True)), {})
-    budget = metro.Budget(result, correlations=correlations, _announce=False).first_order
+    budget = metro.Budget(result, correlations=correlations).first_order
     expected = by_gtc(model, dict(zip(NAMES, theirs, strict=True)))
     assume(expected.u > 1e-9)
     assert (budget.value, budget.standard_uncertainty) == approx((expected.x, expected.u), rel=1e-6)

@@ -21,7 +21,7 @@ from metro.errors import InputError, located, suggest
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.text.quantities import TEMPERATURE, numbers_in_si
 from metro.files.text.toml_values import positive
-from metro.gum.budget import Budget, propagation_of
+from metro.gum.budget import Budget, propagation_of, unannounced
 from metro.gum.quantity import Quantity, with_note
 from metro.measurement.finding import Effect
 from metro.report.findings import gravest_first, message, qualifications, warnings
@@ -126,7 +126,8 @@ class Result(Tabular):
             cautions.append(f"The laboratory’s CMC raises the U of α at {temperature:.1f} K to {value.floor:.2g} m²/s.")
         if len(self._certification.samples) > 1:
             cautions.append("Samples are evaluated apart, so the errors that two of them share are not correlated.")
-        return Budget(with_cautions(budget, shares, cautions), name=f"α at {temperature:.1f} K", _announce=False).result
+        with unannounced():
+            return Budget(with_cautions(budget, shares, cautions), name=f"α at {temperature:.1f} K").result
 
     def _part(self, sample: str | None) -> Certification:
         samples = {part.certified[0].sample or "": part for part in self._certification.samples}

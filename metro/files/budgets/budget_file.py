@@ -20,11 +20,11 @@ from metro.files.budgets.budget_lines import (
 from metro.files.budgets.size_limits import FILES, MAX_CHAIN, MODELS, SOURCES, TERMS, Tally
 from metro.files.disk.paths import resolve
 from metro.files.text.toml import read_toml
-from metro.gum.budget import Budget
+from metro.gum.budget import Budget, unannounced
 from metro.gum.expression import Expression, canonical, parse
 from metro.gum.linear_propagation import Definition
 from metro.gum.monte_carlo.choice import curvature_of
-from metro.gum.quantity import Quantity, celsius_zeros_in, number_and_unit, sensitivities_of, with_note
+from metro.gum.quantity import Quantity, number_and_unit, scale_of, sensitivities_of, with_note
 from metro.units import UnknownUnit
 from metro.units.own import own_units
 
@@ -44,10 +44,11 @@ class BudgetFile:
     def warnings(self) -> list[str]:
         return [f"{name}: {text}" for name, budget in self.budgets.items() for text in budget.warnings]
 
+    @unannounced()
     def pick(self, name: str | None, default: str) -> Quantity:
         """For a campaign, which takes only the first-order error."""
         quantity = self.quantity(name, default)
-        if cause := curvature_of(Budget(quantity, _announce=False)):
+        if cause := curvature_of(Budget(quantity)):
             raise InputError(
                 f"a campaign takes a cited budget to first order, which does not hold for this one: {cause}; "
                 "evaluate it with metro budget, and state Monte Carlo's standard uncertainty here"
@@ -220,6 +221,7 @@ def _exact_value(table: InputTable) -> str | None:
     return f"{table.value} {table.unit}" if table.unit and not own_unit else str(table.value)
 
 
+@unannounced()
 def _budget(
     model: _Model, result: Quantity, default_coverage: float | None, definitions: tuple[Definition, ...]
 ) -> Budget:
@@ -227,9 +229,9 @@ def _budget(
     if "k" in options and "coverage" in options:
         raise InputError("give `k` or `coverage`, not both")
     options.setdefault("coverage", default_coverage)
-    return Budget(result, name=model.name, **options, _announce=False, _definitions=definitions)
+    return Budget(result, name=model.name, **options, _definitions=definitions)
 
 
 def _is_an_uncertain_zero_celsius(quantity: Quantity) -> bool:
     """An exact one is the scale's zero. One with an uncertainty may be meant as a correction."""
-    return bool(celsius_zeros_in(quantity) and sensitivities_of(quantity)) and quantity.value == _ZERO_CELSIUS
+    return bool(scale_of(quantity).celsius_zeros and sensitivities_of(quantity)) and quantity.value == _ZERO_CELSIUS

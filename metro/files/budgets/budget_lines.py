@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 from metro.errors import InputError
 from metro.files.budgets.budget_keys import LineTable
+from metro.gum.arithmetic.operations import ADD, DIVIDE, SUBTRACT
 from metro.gum.curves.curve import Curve, holds_scatter
 from metro.gum.expression import Expression, canonical
 from metro.gum.linear_propagation import Definition
-from metro.gum.operations import ADD, DIVIDE, SUBTRACT
 from metro.gum.quantity import Quantity
 
 

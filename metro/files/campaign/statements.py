@@ -8,7 +8,7 @@ from metro.files.budgets.budget_file import Library
 from metro.files.disk.paths import resolve
 from metro.files.text.quantities import FRACTION, Kind, numbers_in_si
 from metro.files.text.toml_values import NEGLIGIBLE_CORRECTION, StatementTable
-from metro.gum.budget import Budget
+from metro.gum.budget import Budget, unannounced
 from metro.gum.quantity import dimension_of
 from metro.gum.source import Uncertainty
 from metro.gum.type_a import uncertainty_of_mean
@@ -41,13 +41,14 @@ class Statements:
     def optional(self, entry: StatementTable | None, table: str, name: str, *kinds: Kind) -> Statement | None:
         return self.read(entry, table, name, *kinds) if entry else None
 
+    @unannounced()
     def _cited(self, entry: StatementTable, name: str) -> Budget:
         stated = {"standard", "expanded", "half_width", "readings", "k", "distribution", "dof", "beta", "type"}
         if extra := entry.model_fields_set & stated:
             raise InputError(f"the budget file gives the whole uncertainty; remove `{min(extra)}`")
         with numbers_in_si(False):
             file = self.library.read(resolve(self.folder, entry.budget or ""))
-        return Budget(file.pick(entry.measurand, name if len(file.budgets) > 1 else ""), name=name, _announce=False)
+        return Budget(file.pick(entry.measurand, name if len(file.budgets) > 1 else ""), name=name)
 
 
 def _correction(entry: StatementTable, table: str, cited: Budget | None) -> float:

@@ -14,7 +14,7 @@ from metro.files.text.dates import parse_date
 from metro.files.text.quantities import ANGLE, FROM_PYTHON, LENGTH, PER_KELVIN, SENSITIVITY, TEMPERATURE, TIME, Kind
 from metro.files.text.toml import Section
 from metro.gum.budget import Budget, propagation_of, unannounced
-from metro.gum.quantity import is_uncertain
+from metro.gum.quantity import INPUTS
 from metro.gum.source import DISTRIBUTIONS, UNBOUNDED, Uncertainty, half_width_divisor, types_of
 from metro.gum.type_b import Stated, the_one_form
 from metro.units import normalise
@@ -142,7 +142,7 @@ class StatementTable(Section):
     def _from_an_input(cls, given: Any, validate: Callable[[Any], Self]) -> Self:
         if not FROM_PYTHON.get() or isinstance(given, dict | Section):
             return validate(given)
-        if not is_uncertain(given):
+        if not isinstance(given, INPUTS):
             raise InputError('give a dictionary such as {"standard": ...}, or an input of metro.type_b or a ufloat')
         with unannounced():
             budget = Budget(given)

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from metro.errors import InputError, located
+from metro.gum.arithmetic.operations import FUNCTIONS
 from metro.gum.curves.scatter import Scatter
-from metro.gum.operations import FUNCTIONS
 from metro.gum.quantity import (
     Operand,
     Quantity,
@@ -19,6 +19,7 @@ from metro.gum.quantity import (
     dimension_of,
     with_note,
 )
+from metro.gum.statements.arguments import OPERAND, require
 from metro.gum.type_a import Readings, type_a
 from metro.units import si_symbol
 
@@ -59,6 +60,7 @@ class Curve:
         return f"<Curve {self._name} of degree {len(self.coefficients) - 1}>"
 
     def __call__(self, x: Operand) -> Quantity:
+        require(OPERAND, "x", x)
         x = as_quantity(x)
         if not self._is_straight:
             return self._noted_if_outside(_horner(self._terms, difference(x, self._middle) / self._half_range), x)
@@ -73,6 +75,7 @@ class Curve:
             readings = list(y)
             y = readings[0] if len(readings) == 1 else type_a("readings", readings)
         with located(self._name):
+            require(OPERAND, "y", y)
             y = as_quantity(y)
             if dimension_of(y) != dimension_of(self.intercept):
                 unit = si_symbol(dimension_of(self.intercept)) or "no unit"

@@ -13,8 +13,9 @@ from metro.gum.curves.curve import Curve
 from metro.gum.curves.points import Amounts, Points, read_points
 from metro.gum.curves.polynomial import Polynomial, fit_polynomial
 from metro.gum.curves.scatter import Scatter
-from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, with_note
+from metro.gum.quantity import Quantity, as_quantity, dimension_of, error_of, input_of, with_note
 from metro.gum.source import Source
+from metro.gum.statements.arguments import OPERAND, TEXT, require, require_if_given
 from metro.gum.type_a import Readings
 
 _CHANCE_OF_MISFIT = 0.05  # With true uncertainties and the right degree, χ² exceeds its limit so often.
@@ -22,7 +23,22 @@ _ROUNDING_ERROR = 1e-13  # Of the range of y.
 
 
 def straight_line(name: str, x: Readings, y: Readings, *, origin: float | str | None = None) -> Curve:
-    """The least-squares line, for exact x and equally uncertain y. The default origin is zero in the unit of x."""
+    """The least-squares line, for exact x and equally uncertain y (GUM H.3).
+
+    Args:
+        name: It starts the names of the line's rows in a budget.
+        x: At least three pure numbers, or strings such as "20 °C".
+        y: One for each x.
+        origin: The x of the intercept. The default is zero in the unit of x.
+
+    Returns:
+        A line with a correlated `intercept` and `slope`. Call it for y, and call its `inverse` for x.
+
+    >>> import metro
+    >>> line = metro.straight_line("b", ["20 °C", "25 °C", "30 °C"], ["0.10 K", "0.21 K", "0.30 K"])
+    >>> line("25 °C")
+    <Quantity 0.203333333 K, u = 0.00471 K>
+    """
     return calibration_curve(name, x, y, origin=origin)
 
 
@@ -37,12 +53,29 @@ def calibration_curve(
     weights: Iterable[float] | None = None,
     origin: float | str | None = None,
 ) -> Curve:
-    """The least-squares polynomial in x − origin. Call it for y, and call its `inverse` for x.
+    """The least-squares polynomial in x − origin (ISO/TS 28037).
 
-    `y_standard` and `x_standard` are the points' standard uncertainties: one for all, or a list. Without them,
-    the residuals give the uncertainty, and `weights` may say how the points' inverse variances compare.
+    Args:
+        name: It starts the names of the curve's rows in a budget.
+        x: At least degree + 2 pure numbers, or strings such as "20 °C".
+        y: One for each x.
+        degree: From 1 to 6.
+        x_standard: The standard uncertainty of x: one for all points, or a list. It needs `y_standard`.
+        y_standard: That of y. Without it, the residuals give the uncertainty.
+        weights: How the points' inverse variances compare, where there is no `y_standard`.
+        origin: The default is zero in the unit of x.
+
+    Returns:
+        A curve with correlated `coefficients`. Call it for y, and call its `inverse` for x.
+
+    >>> import metro
+    >>> curve = metro.calibration_curve("c", [0, 1, 2, 3], [0.0, 1.1, 2.4, 3.9], degree=2, y_standard=0.01)
+    >>> curve.inverse(2.4)
+    <Quantity 2, u = 0.00889>
     """
+    require(TEXT, "name", name)
     with located(name):
+        require_if_given(OPERAND, origin=origin)
         points = read_points(x, y, degree, x_standard, y_standard, weights)
         start = points.x.exact(points.x.unit.offset) if origin is None else as_quantity(origin)
         low, high = min(points.x.values), max(points.x.values)
@@ -100,7 +133,7 @@ def _intercept_and_slope(fit: Polynomial, scatter: Scatter, origin: float, half_
     def parameter(role: str, exact: Quantity, error: float, estimate: tuple[float, str], unit_size: float) -> Quantity:
         uncertainty = scatter.uncertainty(error, dimension_of(exact), shown=(estimate[1], unit_size))
         source = Source((f"{scatter.name} {role}",), uncertainty, scatter.ensemble, estimate)
-        return exact + error_of(source, dimension_of(exact))
+        return input_of(exact, source)
 
     exact_slope = Quantity(slope, dimension_of(Quantity(1.0, ys.unit.dimension) / half_range))
     slope_unit = f"{ys.text or '1'}/({xs.text})" if xs.text else ys.text

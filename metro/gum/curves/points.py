@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from metro.errors import InputError, located
 from metro.gum.least_squares import Array
 from metro.gum.quantity import number_and_unit
 from metro.gum.statements.amounts import OF_NOTHING
+from metro.gum.statements.arguments import amounts_in, is_a_list
 from metro.gum.type_a import Observed, Readings
 from metro.gum.type_b import Written
 
@@ -41,8 +43,8 @@ def read_points(
 ) -> Points:
     if isinstance(degree, bool) or not isinstance(degree, int | np.integer) or not 1 <= degree <= MAX_DEGREE:
         raise InputError(f"the degree must be a whole number from 1 to {MAX_DEGREE}")
-    xs = Observed.of(x)
-    ys = Observed.of(y)
+    xs = Observed.of(amounts_in("x", x))
+    ys = Observed.of(amounts_in("y", y))
     count = len(xs.values)
     if count != len(ys.values) or count < degree + 2 or len(set(xs.values)) <= degree:
         if degree == 1:
@@ -68,8 +70,8 @@ def read_points(
     return Points(xs, ys, of_x, of_y, are_stated=True, remarks=(*x_remarks, *y_remarks))
 
 
-def _one_for_each(amounts: Amounts, count: int) -> list[object]:
-    if isinstance(amounts, str | dict) or not isinstance(amounts, Iterable):
+def _one_for_each(amounts: Any, count: int) -> list[object]:
+    if not is_a_list(amounts):
         return [amounts] * count
     listed = list[object](amounts)
     if len(listed) != count:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from metro.gum.operations import FUNCTIONS
-from metro.gum.quantity import Quantity, last_step_of, sensitivities_of
+from metro.gum.arithmetic.operations import FUNCTIONS
+from metro.gum.quantity import Quantity, last_step_of, sensitivities_of, steps_behind
 from metro.gum.source import Source
 
 _Array = NDArray[np.float64]
@@ -24,11 +24,10 @@ class Program:
 
     def __init__(self, results: Sequence[Quantity]) -> None:
         self._results = results
-        self._order = operands_first(results)
+        self._steps = steps_behind(results)
         self._uses = Counter(results)
-        for quantity in self._order:
-            self._uses.update(_operands_of(quantity))
-        self._linear = {quantity: linear_terms(quantity) for quantity in self._order if not last_step_of(quantity)}
+        self._uses.update(operand for _, operands in filter(None, self._steps.values()) for operand in operands)
+        self._linear = {quantity: linear_terms(quantity) for quantity, step in self._steps.items() if not step}
         self.sources = {source for terms in self._linear.values() for source, _ in terms}
         reused = sum(count > 1 for count in self._uses.values())
         self.width = len(self.sources) + len(results) + reused + _WORKING_ARRAYS
@@ -50,8 +49,8 @@ class Program:
     def _values(self, errors: Mapping[Source, _Array]) -> dict[Quantity, Any]:
         values: dict[Quantity, Any] = {}
         uses_left = self._uses.copy()
-        for quantity in self._order:
-            if step := last_step_of(quantity):
+        for quantity, step in self._steps.items():
+            if step:
                 operation, operands = step
                 values[quantity] = operation.function(*(values[operand] for operand in operands))
                 if operation is FUNCTIONS["atan2"]:
@@ -72,30 +71,6 @@ def _within_half_a_turn(angles: _Array, estimate: float) -> _Array:
     """Beside an estimate of 179°, a trial of −179° is 181°."""
     turns = np.round((angles - estimate) / (2 * np.pi))
     return angles - 2 * np.pi * turns
-
-
-def _operands_of(quantity: Quantity) -> tuple[Quantity, ...]:
-    step = last_step_of(quantity)
-    if step is None:
-        return ()
-    _, operands = step
-    return operands
-
-
-def operands_first(results: Sequence[Quantity]) -> list[Quantity]:
-    """Every quantity behind the results, once. A model may be too deep for recursion."""
-    order = []
-    seen = set()
-    pending = [(result, False) for result in results]
-    while pending:
-        quantity, operands_are_done = pending.pop()
-        if operands_are_done:
-            order.append(quantity)
-        elif quantity not in seen:
-            seen.add(quantity)
-            pending.append((quantity, True))
-            pending += [(operand, False) for operand in reversed(_operands_of(quantity))]
-    return order
 
 
 def linear_terms(quantity: Quantity) -> _Terms:

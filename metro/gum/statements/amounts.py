@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from metro.errors import InputError, quoted
 from metro.gum.quantity import Quantity, dimension_error, dimension_of, number_and_unit
@@ -31,8 +31,7 @@ OF_NOTHING = (
 )
 
 
-@dataclass(frozen=True)
-class Indication:
+class Indication(NamedTuple):
     """The value that an amount belongs to, with its unit, and its instrument's range and resolution as written."""
 
     exact: Quantity
@@ -41,8 +40,7 @@ class Indication:
     resolution: object = None
 
 
-@dataclass(frozen=True)
-class Amount:
+class Amount(NamedTuple):
     """`size` is in SI. `shown` is the unit for a table, with its own size in SI."""
 
     size: float
@@ -137,7 +135,7 @@ def _term(text: str, indication: Indication) -> Amount:
             raise InputError(f'{quoted(text)} needs the size of one digit; add it, such as resolution = "1 mV"')
         count = 0.5 if digits["count"] in ("1/2", "1⁄2") else number_and_unit(digits["count"])[0]
         step = step_of(indication)
-        return replace(step, size=count * step.size)
+        return step._replace(size=count * step.size)
     if product := _times_celsius_in(text, indication):
         return _per_degree_celsius(product["factor"], product["unit"] or _CELSIUS, indication)
 
@@ -150,7 +148,7 @@ def _term(text: str, indication: Indication) -> Amount:
         raise InputError(f'{quoted(text)} of a temperature is ambiguous; write "{text} of reading" if that is meant')
     if indication.exact.value:
         return _plain(text, indication)
-    return replace(in_unit_of_value(0.0, indication, (OF_NOTHING,)), is_bare_share=True)
+    return in_unit_of_value(0.0, indication, (OF_NOTHING,))._replace(is_bare_share=True)
 
 
 def _share(share: str, whole: str, indication: Indication) -> Amount:
@@ -162,14 +160,14 @@ def _share(share: str, whole: str, indication: Indication) -> Amount:
     if re.fullmatch(READING, whole, re.IGNORECASE):
         reading = _displayed(indication)
         amount = in_unit_of_value(fraction * reading, indication, () if reading else (OF_NOTHING,))
-        return replace(amount, is_of_reading=True)
+        return amount._replace(is_of_reading=True)
     if re.fullmatch(RANGE, whole, re.IGNORECASE):
         base = _range(whole, indication)
     elif whole[0].isalpha():
         raise InputError(f'a share is of "reading", of "range" or of an amount such as "8 V", not of {quoted(whole)}')
     else:
         base = difference_of(whole, indication, "the amount")
-    return replace(base, size=fraction * abs(base.size))
+    return base._replace(size=fraction * abs(base.size))
 
 
 def _per_degree_celsius(factor: str, unit: str, indication: Indication) -> Amount:
@@ -178,7 +176,7 @@ def _per_degree_celsius(factor: str, unit: str, indication: Indication) -> Amoun
     if parse_unit(indication.unit).offset != celsius_zero or parse_unit(unit).offset not in (0, celsius_zero):
         raise InputError("in a term such as 0.002|t|, t is in °C; state the value and the specification in °C")
     per_degree = difference_of(f"{factor} {unit}", indication, "the term")
-    return replace(per_degree, size=per_degree.size * _displayed(indication), is_of_reading=True)
+    return per_degree._replace(size=per_degree.size * _displayed(indication), is_of_reading=True)
 
 
 def _displayed(indication: Indication) -> float:
@@ -193,7 +191,7 @@ def _range(word: str, indication: Indication) -> Amount:
         raise InputError('for a range of ±10 V, write range = "10 V" or "20 V", as the data sheet defines it')
     if isinstance(indication.range, str) and _FROM_TO.search(indication.range):
         raise InputError('`range` is one amount; for 4 to 20 mA, write "16 mA" or "20 mA", as the data sheet says')
-    amount = replace(difference_of(indication.range, indication, "the range"), uses_range=True)
+    amount = difference_of(indication.range, indication, "the range")._replace(uses_range=True)
     if amount.size <= 0:
         raise InputError("the range must be positive")
     # A span need not start at zero.
@@ -213,14 +211,14 @@ def _plain(written: object, indication: Indication) -> Amount:
     remarks: tuple[str, ...] = (reading.remark,) if reading.remark else ()
     if not reading.is_relative:
         amount = _absolute(number, reading.unit, indication, f"the uncertainty {quoted(written)}")
-        return replace(amount, remarks=amount.remarks + remarks)
+        return amount._replace(remarks=amount.remarks + remarks) if remarks else amount
     unit = parse_unit(reading.unit, dimension_of(exact))
     if parse_unit(indication.unit).offset or not exact.value:
         raise InputError(f"{quoted(written)} of this value is ambiguous; state the uncertainty in {indication.unit}")
     if dimension_of(exact) == DECIBEL and reading.unit == written_unit and "/" not in written_unit:
         raise InputError(_OF_DECIBELS)
     amount = in_unit_of_value(number * unit.scale * abs(exact.value), indication, unit.remarks + remarks)
-    return replace(amount, is_bare_share=True)
+    return amount._replace(is_bare_share=True)
 
 
 def _absolute(number: float, text: str, indication: Indication, what: str) -> Amount:

@@ -10,6 +10,7 @@ from metro.errors import InputError, located
 from metro.gum.quantity import Quantity, number_and_unit
 from metro.gum.source import LARGEST_TO_SQUARE, Uncertainty
 from metro.gum.statements.amounts import Indication, difference_of
+from metro.gum.statements.arguments import AMOUNT, FLAG, TEXT, is_a_list, require
 from metro.gum.studies.anova import Anova, Group
 from metro.gum.type_a import Observed
 from metro.units import si_symbol
@@ -80,6 +81,7 @@ def grouped(groups: Groups, *, pooled: bool = False, unit: str | None = None) ->
     """Bare numbers are in `unit`."""
 
     def with_unit(written: Any) -> Any:
+        require(AMOUNT, "groups: each reading", written)
         number, own_unit = number_and_unit(written)
         return f"{number!r} {unit}" if unit and not own_unit else written
 
@@ -106,19 +108,20 @@ def grouped(groups: Groups, *, pooled: bool = False, unit: str | None = None) ->
     return Grouped(means, observed.text, observed.unit, Anova(summaries), pooled)
 
 
-def _listed(items: object) -> list[Any]:
-    return list(items) if isinstance(items, Iterable) and not isinstance(items, str) else []
+def _listed(items: Any) -> list[Any]:
+    return list(items) if is_a_list(items) else []
 
 
 def _readings_or_mean(group: object) -> list[Any]:
     if isinstance(group, Mapping) and group.keys() == _SUMMARY:
         return [group["mean"]]
-    if not isinstance(group, Mapping) and (readings := _listed(group)):
+    if readings := _listed(group):
         return readings
-    raise InputError(f"each group is {_FORMS}")
+    raise InputError(f"in `groups`, each group is {_FORMS}")
 
 
 def _from_summary(mean: float, deviation: float, written_size: object) -> Group:
+    require(AMOUNT, "groups: n", written_size)
     size, unit = number_and_unit(written_size)
     if unit or size % 1 or not 2 <= size <= _MOST_READINGS:
         raise InputError("n is the number of a group's readings, and at least 2")
@@ -130,8 +133,19 @@ def _from_summary(mean: float, deviation: float, written_size: object) -> Group:
 def readings_in_groups(name: str, groups: Groups, *, pooled: bool = False) -> Quantity:
     """The mean of readings taken in groups, such as on several days, with an uncertainty that lets the groups differ.
 
-    Each group is a list of readings, or a dictionary of their `mean`, standard deviation `s` and number `n`.
-    `pooled` takes all readings as one sample instead.
+    Args:
+        name: The name of its row in a budget.
+        groups: Each is a list of readings, or a dictionary of their `mean`, standard deviation `s` and number `n`.
+        pooled: Whether to take all readings as one sample. This is refused if the F test finds that the groups differ.
+
+    Returns:
+        An input for a model (GUM H.5).
+
+    >>> import metro
+    >>> metro.readings_in_groups("period", [["10.1 s", "10.3 s"], ["10.6 s", "10.8 s"], ["10.2 s", "10.4 s"]])
+    <Quantity 10.4 s, u = 0.153 s>
     """
+    require(TEXT, "name", name)
     with located(name):
+        require(FLAG, "pooled", pooled)
         return grouped(groups, pooled=pooled).mean(name)

@@ -13,8 +13,7 @@ import numpy as np
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import NO_VARIANCE, matrix_of
 from metro.gum.coverage import coverage_factor, dof_groups
-from metro.gum.monte_carlo.program import operands_first
-from metro.gum.quantity import Quantity, last_step_of, sensitivities_of
+from metro.gum.quantity import Quantity, sensitivities_of, steps_behind
 from metro.gum.source import Source
 from metro.gum.sweeps.samples import Array, Samples
 
@@ -56,10 +55,10 @@ def samples_on_arrays(
 
 def _value_and_sensitivities(result: Quantity, mark: Source, shifts: Array) -> tuple[Any, dict[Source, Any]]:
     """The values go forward through the steps, and the derivatives backward by the chain rule (GUM eq. 11b)."""
-    order = operands_first([result])
+    steps = steps_behind([result])
     values: dict[Quantity, Any] = {}
-    for quantity in order:
-        if step := last_step_of(quantity):
+    for quantity, step in steps.items():
+        if step:
             operation, operands = step
             values[quantity] = operation.function(*(values[operand] for operand in operands))
         else:
@@ -67,9 +66,9 @@ def _value_and_sensitivities(result: Quantity, mark: Source, shifts: Array) -> t
 
     by_quantity: dict[Quantity, Any] = defaultdict(float, {result: 1.0})
     by_source: dict[Source, Any] = defaultdict(float)
-    for quantity in reversed(order):
+    for quantity, step in reversed(steps.items()):
         derivative = by_quantity.pop(quantity)
-        if step := last_step_of(quantity):
+        if step:
             operation, operands = step
             slopes = operation.slopes(*(values[operand] for operand in operands), values[quantity])
             for operand, slope in zip(operands, slopes, strict=True):
