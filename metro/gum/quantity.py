@@ -38,7 +38,7 @@ LARGEST_NUMBER = 1e300  # It leaves room for sums below the largest float.
 _EXACT, _LINEAR, _CURVED = range(3)  # How a quantity depends on its sources.
 _MOST_NAMED = 10
 _LARGEST_COUNT = 1e9  # A smaller whole number is taken as meant. A larger one may have lost its decimals.
-# total + weight × error, where both have the value zero. To the package this is one step, and so costs half as much.
+# total + weight × error, without their values. To the package this is one step, and so costs half as much.
 _plus_weighted = wrap(lambda total, weight, error: 0.0, [lambda *_: 1.0, None, lambda total, weight, error: weight])
 
 

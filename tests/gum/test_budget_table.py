@@ -24,6 +24,6 @@ def test_correlated_sources_of_one_name_share_a_line_unless_set_apart():
 
 
 def test_a_phrase_stays_a_phrase():
-    name = Phrase("example", "Example")
+    name = Phrase("budget.measurement")
     (line,) = table_lines(Budget(type_b(name, 0, standard=1)), "")
     assert line.name is name
