@@ -18,7 +18,19 @@ from metro.report.budget.summary_page import Summary
 
 
 def read_budgets(path: str | os.PathLike[str]) -> dict[str, Budget]:
-    """The budget of each measurand in a budget file, by name."""
+    """Read a budget file.
+
+    Args:
+        path: The TOML file.
+
+    Returns:
+        The `metro.Budget` of each measurand, by name.
+
+    Example:
+        >>> import metro
+        >>> round(metro.read_budgets("budgets/gum-h1.toml")["l"].standard_uncertainty)
+        32
+    """
     library = Library()
     file = library.read(Path(path))
     for warning in library.warnings():
@@ -33,7 +45,21 @@ def write_budgets(
     layout: str = "ea",
     title: str = "Uncertainty budget",
 ) -> None:
-    """Write budget tables as .csv, .md, .tex, .docx, .html, .pdf, .xlsx or .json, or a .png or .svg chart."""
+    """Write budget tables, or a chart of their shares.
+
+    Args:
+        budgets: One `metro.Budget`, or several.
+        path: It ends in .csv, .md, .tex, .docx, .html, .pdf, .xlsx or .json, or for a chart in .png or .svg.
+        layout: "ea" for that of EA-4/02, or "nmij".
+        title: It stands above the tables.
+
+    Returns:
+        Nothing. The file appears whole or not at all.
+
+    Example:
+        >>> import metro
+        >>> metro.write_budgets(metro.read_budgets("budgets/gum-h1.toml"), "gauge-block.md")
+    """
     if isinstance(budgets, Budget):
         budgets = [budgets]
     elif isinstance(budgets, Mapping):

@@ -138,15 +138,31 @@ def fit(
 ) -> Fit:
     """Fit one thermogram. All is SI, and time zero is the onset of the pulse unless its trace is given.
 
-    In place of times and a signal, it takes a file, which it reads as `metro fit` does. The file then supplies the
-    thickness, diameter, pulse and temperature that are not given. `time_unit` and the columns are for a file.
+    A record that gives no diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
 
-    `model` is one of those in docs/models.md; the default is the disc where a diameter is given. `coating` and each
-    of the `layers` have the keys of a campaign file, and a coat needs the specimen's `volumetric_heat_capacity`.
-    With the two diameters of a ring, the model is `in-plane`, and the diffusivity is the radial one.
-    A photon detector's `band` linearises the signal, given the `temperature` and the signal per kelvin, `sensitivity`.
-    A sphere takes its `diameter`, and a `signal` with a row for each polar angle. A record that gives no
-    diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
+    Args:
+        time_s, signal: The record. Or `time_s` is a file, which is read as `metro fit` reads it, and which supplies the
+            thickness, diameter, pulse and temperature that are not given.
+        thickness, diameter: The specimen's. A sphere takes its diameter, and a row of signal for each polar angle.
+        model: One of docs/models.md. The default is the disc where a diameter is given, and else the slab.
+        pulse_width, pulse_shape, pulse_rise, pulse_fall: The pulse. Or `pulse_trace` has its times and powers.
+        detector_lag: The detector's response time.
+        beam_diameter, spot_diameter: Of the lit and of the viewed area.
+        ring_inner_diameter, ring_outer_diameter, anisotropy: With a ring, the diffusivity is the radial one.
+        beam_half_angle, beam_profile, polar_angles: For a sphere.
+        free: The names of further parameters to fit.
+        coating, layers: With the keys of a campaign file. A coat needs the specimen's `volumetric_heat_capacity`.
+        emissivity, albedo: For the participating medium.
+        band, temperature, sensitivity: They linearise a photon detector. The last is the signal per kelvin.
+        time_unit, time_column, signal_column, pulse_column: For a file.
+
+    Returns:
+        The fit, with its `diffusivity`, `standard_error`, `biot`, `flags` and `plot()`.
+
+    Example:
+        >>> import metro
+        >>> round(metro.fit("shots/A300_0.csv", thickness=2e-3).diffusivity, 5)
+        0.0001
     """
     columns = Columns(column_name(time_column), column_name(signal_column), column_name(pulse_column))
     conflicts: list[Flag] = []
@@ -217,7 +233,20 @@ def fit(
 
 
 def point_methods(fit: Fit) -> dict[str, float | None]:
-    """The classical methods' diffusivities for a fit's record; None where a method does not apply."""
+    """The classical methods' diffusivities for a fit's record.
+
+    Args:
+        fit: What `metro.fit` returns.
+
+    Returns:
+        A diffusivity by each method's name, or None where the method does not apply.
+
+    Example:
+        >>> import metro
+        >>> fit = metro.fit("shots/A300_0.csv", thickness=2e-3)
+        >>> metro.point_methods(fit)["parker"] > fit.diffusivity  # The half time alone ignores the heat loss.
+        True
+    """
     inside = fit._inside  # noqa: SLF001 (Fit belongs to this module, and hides its inside from users only.)
     outcomes = apply_methods(inside, METHODS | VARIANTS)
     return {name: None if isinstance(outcome, str) else outcome for name, outcome in outcomes.items()}

@@ -10,6 +10,7 @@ from metro.contributions.contribution import Contribution, rule
 from metro.contributions.examination import causes
 from metro.contributions.examination.populations import structure_of
 from metro.contributions.terms import Missing, Outcome, Term, bounded, computed
+from metro.gum.least_squares import least_squares
 from metro.languages import Phrase
 from metro.measurement.finding import charged
 from metro.measurement.series import LEAST_UNCERTAINTY, Series
@@ -120,12 +121,8 @@ def _curvature(series: Series) -> float:
     if len(series.shots) < _LEAST_SHOTS_FOR_PARABOLA or distinct < 3:
         return 0.0
     errors = np.maximum([shot.relative_error for shot in series.shots], LEAST_UNCERTAINTY)
-    design = np.vander(abscissa, 3) / errors[:, None]
-    observed = series.apparent / series.diffusivity / errors
-    inverse = np.linalg.pinv(design)
-    coefficients = inverse @ observed
-    quadratic, _, intercept = coefficients.tolist()
+    parabola = least_squares(np.vander(abscissa, 3), series.apparent / series.diffusivity, errors)
+    quadratic, _, intercept = parabola.coefficients.tolist()
     # The shots' own errors set the scale, unless the scatter about the parabola is larger.
-    reduced_chi_squared = float(np.sum((observed - design @ coefficients) ** 2)) / (len(errors) - 3)
-    quadratic_error = max(reduced_chi_squared, 1.0) ** 0.5 * np.linalg.norm(inverse[0])
+    quadratic_error = max(parabola.chi_squared / parabola.dof, 1.0) ** 0.5 * parabola.standard_errors[0]
     return 1 - intercept if abs(quadratic) > _CURVED * quadratic_error else 0.0

@@ -19,6 +19,7 @@ from metro.flash.models.protocol import Model, ProfiledModel
 from metro.flash.models.stack_model import StackModel
 from metro.flash.pulses.power import RectangularPulse
 from metro.flash.records import Setup
+from metro.gum.least_squares import least_squares
 from metro.measurement.series import Series, UsedShot
 
 _SAMPLES = 400
@@ -161,7 +162,7 @@ def _change(series: Series, truth: State) -> float:
 
 
 def _step(fitted: State, departure: Array) -> float:
-    return float(np.linalg.lstsq(fitted.jacobian.T, departure)[0][LOG_RATE])
+    return float(least_squares(fitted.jacobian.T, departure).coefficients[LOG_RATE])
 
 
 def _time(series: Series) -> Array:

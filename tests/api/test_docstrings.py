@@ -2,9 +2,10 @@
 
 import doctest
 import inspect
+import shutil
 
 import pytest
-from support import campaign
+from support import ROOT, campaign
 
 import metro
 from metro import contributions
@@ -23,15 +24,14 @@ PUBLIC |= {f"{cls.__name__}.{name}": getattr(cls, name) for cls, names in METHOD
 @pytest.mark.parametrize("name", PUBLIC)
 def test_its_example_runs(name, tmp_path, monkeypatch):
     campaign(tmp_path)
+    shutil.copytree(ROOT / "budgets", tmp_path / "budgets")
     monkeypatch.chdir(tmp_path)
     example = doctest.DocTestParser().get_doctest(PUBLIC[name].__doc__, {}, name, None, 0)
     failed, tried = doctest.DocTestRunner().run(example)
     assert tried and not failed
 
 
-@pytest.mark.parametrize(
-    "name", [name for name, public in PUBLIC.items() if inspect.isroutine(public) and callable(public)]
-)
+@pytest.mark.parametrize("name", [name for name, public in PUBLIC.items() if inspect.isroutine(public)])
 def test_a_function_names_its_arguments_and_its_result(name):
     text = PUBLIC[name].__doc__
     arguments = set(inspect.signature(PUBLIC[name]).parameters) - {"self", "positional"}

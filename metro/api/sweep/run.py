@@ -34,8 +34,24 @@ def sweep(
 ) -> Sweep:
     """Evaluate a budget over the range of one input, and find a CMC formula that is nowhere below it.
 
-    `budget` is a budget file, whose [sweep] table gives what is not given here. Or it is a function that takes a
-    value such as "2.5 mm" and returns a `Budget`; `input` then only names that value.
+    Args:
+        budget: A budget file, whose [sweep] table gives what is not given here. Or a function that takes a value such
+            as "2.5 mm", and returns a `metro.Budget`.
+        input: The name of the input. For a function, it only names that value.
+        start, stop, points, spacing: The range. Or `values` lists its points.
+        formula: The form of the CMC.
+        measurand: Which one, where the file has several.
+
+    Returns:
+        The sweep, with the arrays `x` and `expanded_uncertainty`, the `formula` and its `statement`.
+
+    Example:
+        >>> import metro
+        >>> def gauge_block(length):
+        ...     standard = metro.type_b("standard", length, standard="0.6 ppm")
+        ...     return metro.Budget(standard + metro.type_b("reading", "0 nm", standard="15 nm"), name="l", unit="nm")
+        >>> metro.sweep(gauge_block, input="L", start="1 mm", stop="100 mm").statement
+        'U(l) = √(30² + (1.2 × L)²) nm, for L in mm from 1 to 100'
     """
     range_: dict[str, Any] = {"start": start, "stop": stop, "points": points, "spacing": spacing}
     range_["values"] = values if values is None or isinstance(values, str) else list(values)

@@ -12,6 +12,7 @@ from metro.contributions import model
 from metro.contributions.stack import coating
 from metro.flash.stack import layer_thicknesses
 from metro.gum.budget import Budget
+from metro.gum.least_squares import least_squares
 from metro.gum.quantity import Quantity, weighted_sum
 from metro.measurement.finding import Finding, hold, note
 from metro.measurement.series import LEAST_UNCERTAINTY
@@ -84,8 +85,8 @@ def _thicknesses(combination: Combination) -> int:
 def _bias_by_trend(combination: Combination) -> Quantity:
     """By how much the level's 1/α exceeds that of an infinitely thick disc, relatively."""
     thickness = np.array([series.thickness for series in combination.series])
-    design = np.vander(fmean(thickness) / thickness, 3, increasing=True) / combination.unshared[:, None]
-    to_intercept = np.linalg.pinv(design)[0] / combination.unshared
+    design = np.vander(fmean(thickness) / thickness, 3, increasing=True)
+    to_intercept = least_squares(design, np.zeros(len(thickness)), combination.unshared).weights[0]
     inverses = []
     for series, errors in zip(combination.series, combination.series_errors, strict=True):
         error = model.for_detection(errors.carried, coating.Coating.title)  # A coat's own term may not excuse it.

@@ -150,8 +150,8 @@ class Specimen(ConstructionKeys, PublicSection):
 
     Example:
         >>> import metro
-        >>> metro.Specimen(id="A", diameter="10 mm", thickness=["2.001 mm", 1.998e-3]).thickness
-        [0.002001, 0.001998]
+        >>> metro.Specimen(id="A", diameter="10 mm", thickness=["2 mm", 1.998e-3]).thickness
+        [0.002, 0.001998]
     """
 
     id: Name

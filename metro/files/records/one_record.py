@@ -32,9 +32,23 @@ def read_record(
     signal_column: str | int | None = None,
     pulse_column: str | int | None = None,
 ) -> Record:
-    """Read one curve, as `metro fit` does. A column is named by its title, or by its number from 1.
+    """Read one curve, as `metro fit` does.
 
     Whatever metro chooses by itself is among the record's flags, and is raised as a MetroWarning.
+
+    Args:
+        path: The record's file.
+        time_unit: Such as "ms", where the file states none.
+        time_column, signal_column, pulse_column: Each is named by its title, or by its number from 1.
+
+    Returns:
+        The record, with `time` in seconds, `signal`, its `unit`, `pulse_trace` and `flags`.
+
+    Example:
+        >>> import metro
+        >>> record = metro.read_record("shots/A300_0.csv")
+        >>> len(record.time), record.unit
+        (400, 'V')
     """
     columns = Columns(column_name(time_column), column_name(signal_column), column_name(pulse_column))
     with located(path):

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from metro.certification.steps.thickness_set import Combination
+from metro.gum.least_squares import least_squares
 from metro.measurement.series import LEAST_UNCERTAINTY
 
 _NARROW = 2.0  # K. Within so narrow a level, the thermometer's term covers even a cusp.
@@ -55,12 +56,8 @@ def _bend_of_shots(combination: Combination) -> float:
         errors += [max(shot.relative_error, LEAST_UNCERTAINTY) for shot in series.shots]
     if len({round(2 * offset) for offset in offsets}) < _LEAST_TEMPERATURES:
         return 0.0
-    design = np.vander(offsets, 3) / np.array(errors)[:, None]
-    observed = np.array(departures) / errors
-    inverse = np.linalg.pinv(design)
-    coefficients = inverse @ observed
+    parabola = least_squares(np.vander(offsets, 3), np.array(departures), np.array(errors))
     # The shots' own errors set the scale, unless the scatter about the parabola is larger.
-    reduced_chi_squared = float(np.sum((observed - design @ coefficients) ** 2)) / max(len(observed) - 3, 1)
-    error = max(reduced_chi_squared, 1.0) ** 0.5 * float(np.linalg.norm(inverse[0]))
-    bend = float(coefficients[0])
+    error = max(parabola.chi_squared / max(parabola.dof, 1), 1.0) ** 0.5 * parabola.standard_errors[0]
+    bend = float(parabola.coefficients[0])
     return bend if abs(bend) > _SIGNIFICANT * error else 0.0

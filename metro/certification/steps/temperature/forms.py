@@ -9,6 +9,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from metro.flash.arrays import Array
+from metro.gum.least_squares import least_squares
 
 # The search for an exponential's bend, which is its exponent's change over the measured range.
 _WIDEST_BEND = 12.0
@@ -96,9 +97,7 @@ class Form:
 
 def _solve(columns: Array, weights: Array) -> Array:
     """The combination of the columns that is nearest to one."""
-    root = np.sqrt(weights)
-    scale = np.abs(columns).max(axis=0)
-    return np.linalg.lstsq(columns / scale * root[:, None], root)[0] / scale
+    return least_squares(columns, np.ones(len(weights)), weights**-0.5).coefficients
 
 
 def _fit_exponential(argument: Callable[[Array], Array], kelvin: Array, values: Array, weights: Array) -> _Exponential:

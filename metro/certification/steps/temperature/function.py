@@ -8,6 +8,7 @@ import numpy as np
 from metro.certification.steps.temperature.forms import FORMS, Fitted, Form, polynomial
 from metro.errors import InputError
 from metro.flash.arrays import Array
+from metro.gum.least_squares import least_squares
 from metro.measurement.campaign import Analysis
 
 LEAST_LEVELS_FOR_AUTO = 4  # With fewer, no form of three coefficients can be tested.
@@ -54,11 +55,8 @@ class TemperatureFunction:
 
     def influence(self, temperatures: Array) -> Array:
         """∂ln α(T)/∂ln α(level), a row per T. Rows sum to one: an error common to all levels passes whole."""
-        root_weights = np.sqrt(self.weights)
-        at_levels = self.fitted.tangents(self.temperatures)
-        scale = np.abs(at_levels).max(axis=0)  # Columns of one size keep the inverse well conditioned.
-        inverse = np.linalg.pinv(at_levels / scale * root_weights[:, None])
-        return self.fitted.tangents(temperatures) / scale @ inverse * root_weights
+        linearised = least_squares(self.fitted.tangents(self.temperatures), self.residuals, self.weights**-0.5)
+        return self.fitted.tangents(temperatures) @ linearised.weights
 
 
 def fit_function(
