@@ -31,7 +31,9 @@ def test_its_example_runs(name, tmp_path, monkeypatch):
     assert tried and not failed
 
 
-@pytest.mark.parametrize("name", [name for name, public in PUBLIC.items() if inspect.isroutine(public)])
+@pytest.mark.parametrize(
+    "name", [name for name, public in PUBLIC.items() if inspect.isfunction(public) or inspect.ismethod(public)]
+)
 def test_a_function_names_its_arguments_and_its_result(name):
     text = PUBLIC[name].__doc__
     arguments = set(inspect.signature(PUBLIC[name]).parameters) - {"self", "positional"}
