@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from metro.errors import InputError, suggest
+from metro.report.budget.budget_page import budget_pages
 from metro.report.budget.csv_table import csv_text
 from metro.report.budget.json_text import budgets_json
 from metro.report.budget.latex_tables import latex_text
+from metro.report.budget.page import xlsx
 from metro.report.budget.sheet import LAYOUTS, Sheet, for_print
-from metro.report.budget.summary_page import Summary
+from metro.report.budget.summary_page import Summary, summary_page
 from metro.report.budget.text_formats import html_text, markdown_text
 from metro.report.budget.text_table import TextTable, text_table
 
@@ -40,9 +42,7 @@ def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str, summar
         warnings = [f"{sheet.name}: {warning}" for sheet in sheets for warning in sheet.warnings]
         return budgets_json(title, sheets, warnings).encode()
     if format_ == "xlsx":
-        from metro.report.budget.workbook import workbook
-
-        return workbook(title, sheets, layout, summary)
+        return _workbook(title, sheets, layout, summary)
     if format_ in ("png", "svg"):
         from metro.report.budget.chart import chart
 
@@ -55,6 +55,13 @@ def export(title: str, sheets: Sequence[Sheet], layout: str, suffix: str, summar
         pictures = histogram_pictures(sheets, _PICTURE_FORMATS[format_])
         tables = [replace(table, histogram=picture) for table, picture in zip(tables, pictures, strict=True)]
     return printed(title, tables, format_)
+
+
+def _workbook(title: str, sheets: Sequence[Sheet], layout: str, summary: Summary | None) -> bytes:
+    budgets = budget_pages(title, sheets, layout)
+    first = [summary_page(summary, budgets)] if summary else []
+    last = summary.trace(budgets) if summary and summary.trace else []
+    return xlsx([*first, *(budget.page for budget in budgets), *last], title=title[:200])
 
 
 def printed(title: str, tables: Sequence[TextTable], format_: str) -> bytes:

@@ -1,18 +1,22 @@
 """A worksheet of plain tables, such as the one on which a campaign's workbook opens."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+from metro.report.budget.budget_page import BudgetPage
+from metro.report.budget.page import PLAIN, TITLE, Look, Page
 
 _FIRST_WIDTH = 26  # In characters.
 _OTHER_WIDTH = 17
 _LAST_WIDTH = 42  # It may hold a remark beside a number.
 _LEAST_COLUMNS = 7
 _LINE_HEIGHT = 15  # Points.
+_A4 = 9
+_TEXT: Look = {"text_wrap": True, "valign": "top", "align": "left"}
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """With a `formula`, the value is what it comes to."""
 
     value: float
@@ -20,8 +24,7 @@ class Number:
     formula: str | None = None
 
 
-@dataclass(frozen=True)
-class Total:
+class Total(NamedTuple):
     """The "value", "factor" or "expanded" uncertainty of a budget in the same workbook, or its "percent"."""
 
     sheet: int
@@ -44,62 +47,77 @@ class Section:
 
 @dataclass(frozen=True)
 class Summary:
+    """`trace` makes the pages that follow the budgets' own, and points the budgets to them."""
+
     title: str
     sections: Sequence[Section]
+    trace: Callable[[Sequence[BudgetPage]], Sequence[Page]] | None = None
 
 
-def write_summary(book: Any, page: Any, summary: Summary, totals: Sequence[dict[str, Number]] = ()) -> None:
-    """`totals` holds, for each budget, the cells that a `Total` can name."""
+class TablePage(Page):
+    """It is filled from the top down. Its columns have this `width`, and a paragraph runs over `span` of them."""
+
+    def __init__(self, name: str, title: str, span: int, width: int) -> None:
+        super().__init__(name, widths=dict.fromkeys(range(span), width), paper=_A4)
+        self.span = span
+        self.width = width
+        self.row = 1  # The last that is taken.
+        self.put(self.row, 0, title, look={"bold": True, "font_size": 14})
+
+    def heading(self, text: str) -> None:
+        self.row += 2
+        self.put(self.row, 0, text, look={"bold": True, "font_size": 12})
+
+    def paragraph(self, text: str, first_column: int = 0) -> None:
+        self.row += 1
+        self.put_cell(self.row, first_column, text)
+        self.merged[self.row, first_column] = self.span - 1
+        self._make_room(self.row, len(text) / (self.width * (self.span - first_column)) + text.count("\n"))
+
+    def put_title(self, row: int, column: int, title: str) -> None:
+        self.put(row, column, title, look=TITLE)
+        self.widths.setdefault(column, self.width)
+        self._make_room(row, len(title) / self.width)
+
+    def put_cell(self, row: int, column: int, cell: str | Number, look: Look = PLAIN) -> None:
+        if isinstance(cell, str):
+            self.put(row, column, cell, look=_TEXT)
+        else:
+            look = {"num_format": cell.number_format, "valign": "top", "align": "left", **look}
+            self.put(row, column, cell.value, cell.formula, look)
+
+    def _make_room(self, row: int, lines: float) -> None:
+        self.heights[row] = max(self.heights.get(row, 0), _LINE_HEIGHT * (int(lines) + 1))
+
+
+def summary_page(summary: Summary, budgets: Sequence[BudgetPage] = ()) -> Page:
+    def resolved(cell: Cell) -> str | Number:
+        if not isinstance(cell, Total):
+            return cell
+        value, formula = budgets[cell.sheet].total(cell.what)
+        return Number(value, cell.number_format, formula)
+
     columns = max(_LEAST_COLUMNS, *(len(section.titles) for section in summary.sections))
-    text = book.add_format({"text_wrap": True, "valign": "top", "align": "left"})
-    titles = book.add_format({"text_wrap": True, "bold": True, "bottom": 1})
-    bold = book.add_format({"bold": True, "font_size": 12})
-
-    def fit_height(row: int, lines: float) -> None:
-        page.set_row(row, _LINE_HEIGHT * (int(lines) + 1))
-
-    def write_across(row: int, first: int, words: str) -> None:
-        page.merge_range(row, first, row, columns - 1, "", text)
-        page.write_string(row, first, words, text)
-        fit_height(row, len(words) / (_OTHER_WIDTH * (columns - first)) + words.count("\n"))
-
-    page.set_column(0, 0, _FIRST_WIDTH)
-    page.set_column(1, columns - 2, _OTHER_WIDTH)
-    page.set_column(columns - 1, columns - 1, _LAST_WIDTH)
-    page.set_landscape()
-    page.set_paper(9)  # A4
-    page.fit_to_pages(1, 0)
-    page.write_string(0, 0, summary.title, book.add_format({"bold": True, "font_size": 14}))
-    row = 2
+    page = TablePage("Summary", summary.title, columns, _OTHER_WIDTH)
+    page.widths |= {0: _FIRST_WIDTH, columns - 1: _LAST_WIDTH}
     for section in summary.sections:
-        page.write_string(row, 0, section.heading, bold)
-        row += 1
+        page.heading(section.heading)
         if section.titles:
+            page.row += 1
             for column, title in enumerate(section.titles):
-                page.write_string(row, column, title, titles)
-            fit_height(row, max(map(len, section.titles)) / _OTHER_WIDTH)
-            row += 1
-        for cells in section.rows:
-            for column, cell in enumerate(cells):
-                if isinstance(cell, Total):
-                    total = totals[cell.sheet][cell.what]
-                    cell = Number(total.value, cell.number_format, total.formula)
-                if isinstance(cell, Number):
-                    look = book.add_format({"num_format": cell.number_format, "valign": "top", "align": "left"})
-                    _write_number(page, row, column, cell, look)
-                elif column and not section.titles:
-                    write_across(row, column, cell)
-                else:
-                    page.write_string(row, column, cell, text)
-            row += 1
+                page.put_title(page.row, column, title)
+            for cells in section.rows:
+                page.row += 1
+                for column, cell in enumerate(cells):
+                    page.put_cell(page.row, column, resolved(cell))
+        else:
+            for name, text in section.rows:
+                page.paragraph(str(text), first_column=1)
+                page.put_cell(page.row, 0, str(name))
         for note in section.notes:
-            write_across(row, 0, note)
-            row += 1
-        row += 1
+            page.paragraph(note)
+    return page
 
 
-def _write_number(page: Any, row: int, column: int, number: Number, look: Any) -> None:
-    if number.formula:
-        page.write_formula(row, column, "=" + number.formula, look, number.value)
-    else:
-        page.write_number(row, column, number.value, look)
+def write_summary(book: Any, worksheet: Any, summary: Summary) -> None:
+    summary_page(summary).write(book, worksheet)

@@ -2,8 +2,8 @@
 
 from metro.certification.results import Certification
 from metro.report.budget.campaign import campaign_sheets, campaign_summary, campaign_title
-from metro.report.budget.workbook import workbook
+from metro.report.budget.export import export
 
 
 def campaign_workbook(result: Certification) -> bytes:
-    return workbook(campaign_title(result), campaign_sheets(result), "nmij", campaign_summary(result))
+    return export(campaign_title(result), campaign_sheets(result), "nmij", "xlsx", campaign_summary(result))

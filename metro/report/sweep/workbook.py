@@ -1,44 +1,34 @@
 """A sweep as a workbook, in which U, the CMC and their ratio are formulas."""
 
-import io
-import math
-from datetime import datetime
-
-import xlsxwriter
-
 from metro.gum.sweeps.sweep import Swept
+from metro.report.budget.csv_table import dof_cell
+from metro.report.budget.page import BOLD, Page, xlsx
 from metro.report.sweep.table import notes_of, statement_of, titles_of
 
 # Rows are counted from one, as formulas count them. The coefficients stand in B3 and B4.
 _TITLES_ROW = 6
-_CMC = {"quadrature": "=SQRT($B$3^2+($B$4*A{row})^2)", "linear": "=$B$3+$B$4*ABS(A{row})"}
+_CMC = {"quadrature": "SQRT($B$3^2+($B$4*A{row})^2)", "linear": "$B$3+$B$4*ABS(A{row})"}
 _COLUMN_WIDTH = 19
 
 
 def sweep_workbook(title: str, swept: Swept) -> bytes:
-    stream = io.BytesIO()
-    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-    with xlsxwriter.Workbook(stream, options) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # The same sweep gives the same bytes.
-        bold = book.add_format({"bold": True})
-        page = book.add_worksheet("Sweep")
-        page.set_column("A:H", _COLUMN_WIDTH)
-        page.freeze_panes(_TITLES_ROW, 0)
-        page.write_string("A1", title, bold)
-        page.write_string("A2", statement_of(swept))
-        page.write_row("A3", ["Constant term", swept.formula.a])
-        page.write_row("A4", ["Factor of the input", swept.formula.b])
-        for column, text in enumerate([*titles_of(swept), "U / CMC"]):
-            page.write_string(_TITLES_ROW - 1, column, text, book.add_format({"bold": True, "align": "right"}))
+    page = Page("Sweep", frozen=(_TITLES_ROW, 0))
+    page.put(1, 0, title, look=BOLD)
+    page.put(2, 0, statement_of(swept))
+    for row, name, coefficient in ((3, "Constant term", swept.formula.a), (4, "Factor of the input", swept.formula.b)):
+        page.put(row, 0, name)
+        page.put(row, 1, coefficient)
+    for column, text in enumerate([*titles_of(swept), "U / CMC"]):
+        page.put(_TITLES_ROW, column, text, look={"bold": True, "align": "right"})
+        page.widths[column] = _COLUMN_WIDTH
 
-        row = _TITLES_ROW
-        for x, value, standard, dof, k in zip(*swept.table, strict=True):
-            row += 1
-            cmc = float(swept.formula(x))
-            page.write_row(f"A{row}", [x, value, standard, "infinite" if math.isinf(dof) else dof, k])
-            page.write_formula(f"F{row}", f"=E{row}*C{row}", None, k * standard)
-            page.write_formula(f"G{row}", _CMC[swept.formula.form].format(row=row), None, cmc)
-            page.write_formula(f"H{row}", f'=IF(G{row}>0,F{row}/G{row},"")', None, k * standard / cmc if cmc else "")
-        for at, note in enumerate([*notes_of(swept), *swept.warnings], start=row + 2):
-            page.write_string(f"A{at}", note)
-    return stream.getvalue()
+    for row, (x, value, standard, dof, k) in enumerate(zip(*swept.table, strict=True), start=_TITLES_ROW + 1):
+        cmc = float(swept.formula(x))
+        for column, number in enumerate([x, value, standard, dof_cell(dof), k]):
+            page.put(row, column, number)
+        page.put(row, 5, k * standard, f"E{row}*C{row}")
+        page.put(row, 6, cmc, _CMC[swept.formula.form].format(row=row))
+        page.put(row, 7, k * standard / cmc if cmc else "", f'IF(G{row}>0,F{row}/G{row},"")')
+    for at, note in enumerate([*notes_of(swept), *swept.warnings], start=row + 2):
+        page.put(at, 0, note)
+    return xlsx([page])

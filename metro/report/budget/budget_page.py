@@ -1,22 +1,17 @@
-"""Budgets as a workbook. Every derived number is a formula that an assessor can follow."""
+"""A budget as a worksheet. Every derived number is a formula that an assessor can follow."""
 
-import io
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from datetime import datetime
-from functools import cache
-from typing import Any
+from collections.abc import Sequence
 
-import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from metro.gum.budget import propagation_of
 from metro.gum.budget_table import TableLine, Term
 from metro.gum.coverage import AS_GOOD_AS_INFINITE, FEW_DEGREES_OF_FREEDOM, TWO_SIGMA, USUAL_PROBABILITY, dominant_pair
+from metro.report.budget.page import BOLD, INPUT, PLAIN, TITLE, Look, Page
 from metro.report.budget.sheet import COMBINED, EXPANDED, Sheet
-from metro.report.budget.summary_page import Number, Summary, write_summary
 from metro.report.budget.text_table import model_of, notes_under, result_of
 from metro.report.typesetting.numbers import pretty
 
@@ -28,6 +23,8 @@ _LONGEST_SHEET_NAME = 24  # Excel allows 31 characters, and a number may have to
 _RESERVED_SHEET_NAMES = ("", "history", "summary")
 _MOST_ARGUMENTS = 200  # Excel allows a function 255.
 _DEEPEST_INDENT = 9
+_INDENTED: Look = {"indent": 1}
+_DEFAULT_PAPER = 0
 # Each column's title and width.
 _COLUMNS = {
     "name": ("Source", 40),
@@ -57,32 +54,10 @@ _LINK_SECOND = "unit"
 _LINK_R = "sensitivity"
 _LINK_COVARIANCE = "variance"
 _LINK_SUBTOTAL = "group"
-_STYLES: dict[str, dict[str, Any]] = {
-    "bold": {"bold": True},
-    "title": {"bold": True, "text_wrap": True, "bottom": 1},
-    "input": {"font_color": "#1f4e9c"},
-    "tenths": {"num_format": "0.0"},
-}
 
 
-def workbook(title: str, sheets: Sequence[Sheet], layout: str, summary: Summary | None = None) -> bytes:
-    stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream, {"in_memory": True, "nan_inf_to_errors": True}) as book:
-        book.set_properties({"title": title[:200], "created": datetime(2000, 1, 1)})  # The same input, the same bytes.
-
-        @cache
-        def cell_format(style: str, indent: int, number_format: str) -> Any:
-            return book.add_format({"num_format": number_format, "indent": indent, **_STYLES.get(style, {})})
-
-        first_page = book.add_worksheet("Summary") if summary else None
-        totals = []
-        for sheet, name in zip(sheets, _sheet_names(sheets), strict=True):
-            writer = _Writer(book.add_worksheet(name), cell_format, sheet, layout)
-            writer.write(title)
-            totals.append(writer.totals(name))
-        if summary:
-            write_summary(book, first_page, summary, totals)
-    return stream.getvalue()
+def budget_pages(title: str, sheets: Sequence[Sheet], layout: str) -> "list[BudgetPage]":
+    return [BudgetPage(name, title, sheet, layout) for sheet, name in zip(sheets, _sheet_names(sheets), strict=True)]
 
 
 def _sheet_names(sheets: Sequence[Sheet]) -> list[str]:
@@ -130,12 +105,11 @@ def _runs(rows: list[int]) -> list[tuple[int, int]]:
     return list(zip(firsts, lasts, strict=True))
 
 
-class _Writer:
-    """One sheet. Columns are called by their keys in `_COLUMNS`."""
+class BudgetPage:
+    """Columns are called by their keys in `_COLUMNS`."""
 
-    def __init__(self, page: Any, cell_format: Callable[[str, int, str], Any], sheet: Sheet, layout: str) -> None:
-        self.page = page
-        self.cell_format = cell_format
+    def __init__(self, name: str, title: str, sheet: Sheet, layout: str) -> None:
+        self.page = Page(name, heights={_TITLES_ROW: 45}, frozen=(_TITLES_ROW, 1), paper=_DEFAULT_PAPER)
         self.sheet = sheet
         keys = list(_COLUMNS)
         if layout == "nmij":
@@ -154,55 +128,48 @@ class _Writer:
             if line.term:
                 self.group_shares[line.term.group] += line.share
 
-    def write(self, title: str) -> None:
         self.write_heading(title)
-        for line in self.sheet.lines:
+        for line in sheet.lines:
             self.write_line(line)
         self.write_totals()
-        last_row = self.expanded_row
-        if self.sheet.links:
+        if sheet.links:
             self.write_correlations()
-            last_row = self.last_link_row
-        interval = [result_of(self.sheet)] if self.sheet.is_sampled else []
-        for row, note in enumerate([*interval, *notes_under(self.sheet)], start=last_row + 2):
-            self.put("name", row, note)
+        self.notes_row = (self.last_link_row if sheet.links else self.expanded_row) + 2
+        for note in [*([result_of(sheet)] if sheet.is_sampled else []), *notes_under(sheet)]:
+            self.add_note(note)
 
-    def totals(self, page_name: str) -> dict[str, Number]:
-        """For another sheet to point to."""
+    def add_note(self, note: str) -> None:
+        self.put("name", self.notes_row, note)
+        self.notes_row += 1
+
+    def total(self, what: str) -> tuple[float, str]:
+        """For another page: the number, and the formula that points to it."""
         sheet = self.sheet
-        value = f"'{page_name}'!{self.cell('stated', _VALUE_ROW)}"
-        factor = f"'{page_name}'!{self.cell('contribution', self.factor_row)}"
-        expanded = f"'{page_name}'!{self.cell('contribution', self.expanded_row)}"
-        totals = {
-            "value": Number(sheet.value, formula=value),
-            "factor": Number(sheet.budget.coverage_factor, formula=factor),
-            "expanded": Number(sheet.expanded, formula=expanded),
-        }
-        if sheet.has_relative:
-            totals["percent"] = Number(100 * sheet.expanded / sheet.value, formula=f"100*{expanded}/{value}")
-        return totals
+        value = self.address("stated", _VALUE_ROW)
+        expanded = self.address("contribution", self.expanded_row)
+        if what == "percent":
+            return 100 * sheet.expanded / sheet.value, f"100*{expanded}/{value}"
+        factor = sheet.budget.coverage_factor, self.address("contribution", self.factor_row)
+        return {"value": (sheet.value, value), "expanded": (sheet.expanded, expanded), "factor": factor}[what]
 
     def write_heading(self, title: str) -> None:
-        self.put("name", 1, title, style="bold")
+        self.put("name", 1, title, look=BOLD)
         self.put("name", _VALUE_ROW, self.sheet.name)
-        self.put("stated", _VALUE_ROW, self.sheet.value, style="input")
+        self.put("stated", _VALUE_ROW, self.sheet.value, look=INPUT)
         self.put("unit", _VALUE_ROW, pretty(self.sheet.unit))
         self.put("name", 3, "Blue numbers are inputs. The sensitivities are the model's derivatives at the estimates.")
         if model := model_of(self.sheet):
             self.put("name", 4, model)
         for key, at in self.columns.items():
             column_title, width = _COLUMNS[key]
-            self.page.set_column(at, at, width, None, {"hidden": key in _HIDDEN})
-            self.put(key, _TITLES_ROW, column_title, style="title")
-        self.page.set_row(_TITLES_ROW - 1, 45)
-        self.page.freeze_panes(_TITLES_ROW, 1)
-        self.page.set_landscape()
-        self.page.fit_to_pages(1, 0)
+            self.page.widths[at] = width
+            self.put(key, _TITLES_ROW, column_title, look=TITLE)
+        self.page.hidden_columns = {self.columns[key] for key in _HIDDEN}
 
     def write_line(self, line: TableLine) -> None:
         row = self.row_of(line.number)
-        self.put("name", row, line.name, style="" if line.term else "bold", indent=min(line.depth, _DEEPEST_INDENT))
-        self.put("parent", row, self.sheet.subtotal_name(line.parent), indent=1)
+        self.put("name", row, line.name, look={"bold": not line.term, "indent": min(line.depth, _DEEPEST_INDENT)})
+        self.put("parent", row, self.sheet.subtotal_name(line.parent), look=_INDENTED)
         if line.estimate:
             value, unit = line.estimate
             self.put("estimate", row, f"{value:.12g} {pretty(unit)}".strip())
@@ -210,18 +177,18 @@ class _Writer:
             self.write_term(row, line, line.term)
             self.write_variance(row, line, line.term)
         else:
-            self.put_contribution(row, line.contribution, self.root_sum(line.number), "bold")
+            self.put_contribution(row, line.contribution, self.root_sum(line.number), BOLD)
 
     def write_term(self, row: int, line: TableLine, term: Term) -> None:
         self.put("type", row, line.type)
-        self.put("unit", row, pretty(term.unit), indent=1)
+        self.put("unit", row, pretty(term.unit), look=_INDENTED)
         self.put("distribution", row, term.distribution)
-        self.put("stated", row, term.stated, style="input")
-        self.put("sensitivity", row, term.sensitivity, style="input")
-        self.put("sensitivity_unit", row, _sensitivity_unit(self.sheet.unit, term.unit), indent=1)
-        self.put("dof", row, "∞" if math.isinf(line.dof) else line.dof, style="input")
+        self.put("stated", row, term.stated, look=INPUT)
+        self.put("sensitivity", row, term.sensitivity, look=INPUT)
+        self.put("sensitivity_unit", row, _sensitivity_unit(self.sheet.unit, term.unit), look=_INDENTED)
+        self.put("dof", row, "∞" if math.isinf(line.dof) else line.dof, look=INPUT)
         self.put("group", row, term.group)
-        self.put("divisor", row, term.divisor, _divisor_formula(term.divisor), "input")
+        self.put("divisor", row, term.divisor, _divisor_formula(term.divisor), INPUT)
         self.put("standard", row, term.standard, f"{self.cell('stated', row)}/{self.cell('divisor', row)}")
         self.put_contribution(row, line.contribution, f"{self.cell('standard', row)}*{self.cell('sensitivity', row)}")
 
@@ -234,7 +201,7 @@ class _Writer:
 
         combined = self.cell("contribution", self.combined_row)
         share = f"IF({combined}>0,100*{self.cell('variance', row)}/{combined}^2,0)"
-        self.put("share", row, 100 * line.share, share, "tenths")
+        self.put("share", row, 100 * line.share, share, {"num_format": "0.0"})
 
         dof = self.cell("dof", row)
         group_share = f"SUMIF({self.column('group')},{self.cell('group', row)},{self.column('share')})"
@@ -243,18 +210,18 @@ class _Writer:
 
     def write_totals(self) -> None:
         budget = self.sheet.budget
-        self.put("name", self.combined_row, COMBINED, style="bold")
-        self.put("name", self.dof_row, "Effective degrees of freedom", style="bold")
-        self.put("name", self.factor_row, "Coverage factor", style="bold")
-        self.put("name", self.expanded_row, EXPANDED, style="bold")
+        self.put("name", self.combined_row, COMBINED, look=BOLD)
+        self.put("name", self.dof_row, "Effective degrees of freedom", look=BOLD)
+        self.put("name", self.factor_row, "Coverage factor", look=BOLD)
+        self.put("name", self.expanded_row, EXPANDED, look=BOLD)
         inverse = f"SUM({self.column('inverse')})"
         formulas = (self.root_sum(None), f"IF({inverse}>1E-9,MAX(1/{inverse},1),1E9)", self.factor_formula())
         combined, dof, factor = (None, None, None) if self.sheet.is_sampled else formulas
-        self.put_contribution(self.combined_row, self.sheet.combined, combined, "bold")
+        self.put_contribution(self.combined_row, self.sheet.combined, combined, BOLD)
         self.put("contribution", self.dof_row, min(budget.dof, AS_GOOD_AS_INFINITE), dof)
         self.put("contribution", self.factor_row, budget.coverage_factor, factor)
         product = f"{self.cell('contribution', self.combined_row)}*{self.cell('contribution', self.factor_row)}"
-        self.put_contribution(self.expanded_row, self.sheet.expanded, product, "bold")
+        self.put_contribution(self.expanded_row, self.sheet.expanded, product, BOLD)
 
     def write_correlations(self) -> None:
         titles = {
@@ -266,7 +233,7 @@ class _Writer:
             _LINK_SUBTOTAL: "In row",
         }
         for key, title in titles.items():
-            self.put(key, self.first_link_row - 1, title, style="title")
+            self.put(key, self.first_link_row - 1, title, look=TITLE)
         lines = self.sheet.lines
         for row, link in enumerate(self.sheet.links, start=self.first_link_row):
             first_row = self.row_of(link.first)
@@ -274,7 +241,7 @@ class _Writer:
             self.put("name", row, self.sheet.link_name(link))
             self.put(_LINK_FIRST, row, first_row)
             self.put(_LINK_SECOND, row, second_row)
-            self.put(_LINK_R, row, link.r, style="input")
+            self.put(_LINK_R, row, link.r, look=INPUT)
             self.put(_LINK_SUBTOTAL, row, self.row_of(link.parent))
             covariance = link.r * lines[link.first].contribution * lines[link.second].contribution
             factors = [
@@ -347,23 +314,17 @@ class _Writer:
         letter = xl_col_to_name(self.columns[key])
         return f"${letter}${_FIRST_LINE_ROW}:${letter}${self.combined_row - 1}"
 
-    def put_contribution(self, row: int, value: float, formula: str | None, style: str = "") -> None:
-        self.put("contribution", row, value, formula, style)
+    def address(self, key: str, row: int) -> str:
+        return self.page.address(self.columns[key], row)
+
+    def put_contribution(self, row: int, value: float, formula: str | None, look: Look = PLAIN) -> None:
+        self.put("contribution", row, value, formula, look)
         if self.sheet.has_relative:
             relative = f"100*ABS({self.cell('contribution', row)}/{self.cell('stated', _VALUE_ROW)})"
-            self.put("relative", row, 100 * abs(value / self.sheet.value), relative, style)
+            self.put("relative", row, 100 * abs(value / self.sheet.value), relative, look)
 
-    def put(
-        self, key: str, row: int, value: str | float, formula: str | None = None, style: str = "", indent: int = 0
-    ) -> None:
-        """Text is written as a string, whatever it looks like. A column that the layout lacks is passed over."""
-        if key not in self.columns:
-            return
-        place = (row - 1, self.columns[key])
-        look = self.cell_format(style, indent, _number_format(value) if row >= _FIRST_LINE_ROW else "General")
-        if formula:
-            self.page.write_formula(*place, "=" + formula, look, value)
-        elif isinstance(value, str):
-            self.page.write_string(*place, value, look)
-        else:
-            self.page.write_number(*place, value, look)
+    def put(self, key: str, row: int, value: str | float, formula: str | None = None, look: Look = PLAIN) -> None:
+        """A column that the layout lacks is passed over."""
+        if key in self.columns:
+            number_format = _number_format(value) if row >= _FIRST_LINE_ROW else "General"
+            self.page.put(row, self.columns[key], value, formula, {"num_format": number_format, **look})
