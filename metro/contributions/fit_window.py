@@ -11,7 +11,7 @@ from metro.flash.arrays import Array
 from metro.languages import Phrase
 from metro.measurement.series import Series
 
-_NOISE_FACTOR = 2  # Noise is in the extrapolation already. Only what exceeds twice its size is misfit.
+NOISE_FACTOR = 2  # Noise is in the extrapolation already. Only what exceeds twice its size is misfit.
 
 
 @rule
@@ -76,7 +76,7 @@ def _beyond_noise(series: Series) -> Iterator[Outcome]:
 
 
 def _misfit(changes: Array, noise_variances: Array) -> Array:
-    return np.sign(changes) * np.sqrt((changes**2 - _NOISE_FACTOR**2 * noise_variances).clip(0))
+    return np.sign(changes) * np.sqrt((changes**2 - NOISE_FACTOR**2 * noise_variances).clip(0))
 
 
 def _spread(name: str, changes: Array, dof: float = math.inf) -> Iterator[Outcome]:

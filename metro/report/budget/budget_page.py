@@ -23,7 +23,7 @@ _LONGEST_SHEET_NAME = 24  # Excel allows 31 characters, and a number may have to
 _RESERVED_SHEET_NAMES = ("", "history", "summary")
 _MOST_ARGUMENTS = 200  # Excel allows a function 255.
 _DEEPEST_INDENT = 9
-_INDENTED: Look = {"indent": 1}
+_INDENTED = Look(indent=1)
 _DEFAULT_PAPER = 0
 # Each column's title and width.
 _COLUMNS = {
@@ -152,6 +152,19 @@ class BudgetPage:
         factor = sheet.budget.coverage_factor, self.address("contribution", self.factor_row)
         return {"value": (sheet.value, value), "expanded": (sheet.expanded, expanded), "factor": factor}[what]
 
+    def percent(self, line_number: int | None) -> tuple[float, str]:
+        """Likewise, for a line's contribution in per cent of the value."""
+        amount = self.sheet.combined if line_number is None else self.sheet.lines[line_number].magnitude
+        contribution = self.address("contribution", self.row_of(line_number))
+        return 100 * amount / self.sheet.value, f"100*{contribution}/{self.address('stated', _VALUE_ROW)}"
+
+    def take_value_from(self, address: str) -> None:
+        self.put("stated", _VALUE_ROW, self.sheet.value, address)
+
+    def take_percent_from(self, line: TableLine, address: str) -> None:
+        """For a line that is stated as its own contribution, with a divisor and a sensitivity of one."""
+        self.put("stated", self.row_of(line.number), line.magnitude, f"{address}/100*{self.cell('stated', _VALUE_ROW)}")
+
     def write_heading(self, title: str) -> None:
         self.put("name", 1, title, look=BOLD)
         self.put("name", _VALUE_ROW, self.sheet.name)
@@ -168,7 +181,7 @@ class BudgetPage:
 
     def write_line(self, line: TableLine) -> None:
         row = self.row_of(line.number)
-        self.put("name", row, line.name, look={"bold": not line.term, "indent": min(line.depth, _DEEPEST_INDENT)})
+        self.put("name", row, line.name, look=Look(bold=not line.term, indent=min(line.depth, _DEEPEST_INDENT)))
         self.put("parent", row, self.sheet.subtotal_name(line.parent), look=_INDENTED)
         if line.estimate:
             value, unit = line.estimate
@@ -201,7 +214,7 @@ class BudgetPage:
 
         combined = self.cell("contribution", self.combined_row)
         share = f"IF({combined}>0,100*{self.cell('variance', row)}/{combined}^2,0)"
-        self.put("share", row, 100 * line.share, share, {"num_format": "0.0"})
+        self.put("share", row, 100 * line.share, share, Look("0.0"))
 
         dof = self.cell("dof", row)
         group_share = f"SUMIF({self.column('group')},{self.cell('group', row)},{self.column('share')})"
@@ -326,5 +339,6 @@ class BudgetPage:
     def put(self, key: str, row: int, value: str | float, formula: str | None = None, look: Look = PLAIN) -> None:
         """A column that the layout lacks is passed over."""
         if key in self.columns:
-            number_format = _number_format(value) if row >= _FIRST_LINE_ROW else "General"
-            self.page.put(row, self.columns[key], value, formula, {"num_format": number_format, **look})
+            if row >= _FIRST_LINE_ROW and not look.num_format:
+                look = look._replace(num_format=_number_format(value))
+            self.page.put(row, self.columns[key], value, formula, look)

@@ -1,8 +1,9 @@
 """A campaign's budgets as sheets, and the summary on which their workbook opens."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import count
+from functools import partial
+from itertools import count, islice
 
 from metro.certification.capability import Capability
 from metro.certification.properties.indicative_values import PROPERTIES
@@ -14,8 +15,11 @@ from metro.gum.linear_propagation import Definition
 from metro.gum.rounding import round_result, tenths
 from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.stated import Statement
+from metro.report.budget.budget_page import BudgetPage
+from metro.report.budget.page import Page
 from metro.report.budget.sheet import Sheet, sheet_of
 from metro.report.budget.summary_page import Cell, Number, Section, Summary, Total
+from metro.report.budget.trace.pages import trace_pages
 from metro.report.findings import gravest_first, message, qualifications
 from metro.report.typesetting.numbers import MM2_S, diffusivity_with, percent
 from metro.version import __version__
@@ -48,7 +52,8 @@ def at_temperature(result: Certification, kelvin: float) -> Certification:
             raise InputError(f"no level{whose} is at {tenths(kelvin)} K; the levels are at {levels} K")
         rows = tuple(row for row in part.reported if row.diffusivity is nearest)
         others = tuple(other for other in part.indicative if tenths(other.temperature) == tenths(nearest.temperature))
-        parts.append(replace(part, certified=(nearest,), reported=rows, indicative=others))
+        whole = part.samples or (part,)  # The value still rests on all levels, which its trace shows.
+        parts.append(replace(part, certified=(nearest,), reported=rows, indicative=others, samples=whole))
     return replace(result, samples=tuple(parts)) if len(parts) > 1 else parts[0]
 
 
@@ -123,7 +128,16 @@ def campaign_summary(result: Certification) -> Summary:
         sections.append(_values(f"Values{whose}", campaign, zip(part.stated, level_sheets, strict=False)))
         if part.indicative:
             sections.append(_properties(f"Other properties{whose}", zip(part.indicative, other_sheets, strict=False)))
-    return Summary(SUMMARY_TITLE, [*sections, _calibrations(campaign), _stated_cmc(campaign), *_holds(result)])
+    sections += [_calibrations(campaign), _stated_cmc(campaign), *_holds(result)]
+    return Summary(SUMMARY_TITLE, sections, partial(_trace, result))
+
+
+def _trace(result: Certification, budgets: Sequence[BudgetPage]) -> list[Page]:
+    pages = []
+    remaining = iter(budgets)
+    for number, (sample, part) in enumerate(_by_sample(result), start=1):
+        pages += trace_pages(part, list(islice(remaining, len(part.stated))), f"({number}) " if sample else "")
+    return pages
 
 
 def _identity(result: Certification) -> Section:

@@ -1,7 +1,7 @@
 """A worksheet as plain data, and the one place where it becomes a workbook."""
 
 import io
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache
@@ -10,19 +10,25 @@ from typing import Any, NamedTuple
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-Look = Mapping[str, str | int | bool]  # XlsxWriter's properties of a format.
-PLAIN: Look = {}
-BOLD: Look = {"bold": True}
-TITLE: Look = {"bold": True, "text_wrap": True, "bottom": 1}
-INPUT: Look = {"font_color": "#1f4e9c"}
+
+class Look(NamedTuple):
+    """XlsxWriter's properties of a format."""
+
+    num_format: str = ""
+    bold: bool = False
+    font_size: int = 0
+    font_color: str = ""
+    align: str = ""
+    valign: str = ""
+    indent: int = 0
+    text_wrap: bool = False
+    bottom: int = 0
 
 
-class Content(NamedTuple):
-    """With a `formula`, the value is what it comes to."""
-
-    value: str | float
-    formula: str | None
-    look: Look
+PLAIN = Look()
+BOLD = Look(bold=True)
+TITLE = Look(bold=True, text_wrap=True, bottom=1)
+INPUT = Look(font_color="#1f4e9c")
 
 
 @dataclass
@@ -30,7 +36,7 @@ class Page:
     """Rows are counted from one, as formulas count them, and columns from zero."""
 
     name: str
-    cells: dict[tuple[int, int], Content] = field(default_factory=dict)
+    cells: dict[tuple[int, int], tuple[str | float, str | None, Look]] = field(default_factory=dict)
     widths: dict[int, float] = field(default_factory=dict)  # In characters.
     heights: dict[int, float] = field(default_factory=dict)  # In points.
     hidden_columns: set[int] = field(default_factory=set)
@@ -39,16 +45,18 @@ class Page:
     paper: int | None = None  # Excel's number of the paper to whose long side the page is fitted.
 
     def put(self, row: int, column: int, value: str | float, formula: str | None = None, look: Look = PLAIN) -> None:
-        """Text stays text, whatever it looks like. A formula needs no page's name for the cells of its own."""
-        self.cells[row, column] = Content(value, formula and formula.replace(f"'{self.name}'!", ""), look)
+        """Text stays text, whatever it looks like. With a `formula`, the value is what it comes to."""
+        self.cells[row, column] = value, formula and formula.replace(f"'{self.name}'!", ""), look
 
-    def address(self, column: int, row: int, last_row: int | None = None) -> str:
-        """Of a cell, or of a column's cells down to `last_row`."""
+    def address(self, column: int, row: int, count: int = 1) -> str:
+        """Of so many cells, from this one down. In this page's own formulas, `put` drops its name."""
         letter = xl_col_to_name(column)
-        return f"'{self.name}'!{letter}{row}" + (f":{letter}{last_row}" if last_row else "")
+        return f"'{self.name}'!{letter}{row}" + (f":{letter}{row + count - 1}" if count > 1 else "")
 
     def write(self, book: Any, worksheet: Any) -> None:
-        cell_format = cache(lambda look: book.add_format(dict(look)))
+        cell_format = cache(
+            lambda look: book.add_format({key: value for key, value in look._asdict().items() if value})
+        )
         for column, width in self.widths.items():
             worksheet.set_column(column, column, width, None, {"hidden": column in self.hidden_columns})
         for row, height in self.heights.items():
@@ -60,7 +68,7 @@ class Page:
             worksheet.set_landscape()
             worksheet.fit_to_pages(1, 0)
         for (row, column), (value, formula, look) in self.cells.items():
-            style = cell_format(tuple(look.items()))
+            style = cell_format(look)
             if last_column := self.merged.get((row, column)):
                 worksheet.merge_range(row - 1, column, row - 1, last_column, "", style)
             if formula:

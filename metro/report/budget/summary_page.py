@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from metro.report.budget.budget_page import BudgetPage
-from metro.report.budget.page import PLAIN, TITLE, Look, Page
+from metro.report.budget.page import TITLE, Look, Page
 
 _FIRST_WIDTH = 26  # In characters.
 _OTHER_WIDTH = 17
@@ -13,7 +13,7 @@ _LAST_WIDTH = 42  # It may hold a remark beside a number.
 _LEAST_COLUMNS = 7
 _LINE_HEIGHT = 15  # Points.
 _A4 = 9
-_TEXT: Look = {"text_wrap": True, "valign": "top", "align": "left"}
+_TEXT = Look(text_wrap=True, valign="top", align="left")
 
 
 class Number(NamedTuple):
@@ -62,11 +62,11 @@ class TablePage(Page):
         self.span = span
         self.width = width
         self.row = 1  # The last that is taken.
-        self.put(self.row, 0, title, look={"bold": True, "font_size": 14})
+        self.put(self.row, 0, title, look=Look(bold=True, font_size=14))
 
     def heading(self, text: str) -> None:
         self.row += 2
-        self.put(self.row, 0, text, look={"bold": True, "font_size": 12})
+        self.put(self.row, 0, text, look=Look(bold=True, font_size=12))
 
     def paragraph(self, text: str, first_column: int = 0) -> None:
         self.row += 1
@@ -79,12 +79,11 @@ class TablePage(Page):
         self.widths.setdefault(column, self.width)
         self._make_room(row, len(title) / self.width)
 
-    def put_cell(self, row: int, column: int, cell: str | Number, look: Look = PLAIN) -> None:
+    def put_cell(self, row: int, column: int, cell: str | Number) -> None:
         if isinstance(cell, str):
             self.put(row, column, cell, look=_TEXT)
         else:
-            look = {"num_format": cell.number_format, "valign": "top", "align": "left", **look}
-            self.put(row, column, cell.value, cell.formula, look)
+            self.put(row, column, cell.value, cell.formula, Look(cell.number_format, valign="top", align="left"))
 
     def _make_room(self, row: int, lines: float) -> None:
         self.heights[row] = max(self.heights.get(row, 0), _LINE_HEIGHT * (int(lines) + 1))

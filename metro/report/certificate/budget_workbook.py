@@ -1,4 +1,4 @@
-"""budget.xlsx: a summary, and a sheet for each certified value."""
+"""budget.xlsx: a summary, a sheet for each certified value, and their trace to the shots."""
 
 from metro.certification.results import Certification
 from metro.report.budget.campaign import campaign_sheets, campaign_summary, campaign_title

@@ -2,7 +2,7 @@
 
 from metro.gum.sweeps.sweep import Swept
 from metro.report.budget.csv_table import dof_cell
-from metro.report.budget.page import BOLD, Page, xlsx
+from metro.report.budget.page import BOLD, Look, Page, xlsx
 from metro.report.sweep.table import notes_of, statement_of, titles_of
 
 # Rows are counted from one, as formulas count them. The coefficients stand in B3 and B4.
@@ -19,7 +19,7 @@ def sweep_workbook(title: str, swept: Swept) -> bytes:
         page.put(row, 0, name)
         page.put(row, 1, coefficient)
     for column, text in enumerate([*titles_of(swept), "U / CMC"]):
-        page.put(_TITLES_ROW, column, text, look={"bold": True, "align": "right"})
+        page.put(_TITLES_ROW, column, text, look=Look(bold=True, align="right"))
         page.widths[column] = _COLUMN_WIDTH
 
     for row, (x, value, standard, dof, k) in enumerate(zip(*swept.table, strict=True), start=_TITLES_ROW + 1):

@@ -17,6 +17,7 @@ from metro.gum.studies.audit import Entry, holds, judge
 MAX_BYTES = 32 * MEBIBYTE
 MAX_ROWS = 2000  # Of one budget.
 _OWN_SUMMARY = "Summary of the uncertainty budgets"  # The first line of that sheet in metro's workbooks.
+_OWN_TRACE = "Trace of the budgets: "  # Starts the first line of those that lead from the shots to the budgets.
 _MOST_AFTERWORDS = 3  # Rows such as a limit or a margin below the totals. More are likely to be another budget.
 
 
@@ -29,8 +30,10 @@ def read_audit_table(path: Path) -> tuple[list[Entry], list[str]]:
         for page in pages:
             if page.lines and page.lines[0].text == _OWN_SUMMARY:
                 notes.append(f"The sheet '{page.name}' only sums up the budgets, and is not audited.")
-                continue
-            entries += _page_entries(page, page.name if len(pages) > 1 else "", notes)
+            elif page.name and page.lines and page.lines[0].text.startswith(_OWN_TRACE):
+                notes.append(f"The sheet '{page.name}' traces the budgets to the shots, and is not audited.")
+            else:
+                entries += _page_entries(page, page.name if len(pages) > 1 else "", notes)
         if not entries:
             raise InputError(
                 "it cannot be checked: no row of titles is found, or no rows below it; a budget needs a column for "
