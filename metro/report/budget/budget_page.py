@@ -144,19 +144,20 @@ class BudgetPage:
 
     def total(self, what: str) -> tuple[float, str]:
         """For another page: the number, and the formula that points to it."""
-        sheet = self.sheet
-        value = self.address("stated", _VALUE_ROW)
-        expanded = self.address("contribution", self.expanded_row)
         if what == "percent":
-            return 100 * sheet.expanded / sheet.value, f"100*{expanded}/{value}"
-        factor = sheet.budget.coverage_factor, self.address("contribution", self.factor_row)
-        return {"value": (sheet.value, value), "expanded": (sheet.expanded, expanded), "factor": factor}[what]
+            return self.percent(self.expanded_row)
+        if what == "value":
+            return self.pointer("stated", _VALUE_ROW)
+        return self.pointer("contribution", self.factor_row if what == "factor" else self.expanded_row)
 
-    def percent(self, line_number: int | None) -> tuple[float, str]:
-        """Likewise, for a line's contribution in per cent of the value."""
-        amount = self.sheet.combined if line_number is None else self.sheet.lines[line_number].magnitude
-        contribution = self.address("contribution", self.row_of(line_number))
-        return 100 * amount / self.sheet.value, f"100*{contribution}/{self.address('stated', _VALUE_ROW)}"
+    def percent(self, row: int) -> tuple[float, str]:
+        """Likewise, for a row's contribution in per cent of the value."""
+        amount, cell = self.pointer("contribution", row)
+        return 100 * amount / self.sheet.value, f"100*{cell}/{self.cell('stated', _VALUE_ROW)}"
+
+    def pointer(self, key: str, row: int) -> tuple[float, str]:
+        value, _, _ = self.page.cells[row, self.columns[key]]
+        return float(value), self.cell(key, row)
 
     def take_value_from(self, address: str) -> None:
         self.put("stated", _VALUE_ROW, self.sheet.value, address)
@@ -257,12 +258,8 @@ class BudgetPage:
             self.put(_LINK_R, row, link.r, look=INPUT)
             self.put(_LINK_SUBTOTAL, row, self.row_of(link.parent))
             covariance = link.r * lines[link.first].contribution * lines[link.second].contribution
-            factors = [
-                self.cell(_LINK_R, row),
-                self.cell("contribution", first_row),
-                self.cell("contribution", second_row),
-            ]
-            self.put(_LINK_COVARIANCE, row, covariance, "*".join(factors))
+            pair = f"{self.cell('contribution', first_row)}*{self.cell('contribution', second_row)}"
+            self.put(_LINK_COVARIANCE, row, covariance, f"{self.cell(_LINK_R, row)}*{pair}")
 
     def factor_formula(self) -> str | None:
         """The rule of `coverage_factor`, unless k is fixed."""
@@ -295,8 +292,7 @@ class BudgetPage:
         """GUM eq. 16 for a subtotal's lines."""
         rows = [self.row_of(line.number) for line in self.sheet.lines if line.parent == subtotal]
         ranges = [
-            self.cells("contribution", first, last) if last > first else self.cell("contribution", first)
-            for first, last in _runs(rows)
+            self.page.address(self.columns["contribution"], first, last - first + 1) for first, last in _runs(rows)
         ]
         calls = [
             f"SUMSQ({','.join(ranges[start : start + _MOST_ARGUMENTS])})"
@@ -318,7 +314,7 @@ class BudgetPage:
         return self.combined_row if line_number is None else _FIRST_LINE_ROW + line_number
 
     def cell(self, key: str, row: int) -> str:
-        return f"{xl_col_to_name(self.columns[key])}{row}"
+        return self.page.address(self.columns[key], row)
 
     def cells(self, key: str, first_row: int, last_row: int) -> str:
         return f"{self.cell(key, first_row)}:{self.cell(key, last_row)}"
@@ -326,9 +322,6 @@ class BudgetPage:
     def column(self, key: str) -> str:
         letter = xl_col_to_name(self.columns[key])
         return f"${letter}${_FIRST_LINE_ROW}:${letter}${self.combined_row - 1}"
-
-    def address(self, key: str, row: int) -> str:
-        return self.page.address(self.columns[key], row)
 
     def put_contribution(self, row: int, value: float, formula: str | None, look: Look = PLAIN) -> None:
         self.put("contribution", row, value, formula, look)

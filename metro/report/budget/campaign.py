@@ -11,7 +11,9 @@ from metro.certification.results import Certification, IndicativeValue
 from metro.certification.steps.cmc_floor import relative_cmc
 from metro.certification.steps.values import CertifiedValue
 from metro.errors import InputError
+from metro.gum.budget import Budget
 from metro.gum.linear_propagation import Definition
+from metro.gum.monte_carlo.propagation import MonteCarlo
 from metro.gum.rounding import round_result, tenths
 from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.stated import Statement
@@ -98,10 +100,14 @@ def _level_sheet(value: CertifiedValue, result: Certification) -> Sheet:
     if value.floor:
         _, stated = diffusivity_with(value.diffusivity, value.expanded_uncertainty)
         notes.append(f"The certificate raises U to {stated} mm²/s, which is the laboratory’s CMC.")
-    kelvin = f"{tenths(value.temperature)} K"
-    sheet = sheet_of(value.budget, value.monte_carlo, name=f"α at {kelvin}", unit=_IN_MM2_S, notes=tuple(notes))
-    findings = qualifications(result, value.temperature)
-    return _in_small_units(replace(sheet, tab=kelvin, definitions=_MODEL, findings=findings))
+    sheet = _diffusivity_sheet(value.temperature, value.budget, tuple(notes), value.monte_carlo)
+    return replace(sheet, findings=qualifications(result, value.temperature))
+
+
+def _diffusivity_sheet(kelvin: float, budget: Budget, notes: tuple[str, ...], run: MonteCarlo | None = None) -> Sheet:
+    tab = f"{tenths(kelvin)} K"
+    sheet = sheet_of(budget, run, name=f"α at {tab}", unit=_IN_MM2_S, notes=notes)
+    return _in_small_units(replace(sheet, tab=tab, definitions=_MODEL))
 
 
 def _in_small_units(sheet: Sheet) -> Sheet:
@@ -136,7 +142,7 @@ def _trace(result: Certification, budgets: Sequence[BudgetPage]) -> list[Page]:
     pages = []
     remaining = iter(budgets)
     for number, (sample, part) in enumerate(_by_sample(result), start=1):
-        pages += trace_pages(part, list(islice(remaining, len(part.stated))), f"({number}) " if sample else "")
+        pages += trace_pages(part, list(islice(remaining, len(part.stated))), f"{number} " if sample else "")
     return pages
 
 
@@ -162,24 +168,13 @@ def _values(heading: str, campaign: LoadedCampaign, levels: Iterable[tuple[Certi
     rows: list[list[Cell]] = []
     for level, sheet in levels:
         value, expanded = diffusivity_with(level.diffusivity, level.expanded_uncertainty)
-        decimals = len(value.partition(".")[2])
-        digits = "0." + "0" * (decimals + 1)  # One more than the certificate prints.
         stated = f"{value} ± {expanded}"
         if level.floor:
             stated += ", raised to the CMC"
         if not level.complete:
             stated += ", INCOMPLETE"
-        rows.append(
-            [
-                tenths(level.temperature),
-                Total(sheet, "value", digits),
-                Total(sheet, "expanded", digits),
-                Total(sheet, "factor", "0.00"),
-                Total(sheet, "percent", "0.00"),
-                Number(100 * relative_cmc(campaign.cmc, level.temperature)) if campaign.cmc else "not stated",
-                stated,
-            ]
-        )
+        cmc = Number(100 * relative_cmc(campaign.cmc, level.temperature)) if campaign.cmc else "not stated"
+        rows.append([tenths(level.temperature), *_totals(sheet, value), cmc, stated])
     note = "α, U and k are formulas that point to the sheet of each temperature."
     last = "As reported / (mm²/s)" if campaign.report else "As certified / (mm²/s)"
     return Section(heading, [*titles, last], rows, [note])
@@ -190,11 +185,16 @@ def _properties(heading: str, values: Iterable[tuple[IndicativeValue, int]]) -> 
     for value, sheet in values:
         title, unit = PROPERTIES[value.property]
         _, expanded = round_result(value.budget.value, value.budget.expanded_uncertainty)
-        digits = "0." + "0" * (len(f"{expanded:f}".partition(".")[2]) + 1)
-        totals = [Total(sheet, "value", digits), Total(sheet, "expanded", digits)]
-        totals += [Total(sheet, "factor", "0.00"), Total(sheet, "percent", "0.00")]
+        totals = _totals(sheet, f"{expanded:f}")
         rows.append([tenths(value.temperature), *totals, unit, title if value.complete else f"{title}, INCOMPLETE"])
     return Section(heading, ["Temperature / K", "Value", "U", "k", "U / %", "Unit", "Property"], rows)
+
+
+def _totals(sheet: int, printed: str) -> list[Total]:
+    """The value and U have one decimal more than is `printed`. Then come k, and U in per cent."""
+    digits = "0." + "0" * (len(printed.partition(".")[2]) + 1)
+    formats = {"value": digits, "expanded": digits, "factor": "0.00", "percent": "0.00"}
+    return [Total(sheet, what, number_format) for what, number_format in formats.items()]
 
 
 def _calibrations(campaign: LoadedCampaign) -> Section:
@@ -245,12 +245,8 @@ def _holds(result: Certification) -> list[Section]:
 
 
 def capability_sheets(capability: Capability) -> list[Sheet]:
-    sheets = []
-    for temperature, budget in capability.budgets.items():
-        kelvin = f"{tenths(temperature)} K"
-        sheet = sheet_of(budget, name=f"α at {kelvin}", unit=_IN_MM2_S, notes=(capability_scope(capability),))
-        sheets.append(_in_small_units(replace(sheet, tab=kelvin, definitions=_MODEL)))
-    return sheets
+    notes = (capability_scope(capability),)
+    return [_diffusivity_sheet(kelvin, budget, notes) for kelvin, budget in capability.budgets.items()]
 
 
 def capability_scope(capability: Capability) -> str:

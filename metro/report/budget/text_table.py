@@ -106,7 +106,7 @@ def text_table(sheet: Sheet, layout: str) -> TextTable:
 
 
 def _titles(layout: str, unit: str, relative: bool) -> dict[str, str]:
-    over_unit = _over("%" if relative else pretty(unit))
+    over_unit = over("%" if relative else unit)
     return {
         "name": "Quantity" if layout == "ea" else "Factor of uncertainty",
         "type": "Type",
@@ -123,11 +123,12 @@ def _titles(layout: str, unit: str, relative: bool) -> dict[str, str]:
     }
 
 
-def _over(unit: str) -> str:
-    if not unit:
+def over(unit: str) -> str:
+    """What follows a quantity's name in a column's title."""
+    shown = pretty(unit)
+    if not shown:
         return ""
-    is_compound = re.search("[ /·]", unit)
-    return f" / ({unit})" if is_compound else f" / {unit}"
+    return f" / ({shown})" if re.search("[ /·]", shown) else f" / {shown}"
 
 
 def _cells(line: TableLine) -> dict[str, str]:

@@ -4,11 +4,12 @@ Names may be phrases, which a certificate in another language looks up. They are
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from metro.certification.ledger import MEASUREMENT, OUTSIDE_MEASUREMENT, Share
 from metro.certification.steps.values import CertifiedValue
+from metro.gum.budget import Budget
 from metro.gum.budget_table import TableLine, parts_of, table_lines
 from metro.gum.rounding import tenths
 from metro.languages import Phrase
@@ -143,30 +144,33 @@ def overviews(values: Sequence[CertifiedValue]) -> list[Overview]:
     """Every contribution at every level, in as many tables as the page's width asks for."""
     tables = math.ceil(len(values) / _LEVELS_PER_TABLE)
     levels = math.ceil(len(values) / tables)
-    titles = list(dict.fromkeys(share.title for value in values for share in value.shares))
-    return [_overview(titles, values[start : start + levels]) for start in range(0, len(values), levels)]
+    rows = share_rows([{share.title: share.relative for share in value.shares} for value in values], _LEAST_IN_OVERVIEW)
+    return [
+        Overview(
+            [tenths(value.temperature) for value in values[start : start + levels]],
+            [[title, *cells[start : start + levels]] for title, *cells in rows],
+            total_rows([value.budget for value in values[start : start + levels]], _COMBINED, _LEAST_IN_OVERVIEW),
+        )
+        for start in range(0, len(values), levels)
+    ]
 
 
-def _overview(titles: list[str], values: Sequence[CertifiedValue]) -> Overview:
-    rows = [[title, *(_overview_cell(value, title) for value in values)] for title in titles]
-    combined: list[str] = [_COMBINED]
-    dofs: list[str] = [Phrase("budget.dof")]
-    factors: list[str] = [Phrase("budget.coverage_factor")]
-    expanded: list[str] = [Phrase("budget.expanded")]
-    for value in values:
-        combined.append(f"{100 * value.standard_uncertainty / value.diffusivity:.2f}")
-        dofs.append(dof(value.budget.dof))
-        factors.append(factor(value.coverage_factor))
-        expanded.append(percent(value.budget.expanded_uncertainty / value.diffusivity))
-    return Overview([tenths(value.temperature) for value in values], rows, [combined, dofs, factors, expanded])
+def share_rows(columns: Sequence[Mapping[str, float | None]], least: float) -> list[list[str]]:
+    """A row for each title. A share below `least` is printed as <0.01, and None as not evaluated."""
+    titles = dict.fromkeys(title for column in columns for title in column)
+    return [[title, *(_cell(each[title], least) if title in each else "–" for each in columns)] for title in titles]
 
 
-def _overview_cell(value: CertifiedValue, title: str) -> str:
-    share = next((share for share in value.shares if share.title == title), None)
-    if share is None:
-        return "–"
-    if share.relative is None:
+def total_rows(budgets: Sequence[Budget], combined: str, least: float) -> list[list[str]]:
+    return [
+        [combined, *(_cell(budget.standard_uncertainty / budget.value, least) for budget in budgets)],
+        [Phrase("budget.dof"), *(dof(budget.dof) for budget in budgets)],
+        [Phrase("budget.coverage_factor"), *(factor(budget.coverage_factor) for budget in budgets)],
+        [Phrase("budget.expanded"), *(percent(budget.expanded_uncertainty / budget.value) for budget in budgets)],
+    ]
+
+
+def _cell(relative: float | None, least: float) -> str:
+    if relative is None:
         return Phrase("budget.n_e")
-    if 0 < share.relative < _LEAST_IN_OVERVIEW and not math.isclose(share.relative, _LEAST_IN_OVERVIEW):
-        return "<0.01"
-    return f"{100 * share.relative:.2f}"
+    return "<0.01" if 0 < relative < least and not math.isclose(relative, least) else f"{100 * relative:.2f}"

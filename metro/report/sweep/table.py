@@ -5,7 +5,7 @@ from decimal import Decimal
 from metro.gum.budget import propagation_of
 from metro.gum.rounding import round_result, rounded_up
 from metro.gum.sweeps.sweep import Swept
-from metro.report.budget.text_table import TextRow, TextTable, with_unit
+from metro.report.budget.text_table import TextRow, TextTable, over, with_unit
 from metro.report.typesetting.numbers import dof, factor, plain, pretty, scientific
 
 _MOST_DIGITS = 10  # Of an end of the range.
@@ -57,13 +57,9 @@ def notes_of(swept: Swept) -> list[str]:
 
 
 def titles_of(swept: Swept) -> list[str]:
-    def over(title: str, unit: str) -> str:
-        shown = pretty(unit)
-        return f"{title} / ({shown})" if set(shown) & set("/· ") else f"{title} / {shown}" if unit else title
-
-    name, unit = swept.budget.name, swept.budget.unit
-    x = over(swept.span.name, swept.span.unit)
-    return [x, over(name, unit), over("u", unit), "Degrees of freedom", "k", over("U", unit), over("CMC", unit)]
+    unit = over(swept.budget.unit)
+    x = swept.span.name + over(swept.span.unit)
+    return [x, swept.budget.name + unit, f"u{unit}", "Degrees of freedom", "k", f"U{unit}", f"CMC{unit}"]
 
 
 def records_of(swept: Swept) -> list[dict[str, object]]:

@@ -6,15 +6,12 @@ from dataclasses import dataclass
 from metro.certification.results import ReportedValue
 from metro.gum.rounding import tenths
 from metro.languages import Phrase
-from metro.report.typesetting.numbers import dof, factor, percent
+from metro.report.certificate.budget_annex import share_rows, total_rows
 
 _MOST_COLUMNS = 11  # More do not fit the page's width.
 _LEAST_SHOWN = 5e-5  # Less would be printed as 0.00 %.
 _COMBINED = Phrase("budget.combined_in_report")
 _NOT_EXTRAPOLATED = Phrase("budget.scatter_and_heating")
-_DOF = Phrase("budget.dof")
-_FACTOR = Phrase("budget.coverage_factor")
-_EXPANDED = Phrase("budget.expanded")
 
 
 @dataclass(frozen=True)
@@ -33,30 +30,14 @@ def budget_table(rows: Sequence[ReportedValue]) -> BudgetTable:
     averaged = not any(series.line for row in rows for series in row.diffusivity.combination.series)
     titles = {"extrapolation": _NOT_EXTRAPOLATED} if averaged else {}
     shares = [{titles.get(share.id, share.title): share.relative for share in row.diffusivity.shares} for row in shown]
-    diffusivity = _lines(shares) + _totals(shown, "diffusivity")
+    diffusivity = _part(shares, shown, "diffusivity")
     conductivity = []
     if all(row.conductivity for row in shown):
-        conductivity = _lines([dict(row.conductivity_shares) for row in shown]) + _totals(shown, "conductivity")
+        conductivity = _part([dict(row.conductivity_shares) for row in shown], shown, "conductivity")
     temperatures = [tenths(row.temperature) for row in shown]
     return BudgetTable(temperatures, diffusivity, conductivity, count < len(rows))
 
 
-def _lines(columns: Sequence[Mapping[str, float | None]]) -> list[list[str]]:
-    titles = dict.fromkeys(title for column in columns for title in column)
-    return [[title, *(_cell(column[title]) if title in column else "–" for column in columns)] for title in titles]
-
-
-def _cell(relative: float | None) -> str:
-    if relative is None:
-        return Phrase("budget.n_e")
-    return "<0.01" if 0 < relative < _LEAST_SHOWN else f"{100 * relative:.2f}"
-
-
-def _totals(rows: Sequence[ReportedValue], key: str) -> list[list[str]]:
+def _part(shares: Sequence[Mapping[str, float | None]], rows: Sequence[ReportedValue], key: str) -> list[list[str]]:
     budgets = [row.results[key].budget for row in rows]
-    return [
-        [_COMBINED, *(_cell(budget.standard_uncertainty / budget.value) for budget in budgets)],
-        [_DOF, *(dof(budget.dof) for budget in budgets)],
-        [_FACTOR, *(factor(budget.coverage_factor) for budget in budgets)],
-        [_EXPANDED, *(percent(budget.expanded_uncertainty / budget.value) for budget in budgets)],
-    ]
+    return share_rows(shares, _LEAST_SHOWN) + total_rows(budgets, _COMBINED, _LEAST_SHOWN)

@@ -76,7 +76,7 @@ def window_pages(values: Values, budgets: Sequence[BudgetPage], prefix: str) -> 
         columns = [changes[refit] for refit in refits]
         cells = table.add(name, [_root_mean_square([column[row] for column in columns]) for row in range(len(lines))])
         ties += [(budgets[row], of_one[name], cells[row]) for row, of_one in enumerate(lines) if name in of_one]
-    if not all(agree(cell.value, budget.percent(line.number)[0]) for budget, line, cell in ties):
+    if not all(agree(cell.value, budget.percent(budget.row_of(line.number))[0]) for budget, line, cell in ties):
         return []
     for budget, line, cell in ties:
         budget.take_percent_from(line, str(cell))
@@ -88,7 +88,7 @@ def window_pages(values: Values, budgets: Sequence[BudgetPage], prefix: str) -> 
 def _subtotal(value: CertifiedValue, budget: BudgetPage, lines: dict[str, TableLine]) -> str | Number:
     if value.contributions.get("fit_window") is None:
         return "not evaluated"
-    return next((derived(*budget.percent(line.parent)) for line in lines.values()), "as stated")
+    return next((derived(*budget.percent(budget.row_of(line.parent))) for line in lines.values()), "as stated")
 
 
 def _of_specimens(values: Values, refits_page: TablePage, page: TablePage, beyond_noise: bool) -> dict[str, Cells]:
