@@ -14,7 +14,7 @@ _Figures = dict[str, float | str]  # In per cent, by the contribution's title.
 _SPECIMENS = (
     "Relative standard uncertainties. From here to the levels, and from those to the stated values, an error that is "
     "shared adds as weight × error, with its sign, and errors that are not shared add as the root of the sum of "
-    "(weight × error)². One figure may hold both kinds."
+    "(weight × error)². A figure may hold several errors, of either kind."
 )
 _TIMING = (
     " The figures are those after the correction for timing, which gives each specimen a part of the others’ errors."
