@@ -116,7 +116,8 @@ def test_libreoffice_arrives_at_the_round_temperatures_of_each_sample(tmp_path):
         for number, sample in enumerate(result.samples, start=1):
             values = table(again, f"{number} Values", "Stated values")["α / (mm²/s)"]
             assert values == approx([1e6 * value.diffusivity for value in sample.stated], rel=1e-9)
-            assert sum("*EXP(" in formula and "/100*" in formula for formula in formulas(path, f"{number} Values")) == 3
+            steps = [formula for formula in formulas(path, f"{number} Values") if "/100*" in formula]
+            assert len(steps) == (2 if sample.function else 3)  # A function reaches 400 K without a step.
             assert f"'{number} Values'!" in formulas(path, f"{number} 400.0 K")[0]
         assert "1 Fit window" not in CalamineWorkbook.from_path(path).sheet_names  # A table has no curves.
 

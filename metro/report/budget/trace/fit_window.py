@@ -25,7 +25,7 @@ from metro.report.budget.trace.values import Values, series_labels, shots_table
 
 # In the order of `Refits.windows` and `Refits.lengths`.
 WINDOWS = [
-    f"Rise {rise}, decay {decay} t½"
+    f"Rise {rise},\ndecay {decay} t½"
     for rise in ("0.5–1.5", "0.8–1.2", "0.6–1.3", "1–2")
     for decay in ("6–8", "7–11", "9–12")
 ]

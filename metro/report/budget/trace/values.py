@@ -169,13 +169,15 @@ class Values:
             step = table.add("Step / K", steps, "0.000")
             rises = np.log(np.divide(figures, taken.values))
             slope = table.add(
-                "d ln α/dT / (%/K)", [100 * rise / by if by else 0.0 for rise, by in zip(rises, steps, strict=True)]
+                "d ln α/dT / (%/K)", [100 * rise / by if by else "–" for rise, by in zip(rises, steps, strict=True)]
             )
             numbers = [_moved(taken[row], slope[row], step[row]) for row in range(len(steps))]
         return table.add("α / (mm²/s)", map(arriving_at, figures, numbers))
 
 
 def _moved(alpha: Cells, slope: Cells, step: Cells) -> Number:
+    if not step.value:
+        return derived(alpha.value, alpha)
     return derived(alpha.value * math.exp(slope.value / 100 * step.value), f"{alpha}*EXP({slope}/100*{step})")
 
 
