@@ -182,6 +182,11 @@ def test_one_shot_is_a_budget_that_says_what_it_lacks(path):
     assert NMIJ.fit(read.shots[5], read).expanded_uncertainty == approx(budget.expanded_uncertainty, rel=1e-9)
 
 
+def test_a_campaign_shows_what_was_stated_and_not_every_sample(path):
+    shown = repr(in_memory(path))
+    assert "Shot(specimen='A', temperature=300.0, energy=0.5, time=<400 samples>" in shown and len(shown) < 3000
+
+
 def test_workers_give_the_same(path, result):
     with ProcessPoolExecutor(2) as pool:
         assert figures(NMIJ.evaluate(in_memory(path), executor=pool)) == figures(result)

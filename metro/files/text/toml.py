@@ -2,6 +2,7 @@
 
 import os
 import re
+import reprlib
 import tomllib
 import warnings
 from collections.abc import Iterator
@@ -45,6 +46,15 @@ _CAUSES_IN_PYTHON = {
 }
 
 
+class _Brief(reprlib.Repr):
+    def repr_instance(self, value: Any, level: int) -> str:
+        return f"<{' × '.join(map(str, value.shape))} samples>" if isinstance(value, np.ndarray) else repr(value)
+
+
+_BRIEF = _Brief()
+_BRIEF.maxstring = 200
+
+
 def folded_keys(table: dict[str, Any]) -> dict[str, Any]:
     folded = {key.strip().casefold().replace("-", "_"): value for key, value in table.items()}
     if len(folded) < len(table):
@@ -70,6 +80,13 @@ class Section(BaseModel):
         """Those that were given, as a file spells them."""
         fields = type(self).model_fields
         return {fields[name].alias or name: getattr(self, name) for name in fields if name in self.model_fields_set}
+
+    def __repr__(self) -> str:
+        """Only what was stated, and of a long list or an array only its start."""
+        stated = (f"{key}={_BRIEF.repr(value)}" for key, value in self.stated_keys().items())
+        return f"{type(self).__name__.lstrip('_')}({', '.join(stated)})"
+
+    __str__ = __repr__
 
     def replace(self, /, *positional: object, **keys: Any) -> Self:
         """A copy in which these keys have new values. None takes a key away.

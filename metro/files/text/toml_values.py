@@ -188,6 +188,8 @@ def _keys_of_input(budget: Budget, value_key: str | None) -> dict[str, Any]:
         if shape.distribution in DISTRIBUTIONS and shape.distribution not in UNBOUNDED and not shape.shape:
             half_width = standard * half_width_divisor(shape.distribution, shape.beta)
             keys = {"half_width": amount(half_width), "distribution": shape.distribution, "beta": shape.beta}
+        elif shape.distribution == "normal" and shape.divisor != 1:
+            keys = {"expanded": amount(standard * shape.divisor), "k": shape.divisor}
     if budget.dof < math.inf:
         keys["dof"] = budget.dof
     if types_of(sources) == "A":
