@@ -3,9 +3,11 @@
 The two take turns, and the median ratio of their processor times is printed. Every call has new numbers.
 """
 
+import math
 import statistics
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import GTC
@@ -62,6 +64,24 @@ def with_units(stated: Sequence[Any]) -> tuple[list[str], str, str]:
     return [f"{reading * 1e3:.5f} mm" for reading in readings], f"{half_time * 1e3:.5f} ms", f"{standard * 1e6:.5f} us"
 
 
+def our_type_b(combine: Callable[[list[Any]], Any], stated: Sequence[Any]) -> float:
+    """Limits and certificates take turns."""
+    inputs = [
+        metro.type_b("x", value, expanded=amount, k=2) if at % 2 else metro.type_b("x", value, half_width=amount)
+        for at, (value, amount) in enumerate(stated)
+    ]
+    return metro.Budget(combine(inputs)).expanded_uncertainty
+
+
+def their_type_b(combine: Callable[[list[Any]], Any], stated: Sequence[Any]) -> float:
+    inputs = [
+        GTC.ureal(value, amount / 2 if at % 2 else GTC.type_b.uniform(amount), label="x")
+        for at, (value, amount) in enumerate(stated)
+    ]
+    result = combine(inputs)
+    return GTC.reporting.k_factor(result.df, 95.45) * result.u
+
+
 def main() -> None:
     generator = np.random.default_rng(1)
     cases = [
@@ -73,6 +93,11 @@ def main() -> None:
     del inputs
     print("From plain numbers to U:", ratio(our_expanded, their_expanded, [(case, case) for case in cases]))
     print("From strings to U:", ratio(our_expanded, their_expanded, [(with_units(case), case) for case in cases]))
+    for count in (2, 6):
+        stated = generator.uniform((1, 1e-3), (2, 2e-3), (ROUNDS * CALLS, count, 2)).tolist()
+        for name, combine in (("sum", sum), ("product", math.prod)):
+            ours, theirs = partial(our_type_b, combine), partial(their_type_b, combine)
+            print(f"A {name} of {count} type B inputs to U:", ratio(ours, theirs, [(case, case) for case in stated]))
 
 
 if __name__ == "__main__":
