@@ -6,7 +6,7 @@ the part of its error that the sources which crossed before it do not predict, a
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -32,8 +32,6 @@ from metro.gum.quantity import (
     nested,
     sensitivities_of,
     singularity_of,
-    sum_of_errors,
-    variable_of,
 )
 from metro.gum.source import Crossing, Source, Uncertainty
 
@@ -50,11 +48,9 @@ _ADOPTED: WeakValueDictionary[int, Source] = WeakValueDictionary()
 class _Adopted(Source):
     """The source of a variable that the user made."""
 
-    original: Any
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        _ADOPTED[id(self.original)] = self  # A variable that was pickled with it is still the same error.
+        _ADOPTED[id(_crossing(self).variable)] = self  # A variable that was pickled with it is still the same error.
 
 
 def to_ufloat(quantity: Quantity) -> Any:
@@ -64,8 +60,7 @@ def to_ufloat(quantity: Quantity) -> Any:
     correlations = _with_earlier_correlations(sensitivities, correlations_of(quantity))
     for group in linked_groups(correlations, correlations):
         _cross(group, {source: correlations[source] for source in group})
-    terms = [(slope, _crossing(source).error) for source, slope in sensitivities.items()]
-    number = quantity.value + sum_of_errors(terms) if terms else Variable(quantity.value, 0.0)
+    number = quantity.value + _sum_of_errors(sensitivities) if sensitivities else Variable(quantity.value, 0.0)
     if not _agree(number, quantity):
         raise InputError(_CONFLICT)
     return number
@@ -95,7 +90,7 @@ def _cross(group: list[Source], correlations: Correlations) -> None:
     for source in crossed:
         source.crossing = _crossing(source)._replace(correlations=correlations)
     for source in [source for source in group if not source.crossing]:
-        variable = variable_of(source)
+        variable = Variable(0.0, source.uncertainty.standard, tag=source)
         slopes = {}
         if correlations[source].keys() & crossed:
             with_crossed = np.array([correlations[source].get(other, 0.0) for other in crossed])
@@ -106,9 +101,15 @@ def _cross(group: list[Source], correlations: Correlations) -> None:
                 for other, slope in zip(crossed, regression.tolist(), strict=True)
                 if slope
             }
-        predicted = [(slope, _crossing(other).error) for other, slope in slopes.items()]
-        source.crossing = Crossing(correlations, slopes, sum_of_errors([(1.0, variable), *predicted]))
+        error = variable + _sum_of_errors(slopes)
+        _ = error.derivatives  # The package now collects the terms, which it would otherwise do anew at each use.
+        source.crossing = Crossing(correlations, slopes, variable, error)
         crossed.append(source)
+
+
+def _sum_of_errors(weights: Mapping[Source, float]) -> Any:
+    """Of sources that have crossed. Its value is zero."""
+    return sum(weight * _crossing(source).error for source, weight in weights.items())
 
 
 def from_ufloat(number: Any) -> Quantity:
@@ -132,14 +133,13 @@ def from_ufloat(number: Any) -> Quantity:
 
 
 def _source_of(variable: Any) -> Source:
-    if isinstance(variable.tag, Source) and variable.tag.variable is variable:  # A copy is another error.
+    if isinstance(variable.tag, Source) and _crossing(variable.tag).variable is variable:  # A copy is another error.
         return variable.tag
     source = _ADOPTED.get(id(variable))
     if source is None:
         name = "ufloat" if variable.tag is None else str(variable.tag)
         source = _Adopted((name,), Uncertainty(variable.std_dev), estimate=(variable.nominal_value, ""))
-        source.original = variable
-        source.crossing = Crossing({source: {}}, {}, sum_of_errors([(1.0, variable)]))
+        source.crossing = Crossing({source: {}}, {}, variable, variable - variable.nominal_value)
         source = _ADOPTED.setdefault(id(variable), source)
     return source
 

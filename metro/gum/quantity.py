@@ -7,12 +7,12 @@ import math
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from uncertainties import UFloat, Variable, wrap
+from uncertainties import UFloat
 
 from metro.errors import InputError
 from metro.gum.arithmetic.operations import (
@@ -38,8 +38,6 @@ LARGEST_NUMBER = 1e300  # It leaves room for sums below the largest float.
 _EXACT, _LINEAR, _CURVED = range(3)  # How a quantity depends on its sources.
 _MOST_NAMED = 10
 _LARGEST_COUNT = 1e9  # A smaller whole number is taken as meant. A larger one may have lost its decimals.
-# total + weight × error, without their values. To the package this is one step, and so costs half as much.
-_plus_weighted = wrap(lambda total, weight, error: 0.0, [lambda *_: 1.0, None, lambda total, weight, error: weight])
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,14 +52,14 @@ class Nest:
 class _Error(NamedTuple):
     """A quantity's error, with what a budget must know beside it."""
 
-    first_order: Any = None  # A number of the `uncertainties` package, of which only the derivatives count.
+    sensitivities: Mapping[Source, float]  # The error is the sum of the sources' errors times these.
     rounding: float = 0.0  # A bound on what floating-point arithmetic has added to the value.
     notes: tuple[str, ...] = ()
     nests: tuple[Nest, ...] = ()
     singularity: str | None = None  # Which step has no derivative. The first order then leaves that step out.
 
 
-_NO_ERROR = _Error()
+_NO_ERROR = _Error({})
 
 
 class Quantity:
@@ -349,26 +347,16 @@ def _singularity(step: Step, operand: Quantity) -> str | None:
 
 
 def _sum_of(terms: Iterable[tuple[float, _Error]], rounding: float = 0.0, singularity: str | None = None) -> _Error:
-    uncertain = []
+    """Σ wᵢeᵢ. A source keeps its place even if its sensitivity comes out as zero."""
+    sensitivities: dict[Source, float] = {}
     notes: list[str] = []
     nests: list[Nest] = []
     for weight, error in terms:
+        for source, sensitivity in error.sensitivities.items():
+            sensitivities[source] = sensitivities.get(source, 0.0) + weight * sensitivity
         notes += error.notes
         nests += error.nests
-        if error.first_order is not None:
-            uncertain.append((weight, error.first_order))
-    first_order = sum_of_errors(uncertain)
-    return _Error(first_order, rounding, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(nests)), singularity)
-
-
-def sum_of_errors(terms: Iterable[tuple[float, Any]]) -> Any:
-    """Σ wᵢeᵢ for numbers of the `uncertainties` package, without their values; None if there are none."""
-    total = None
-    for weight, error in terms:
-        total = _plus_weighted(total, weight, error)
-    if total is not None:
-        _ = total.derivatives  # The package now collects the terms, which it would otherwise do anew at each use.
-    return total
+    return _Error(sensitivities, rounding, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(nests)), singularity)
 
 
 def dimension_of(quantity: Quantity) -> Dimension:
@@ -379,9 +367,8 @@ def scale_of(quantity: Quantity) -> Scale:
     return quantity._scale
 
 
-def sensitivities_of(quantity: Quantity) -> dict[Source, float]:
-    error = _error_in(quantity).first_order
-    return {} if error is None else {variable.tag: slope for variable, slope in error.derivatives.items()}
+def sensitivities_of(quantity: Quantity) -> Mapping[Source, float]:
+    return _error_in(quantity).sensitivities
 
 
 def nests_of(quantity: Quantity) -> tuple[Nest, ...]:
@@ -414,7 +401,7 @@ def _changed(quantity: Quantity, scale: Scale | None = None, **of_its_error: Any
 
 
 def _linear(value: float, error: _Error, dimension: Dimension = (), scale: Scale = PLAIN) -> Quantity:
-    return Quantity(value, dimension, scale, _EXACT if error.first_order is None else _LINEAR, error)
+    return Quantity(value, dimension, scale, _LINEAR if error.sensitivities else _EXACT, error)
 
 
 def in_kelvin(quantity: Quantity) -> Quantity:
@@ -445,33 +432,25 @@ def with_rounding_as(quantity: Quantity, source: Source) -> Quantity:
 
 def restricted(quantity: Quantity, keep: Callable[[Source], bool]) -> Quantity:
     """The same value, linear in only some of its sources."""
-    kept = [(slope, source.variable) for source, slope in sensitivities_of(quantity).items() if keep(source)]
-    error = _Error(sum_of_errors(kept), nests=nests_of(quantity))
-    return _linear(quantity._value, error, quantity._dimension)
+    kept = {source: slope for source, slope in sensitivities_of(quantity).items() if keep(source)}
+    return _linear(quantity._value, _Error(kept, nests=nests_of(quantity)), quantity._dimension)
 
 
 def without(quantity: Quantity, source: Source) -> Quantity:
     """A quantity that is linear in its sources, less one of them."""
     rest = restricted(quantity, lambda other: other is not source)
-    return _changed(quantity, first_order=_error_in(rest).first_order)
+    return _changed(quantity, sensitivities=sensitivities_of(rest))
 
 
 def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
     """Its first-order error alone, as a pure number of value zero, with the rows that `nest` gives it."""
-    return _linear(0.0, _Error(_error_in(quantity).first_order, nests=(replace(nest, is_linearised=True),)))
-
-
-def variable_of(source: Source) -> Any:
-    """Its variable in the `uncertainties` package. Budgets take only its derivatives, and apply the correlations."""
-    if source.variable is None:
-        source.variable = Variable(0.0, source.uncertainty.standard, tag=source)
-    return source.variable
+    return _linear(0.0, _Error(sensitivities_of(quantity), nests=(replace(nest, is_linearised=True),)))
 
 
 def input_of(exact: Quantity, source: Source) -> Quantity:
     """An exact value, with the error of one source."""
     error = _error_in(exact)
-    error = _Error(variable_of(source), error.rounding, error.notes + source.uncertainty.remarks)
+    error = _Error({source: 1.0}, error.rounding, error.notes + source.uncertainty.remarks)
     return Quantity(exact._value, exact._dimension, exact._scale, _LINEAR, error)
 
 
@@ -502,7 +481,7 @@ def linear_combination(terms: Iterable[tuple[float, Quantity]]) -> Quantity:
 def exact_in(unit: Unit, si_value: float) -> Quantity:
     """An exact value that was stated in `unit`. It remembers if that was a Celsius temperature."""
     is_count = si_value % 1 == 0 and abs(si_value) < _LARGEST_COUNT
-    error = _Error(None, 0.0 if is_count else math.ulp(si_value) / 2, unit.remarks)
+    error = _Error({}, 0.0 if is_count else math.ulp(si_value) / 2, unit.remarks)
     return Quantity(si_value, unit.dimension, CELSIUS if unit.offset else PLAIN, _EXACT, error)
 
 

@@ -84,6 +84,7 @@ class Crossing(NamedTuple):
 
     correlations: dict["Source", dict["Source", float]]  # Of all sources that are linked with it.
     slopes: dict["Source", float]
+    variable: Any  # This and the error are numbers of the `uncertainties` package.
     error: Any
 
 
@@ -102,9 +103,7 @@ class Source:
     estimate: tuple[float, str] | None = None
     # Only the order matters: budgets list and sample their sources in the order in which they were made.
     serial: int = field(default_factory=itertools.count().__next__, init=False, repr=False)
-    # These two are set when they are first needed. The variable is that of the `uncertainties` package.
-    variable: Any = field(default=None, init=False, repr=False)
-    crossing: Crossing | None = field(default=None, init=False, repr=False)
+    crossing: Crossing | None = field(default=None, init=False, repr=False)  # Set when a ufloat first holds it.
 
     def __str__(self) -> str:
         return ": ".join(self.path)
