@@ -43,7 +43,6 @@ from metro.gum.quantity import (
     nested,
     nests_of,
     notes_of,
-    paths_of,
     scale_of,
     sensitivities_of,
     singularity_of,
@@ -130,18 +129,13 @@ class Budget(Tabular):
         result = with_harmful_rounding(result, reported)
         if unit == "K":
             result = in_kelvin(result)
-        sensitivities = {source: c / reported.scale for source, c in sensitivities_of(result).items()}
-        components = {source: self._component(source, c) for source, c in sensitivities.items()}
-        inherited_paths = paths_of(result)
-        ordered = sorted(components, key=lambda source: source.serial)
+        components = _components(name, result, reported)
         self._propagation = Propagation(
             quantity=result,
             scale=reported.scale,
             offset=reported.offset,
-            sensitivities=sensitivities,
             components=components,
             correlations=gather(_pairs_in(correlations), nests_of(result)),
-            paths={source: inherited_paths.get(source, source.path) for source in ordered},
             coverage=coverage,
             probability=_probability(coverage, k),
             distribution=distribution,
@@ -290,13 +284,6 @@ class Budget(Tabular):
             raise InputError(f"k must be positive, and this is {k:g}")
         return float(k)
 
-    def _component(self, source: Source, sensitivity: float) -> float:
-        standard = source.uncertainty.standard
-        component = sensitivity * standard if standard else 0.0
-        if not abs(component) < LARGEST_NUMBER:
-            raise InputError(f"the sensitivity of {self.name} to '{source.path[0]}' is out of all range")
-        return component
-
     def _table(self) -> list[dict[str, object]]:
         """A source's own numbers are in SI here, whatever unit they were stated in."""
         lines = table_lines(self, self.unit)
@@ -343,6 +330,17 @@ def judged_by(budget: Budget, run: MonteCarlo) -> Budget:
     judged = copy.copy(budget)
     judged._choice = choice_for(budget, run)  # noqa: SLF001 (Likewise.)
     return judged
+
+
+def _components(name: str, result: Quantity, unit: Unit) -> dict[Source, float]:
+    """The signed cᵢuᵢ, in the reporting unit."""
+    components = {}
+    for source, sensitivity in sensitivities_of(result).items():
+        standard = source.uncertainty.standard
+        components[source] = sensitivity / unit.scale * standard if standard else 0.0
+        if not abs(components[source]) < LARGEST_NUMBER:
+            raise InputError(f"the sensitivity of {name} to '{source.path[0]}' is out of all range")
+    return components
 
 
 def _pairs_in(correlations: Iterable[Any]) -> list[Pair]:

@@ -68,11 +68,11 @@ def _is_a_corrected_temperature(quantity: Quantity) -> bool:
 
 def require_resolutions(propagation: Propagation) -> None:
     """Readings that are all the same show that the display is too coarse, and not that they are exact (GUM F.2.2.1)."""
-    for source in propagation.paths:
+    for source in propagation.components:
         uncertainty = source.uncertainty
         if uncertainty.stated or uncertainty.distribution != "t" or not (uncertainty.readings or uncertainty.basis):
             continue
-        if not any(_is_resolution_of(source, other) for other in propagation.paths):
+        if not any(_is_resolution_of(source, other) for other in propagation.components):
             raise InputError(
                 f"the readings of {source.path[0]} are all the same, so their uncertainty lies in their resolution; "
                 "state its `resolution`, or add an input of that name. If another input holds it, give one `value`"

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from metro.gum.correlation import combined
 from metro.gum.coverage import effective_dof
-from metro.gum.quantity import Correlations, Quantity, singularity_of
+from metro.gum.quantity import Correlations, Quantity, paths_of, sensitivities_of, singularity_of
 from metro.gum.source import Source, types_of
 
 
@@ -43,10 +43,8 @@ class Propagation:
     quantity: Quantity
     scale: float  # The size of the reporting unit, in SI.
     offset: float  # The zero of the reporting unit, in SI. Only a temperature scale has one.
-    sensitivities: dict[Source, float]  # The cᵢ, in the reporting unit over the source's SI unit.
     components: dict[Source, float]  # The signed cᵢuᵢ.
     correlations: Correlations
-    paths: dict[Source, tuple[str, ...]]  # The names above each source, from the outermost subtotal to its own row.
     coverage: float | None  # The probability that was asked for.
     probability: float  # That of Monte Carlo's intervals.
     distribution: str | None  # "rectangular" or "trapezoidal", if k is that of dominant rectangular terms.
@@ -63,6 +61,18 @@ class Propagation:
     def is_singular(self) -> bool:
         """Whether the model has no derivative at the estimates, so that only Monte Carlo gives an uncertainty."""
         return singularity_of(self.quantity) is not None
+
+    @cached_property
+    def sensitivities(self) -> dict[Source, float]:
+        """The cᵢ, in the reporting unit over the source's SI unit."""
+        return {source: slope / self.scale for source, slope in sensitivities_of(self.quantity).items()}
+
+    @cached_property
+    def paths(self) -> dict[Source, tuple[str, ...]]:
+        """The names above each source, from the outermost subtotal to its own row; in the order of the rows."""
+        inherited = paths_of(self.quantity)
+        ordered = sorted(self.components, key=lambda source: source.serial)
+        return {source: inherited.get(source, source.path) for source in ordered}
 
     @cached_property
     def rows(self) -> tuple[Row, ...]:
