@@ -81,7 +81,7 @@ def amount_of(written: object, indication: Indication) -> Amount:
 def difference_of(written: object, indication: Indication, what: str) -> Amount:
     """An amount that is never relative, such as a range. `what` names it in a message."""
     number, text = number_and_unit(written)
-    return _absolute(number, text, indication, f"{what} {quoted(written)}")
+    return _absolute(number, text, indication, what, written)
 
 
 def step_of(indication: Indication) -> Amount:
@@ -210,7 +210,7 @@ def _plain(written: object, indication: Indication) -> Amount:
     reading = reading_of(number, written_unit, exact.value, indication.unit)
     remarks: tuple[str, ...] = (reading.remark,) if reading.remark else ()
     if not reading.is_relative:
-        amount = _absolute(number, reading.unit, indication, f"the uncertainty {quoted(written)}")
+        amount = _absolute(number, reading.unit, indication, "the uncertainty", written)
         return amount._replace(remarks=amount.remarks + remarks) if remarks else amount
     unit = parse_unit(reading.unit, dimension_of(exact))
     if parse_unit(indication.unit).offset or not exact.value:
@@ -221,11 +221,12 @@ def _plain(written: object, indication: Indication) -> Amount:
     return amount._replace(is_bare_share=True)
 
 
-def _absolute(number: float, text: str, indication: Indication, what: str) -> Amount:
+def _absolute(number: float, text: str, indication: Indication, what: str, written: object) -> Amount:
     dimension = dimension_of(indication.exact)
     unit = parse_unit(text, dimension)
     # Pint counts an angle or a percentage as a pure number, but a bare 2 beside "30°" is no 2 radians.
     lacks_its_unit = not text and number != 0 and parse_unit(indication.unit).scale != 1
     if unit.dimension != dimension or lacks_its_unit:
-        raise dimension_error(f"{what} needs a unit of the same dimension as the value", indication.exact)
+        complaint = f"{what} {quoted(written)} needs a unit of the same dimension as the value"
+        raise dimension_error(complaint, indication.exact)
     return Amount(number * unit.scale, (text, unit.scale), unit.remarks)
