@@ -117,7 +117,7 @@ def from_ufloat(number: Any) -> Quantity:
     exact = as_quantity(number.nominal_value)
     terms: dict[Source, list[float]] = defaultdict(list)
     for variable, derivative in number.derivatives.items():
-        if not math.isfinite(derivative):
+        if not (math.isfinite(derivative) and math.isfinite(variable.nominal_value)):
             raise InputError("a ufloat has no finite derivative, and so no uncertainty")
         source = _source_of(variable)
         terms[source].append(derivative)

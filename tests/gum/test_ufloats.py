@@ -108,6 +108,12 @@ def test_a_ufloat_stands_on_either_side_and_is_one_source():
         metro.type_b("length", "2 mm", standard="1 um") + x
 
 
+def test_a_ufloat_that_comes_back_has_the_value_of_the_model():
+    x = ufloat(1e12, 0.01)
+    small = (as_quantity(x) - 1e12 + 1e-9).ufloat
+    assert (small.n, small.s, (small - x).s) == (1e-9, 0.01, 0)
+
+
 def test_correlated_ufloats_keep_their_correlation():
     x, y = correlated_values([1, 2], [[0.04, -0.03], [-0.03, 0.09]])
     assert metro.Budget(x).correlation(metro.Budget(y)) == approx(-0.5)
@@ -132,7 +138,7 @@ def test_a_ufloat_that_was_changed_or_copied():
     for crossing in (lambda: held + x, lambda: held.ufloat):
         with pytest.raises(metro.InputError, match="ufloat"):
             crossing()
-    for unusable in (ufloat(math.nan, 1), ufloat(1, math.nan), ufloat(0, 1) ** 0.5):
+    for unusable in (ufloat(math.nan, 1), ufloat(1, math.nan), ufloat(0, 1) ** 0.5, 1 / ufloat(math.inf, 1)):
         with pytest.raises(metro.InputError, match="finite"):
             metro.Budget(unusable)
     a, _ = pair()
