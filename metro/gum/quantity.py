@@ -1,6 +1,7 @@
 """A value with its unit and its error.
 
-Arithmetic checks the units and records the step. The error is derived from the steps when it is first needed.
+Arithmetic gives the value and checks the unit at once, and records the step.
+The error, which is a sensitivity to each source, is derived from the steps when it is first needed.
 """
 
 import math
@@ -186,6 +187,53 @@ def _from_rows(rows: list[Any]) -> Quantity:
     return quantities[-1]
 
 
+# The value and its unit
+
+
+def dimension_of(quantity: Quantity) -> Dimension:
+    return quantity._dimension
+
+
+def scale_of(quantity: Quantity) -> Scale:
+    return quantity._scale
+
+
+def exact_in(unit: Unit, si_value: float) -> Quantity:
+    """An exact value that was stated in `unit`. It remembers if that was a Celsius temperature."""
+    is_count = si_value % 1 == 0 and abs(si_value) < _LARGEST_COUNT
+    error = _Error({}, 0.0 if is_count else math.ulp(si_value) / 2, unit.remarks)
+    return Quantity(si_value, unit.dimension, CELSIUS if unit.offset else PLAIN, _EXACT, error)
+
+
+def as_quantity(value: Operand) -> Quantity:
+    """A number, or a string such as "25 °C", as an exact quantity. A ufloat is a pure number with its error."""
+    if isinstance(value, Quantity):
+        return value
+    if isinstance(value, UFloat):
+        from metro.gum.crossing import from_ufloat
+
+        return from_ufloat(value)
+    number, text = number_and_unit(value)
+    unit = parse_unit(text)
+    exact = exact_in(unit, number * unit.scale + unit.offset)
+    if isinstance(value, str) and not rounding_of(exact) and _has_more_digits_than_a_float(value):
+        return _changed(exact, rounding=math.ulp(exact._value) / 2)
+    return exact
+
+
+def _has_more_digits_than_a_float(text: str) -> bool:
+    mantissa, *_ = re.split(r"[^\d.,+-]", text.strip(), maxsplit=1)
+    return len(re.sub(r"\D", "", mantissa).strip("0")) > sys.float_info.dig
+
+
+def number_and_unit(value: object) -> tuple[float, str]:
+    if isinstance(value, str):
+        return split_quantity(value)
+    if isinstance(value, bool) or not isinstance(value, NUMBERS) or not -LARGEST_NUMBER < value < LARGEST_NUMBER:
+        raise InputError(f'a value must be a finite number, or a string such as "2 mm"; this is {str(value)[:40]}')
+    return float(value), ""
+
+
 def apply(operation: Operation, *given: Operand) -> Quantity:
     """One step of a model, with one operand or two."""
     first = as_quantity(given[0])
@@ -244,6 +292,17 @@ def as_decibels(level: Quantity) -> Quantity:
     return level * Quantity(1.0, DECIBEL)
 
 
+def in_kelvin(quantity: Quantity) -> Quantity:
+    return _changed(quantity, quantity._scale._replace(in_kelvin=True))
+
+
+def difference(first: Quantity, second: Quantity) -> Quantity:
+    """Of two values of one kind, on whichever temperature scales they were stated."""
+    result = first - second
+    result._scale = result._scale._replace(celsius_zeros=None)
+    return result
+
+
 def _spelled(operation: Operation, operands: Sequence[Quantity]) -> str:
     numbers = [f"{operand._value:g}" for operand in operands]
     if operation.name.isalnum():
@@ -255,6 +314,9 @@ def dimension_error(complaint: str, *quantities: Quantity) -> InputError:
     """Dimensions that do not fit often come from a doubtful unit, so the complaint says how any was read."""
     notes = sorted({note for quantity in quantities for note in notes_of(quantity)})
     return InputError(f"{complaint}. {' '.join(notes)}" if notes else complaint)
+
+
+# The error, derived from the steps
 
 
 def last_step_of(quantity: Quantity) -> Step | None:
@@ -359,14 +421,6 @@ def _sum_of(terms: Iterable[tuple[float, _Error]], rounding: float = 0.0, singul
     return _Error(sensitivities, rounding, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(nests)), singularity)
 
 
-def dimension_of(quantity: Quantity) -> Dimension:
-    return quantity._dimension
-
-
-def scale_of(quantity: Quantity) -> Scale:
-    return quantity._scale
-
-
 def sensitivities_of(quantity: Quantity) -> Mapping[Source, float]:
     return _error_in(quantity).sensitivities
 
@@ -394,6 +448,9 @@ def singularity_of(quantity: Quantity) -> str | None:
     return _error_in(quantity).singularity
 
 
+# Quantities whose error is given
+
+
 def _changed(quantity: Quantity, scale: Scale | None = None, **of_its_error: Any) -> Quantity:
     error = _error_in(quantity)._replace(**of_its_error)
     scale = scale or quantity._scale
@@ -402,17 +459,6 @@ def _changed(quantity: Quantity, scale: Scale | None = None, **of_its_error: Any
 
 def _linear(value: float, error: _Error, dimension: Dimension = (), scale: Scale = PLAIN) -> Quantity:
     return Quantity(value, dimension, scale, _LINEAR if error.sensitivities else _EXACT, error)
-
-
-def in_kelvin(quantity: Quantity) -> Quantity:
-    return _changed(quantity, quantity._scale._replace(in_kelvin=True))
-
-
-def difference(first: Quantity, second: Quantity) -> Quantity:
-    """Of two values of one kind, on whichever temperature scales they were stated."""
-    result = first - second
-    result._scale = result._scale._replace(celsius_zeros=None)
-    return result
 
 
 def nested(quantity: Quantity, nest: Nest) -> Quantity:
@@ -438,8 +484,8 @@ def restricted(quantity: Quantity, keep: Callable[[Source], bool]) -> Quantity:
 
 def without(quantity: Quantity, source: Source) -> Quantity:
     """A quantity that is linear in its sources, less one of them."""
-    rest = restricted(quantity, lambda other: other is not source)
-    return _changed(quantity, sensitivities=sensitivities_of(rest))
+    rest = {other: slope for other, slope in sensitivities_of(quantity).items() if other is not source}
+    return _changed(quantity, sensitivities=rest)
 
 
 def bare_error(quantity: Quantity, nest: Nest) -> Quantity:
@@ -476,39 +522,3 @@ def linear_combination(terms: Iterable[tuple[float, Quantity]]) -> Quantity:
         value += weight * quantity._value
         errors.append((weight, _error_in(quantity)))
     return _linear(value, _sum_of(errors))
-
-
-def exact_in(unit: Unit, si_value: float) -> Quantity:
-    """An exact value that was stated in `unit`. It remembers if that was a Celsius temperature."""
-    is_count = si_value % 1 == 0 and abs(si_value) < _LARGEST_COUNT
-    error = _Error({}, 0.0 if is_count else math.ulp(si_value) / 2, unit.remarks)
-    return Quantity(si_value, unit.dimension, CELSIUS if unit.offset else PLAIN, _EXACT, error)
-
-
-def as_quantity(value: Operand) -> Quantity:
-    """A number, or a string such as "25 °C", as an exact quantity. A ufloat is a pure number with its error."""
-    if isinstance(value, Quantity):
-        return value
-    if isinstance(value, UFloat):
-        from metro.gum.crossing import from_ufloat
-
-        return from_ufloat(value)
-    number, text = number_and_unit(value)
-    unit = parse_unit(text)
-    exact = exact_in(unit, number * unit.scale + unit.offset)
-    if isinstance(value, str) and not rounding_of(exact) and _has_more_digits_than_a_float(value):
-        return _changed(exact, rounding=math.ulp(exact._value) / 2)
-    return exact
-
-
-def _has_more_digits_than_a_float(text: str) -> bool:
-    mantissa, *_ = re.split(r"[^\d.,+-]", text.strip(), maxsplit=1)
-    return len(re.sub(r"\D", "", mantissa).strip("0")) > sys.float_info.dig
-
-
-def number_and_unit(value: object) -> tuple[float, str]:
-    if isinstance(value, str):
-        return split_quantity(value)
-    if isinstance(value, bool) or not isinstance(value, NUMBERS) or not -LARGEST_NUMBER < value < LARGEST_NUMBER:
-        raise InputError(f'a value must be a finite number, or a string such as "2 mm"; this is {str(value)[:40]}')
-    return float(value), ""
