@@ -5,11 +5,27 @@ from contextlib import contextmanager
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place, the cause and the remedy."""
+    """Input that cannot be used. The message names the place, the cause and the remedy.
+
+    Example:
+        >>> import metro
+        >>> try:
+        ...     metro.Specimen(thickness="2 mm")
+        ... except metro.InputError as error:
+        ...     print(error)
+        id: this key is required
+    """
 
 
 class MetroWarning(UserWarning):
-    """A result was returned, but should not be relied on before this is read."""
+    """A result was returned, but should not be relied on before this is read.
+
+    Example:
+        >>> import warnings
+        >>> import metro
+        >>> with warnings.catch_warnings(action="ignore", category=metro.MetroWarning):
+        ...     result = metro.certify("campaign.toml")  # Its findings are in result.findings all the same.
+    """
 
 
 @contextmanager

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from metro.errors import InputError, MetroWarning, located
@@ -15,7 +14,7 @@ from metro.files.records.layouts.pulse_trace import under_pulse
 from metro.files.records.one_record import column_name
 from metro.files.records.reading import Columns, Metadata
 from metro.files.records.stack_options import coat_of, layers_of
-from metro.flash.arrays import Array, Mask
+from metro.flash.arrays import Array, Mask, samples_of
 from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
 from metro.flash.models import traits_of
@@ -264,8 +263,10 @@ def _photon_detector(
 
 def _records(time_s: ArrayLike, signal: ArrayLike, pulse_trace: tuple[ArrayLike, ArrayLike] | None) -> list[Thermogram]:
     """One record, or two where the signal has two rows. They count as volts, the unit that a sensitivity scales."""
-    time = np.asarray(time_s, dtype=float)
-    signals = np.asarray(signal, dtype=float)
+    with located("time_s"):
+        time = samples_of(time_s)
+    with located("signal"):
+        signals = samples_of(signal)
     if signals.ndim == 2 and len(signals) == 2:
         records = [Thermogram(time, row, "V") for row in signals]
     else:
@@ -279,7 +280,7 @@ def _records(time_s: ArrayLike, signal: ArrayLike, pulse_trace: tuple[ArrayLike,
 def _pulse(pulse_trace: tuple[ArrayLike, ArrayLike] | None) -> tuple[float, Pulse] | None:
     if pulse_trace is None:
         return None
-    trace = Thermogram(*(np.asarray(column, dtype=float) for column in pulse_trace[:2]))  # type: ignore[arg-type]
+    trace = Thermogram(*(samples_of(column) for column in pulse_trace[:2]))  # type: ignore[arg-type]
     return find_pulse(trace.time, trace.signal)
 
 

@@ -6,17 +6,16 @@ and a pickle keep, so verifying a certificate runs nobody's code.
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
 
-from metro.contributions.contribution import Contribution, Sharing, choices_of, is_rule
+from metro.contributions.contribution import Contribution, Sharing, choices_of, is_rule, require_one_argument
 from metro.contributions.terms import Missing, Outcome, Term, computed, opened
-from metro.errors import InputError, quoted, suggest
+from metro.errors import InputError, located, quoted, suggest
 from metro.languages import Phrase
-from metro.measurement.campaign import LoadedCampaign
 from metro.measurement.finding import Finding
 from metro.measurement.series import Series
 
@@ -45,27 +44,15 @@ class OwnContribution(Contribution):
 
     @classmethod
     def of(cls, source: Contribution) -> "OwnContribution":
-        name = source.id or type(source).__name__
-        for attribute in ("id", "title"):
-            if not (isinstance(text := getattr(source, attribute), str) and text.strip()):
-                raise InputError(f"{name}: a contribution needs its `{attribute}`, in words")
-        if source.scope not in get_args(Sharing):
-            raise InputError(
-                f"{name}: unknown scope {quoted(source.scope)}; {suggest(str(source.scope), get_args(Sharing))}"
-            )
-        if source.type not in ("A", "B"):
-            raise InputError(f'{name}: the type is "A" or "B", not {source.type!r}')
-        rule = None
-        if base := next(filter(is_rule, type(source).__mro__), None):
-            rule = base(**choices_of(source, base))
+        with located(source.id or type(source).__name__):
+            _require_a_contribution(source)
+            base = next(filter(is_rule, type(source).__mro__), None)
+            rule = base(**choices_of(source, base)) if base else None
         return cls(source.id, source.title, source.type, source.scope, rule, source=source)
 
     @property
     def largest_correction(self) -> float:
         return max((abs(each or 0.0) for row in self.corrections.values() for each in row.values()), default=0.0)
-
-    def is_needed(self, campaign: LoadedCampaign) -> bool:
-        return not self.rule or self.rule.is_needed(campaign)
 
     def correct_shots(self, level: list[Series]) -> list[Series]:
         level = self.rule.correct_shots(level) if self.rule else level
@@ -92,7 +79,7 @@ class OwnContribution(Contribution):
     def terms(self, series: Series) -> Iterable[Outcome]:
         """The user's figure sets the size. A rule's terms keep their scopes and their degrees of freedom."""
         relative = self.evaluate(series)
-        by_rule = list(self.rule.terms(series)) if self.rule else []
+        by_rule = list(self.rule.terms(series)) if self.rule and self.rule.is_needed(series.campaign) else []
         lacks_evidence = any(isinstance(outcome, Missing) for outcome in by_rule)
         if relative is None:
             return by_rule if lacks_evidence else [Missing("a value from its function")]
@@ -132,6 +119,23 @@ class OwnContribution(Contribution):
             f"{self.id}: its correction must be a fraction of α within ±{_LARGEST_CORRECTION}, such as 0.01 for "
             f"+1 %, not {returned!r}"
         )
+
+
+def _require_a_contribution(source: Any) -> None:
+    """A subclass's attributes and methods have passed no check yet."""
+    for attribute in ("id", "title"):
+        if not (isinstance(text := getattr(source, attribute), str) and text.strip()):
+            raise InputError(f"a contribution needs its `{attribute}`, in words")
+    if source.scope not in get_args(Sharing):
+        raise InputError(f"unknown scope {quoted(source.scope)}; {suggest(str(source.scope), get_args(Sharing))}")
+    if source.type not in ("A", "B"):
+        raise InputError(f'the type is "A" or "B", not {source.type!r}')
+    for method in ("evaluate", "correction", "applies"):
+        require_one_argument(method, getattr(source, method))
+    has_own_init = is_dataclass(source) and "__init__" in vars(type(source))
+    for choice in fields(source) if has_own_init else ():
+        if getattr(type(source), choice.name, choice.default) != choice.default:
+            raise InputError(f"a dataclass ignores `{choice.name}` unless it is annotated with its type")
 
 
 def _unwrapped(returned: Any) -> Any:

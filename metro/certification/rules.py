@@ -1,6 +1,7 @@
 """Sets of contributions: NMIJ's, the measured rules, and a laboratory's own."""
 
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from metro import contributions as built_in
 from metro.certification.ledger import Ledger
@@ -24,9 +25,9 @@ class Rules:
     """Those of metro's contributions beyond the ten that are not given are added, so that none is lost unseen."""
 
     def __init__(self, contributions: Iterable[Contribution]) -> None:
-        given = tuple(contributions)
-        ids = {*TEN, *(contribution.id for contribution in given)}
-        self.contributions = (*given, *(cls() for cls in CLASSES.values() if cls.id not in ids))
+        self.contributions = tuple(contributions)
+        ids = {*TEN, *(contribution.id for contribution in self.contributions)}
+        self.contributions += tuple(each for each in _standard(self.basis) if each.id not in ids)
 
     @property
     def basis(self) -> str:
@@ -82,8 +83,9 @@ def _place(contribution: Contribution) -> float:
     return _PLACE_OF_STATED if isinstance(contribution, Stated) else _PLACES.get(contribution.id, _PLACE_OF_OWN)
 
 
-def _standard(*, measured: bool) -> Rules:
-    return Rules(cls(measured=measured) if "measured" in vars(cls) else cls() for cls in CLASSES.values())  # type: ignore[call-arg]
+def _standard(name: str) -> list[Contribution]:
+    choices: dict[str, Any] = {"measured": name == "measured"}
+    return [cls(**choices) if "measured" in vars(cls) else cls() for cls in CLASSES.values()]
 
 
-RULES = {"nmij": _standard(measured=False), "measured": _standard(measured=True)}
+RULES = {name: Rules(_standard(name)) for name in ("nmij", "measured")}

@@ -10,50 +10,29 @@ NMIJ's evaluation where that evidence is lacking, as in a table of results.
     'nmij-modified'
 """
 
-from metro.contributions.between_specimens import BetweenSpecimens
-from metro.contributions.detector_response import DetectorResponse
-from metro.contributions.drift import Drift
-from metro.contributions.extrapolation import Extrapolation
-from metro.contributions.fit_window import FitWindow
-from metro.contributions.heat_loss import HeatLoss
-from metro.contributions.in_plane.axial_diffusivity import AxialDiffusivity
-from metro.contributions.in_plane.geometry import RingGeometry
-from metro.contributions.model import Model
-from metro.contributions.non_uniform_heating import NonUniformHeating
-from metro.contributions.optical.linearisation import Linearisation
-from metro.contributions.optical.penetration import Penetration
-from metro.contributions.optical.radiation import Radiation
-from metro.contributions.pulse_origin import PulseOrigin
-from metro.contributions.stack.coating import Coating
-from metro.contributions.stack.layers import Layers
-from metro.contributions.studies.batch import Homogeneity, Stability
-from metro.contributions.studies.instrument_check import InstrumentCheck
-from metro.contributions.temperature import Temperature
-from metro.contributions.thickness import Thickness
-from metro.contributions.time_base import TimeBase
+# isort: off
+# A class that is imported here is in every budget, in this order. The first ten are NMIJ's.
+from metro.contributions.thickness import Thickness as Thickness
+from metro.contributions.time_base import TimeBase as TimeBase
+from metro.contributions.detector_response import DetectorResponse as DetectorResponse
+from metro.contributions.pulse_origin import PulseOrigin as PulseOrigin
+from metro.contributions.non_uniform_heating import NonUniformHeating as NonUniformHeating
+from metro.contributions.heat_loss import HeatLoss as HeatLoss
+from metro.contributions.drift import Drift as Drift
+from metro.contributions.fit_window import FitWindow as FitWindow
+from metro.contributions.extrapolation import Extrapolation as Extrapolation
+from metro.contributions.temperature import Temperature as Temperature
+from metro.contributions.between_specimens import BetweenSpecimens as BetweenSpecimens
+from metro.contributions.stack.coating import Coating as Coating
+from metro.contributions.stack.layers import Layers as Layers
+from metro.contributions.optical.linearisation import Linearisation as Linearisation
+from metro.contributions.in_plane.geometry import RingGeometry as RingGeometry
+from metro.contributions.in_plane.axial_diffusivity import AxialDiffusivity as AxialDiffusivity
+from metro.contributions.optical.radiation import Radiation as Radiation
+from metro.contributions.optical.penetration import Penetration as Penetration
+from metro.contributions.studies.batch import Homogeneity as Homogeneity
+from metro.contributions.studies.batch import Stability as Stability
+from metro.contributions.studies.instrument_check import InstrumentCheck as InstrumentCheck
+from metro.contributions.model import Model as Model
 
-# A class that is listed here is in every budget, in this order. The first ten are NMIJ's.
-__all__ = [  # noqa: RUF022
-    "Thickness",
-    "TimeBase",
-    "DetectorResponse",
-    "PulseOrigin",
-    "NonUniformHeating",
-    "HeatLoss",
-    "Drift",
-    "FitWindow",
-    "Extrapolation",
-    "Temperature",
-    "BetweenSpecimens",
-    "Coating",
-    "Layers",
-    "Linearisation",
-    "RingGeometry",
-    "AxialDiffusivity",
-    "Radiation",
-    "Penetration",
-    "Homogeneity",
-    "Stability",
-    "InstrumentCheck",
-    "Model",
-]
+__all__ = [name for name, public in list(globals().items()) if isinstance(public, type)]

@@ -4,6 +4,7 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields
+from functools import wraps
 from typing import Annotated, Any, Literal, TypeVar, dataclass_transform
 
 from pydantic import Field
@@ -61,8 +62,9 @@ class Contribution:
         type: Literal["A", "B"] | None = None,
         scope: Sharing | None = None,
     ) -> None:
-        _require_one_argument("evaluate", evaluate)
-        _require_one_argument("correction", correction)
+        for name, figure in (("evaluate", evaluate), ("correction", correction)):
+            if callable(figure):
+                require_one_argument(name, figure)
         self.id = id or self.id
         self.title = title or self.title
         self.type = type or self.type
@@ -86,6 +88,8 @@ class Contribution:
         """
         if self._uncertainty is not None:
             return self._uncertainty(series) if callable(self._uncertainty) else self._uncertainty
+        if not self.is_needed(series.campaign):
+            return None
         outcomes = list(opened(self.terms(series)))
         if any(isinstance(outcome, Missing) for outcome in outcomes):
             return None
@@ -120,7 +124,14 @@ class Contribution:
 def rule(cls: type[_Rule]) -> type[_Rule]:
     """Makes one of metro's own contributions: a frozen class whose fields are its choices."""
     frozen: Any = dataclass(frozen=True, kw_only=True)(cls)
-    frozen.__init__ = checked(frozen.__init__)
+    initialise = checked(frozen.__init__)
+
+    @wraps(initialise)
+    def with_defaults_of_the_class(self: _Rule, *positional: object, **choices: object) -> None:
+        """A subclass may set a choice as it sets its `id`."""
+        initialise(self, *positional, **choices_of(type(self), frozen) | choices)
+
+    frozen.__init__ = with_defaults_of_the_class
     frozen.is_a_rule = True
     return frozen
 
@@ -130,14 +141,13 @@ def is_rule(cls: type) -> bool:
     return "is_a_rule" in vars(cls)
 
 
-def choices_of(contribution: Contribution, cls: Any) -> dict[str, Any]:
+def choices_of(contribution: Contribution | type[Contribution], cls: Any) -> dict[str, Any]:
     """Its values of the fields of that rule."""
     return {choice.name: getattr(contribution, choice.name) for choice in fields(cls)}
 
 
-def _require_one_argument(name: str, figure: _Figure | None) -> None:
-    if callable(figure):
-        try:
-            inspect.signature(figure).bind("series")
-        except (TypeError, ValueError):
-            raise InputError(f"{name}: the function must take one argument, the series") from None
+def require_one_argument(name: str, function: Any) -> None:
+    try:
+        inspect.signature(function).bind("one")
+    except (TypeError, ValueError):
+        raise InputError(f"{name}: this must be a function of one argument") from None

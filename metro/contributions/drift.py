@@ -29,7 +29,8 @@ class Drift(Contribution):
     with their standard error. A stated drift whose rises are unknown is also charged as on the weakest ordinary rise.
 
     The measured rule: a level's drift is the weighted mean of those slopes and of the statement, which says that it is
-    zero. The shots are corrected for it, and its uncertainty is charged.
+    zero. Slopes that contradict the statement by 3.5 σ count alone. The shots are corrected for that drift, and its
+    uncertainty is charged.
 
     Without curves, or with neither slopes nor a statement that can be used, drift is not evaluated.
 

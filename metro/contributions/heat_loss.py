@@ -24,7 +24,7 @@ class HeatLoss(Contribution):
     """The fit corrects for heat loss. Its model errs alike in every shot, so this is one shared error.
 
     NMIJ's rule (Akoshima and Baba): R(`share` of the correction), which is the relative difference between the
-    half-time value and the fitted value.
+    half-time value and the fitted value. An in-plane fit is charged the spread of models below as well.
 
     The measured rule: the spread of defensible models, which differ in how much the rim loses, by the instrument's
     `rim_loss`. A slab that is fitted to a disc is also charged its whole bias. This needs the disc's diameter. Near a

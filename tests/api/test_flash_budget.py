@@ -74,7 +74,8 @@ def test_each_can_be_replaced_by_a_number(read, budget, id_):
 
 def test_the_ten_make_the_same_budget_in_any_order(read, usual):
     budget = metro.FlashBudget(list(NMIJ)[9::-1])
-    assert budget.name == "nmij"
+    assert budget.name == "nmij" and "drift" in budget and len(budget) == len(NMIJ)
+    assert metro.FlashBudget(list(metro.FlashBudget.measured())[:10]).name == "measured"
     assert budget.evaluate(read).certified[0].contributions == usual.contributions
 
 
@@ -163,6 +164,37 @@ def test_a_certificate_by_a_budget_of_ones_own_verifies_and_says_so(read, tmp_pa
     assert "own choice: Heat loss, Extrapolation." in text and "The remarks name those" in text
 
 
+def test_a_subclass_counts_where_its_rule_has_no_evidence(read):
+    class Ours(contributions.Homogeneity):
+        def evaluate(self, series):
+            return super().evaluate(series) or 0.02
+
+    assert NMIJ.replace(Ours()).evaluate(read).certified[0].contributions["homogeneity"] == approx(0.02)
+
+
+def test_a_subclass_may_set_a_choice(read, usual):
+    class Cautious(contributions.HeatLoss):
+        share = 0.5
+
+    found = NMIJ.replace(Cautious()).evaluate(read).certified[0].contributions["heat_loss"]
+    assert found == approx(10 * usual.contributions["heat_loss"]) and Cautious(share=0.2).share == 0.2
+    with pytest.raises(metro.InputError, match="a dataclass ignores `share`"):
+        NMIJ.replace(dataclass(frozen=True)(Cautious)())
+
+
+@pytest.mark.parametrize(
+    ("attributes", "words"),
+    [
+        ({"applies": lambda self, campaign: None}, "`applies` must return True or False"),
+        ({"correction": 0.01}, "correction: this must be a function"),
+        ({"evaluate": lambda self: 0.01}, "evaluate: this must be a function of one argument"),
+    ],
+)
+def test_a_slip_in_a_subclass_is_named(read, attributes, words):
+    with pytest.raises(metro.InputError, match=words):
+        NMIJ.add(type("Slip", (Holder,), attributes)()).evaluate(read)
+
+
 def test_a_subclass_without_a_figure_is_not_evaluated(read):
     class Forgotten(metro.Contribution):
         id = title = "forgotten"
@@ -179,7 +211,7 @@ def test_a_subclass_without_a_figure_is_not_evaluated(read):
         (lambda: contributions.HeatLoss(share="1 mm"), "share: give a fraction"),
         (lambda: contributions.Thickness(measured=True), "measured: unknown argument"),
         (lambda: metro.Contribution("x", "X", "0.01"), "evaluate: "),
-        (lambda: metro.Contribution("x", "X", lambda: 0.01), "evaluate: the function must take one argument"),
+        (lambda: metro.Contribution("x", "X", lambda: 0.01), "evaluate: this must be a function of one argument"),
         (lambda: metro.Contribution("x", "X", 0.01, scope="disc"), "scope: this must be 'shot', "),
         (lambda: metro.Contribution(3, "X", 0.01), "id: "),
         (lambda: NMIJ.add(metro.Contribution("x")), "x: a contribution needs its `title`"),

@@ -8,6 +8,7 @@ from datetime import date
 
 import numpy as np
 import pandas
+import pint
 import pytest
 from pytest import approx
 from support import campaign, certify, edit, pages, sphere_shot, truth
@@ -213,6 +214,33 @@ def test_two_levels_are_joined_with_the_doubt_of_that(tmp_path, law):
         NMIJ.evaluate(read.replace(material=read.material.replace(transitions=[500]))).diffusivity(450)
 
 
+def test_a_minimum_between_two_levels_is_covered_or_refused(tmp_path):
+    def law(kelvin):
+        return 1e-5 * (450 / kelvin + kelvin / 450)
+
+    near = NMIJ.evaluate(metro.read_campaign(campaign(tmp_path / "near", levels=(300, 675), law=law)))
+    budget = metro.Budget(near.diffusivity(450))
+    assert abs(budget.value - law(450)) < budget.expanded_uncertainty
+    with pytest.raises(metro.InputError, match="no temperature function joins the levels"):
+        NMIJ.evaluate(metro.read_campaign(campaign(tmp_path / "far", levels=(300, 1200), law=law))).diffusivity(600)
+
+
+def test_a_record_that_is_given_twice_counts_once(path, result):
+    shots = in_memory(path).shots
+    twice = NMIJ.evaluate(in_memory(path, shots=[*shots, *(shot.replace(note="again") for shot in shots)]))
+    assert figures(twice) == figures(result) and twice.shots[-1].flags[0].name == "duplicate"
+
+
+def test_a_round_float_is_not_taken_for_a_reading_of_one_digit():
+    shot = metro.Shot(diffusivity=100e-6)
+    assert (shot.resolution, shot.replace(diffusivity=101.34e-6).resolution) == approx((1e-6, 1e-8), rel=1e-9, abs=0)
+
+
+def test_an_input_in_per_cent_is_relative(path):
+    clock = rig(time_base={"clock": metro.type_b("clock", 0, standard="0.01 %")})
+    assert NMIJ.evaluate(in_memory(path, instrument=clock)).certified[0].contributions["time_base"] == approx(1e-4)
+
+
 def test_the_covariance_is_that_of_the_values(result, tmp_path):
     budgets = [level.budget for level in result.certified]
     expected = [[a.correlation(b) * a.standard_uncertainty * b.standard_uncertainty for a in budgets] for b in budgets]
@@ -252,6 +280,9 @@ def test_correlated_inputs_are_not_taken_as_independent(path):
     error = ufloat(0, 1)
     with pytest.raises(metro.InputError, match=r"temperature\.a and instrument\.temperature\.b are correlated"):
         NMIJ.evaluate(in_memory(path, instrument=rig(temperature={"a": error, "b": error})))
+    coat = {"thickness": metro.type_b("coat", "5 um", standard="1 um")}
+    with pytest.raises(metro.InputError, match=r"specimens\.coating\.thickness are correlated.*under material"):
+        NMIJ.evaluate(in_memory(path, specimens=[disc.replace(coating=coat) for disc in in_memory(path).specimens]))
 
 
 T = np.linspace(0, 1, 50)
@@ -283,6 +314,10 @@ KEYS = {"instrument": {}, "specimens": [{"id": "A", "thickness": 2e-3}], "shots"
         (lambda: metro.Shot(diffusivity=[1]), "diffusivity: "),
         (lambda: metro.Shot(diffusivity=1e-4, temperature=-3), "temperature: this must be positive"),
         (lambda: setattr(SHOT, "energy", 1), r"use \.replace\(energy"),
+        (lambda: setattr(metro.Campaign(**KEYS).material, "name", "N"), r"use \.replace\(name"),
+        (lambda: metro.Shot(time=pint.Quantity(T, "ms"), signal=T), "time: an array that carries its unit"),
+        (lambda: metro.fit(pint.Quantity(T, "ms"), T, 2e-3), "time_s: an array that carries its unit"),
+        (lambda: metro.Specimen(id="A", thickness=pint.Quantity(2, "mm")), "thickness"),
         (lambda: metro.Campaign(), "instrument: this key is required"),
         (lambda: metro.Campaign(**KEYS | {"shots": [SHOT, SHOT]}), "shots: one shot is listed twice"),
         (lambda: metro.Campaign(**KEYS | {"shots": []}), "shots: this must not be empty"),

@@ -40,7 +40,7 @@ def evaluate(
             raise InputError("a test report takes no Monte Carlo evaluation; run it without one")
     campaign, shots = judge(files) if judge else judge_campaign(files, progress, executor)
     with located(files.path):
-        rules = rules or RULES[campaign.analysis.rules]
+        rules = RULES[campaign.analysis.rules] if rules is None else rules
         if campaign.report:
             result = evaluate_samples(campaign, shots, rules)
         else:

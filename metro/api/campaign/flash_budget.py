@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field
 
 from metro.api.campaign.evaluation import evaluate
@@ -86,6 +87,12 @@ class FlashBudget(Rules):
 
     def __iter__(self) -> Iterator[Contribution]:
         return iter(self.contributions)
+
+    def __len__(self) -> int:
+        return len(self.contributions)
+
+    def __contains__(self, wanted: object) -> bool:
+        return any(wanted in (each, each.id) for each in self.contributions)
 
     def __getitem__(self, id_: str) -> Contribution:
         by_id = {each.id: each for each in self.contributions}
@@ -203,8 +210,16 @@ class FlashBudget(Rules):
         return Budget(with_cautions(value.budget, value.shares, cautions), name=value.budget.name)
 
     def _for(self, campaign: Campaign) -> Rules:
-        applying = [each for each in self.contributions if each.applies(campaign)]
+        applying = [each for each in self.contributions if _applies(each, campaign)]
         return Rules(each if is_rule(type(each)) else OwnContribution.of(each) for each in applying)
+
+
+def _applies(contribution: Contribution, campaign: Campaign) -> bool:
+    """A method that forgets its `return` must not take a contribution out of the budget."""
+    answer = contribution.applies(campaign)
+    if not isinstance(answer, bool | np.bool_):
+        raise InputError(f"{contribution.id}: `applies` must return True or False, not {answer!r}")
+    return bool(answer)
 
 
 def _with_first_shots(campaign: Campaign) -> Campaign:

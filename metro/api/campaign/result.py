@@ -98,7 +98,8 @@ class Result(Tabular):
         """α at a temperature in the measured range, or within 6 K of it.
 
         It lies on the temperature function. Levels that are too few for one are joined by a power of T, and the doubt
-        of that is charged. Across a transition, or levels that refute every function, no value is given.
+        of that is charged. Between distant ones, across a transition, or where every function is refuted, there is
+        none.
 
         Args:
             temperature: In kelvin, or with its unit.

@@ -1,5 +1,6 @@
 """Judge a campaign's shots in chunks. Each record is let go once it is fitted, so that no raw data accumulate."""
 
+import hashlib
 import math
 import os
 from collections import defaultdict
@@ -72,7 +73,7 @@ def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[Load
         if judged.use is not False:
             first = first_entries.setdefault(judged.identity, entry)
             if first.line != entry.line:
-                shot = failed_shot(entry.file, "duplicate", f"{first.place} of the shots table names the same file")
+                shot = failed_shot(entry.file, "duplicate", f"{first.place} of the shots table names the same record")
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
         shot = replace(shot, specimen=entry.specimen.id, temperature=entry.temperature)
         shots.append(shot.overruled(judged.use, entry.reason or judged.note))
@@ -101,7 +102,7 @@ def judge_files(
                         entry, flags = _entry(files, row, reading)
                         reading = _with_gauged_thickness(reading, entry)
                         setup = campaign.setup(entry)
-                        identity = (os.path.realpath(row.path), reading.number, reading.column)
+                        identity = _identity(row, reading)
                         shot = judge_reading(entry.file, reading, setup, analysis.model, flags, analysis.method, drawn)
                         use = reading.use if row.use is None else row.use
                         judged.append(Judged(entry, shot, identity, use, row.note or reading.note))
@@ -155,6 +156,13 @@ class _File:
         if row.trace:
             return with_trace(reading, read_pulse(row.trace, context.time_unit))
         return with_trace(reading, self.campaign.instrument.trace)
+
+
+def _identity(row: ShotRow, reading: Reading) -> _Identity:
+    """A record in memory has no file, and is known by its samples."""
+    if row.reading and isinstance(record := reading.content, Thermogram):
+        return hashlib.sha256(record.time.tobytes() + record.signal.tobytes()).hexdigest(), None, None
+    return os.path.realpath(row.path), reading.number, reading.column
 
 
 def _with_gauged_thickness(reading: Reading, entry: ShotEntry) -> Reading:

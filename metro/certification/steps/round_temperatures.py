@@ -17,6 +17,8 @@ from metro.languages import Phrase
 from metro.measurement.campaign import LoadedCampaign
 
 _REACH = 6.0  # K. A furnace settles so near its set point, and α(T) is straight over so short a step.
+_WIDEST_GAP = 2.5  # The ratio of two levels that may be joined without a function.
+_BEND = 1.0  # d² ln α/d(ln T)² at the minimum of a/T + bT, which is taken as the most for a solid with no transition.
 _SHIFT = Phrase("term.shift_to_round")
 
 
@@ -52,13 +54,14 @@ def at_temperature(campaign: LoadedCampaign, final: Pass, kelvin: float) -> Poin
 
 
 def anywhere_in_range(campaign: LoadedCampaign, final: Pass, kelvin: float) -> Point:
-    """As above. Levels that are too few for a function are joined by a power of T, unless a transition parts them."""
+    """As above. Levels that are too few for a function are joined by a power of T, unless they lie far apart."""
     levels = [combination.level.temperature for combination in final.combinations]
     hotter = bisect(levels, kelvin)
     if final.function or final.no_function or kelvin in levels or not 0 < hotter < len(levels):
         return at_temperature(campaign, final, kelvin)
     low, high = final.at_level(hotter - 1), final.at_level(hotter)
-    if transitions_between(campaign, low.temperature, high.temperature):
+    is_too_wide = high.temperature > _WIDEST_GAP * low.temperature
+    if is_too_wide or transitions_between(campaign, low.temperature, high.temperature):
         return at_temperature(campaign, final, kelvin)
     share = math.log(kelvin / low.temperature) / math.log(high.temperature / low.temperature)
     diffusivity = low.diffusivity ** (1 - share) * high.diffusivity**share
@@ -66,7 +69,9 @@ def anywhere_in_range(campaign: LoadedCampaign, final: Pass, kelvin: float) -> P
     ends = [low.temperature, high.temperature]
     straight = np.interp(kelvin, ends, [low.diffusivity, high.diffusivity])
     inverse = 1 / np.interp(kelvin, ends, [1 / low.diffusivity, 1 / high.diffusivity])
-    doubt = float(max(abs(straight / diffusivity - 1), abs(inverse / diffusivity - 1)))
+    # It may also bend between equal ends, as where radiation takes over from conduction.
+    by_a_bend = _BEND / 2 * math.log(kelvin / low.temperature) * math.log(high.temperature / kelvin)
+    doubt = float(max(abs(straight / diffusivity - 1), abs(inverse / diffusivity - 1), by_a_bend))
     errors = weighted_errors([1 - share, share], [low.errors, high.errors])
     errors = final.with_term(errors, function_choice(doubt), low.combination.level)
     return Point(kelvin, diffusivity, errors, (low if share < 0.5 else high).combination)

@@ -30,6 +30,7 @@ from metro.gum.budget import Budget
 
 STORED = "campaign.json"
 _ARRAY = "array"  # In that file, {"array": name} stands for the array in a NumPy file.
+_SHARED_IF_EQUAL = ("specimens.mass", "specimens.density", "samples.density", "samples.heat_capacity")
 _WORDS = {"coating": "none", "expansion": "none", "contact_resistance": UNKNOWN}  # For a table with no keys.
 
 
@@ -143,12 +144,16 @@ def _common_folder(paths: list[Path]) -> Path:
 
 
 def _require_independent_inputs(campaign: Campaign) -> None:
-    """A statement keeps an input's distribution, and not its correlations. One figure for several discs is shared."""
+    """A statement keeps an input's distribution, and not its correlations. Equal ones for discs are one error."""
     for (place, one), (other_place, other) in combinations(_inputs_in(campaign, ""), 2):
-        if place != other_place and one.correlation(other):
+        is_one_error = (
+            place == other_place in _SHARED_IF_EQUAL and one.standard_uncertainty == other.standard_uncertainty
+        )
+        if not is_one_error and one.correlation(other):
             raise InputError(
                 f"{place} and {other_place} are correlated, and statements would lose that; "
-                'write both in one budget file, and cite it as {"budget": file, "measurand": name}'
+                "state it once under material, or write both in one budget file, "
+                'and cite it as {"budget": file, "measurand": name}'
             )
 
 
@@ -159,5 +164,5 @@ def _inputs_in(value: Any, place: str) -> Iterator[tuple[str, Budget]]:
         for key, part in (value.stated_keys() if isinstance(value, Section) else value).items():
             yield from _inputs_in(part, f"{place}.{key}")
     elif isinstance(value, list):
-        for number, part in enumerate(value, start=1):
-            yield from _inputs_in(part, f"{place}[{number}]" if place.endswith("layers") else place)
+        for part in value:
+            yield from _inputs_in(part, place)

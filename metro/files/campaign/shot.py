@@ -28,7 +28,7 @@ from metro.files.text.toml_values import (
     Text,
     positive,
 )
-from metro.flash.arrays import Array
+from metro.flash.arrays import Array, samples_of
 from metro.flash.pulses.photodiode import find_pulse
 from metro.flash.records import Thermogram
 from metro.flash.shot.summary import Reported
@@ -42,10 +42,7 @@ _OF_A_FILE = {"shot", "second_file", "time_column", "signal_column", "pulse_colu
 
 def _samples(given: Any) -> Array:
     """A copy that cannot be changed, so that the archive has what was fitted."""
-    try:
-        samples = np.ma.filled(np.asanyarray(given).astype(float, casting="same_kind"), np.nan)
-    except (TypeError, ValueError):
-        raise InputError("this must be an array of numbers") from None
+    samples = samples_of(given)
     samples.flags.writeable = False
     return samples
 
@@ -131,7 +128,9 @@ class Shot(PublicSection):
             with located("diffusivity"):
                 written = keys["diffusivity"]
                 diffusivity = positive(DIFFUSIVITY)(written)
-            keys["resolution"] = diffusivity * last_digit(written if isinstance(written, str) else f"{written:.12g}")
+            if not isinstance(written, str):  # A float has lost any zeros at its end.
+                written = f"{diffusivity:.11e}".partition("e")[0].rstrip("0").ljust(len("1.00"), "0")
+            keys["resolution"] = diffusivity * last_digit(written)
         return keys
 
     @model_validator(mode="after")
@@ -150,6 +149,10 @@ class Shot(PublicSection):
             raise InputError("std_dev: it is for a mean; state its `repeats`")
         self._records()
         return self
+
+    def replace(self, /, *positional: object, **keys: Any) -> Self:
+        """As for any table, but a new diffusivity has its own resolution."""
+        return super().replace(*positional, **({"resolution": None} if "diffusivity" in keys else {}) | keys)
 
     def _records(self) -> list[Thermogram]:
         if self.signal is None:

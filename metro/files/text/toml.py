@@ -81,6 +81,11 @@ class Section(BaseModel):
         fields = type(self).model_fields
         return {fields[name].alias or name: getattr(self, name) for name in fields if name in self.model_fields_set}
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise InputError(f"{name}: this cannot be changed; use .replace({name}=...)")
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         """Only what was stated, and of a long list or an array only its start."""
         stated = (f"{key}={_BRIEF.repr(value)}" for key, value in self.stated_keys().items())
@@ -120,11 +125,6 @@ class PublicSection(Section):
         with numbers_in_si(), _described(type(self)):
             super().__init__(**keys)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if not name.startswith("_"):
-            raise InputError(f"{name}: a {type(self).__name__} cannot be changed; use .replace({name}=...)")
-        super().__setattr__(name, value)
-
 
 def _require_names(positional: tuple[object, ...]) -> None:
     if positional:
@@ -135,7 +135,7 @@ def _plain(value: Any) -> Any:
     """What NumPy and pathlib give, as a file would have it. An array may be a record, and stays."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return value.item() if isinstance(value, np.generic) else value
+    return value.item() if isinstance(value, np.generic | np.ndarray) and not value.ndim else value
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Annotated, Any, ClassVar, Self
@@ -76,9 +76,8 @@ def _text(value: object) -> object:
     return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
 
 
-def _listed(value: object) -> object:
-    is_several = isinstance(value, Iterable) and not isinstance(value, str | dict)
-    return list(value) if is_several else [value]  # type: ignore[call-overload]
+def _listed(value: Any) -> object:
+    return list(value) if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0 else [value]
 
 
 def _numbered(column: object) -> object:
@@ -174,7 +173,8 @@ class StatementTable(Section):
 def _keys_of_input(budget: Budget, value_key: str | None) -> dict[str, Any]:
     """An input without a dimension is in the key's SI unit, as a float is, unless it was written in % or ppm."""
     sources = list(propagation_of(budget).components)
-    is_relative = not budget.unit and any(source.estimate and source.estimate[1] for source in sources)
+    has_a_unit = any(source.uncertainty.shown and source.uncertainty.shown[0] for source in sources)
+    is_relative = has_a_unit and not budget.unit
 
     def amount(number: float) -> float | str:
         if is_relative:
