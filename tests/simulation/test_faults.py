@@ -147,7 +147,7 @@ def scripted(rig, outcome, kind="wrong_clock"):
 
 
 def test_the_threshold_is_that_of_most_runs_and_names_the_rivals(rig):
-    finding = charged("misfit/some", rivals=(Phrase("cause.coat", "a coat"),))
+    finding = charged("misfit/some", rivals=(Phrase("cause.coat"),))
 
     def outcome(size, run):
         noticed = size >= (0.001 if run == 0 else 0.004)
@@ -155,7 +155,7 @@ def test_the_threshold_is_that_of_most_runs_and_names_the_rivals(rig):
 
     test = scripted(rig, outcome)
     assert faults_table(test)[1] == [["wrong_clock", "0.4 %", "0.25 %", "+0.2", "yes", "coat"]]
-    assert "first charged as misfit, and put down to: a coat." in " ".join(faults_verdict(test))
+    assert "first charged as misfit, and put down to: a coat (surface layer)." in " ".join(faults_verdict(test))
     assert faults_json(test)["faults"][0]["named_as"] == [{"id": "misfit", "effect": "charged", "rivals": ["coat"]}]
 
 

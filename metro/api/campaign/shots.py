@@ -73,7 +73,8 @@ def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[Load
         if judged.use is not False:
             first = first_entries.setdefault(judged.identity, entry)
             if first.line != entry.line:
-                shot = failed_shot(entry.file, "duplicate", f"{first.place} of the shots table names the same record")
+                cause = f"{first.place} of the shots table names the same file, or has the same arrays"
+                shot = failed_shot(entry.file, "duplicate", cause)
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
         shot = replace(shot, specimen=entry.specimen.id, temperature=entry.temperature)
         shots.append(shot.overruled(judged.use, entry.reason or judged.note))
