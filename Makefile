@@ -27,6 +27,7 @@ compiled: setup
 benchmark: setup
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[benchmark]'
 	$(BIN)/python -W ignore benchmarks/speed.py $(BASELINE)
+	$(BIN)/python -W ignore benchmarks/arithmetic.py
 
 lint: setup
 	$(BIN)/ruff check .
