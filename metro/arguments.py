@@ -7,7 +7,7 @@ from typing import ParamSpec, TypeVar
 
 from pydantic import ConfigDict, ValidationError, validate_call
 
-from metro.errors import InputError, suggest
+from metro.errors import InputError, Key, suggest
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -26,7 +26,9 @@ def checked(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
     def call(*positional: _Arguments.args, **named: _Arguments.kwargs) -> _Result:
         if unknown := [name for name in named if name not in signature.parameters]:
             known = [name for name in signature.parameters if name != "self"]
-            raise InputError(f"{unknown[0]}: unknown argument; {suggest(unknown[0], known) if known else 'remove it'}")
+            raise InputError(
+                f"unknown argument; {suggest(unknown[0], known) if known else 'remove it'}", Key(unknown[0])
+            )
         try:
             given = signature.bind(*positional, **named).arguments
         except TypeError as error:
@@ -36,7 +38,7 @@ def checked(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
         except ValidationError as error:
             fault = error.errors()[0]
             cause = fault["msg"].replace("Input should", "this must").removeprefix("Value error, ")
-            raise InputError(f"{fault['loc'][0]}: {cause}") from None
+            raise InputError(cause, Key("", fault["loc"][0])) from None
         return function(**valid)  # type: ignore[arg-type, call-arg]
 
     return call

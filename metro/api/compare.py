@@ -91,7 +91,7 @@ def consensus_of(path: Path, by: Sequence[str] = (), ignore: Sequence[str] = ())
         uncertainties = np.array([result.standard for result in group])
         dofs = np.array([result.dof for result in group])
         if np.ptp(values) > half_turn_in(table.unit):
-            raise InputError(f"{path}: the angles differ by over half a turn; {_ONE_SCALE}")
+            raise InputError(f"the angles differ by over half a turn; {_ONE_SCALE}", path)
         by_method = estimates(values, uncertainties, dofs)
         estimated.append(Group(table.measurand(group[0]), group[0].temperature, by_method))
     return table, estimated

@@ -36,7 +36,7 @@ class DetectorResponse(Contribution):
         instrument = series.campaign.instrument
         name = Phrase("term.response_time")
         if instrument.response_time is None:
-            yield Missing("[detector] response_time in the instrument file")
+            yield Missing(Phrase("need.response_time"))
         elif self.measured and series.refits and instrument.lag_statement:
             yield stated(instrument.lag_statement, series.per_second, name=name)
         else:

@@ -88,7 +88,7 @@ def _uncorrected(series: Series) -> Iterator[Outcome]:
         error = float(np.linalg.norm(series.influence * per_ramp * errors))
         yield computed(Phrase("term.baseline_slope_error"), error, type="A", scope="series")
     else:
-        yield Missing("[furnace] drift and [detector] sensitivity in the instrument file, or samples before the pulse")
+        yield Missing(Phrase("need.drift"))
 
 
 def _on_a_weak_rise(series: Series) -> Iterator[Outcome]:

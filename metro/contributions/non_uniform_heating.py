@@ -55,7 +55,7 @@ def _stated_figure(series: Series) -> Outcome:
     if statement := series.campaign.instrument.non_uniformity:
         sensitivity = leverage(series) * radial_leverage(series)
         return stated(statement, sensitivity, name=Phrase("term.beam_profile"))
-    return Missing("[beam] non_uniformity in the instrument file, or a profile with the measured rules")
+    return Missing(Phrase("need.non_uniformity"))
 
 
 def _partly_lit_face(series: Series) -> Iterator[Outcome]:

@@ -47,10 +47,10 @@ class PulseOrigin(Contribution):
         if origin := campaign.instrument.origin:
             yield stated(origin, series.per_second, name=Phrase("term.time_zero"))
         else:
-            yield Missing("[pulse] origin in the instrument file")
+            yield Missing(Phrase("need.origin"))
         has_widths = all(campaign.pulse_width(shot.entry) for shot in series.shots)
         if not has_widths and campaign.instrument.pulse_shape not in (None, "instantaneous"):
-            yield Missing('[pulse] width in the instrument file or the shots table, or shape = "instantaneous"')
+            yield Missing(Phrase("need.pulse_width"))
         yield from _unknown_pulse(series)
 
 

@@ -42,9 +42,9 @@ class Temperature(Contribution):
     def terms(self, series: Series) -> Iterator[Outcome]:
         statements = series.campaign.instrument.temperature
         if not statements:
-            yield Missing("a statement for the thermometer under [temperature] in the instrument file")
+            yield Missing(Phrase("need.thermometer"))
         if series.slope is None:
-            yield Missing("a second temperature level, or [analysis] temperature_coefficient in the campaign file")
+            yield Missing(Phrase("need.slope"))
             return
         slope = series.slope + slope_through_inputs(series)
         for statement in statements:

@@ -83,7 +83,7 @@ def fraction(amount: object) -> float:
 
 
 def needs_the_curves(id_: str) -> Missing:
-    return Missing(f"the shots’ curves, or a statement for {id_} under [contributions] in the campaign file")
+    return Missing(Phrase("need.curves", name=id_))
 
 
 def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:

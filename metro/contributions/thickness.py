@@ -47,7 +47,7 @@ def length_errors(series: Series, power: float, expansion_power: float) -> Itera
 def _gauge(series: Series, power: float) -> Iterator[Outcome]:
     statements = series.campaign.instrument.thickness
     if not statements:
-        yield Missing("a statement for the gauge under [thickness] in the instrument file")
+        yield Missing(Phrase("need.gauge"))
     for statement in statements:
         yield stated(statement, power if statement.relative else power / series.thickness)
 

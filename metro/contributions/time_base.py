@@ -35,7 +35,7 @@ class TimeBase(Contribution):
         per_second = series.per_second if self.measured and series.refits else per_delay(series)
         statements = series.campaign.instrument.time_base
         if not statements:
-            yield Missing("a statement for the clock under [time_base] in the instrument file")
+            yield Missing(Phrase("need.clock"))
         for statement in statements:
             yield stated(statement, leverage(series) if statement.relative else per_second)
         if rounding := series.carry(shot.fit.time_rounding for shot in series.shots):

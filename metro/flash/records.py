@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from metro.errors import InputError, suggest
+from metro.errors import InputError, Key, suggest
 from metro.flash.arrays import Array
 from metro.flash.planck import PhotonDetector
 from metro.flash.stack import Coat, Layer
@@ -175,7 +175,7 @@ class Setup:
             if value is not None and not 0 <= value < math.inf:
                 raise InputError(f"{name}: it must be positive, and it is {value:g}")
         if self.anisotropy is not None and not 0 < self.anisotropy < math.inf:
-            raise InputError(f"anisotropy: it must be positive, and it is {self.anisotropy:g}")
+            raise InputError(f"it must be positive, and it is {self.anisotropy:g}", Key("anisotropy"))
         if not 1e-8 <= self.thickness <= 0.2:
             raise InputError(f"a thickness of {self.thickness:g} m is not that of a flash specimen; check its unit")
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from metro.errors import InputError, suggest
+from metro.errors import InputError, Key, suggest
 
 FACES = ("both", "front", "rear")
 _MOST_COAT = 0.25  # Of the specimen's thickness, on one face. Anything thicker is a layer, or a slip of the unit.
@@ -27,10 +27,10 @@ class Coat:
 
     def __post_init__(self) -> None:
         if self.faces not in FACES:
-            raise InputError(f"coating.faces: unknown faces '{self.faces}'; {suggest(str(self.faces), FACES)}")
-        _require_positive("coating.thickness", self.thickness)
-        _require_within("coating.diffusivity", self.diffusivity, _DIFFUSIVITIES, "m²/s")
-        require_a_capacity("coating.volumetric_heat_capacity", self.volumetric_heat_capacity)
+            raise InputError(f"unknown faces '{self.faces}'; {suggest(str(self.faces), FACES)}", Key(".coating.faces"))
+        _require_positive(".coating.thickness", self.thickness)
+        _require_within(".coating.diffusivity", self.diffusivity, _DIFFUSIVITIES, "m²/s")
+        require_a_capacity(".coating.volumetric_heat_capacity", self.volumetric_heat_capacity)
 
     @property
     def count(self) -> int:
@@ -39,8 +39,9 @@ class Coat:
     def require_thinner_than(self, thickness: float) -> None:
         if self.thickness > _MOST_COAT * thickness:
             raise InputError(
-                f"coating.thickness: {1e3 * self.thickness:.3g} mm is no coat on a specimen of "
-                f"{1e3 * thickness:.3g} mm; check its unit, or state it under layers"
+                f"{1e3 * self.thickness:.3g} mm is no coat on a specimen of "
+                f"{1e3 * thickness:.3g} mm; check its unit, or state it under layers",
+                Key(".coating.thickness"),
             )
 
 
@@ -57,11 +58,15 @@ class Layer:
 def layer_thicknesses(layers: Sequence[Layer], thickness: float) -> list[float]:
     """Each layer's, from the heated face. Raises InputError unless they make a specimen with one unknown."""
     if len(layers) not in (2, 3):
-        raise InputError(f"layers: the model takes two or three, from the heated face, and there are {len(layers)}")
+        raise InputError(
+            f"the model takes two or three, from the heated face, and there are {len(layers)}", Key(".layers")
+        )
     for number, layer in enumerate(layers, start=1):
-        _check_layer(f"layers[{number}]", layer)
+        _check_layer(f".layers[{number}]", layer)
     if layers[0].contact_resistance != 0:
-        raise InputError("layers[1].contact_resistance: it is to the layer before, and the first has none; move it")
+        raise InputError(
+            "it is to the layer before, and the first has none; move it", Key(".layers[1].contact_resistance")
+        )
     _require_one_unknown(layers)
     lacking = [f"layers[{number}].thickness" for number, layer in enumerate(layers, 1) if layer.thickness is None]
     if len(lacking) > 1:
@@ -70,8 +75,9 @@ def layer_thicknesses(layers: Sequence[Layer], thickness: float) -> list[float]:
     rest = thickness - stated
     if (rest <= 0) if lacking else (abs(rest) > _THICKNESS_SLACK * thickness):
         raise InputError(
-            f"layers.thickness: the stated layers add up to {1e3 * stated:.4g} mm, and the specimen has "
-            f"{1e3 * thickness:.4g} mm; check both"
+            f"the stated layers add up to {1e3 * stated:.4g} mm, and the specimen has "
+            f"{1e3 * thickness:.4g} mm; check both",
+            Key(".layers.thickness"),
         )
     return [rest if layer.thickness is None else layer.thickness for layer in layers]
 
@@ -95,7 +101,7 @@ def _require_one_unknown(layers: Sequence[Layer]) -> None:
             unknowns.append(f"layers[{number}].diffusivity")
     if not unknowns:
         raise InputError(
-            'layers: nothing is unknown; leave out one diffusivity, or set a contact_resistance to "unknown"'
+            'nothing is unknown; leave out one diffusivity, or set a contact_resistance to "unknown"', Key(".layers")
         )
     if len(unknowns) > 1:
         raise InputError(f"{' and '.join(unknowns)}: a record determines only one unknown; state all but one")
@@ -103,15 +109,15 @@ def _require_one_unknown(layers: Sequence[Layer]) -> None:
 
 def _require_positive(key: str, value: float) -> None:
     if not 0 < value < math.inf:
-        raise InputError(f"{key}: it must be positive, and it is {value:g}")
+        raise InputError(f"it must be positive, and it is {value:g}", Key(key))
 
 
 def _require_within(key: str, value: float, limits: tuple[float, float], unit: str) -> None:
     least, most = limits
     if not least <= value <= most:
-        raise InputError(f"{key}: it is {value:.3g} {unit}, and must lie from {least:g} to {most:g}; check its unit")
+        raise InputError(f"it is {value:.3g} {unit}, and must lie from {least:g} to {most:g}; check its unit", Key(key))
 
 
 def require_a_capacity(key: str, capacity: float) -> None:
     if not _LEAST_CAPACITY <= capacity <= _MOST_CAPACITY:
-        raise InputError(f"{key}: no solid or liquid has a ρc of {capacity:.3g} J/(m³ K); check its unit")
+        raise InputError(f"no solid or liquid has a ρc of {capacity:.3g} J/(m³ K); check its unit", Key(key))

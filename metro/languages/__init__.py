@@ -1,7 +1,7 @@
 """The words of the documents. Each has an id, its English stands in en.toml, and a translation beside that."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -10,6 +10,8 @@ from string import Formatter
 from typing import Any
 
 from markupsafe import Markup
+
+from metro.errors import Key
 
 
 class Phrase(str):
@@ -32,6 +34,15 @@ class Phrase(str):
         return (self.id,), self.values
 
 
+def as_in_its_file(key: Key, file: str) -> str:
+    """Such as "[detector] response_time in the instrument file". `file` may be empty."""
+    table, *names = key.parts
+    if table == "name":  # The one key of these that stands in no table.
+        return "the instrument file’s name"
+    written = " ".join([f"[[{table}]]" if table in ("specimens", "samples") else f"[{table}]", *map(str, names)])
+    return f"{written} in the {file} file" if file else written
+
+
 @dataclass(frozen=True, eq=False)
 class Language:
     code: str
@@ -40,6 +51,7 @@ class Language:
     comma: str
     space: str  # Between two sentences.
     fonts: tuple[str, ...]
+    name_of_key: Callable[[Key, str], str] = as_in_its_file
 
     def date(self, day: date) -> str:
         return self.date_format.format(day.year, day.month, day.day)
@@ -52,7 +64,7 @@ class Language:
 
     def fill(self, id: str, values: Mapping[str, Any]) -> str:
         """The entry as plain text."""
-        return _Filler().vformat(self.entries[id], (), {name: self._shown(value) for name, value in values.items()})
+        return _Filler(self).vformat(self.entries[id], (), {name: self._shown(value) for name, value in values.items()})
 
     def html(self, id: str, /, **values: Any) -> Markup:
         """An entry that is HTML. Values are escaped, unless they are markup themselves."""
@@ -67,9 +79,22 @@ class Language:
 
 
 class _Filler(Formatter):
-    """{title:lower} takes a title's capital off, for the inside of a sentence."""
+    """{title:lower} takes a title's capital off, for the inside of a sentence.
+
+    {@pulse.width} names a key, and {@pulse.width:instrument} its file too. A form gives its own label for either.
+    """
+
+    def __init__(self, language: Language) -> None:
+        self._language = language
+
+    def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+        if field_name.startswith("@"):
+            return Key(field_name[1:]), field_name
+        return super().get_field(field_name, args, kwargs)
 
     def format_field(self, value: Any, format_spec: str) -> Any:
+        if isinstance(value, Key):
+            return self._language.name_of_key(value, format_spec)
         return value.lower() if format_spec == "lower" else super().format_field(value, format_spec)
 
 

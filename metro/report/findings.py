@@ -5,12 +5,11 @@ A finding with a remedy and no sentence is for the operator alone, and stays off
 """
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
-from metro.languages import ENGLISH, Phrase
+from metro.languages import ENGLISH, Language, Phrase
 from metro.measurement.finding import Finding
 
 _MISSING_ITEM = "missing_item"
@@ -79,10 +78,9 @@ def worded(finding: Finding) -> Phrase:
     return _of_samples(finding, sentence) if finding.samples else sentence
 
 
-def message(finding: Finding, remedy: str | None = None) -> str:
-    """For the operator: the customer's sentence, and then the catalogue's remedy or the one given."""
+def message(finding: Finding, english: Language = ENGLISH) -> str:
+    """For the operator: the customer's sentence, and then the remedy."""
     ids = (f"finding.{finding.id}", f"remedy.{finding.id}")
-    english = replace(ENGLISH, entries={**ENGLISH.entries, f"remedy.{finding.id}": remedy}) if remedy else ENGLISH
     text = " ".join(english.fill(id_, _values(finding)) for id_ in ids if id_ in english.entries)
     return _of_samples(finding, text) if finding.samples else text
 

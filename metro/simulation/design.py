@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from metro.certification.results import Certification
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.shot.acquisition import Acquisition
 from metro.languages import Phrase
 from metro.measurement.campaign import LoadedCampaign, LoadedInstrument, ShotEntry
@@ -53,8 +53,8 @@ class Design:
 def refuse_a_ring(instrument: LoadedInstrument) -> None:
     if instrument.has_ring:
         raise InputError(
-            "detector.ring_inner_diameter: the virtual instrument has no ring, "
-            "so an in-plane measurement cannot be simulated or planned"
+            "the virtual instrument has no ring, so an in-plane measurement cannot be simulated or planned",
+            Key("detector.ring_inner_diameter"),
         )
 
 

@@ -73,7 +73,7 @@ def _campaign_file(campaign: Path) -> Path:
 
 def _existing(folder: Path) -> Path:
     if not folder.is_dir():
-        raise InputError(f"{folder}: the folder is not found")
+        raise InputError("the folder is not found", folder)
     return folder.resolve()
 
 

@@ -1,5 +1,6 @@
 """One open page: where it stands, and the means by which its screens ask, tell and lead on."""
 
+import os
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,16 +8,16 @@ from typing import Any, Literal, Protocol, TypeVar
 
 from nicegui import ui
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.campaign.drafting.draft import relative_name
-from metro.files.editing.toml_edit import Keys
 from metro.workbench.campaign.bench import Bench
 from metro.workbench.campaign.evaluation import Evaluation
+from metro.workbench.campaign.faults import faults_in
 from metro.workbench.campaign.importing import contents
 from metro.workbench.campaign.issuing import Preview
 from metro.workbench.campaign.texts import is_of_the_instrument
 from metro.workbench.widgets import FIELD, box, button, heading, printable, text
-from metro.workbench.wording.messages import finding_in_words, in_words, sentence
+from metro.workbench.wording.messages import fault_in_words, finding_in_words, sentence
 
 ScreenName = Literal["shots", "setup", "review", "budget", "issue", "checks"]
 _Result = TypeVar("_Result")
@@ -77,7 +78,11 @@ class Visit:
         return [printable(relative_name(path, home.parent)) for path in fitting[:_MOST_OFFERED]]
 
     def worded(self, message: object) -> str:
-        return printable(sentence(in_words(str(message), self.bench.path.parent).text))
+        """An error, or a warning, whose paths are then given from the campaign's folder."""
+        texts = self.bench.texts
+        if isinstance(message, InputError):
+            return printable(" ".join(fault_in_words(fault, texts).text for fault in faults_in(message, texts)))
+        return printable(sentence(str(message).replace(f"{texts.path.parent}{os.sep}", "")))
 
     def tell(self, message: str, tone: Literal["positive", "info", "negative", "warning"] = "positive") -> None:
         with self.client:

@@ -223,7 +223,7 @@ def test_layers_that_are_refused(tmp_path, old, new, cause):
         (CAPACITY.partition("\n")[2] + COATING, r"material\.density: it is missing"),
         (CAPACITY + COATING.replace(THICKNESS, ""), r"material\.coating\.thickness: state it"),
         (CAPACITY + COATING.replace('"10 um"', '"10 mm"'), r"coating\.thickness: 10 mm is no coat"),
-        (CAPACITY.replace('"385', '"0.385') + COATING, r"material\.density and heat_capacity: .*check its unit"),
+        (CAPACITY.replace('"385', '"0.385') + COATING, r"material: no solid or liquid has a ρc .*check its unit"),
         ('coating = "graphite"', r'material\.coating: give a table with its keys, or "none"'),
     ],
 )

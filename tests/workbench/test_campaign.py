@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 from support import DATA, campaign, curve_text, edit, evaluated, key_files, shot
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.files.disk.confinement import confined
 from metro.report.certificate.results_json import results_json
 from metro.workbench.campaign import issuing, shot_memory
@@ -78,7 +78,7 @@ def test_only_what_has_changed_is_fitted_again_and_the_result_is_the_same(path, 
 
 def test_keys_that_are_right_only_together_are_saved_together(path):
     measured, issued = (("certificate", "measured"), date(2027, 1, 1)), (("certificate", "issued"), date(2027, 2, 1))
-    assert "is before measured" in enter(path, measured)[0]
+    assert "is before the day on which it was measured" in enter(path, measured)[0]
     assert not enter(path, measured, issued)
     assert not enter(path, (("certificate", "replaces"), "T-0"), (("certificate", "reissue_reason"), "A slip."))
     assert (evaluated(path).campaign.details.measured, evaluated(path).campaign.details.replaces) == (
@@ -206,7 +206,7 @@ def test_an_issued_campaign_changes_only_by_a_new_version(path):
     issuing.start_new_version(read_texts(path), "A slip in the address.")
     evaluation = look(path)
     assert issuing.output_folder(evaluation.files).name == "T-1-v2"
-    assert [hold.figures["key"] for hold in evaluation.holds] == ["[certificate] issued"]
+    assert [hold.figures["key"] for hold in evaluation.holds] == [Key("certificate.issued")]
 
 
 @pytest.mark.parametrize(

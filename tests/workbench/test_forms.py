@@ -3,18 +3,22 @@
 import re
 from datetime import date
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
-from support import ROOT
 
-from metro.languages import ENGLISH
+from metro.errors import InputError, Key
+from metro.languages import ENGLISH, Phrase
+from metro.measurement.finding import hold
+from metro.report import findings as wording
+from metro.workbench.campaign.faults import faults_in
 from metro.workbench.campaign.texts import Settings, Texts
 from metro.workbench.forms.lapsing import lapse_of
 from metro.workbench.forms.schema import shape_of, shapes
 from metro.workbench.forms.sections import NOT_IN_FORMS, section_of
 from metro.workbench.forms.typed_text import as_value
 from metro.workbench.wording.fields import catalogue, find_words, words_of
-from metro.workbench.wording.messages import in_words
+from metro.workbench.wording.messages import fault_in_words, finding_in_words
 
 
 def all_keys(keys, shape):
@@ -63,32 +67,41 @@ def test_no_remedy_shows_a_key():
     remedies = {id_.removeprefix("remedy."): text for id_, text in ENGLISH.entries.items() if id_.startswith("remedy.")}
     own = catalogue("remedies.toml")
     assert all(f"finding.{id_}" in ENGLISH.entries or id_ in remedies for id_ in own)
-    sources = "".join(path.read_text("utf-8") for path in (ROOT / "metro/contributions").rglob("*.py"))
-    needs = [need for _, need in re.findall(r"""Missing\((["'])(.*)\1\)""", sources)]
-    assert len(needs) > 15
-    for text in [*(remedies | own).values(), *needs]:
-        worded = in_words(text)
-        assert not re.search(r"[\[\]_`=]|\.html|\bfile\b(?!\})", worded.text), worded.text
+    needs = [Phrase(id_, name="drift") for id_ in ENGLISH.entries if id_.startswith("need.")]
+    assert len(needs) > 10
+    findings = [hold("not_evaluated", title="Drift", need=need) for need in needs]
+    for id_ in remedies:
+        names = re.findall(r"\{(\w+)", ENGLISH.entries.get(f"finding.{id_}", "") + (remedies | own)[id_])
+        findings.append(hold(id_, **dict.fromkeys(names, "x")))
+    for finding in findings:
+        with patch.dict(wording._FORMATS, clear=True):
+            worded = finding_in_words(finding)
+        assert not re.search(r"[\[\]_`]| = [\"{]|\.html|(instrument|campaign) file", worded.text), worded.text
         assert all(map(section_of, worded.fields))
 
 
-def test_a_message_leads_to_its_fields_and_leaves_the_users_words():
-    worded = in_words("“[pulse] my_text” is odd. It needs [detector] response_time in the instrument file.")
-    assert worded.text == "“[pulse] my_text” is odd. It needs “Response time”."
-    assert worded.fields == (("detector", "response_time"),)
+def test_a_finding_leads_to_its_fields_and_leaves_the_users_words():
+    worded = finding_in_words(hold("template_text", key=Key("material.heat_capacity"), text="[pulse] my_text"))
+    assert "[pulse] my_text" in worded.text
+    assert worded.text.endswith("Fill in “Specific heat capacity”.")
+    assert worded.fields == (("material", "heat_capacity"),)
 
 
 @pytest.mark.parametrize(
-    ("message", "text", "fields"),
+    ("places", "text", "keys"),
     [
-        ("sample A: test.temperatures: too low", "sample A: “Report at”: too low", (("test", "temperatures"),)),
-        ("State [material] heat_capacity.", "State “Specific heat capacity”.", (("material", "heat_capacity"),)),
-        ("beam.csv and instrument.toml", "beam.csv and instrument.toml", ()),
+        (["sample A", Key("test.temperatures")], "Report at: sample A: too low.", ("test", "temperatures")),
+        ([Key("specimens[1]"), Key(".mass")], "Mass: too low.", ("specimens", 0, "mass")),
+        ([Key("specimens[1]"), Key("analysis.method")], "too low.", ("analysis", "method")),
+        ([Key("material.density"), Path("lab/a.toml"), Key("inputs.m")], "a.toml: inputs.m: too low.", None),
+        ([], "Too low.", ()),
     ],
 )
-def test_a_key_within_a_message_becomes_its_label(message, text, fields):
-    worded = in_words(message)
-    assert (worded.text, worded.fields) == (text, fields)
+def test_an_error_leads_to_its_field_by_its_place(places, text, keys):
+    texts = Texts(Path("lab/campaign.toml"))
+    (fault,) = faults_in(InputError("too low", texts.path, *places), texts)
+    assert fault.keys == (("material", "density") if keys is None else keys)
+    assert fault_in_words(fault, texts).text.endswith(text)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from metro.certification.samples import evaluate_samples
 from metro.certification.steps.set_points import Reading
 from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.size_limits import require_size_within_limits
-from metro.errors import InputError, located, quoted, suggest
+from metro.errors import InputError, Key, located, quoted, suggest
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.measurement.campaign import LoadedCampaign
 from metro.report.findings import finding_names, holds
@@ -72,12 +72,12 @@ def _require_acceptable(names: Iterable[str]) -> None:
     known = finding_names()
     for name in names:
         if name in NEVER_ACCEPTED:
-            raise InputError(f"certificate.accept.{name}: this hold cannot be accepted; supply what is lacking")
+            raise InputError("this hold cannot be accepted; supply what is lacking", Key(f"certificate.accept.{name}"))
         if name not in known:
             remedy = suggest(name, sorted(known - NEVER_ACCEPTED))
             if not remedy.startswith("did you mean"):  # All the names would be of no help.
                 remedy = "run a draft, and take the name that stands before its hold"
-            raise InputError(f"certificate.accept: no finding is named {quoted(name)}; {remedy}")
+            raise InputError(f"no finding is named {quoted(name)}; {remedy}", Key("certificate.accept"))
 
 
 def _refuse_to_issue_with_holds(result: Certification) -> None:

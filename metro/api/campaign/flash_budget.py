@@ -18,7 +18,7 @@ from metro.certification.certify import Sampling, certified_values
 from metro.certification.own_contribution import OwnContribution
 from metro.certification.rules import CORE, RULES, Rules
 from metro.contributions.contribution import Contribution, is_rule
-from metro.errors import InputError, MetroWarning, quoted, suggest
+from metro.errors import InputError, Key, MetroWarning, quoted, suggest
 from metro.files.campaign.campaign_keys import Campaign
 from metro.files.campaign.in_memory import files_of, read_campaign
 from metro.files.campaign.shot import Shot
@@ -203,7 +203,7 @@ class FlashBudget(Rules):
         row = shot.row(1, Path.cwd(), [specimen.id for specimen in files.campaign.specimens])
         alone, shots = judge_campaign(replace(files, rows=(row,)), None, None)
         if len(shots) > 1:
-            raise InputError(f"shot: its file holds {len(shots)} shots; choose one with its key `shot`")
+            raise InputError(f"its file holds {len(shots)} shots; choose one with its key `shot`", Key("shot"))
         (value,) = certified_values(alone, shots, self._for(campaign))
         findings = [line(finding) for finding in value.combination.errors.findings if finding.effect == "hold"]
         cautions = [*map(str, shots[0].flags), *findings]

@@ -17,7 +17,7 @@ from metro.certification.steps.cmc_floor import floored
 from metro.certification.steps.round_temperatures import anywhere_in_range
 from metro.certification.steps.shots import JudgedShot
 from metro.certification.steps.values import CertifiedValue
-from metro.errors import InputError, located, suggest
+from metro.errors import InputError, Key, located, suggest
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.text.quantities import TEMPERATURE, numbers_in_si
 from metro.files.text.toml_values import positive
@@ -135,7 +135,9 @@ class Result(Tabular):
         if sample is None and len(samples) < 2:
             return next(iter(samples.values()), self._certification)
         if sample not in samples:
-            raise InputError(f"sample: {suggest(sample or '', samples) if samples else 'only a test report has any'}")
+            raise InputError(
+                f"{suggest(sample or '', samples) if samples else 'only a test report has any'}", Key("sample")
+            )
         return samples[sample]
 
     @cached_property

@@ -15,7 +15,7 @@ from uuid import uuid4
 from metro.api.parallel import Progress, in_chunks
 from metro.api.shots import judge_reading, label, second_record, with_trace
 from metro.certification.steps.shots import JudgedShot, failed_shot
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.campaign.campaign_file import CampaignFiles
 from metro.files.campaign.shots_table import ShotRow
 from metro.files.disk.read_log import Access, warn, watched
@@ -98,7 +98,7 @@ def judge_files(
         for rows in groups:
             file = _File(campaign, _context(run, files.context.time_unit), columns)
             for row in rows:
-                with located(f"{files.shots}: {row.place}"):
+                with located(files.shots, row.place):
                     for reading in file.readings(row):
                         entry, flags = _entry(files, row, reading)
                         reading = _with_gauged_thickness(reading, entry)
@@ -153,7 +153,7 @@ class _File:
         if record_count(self.campaign.analysis.model) == 2:
             reading = second_record(reading, row.path, context, lambda: row.second)
         elif row.reading and reading.second:
-            raise InputError('signal: two rows are for a sphere; give one, or the analysis the model "sphere"')
+            raise InputError('two rows are for a sphere; give one, or the analysis the model "sphere"', Key("signal"))
         if row.trace:
             return with_trace(reading, read_pulse(row.trace, context.time_unit))
         return with_trace(reading, self.campaign.instrument.trace)

@@ -34,11 +34,11 @@ def campaign_of(source: Path, conditions: Conditions) -> CampaignFiles:
     if source.suffix.casefold() != ".toml" and not (source / "campaign.toml").is_file():
         return _of_folder(source, conditions)
     if conditions != Conditions(Metadata()):
-        raise InputError(f"{source}: a campaign names its instrument and describes its shots; remove those options")
+        raise InputError("a campaign names its instrument and describes its shots; remove those options", source)
     files = load_campaign(source)
     campaign = files.campaign
     if campaign.instrument.has_ring:
-        raise InputError(f"{source}: a check compares the diffusivity through the thickness, and this is in-plane")
+        raise InputError("a check compares the diffusivity through the thickness, and this is in-plane", source)
     # Each level stands alone, and a bias that earlier checks found must not widen the U that judges this one.
     campaign = replace(
         campaign,
@@ -99,10 +99,10 @@ def _of_folder(source: Path, conditions: Conditions) -> CampaignFiles:
 def _require_conditions(source: Path, shots: list[FoundShot], conditions: Conditions) -> None:
     in_a_campaign = "or describe the shots in a campaign, which `metro init --from` drafts"
     if len({shot.metadata.thickness for shot in shots} - {None}) > 1:
-        raise InputError(f"{source}: the files state several thicknesses; keep one disc's shots, {in_a_campaign}")
+        raise InputError(f"the files state several thicknesses; keep one disc's shots, {in_a_campaign}", source)
     for shot in shots:
         if shot.lacks_time_unit and not conditions.time_unit:
-            raise InputError(f"{shot.path}: the file states no unit of time; give it, such as --time-unit ms")
+            raise InputError("the file states no unit of time; give it, such as --time-unit ms", shot.path)
         if not (shot.metadata.temperature or conditions.stated.temperature):
             raise InputError(
                 f'{shot.path}: the file holds no temperature; give it, such as --temperature "25 °C", {in_a_campaign}'

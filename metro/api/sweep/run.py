@@ -73,7 +73,7 @@ def read_sweep(path: Path, **given: Any) -> tuple[str, Swept, list[Path]]:
     keys = read_toml(path, BudgetKeys)
     given = {key: value for key, value in given.items() if value is not None}
     if keys.sweep is None and not given.keys() & {"start", "stop", "values"}:
-        raise InputError(f"{path}: add a [sweep] table with `input`, `start` and `stop`")
+        raise InputError("add a [sweep] table with `input`, `start` and `stop`", path)
     stated = dict(keys.sweep or ())
     if "values" in given:
         stated |= dict.fromkeys(("start", "stop", "points"))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from metro.certification.results import Certification
+from metro.errors import Key
 from metro.measurement.finding import Finding, hold, note
 
 _DECLARING_FORMAT = 2
@@ -30,7 +31,7 @@ def not_declared(result: Certification) -> Iterator[Finding]:
 def missing_country(result: Certification) -> Iterator[Finding]:
     """Without it, certificate.xml fails PTB's rules. Nothing is assumed in its place."""
     if result.campaign.format >= _DECLARING_FORMAT and not result.campaign.details.country:
-        yield hold("missing_item", key="[certificate] country")
+        yield hold("missing_item", key=Key("certificate.country"))
 
 
 def _lacking(result: Certification) -> Iterator[_Lacking]:
@@ -59,7 +60,7 @@ def undeclared_corrections(result: Certification) -> Iterator[Finding]:
     """Nothing is assumed here in any format, since either assumption may be wrong by the whole correction."""
     for statement in result.campaign.statements:
         if statement.correction and statement.is_applied is None:
-            yield hold("not_declared/correction", title=statement.title, key=f"[{statement.table}] {statement.name}")
+            yield hold("not_declared/correction", title=statement.title, key=Key(statement.table, statement.name))
 
 
 def batch_not_studied(result: Certification) -> Iterator[Finding]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from metro.certification.results import Certification
+from metro.errors import Key
 from metro.measurement.finding import Finding, hold
 
 _ALWAYS = ("number", "issuer", "address", "approved_by", "measured", "issued")
@@ -39,7 +40,7 @@ def lapsed_calibrations(result: Certification) -> Iterator[Finding]:
     measured = result.campaign.details.measured
     for statement in result.campaign.statements:
         if measured and statement.valid_until and statement.valid_until < measured:
-            key = f"[{statement.table}] {statement.name}"
+            key = Key(statement.table, statement.name)
             yield hold(
                 "lapsed_calibration", title=statement.title, key=key, lapsed=statement.valid_until, measured=measured
             )
@@ -51,13 +52,13 @@ def missing_items(result: Certification) -> Iterator[Finding]:
     details = campaign.details
     for key in _CERTIFICATE_KEYS[details.kind]:
         if not getattr(details, key):
-            yield hold("missing_item", key=f"[certificate] {key}")
+            yield hold("missing_item", key=Key("certificate", key))
     for key in _MATERIAL_KEYS[details.kind]:
         if not getattr(campaign.material, key):
-            yield hold("missing_item", key=f"[material] {key}")
+            yield hold("missing_item", key=Key("material", key))
     for key in _TEST_KEYS if campaign.report else ():
         if not getattr(campaign.report, key):
-            yield hold("missing_item", key=f"[test] {key}")
+            yield hold("missing_item", key=Key("test", key))
     cited = {statement.table for statement in campaign.statements if statement.certificate}
     if not (details.traceability or cited >= _TRACEABLE):
-        yield hold("missing_item", key="[certificate] traceability")
+        yield hold("missing_item", key=Key("certificate.traceability"))

@@ -11,6 +11,7 @@ from dataclasses import asdict
 from datetime import date
 
 from metro.certification.results import Certification
+from metro.errors import Key
 from metro.measurement.finding import Finding, hold
 
 # What `metro init` has written in any release, as a value or as the hint beside it.
@@ -63,11 +64,11 @@ def unfilled(result: Certification) -> Iterator[Finding]:
     campaign = result.campaign
     for place, key, text in _texts(result):
         if placeholder := placeholder_in(text, key):
-            yield hold("template_text", key=f"{place} {key}", text=placeholder[:_LONGEST_QUOTE])
+            yield hold("template_text", key=place, text=placeholder[:_LONGEST_QUOTE])
     for statement in campaign.statements:
         if (statement.certificate, statement.valid_until) == _EXAMPLE_CALIBRATION:
-            key = f"[{statement.table}] {statement.name} certificate"
-            yield hold("template_text", key=key, text=statement.certificate)
+            place = Key(statement.table, statement.name, "certificate")
+            yield hold("template_text", key=place, text=statement.certificate)
 
 
 def placeholder_in(text: str, key: str) -> str | None:
@@ -89,26 +90,26 @@ def placeholder_in(text: str, key: str) -> str | None:
     return None
 
 
-def _texts(result: Certification) -> Iterator[tuple[str, str, str]]:
+def _texts(result: Certification) -> Iterator[tuple[Key | str, str, str]]:
     """The laboratory's own words that a certificate prints: where each stands, its key, and the text."""
     campaign = result.campaign
     tables = [
-        ("[certificate]", asdict(campaign.details)),
-        ("[material]", asdict(campaign.material)),
-        ("the instrument file’s", {"name": campaign.instrument.name}),
-        ("[certificate] accept", dict(campaign.accept)),
+        (Key("certificate"), asdict(campaign.details)),
+        (Key("material"), asdict(campaign.material)),
+        (Key(""), {"name": campaign.instrument.name}),
+        (Key("certificate.accept"), dict(campaign.accept)),
     ]
     if campaign.report:
-        tables.append(("[test]", campaign.report.texts))
-        tables += [("[[samples]]", asdict(sample)) for sample in campaign.report.samples]
+        tables.append((Key("test"), campaign.report.texts))
+        tables += [(Key("samples"), asdict(sample)) for sample in campaign.report.samples]
     for statement in campaign.statements:
-        tables.append((f"[{statement.table}] {statement.name}", {"certificate": statement.certificate}))
+        tables.append((Key(statement.table, statement.name), {"certificate": statement.certificate}))
     for term in campaign.stated_terms:
-        tables.append((f"[contributions] {term.statement.name}", {"title": term.title}))
-    for entry, shot in zip(campaign.shots, result.shots, strict=True):
-        if shot.reason:  # Only then does Annex D print the reason.
-            tables.append((f"{entry.place} of the shots table, its", {"reason": entry.reason}))
+        tables.append((Key("contributions", term.statement.name), {"title": term.title}))
     for place, table in tables:
         for key, text in table.items():
             if isinstance(text, str) and key not in _CHOICES:
-                yield place, key, text
+                yield Key("", *place.parts, key), key, text
+    for entry, shot in zip(campaign.shots, result.shots, strict=True):
+        if shot.reason and entry.reason:  # Only then does Annex D print the reason.
+            yield f"{entry.place} of the shots table, its reason", "reason", entry.reason

@@ -6,7 +6,7 @@ from typing import Any
 from metro.certification.properties.factors import Estimate, Factors
 from metro.contributions.stack import layers
 from metro.contributions.stack.known_input import KnownInput, require_determined
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.models.layers import Layers
 from metro.measurement.model_sensitivity import STEP, typical_setup
 
@@ -24,7 +24,7 @@ def contact_resistance(factors: Factors, diffusivity: Estimate) -> Estimate | No
     value = resistance()
     if value <= 0:
         raise InputError(
-            f"material.layers: the known layers of specimen {series.specimen_id} are slower than its records"
+            f"the known layers of specimen {series.specimen_id} are slower than its records", Key("material.layers")
         )
 
     def power(changed: float) -> float:

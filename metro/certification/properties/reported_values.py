@@ -19,7 +19,7 @@ from metro.certification.steps.round_temperatures import at_temperature
 from metro.certification.steps.values import CertifiedValue
 from metro.contributions import thickness
 from metro.contributions.terms import computed
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.gum.budget import Budget, propagation_of
 from metro.gum.correlation import combined
 from metro.gum.quantity import as_quantity, weighted_sum
@@ -43,7 +43,7 @@ def reported_values(campaign: LoadedCampaign, final: Pass) -> tuple[list[Reporte
     assert campaign.report
     (sample,) = campaign.report.samples
     if campaign.report.temperatures:
-        with located("test.temperatures"):
+        with located(Key("test.temperatures")):
             points = [at_temperature(campaign, final, kelvin) for kelvin in campaign.report.temperatures]
     else:
         points = [final.at_level(number) for number in range(len(final.combinations))]
@@ -82,7 +82,7 @@ def reported_values(campaign: LoadedCampaign, final: Pass) -> tuple[list[Reporte
                 conductivity_shares=_shares(final.ledger, conductivity),
             )
         if density and not density.complete:
-            findings.append(hold("missing_item", key="[diameter] in the instrument file"))
+            findings.append(hold("missing_item", key=Key("diameter")))
         rows.append(row)
     return rows, list(dict.fromkeys(findings))
 
@@ -90,9 +90,10 @@ def reported_values(campaign: LoadedCampaign, final: Pass) -> tuple[list[Reporte
 def _require_span(capacity: StatedValue, temperatures: Sequence[float]) -> None:
     if outside := [f"{tenths(kelvin)} K" for kelvin in temperatures if not capacity.covers(kelvin)]:
         raise InputError(
-            f"heat_capacity: it is stated from {tenths(capacity.temperatures[0])} K to "
+            f"it is stated from {tenths(capacity.temperatures[0])} K to "
             f"{tenths(capacity.temperatures[-1])} K, and the report needs it at {', '.join(outside)} too; "
-            "extend it, or list only temperatures within its range in [test] temperatures"
+            "extend it, or list only temperatures within its range in [test] temperatures",
+            Key("heat_capacity"),
         )
 
 

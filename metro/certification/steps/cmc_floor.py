@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from metro.certification.steps.values import Band, CertifiedValue
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.gum.rounding import round_result, tenths
 from metro.gum.studies.comparison import PRINTED
 from metro.measurement.campaign import Cmc
@@ -19,7 +19,7 @@ def relative_cmc(cmc: Cmc, kelvin: float) -> float:
     for up_to, relative in cmc:
         if kelvin <= up_to + (_REACH if up_to == last_limit else PRINTED):
             return relative
-    raise InputError(f"certificate.cmc: no range reaches the level at {tenths(kelvin)} K; add one")
+    raise InputError(f"no range reaches the level at {tenths(kelvin)} K; add one", Key("certificate.cmc"))
 
 
 def floored(value: CertifiedValue, cmc: Cmc) -> CertifiedValue:

@@ -47,7 +47,7 @@ def _ring(series: Series) -> Outcome:
     """One gauge and one optical scale give both diameters, so their errors are taken to add."""
     statement = series.campaign.instrument.ring_uncertainty
     if not statement:
-        return Missing("[detector] ring_uncertainty in the instrument file")
+        return Missing(Phrase("need.ring"))
     setup = typical_setup(series)
     inner = setup.ring_inner_diameter
     outer = setup.ring_outer_diameter
@@ -74,7 +74,7 @@ def _beyond_linear(series: Series) -> Iterator[Missing]:
 def _beam(series: Series) -> Outcome:
     statement = series.campaign.instrument.beam_diameter_uncertainty
     if not statement:
-        return Missing("[beam] diameter_uncertainty in the instrument file")
+        return Missing(Phrase("need.beam_diameter"))
     beam = typical_setup(series).beam_diameter
     assert beam
     power = -sensitivity_to(series, beam_diameter=beam * (1 - STEP))  # A wider beam might touch the ring.
@@ -89,7 +89,7 @@ def _specimen(series: Series) -> Iterator[Outcome]:
     power = power_of_diameter(series)
     statements = series.campaign.instrument.diameter
     if not statements:
-        yield Missing("a statement for the gauge under [diameter] in the instrument file")
+        yield Missing(Phrase("need.calliper"))
     for statement in statements:
         name = Phrase("term.specimen_diameter", gauge=statement.title)
         yield stated(statement, power if statement.relative else power / specimen.diameter, name=name)

@@ -48,7 +48,7 @@ class Coating(Contribution):
         if not (coating := series.specimen.construction.coating):
             return
         if _has_no_formula(series):
-            yield Missing("a statement for coating under [contributions] in the campaign file")
+            yield Missing(Phrase("need.coating"))
             return
         terms = [(known.key, known.term(series)) for known in inputs_of(series)]
         if is_corrected(series):

@@ -8,7 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import NamedTuple
 
-from metro.errors import InputError, located, suggest
+from metro.errors import InputError, Key, located, suggest
 from metro.files.budgets.budget_inputs import Cite, fit_line, read_inputs
 from metro.files.budgets.budget_keys import BudgetKeys, InputTable, ModelTable
 from metro.files.budgets.budget_lines import (
@@ -144,7 +144,7 @@ def _evaluate(file: BudgetKeys, title: str, cite: Cite, tally: Tally, addends: d
     curves = {}
     lines: dict[str, Callable[[Quantity], Quantity]] = {}
     for name, table in file.lines.items():
-        with located("lines"):
+        with located(Key("lines")):
             line = curves[name] = fit_line(name, table)
         lines = functions_of(name, line) | lines
         lines[canonical(name)] = line  # A line's own name hides another line's inverse.
@@ -156,11 +156,11 @@ def _evaluate(file: BudgetKeys, title: str, cite: Cite, tally: Tally, addends: d
     budgets = {}
     arguments: dict[Expression, Quantity] = {}
     for model in models:
-        with located(f"{model.place}.model"):
+        with located(Key(f"{model.place}.model")):
             result = model.expression.evaluate(quantities, lines, arguments)
         if unused and model.name in file.measurands:
             result = with_note(result, f"No model uses {', '.join(unused)}, so that uncertainty is in no result.")
-        with located(model.place):
+        with located(Key(model.place)):
             budgets[model.name] = _budget(model, result, file.coverage, _definitions(model, models, file))
         quantities[canonical(model.name)] = budgets[model.name].result
 
@@ -184,7 +184,7 @@ def _parse_models(file: BudgetKeys, tally: Tally) -> dict[str, _Model]:
     for section, tables in (("intermediates", file.intermediates), ("measurands", file.measurands)):
         for name, table in tables.items():
             place = f"{section}.{name}"
-            with located(f"{place}.model"):
+            with located(Key(f"{place}.model")):
                 expression = parse(table.model)
                 tally.add(TERMS, len(expression.steps))
             models[canonical(name)] = _Model(name, place, table, expression)

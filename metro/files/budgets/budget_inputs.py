@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from metro.errors import InputError, located, suggest
+from metro.errors import InputError, Key, located, suggest
 from metro.files.budgets.budget_keys import BudgetKeys, InputTable, LineTable
 from metro.files.budgets.size_limits import CORRELATIONS, Tally
 from metro.files.budgets.source_keys import SourceTable
@@ -74,9 +74,9 @@ class _InputReader:
 
     def read(self) -> dict[str, Quantity]:
         if len(self.ensembles) < sum(len(group.inputs) for group in self.file.read_together):
-            raise InputError("read_together: an input is listed twice")
+            raise InputError("an input is listed twice", Key("read_together"))
         for name, table in self.file.inputs.items():
-            with located(f"inputs.{name}"):
+            with located(Key("inputs", name)):
                 self.inputs[canonical(name)] = self._input(name, table)
         pairs = self._observed_correlations() + self._stated_correlations()
         quantities = correlated(list(self.inputs.values()), pairs)
@@ -95,7 +95,7 @@ class _InputReader:
         quantity = value
         for key, statement in statements.items():
             observed = readings.get(key)
-            with located(f"sources.{key}" if key else "its uncertainty"):
+            with located(Key(".sources", key) if key else "its uncertainty"):
                 uncertainty = _uncertainty(statement, observed, value, value_unit, table.unit)
             row_name = key or ("readings" if observed else "own")
             path = (name, row_name) if table.sources or table.budget or len(statements) > 1 else (name,)
@@ -128,7 +128,7 @@ class _InputReader:
         pairs: list[Pair] = []
         for number, group in enumerate(self.file.read_together, start=1):
             names = list(map(canonical, group.inputs))
-            with located(f"read_together[{number}]"):
+            with located(Key(f"read_together[{number}]")):
                 if lacking := [name for name in names if name not in self.readings]:
                     raise InputError(f"'{lacking[0]}' is not an input with one set of readings")
                 correlations = mean_correlations({name: self.readings[name] for name in names})
@@ -144,7 +144,7 @@ class _InputReader:
             if unknown := [name for name in names if name not in known]:
                 what, choices = ("an input's source", self.sources) if "." in unknown[0] else ("an input", self.inputs)
                 raise InputError(
-                    f"correlations[{number}]: '{unknown[0]}' is not {what}; {suggest(unknown[0], choices)}"
+                    f"'{unknown[0]}' is not {what}; {suggest(unknown[0], choices)}", Key(f"correlations[{number}]")
                 )
             self.tally.add(CORRELATIONS, math.comb(len(names), 2))
             for at, name in enumerate(names):
@@ -159,7 +159,7 @@ def _statements(table: InputTable) -> dict[str, SourceTable]:
     if table.resolution is not None:
         rows.append(("resolution", SourceTable(resolution=table.resolution)))
     for key, source in table.sources.items():
-        with located(f"sources.{key}"):
+        with located(Key(".sources", key)):
             source.require_keys_that_fit()
         if source.has_form and source.resolution is None:  # Its digits are those of the input's display.
             rows.append((key, source.model_copy(update={"resolution": table.resolution})))

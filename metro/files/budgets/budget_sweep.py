@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from metro.errors import InputError, located, quoted, suggest
+from metro.errors import InputError, Key, located, quoted, suggest
 from metro.files.budgets.budget_file import BudgetFile, Library
 from metro.files.budgets.budget_inputs import Cite, read_inputs
 from metro.files.budgets.budget_keys import BudgetKeys, InputTable, SweepTable
@@ -34,7 +34,7 @@ _LEAST_POINTS = 1000  # About so many are evaluated for the formula, however sho
 def sweep_file(library: Library, path: Path, keys: BudgetKeys, sweep: SweepTable) -> Swept:
     """`library` has read the file, whose `keys` these are."""
     file = library.read(path)
-    with located(path), located("sweep"), own_units(*keys.units):
+    with located(path), located(Key("sweep")), own_units(*keys.units):
         name = _one_of(sweep.input, list(keys.inputs), "input")
         measurand = _one_of(sweep.measurand, list(keys.measurands), "measurand")
         definitions = propagation_of(file.budgets[measurand]).definitions

@@ -74,7 +74,7 @@ def _numbers(text: str) -> tuple[list[str], Array]:
     numbers = Numbers.seen_in((cell for row in cells[first : first + 100] for cell in row[:50]), delimiter)
     table = []
     for line, row in zip(rows[first:], cells[first:], strict=True):
-        with located(f"line {line.number}"):
+        with located(row=line.number):
             if len(row) != len(last):
                 raise InputError(f"the row has {len(row)} cells, and the others {len(last)}")
             table.append([float(cell) if cell.isascii() and cell.isdigit() else numbers.parse(cell) for cell in row])
@@ -82,7 +82,7 @@ def _numbers(text: str) -> tuple[list[str], Array]:
         raise InputError("a profile needs at least three rows")
     above = cells[first - 1] if first else []
     if len(last) <= _MOST_COLUMNS and any(map(is_number, above)):
-        raise InputError(f"line {rows[first - 1].number}: this is neither the titles nor a row of numbers")
+        raise InputError("this is neither the titles nor a row of numbers", row=rows[first - 1].number)
     if first > 1 and any(LENGTH.usual(cell.strip("[]")) for cell in above):  # A row of units.
         above = [f"{name}/{unit}" for name, unit in zip_longest(cells[first - 2], above, fillvalue="")]
     return above, np.array(table)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, cast
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_keys import Campaign, CertificateTable, ExpansionTable
 from metro.files.campaign.construction_keys import (
@@ -105,7 +105,7 @@ def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFi
         shared = of_the_material(file.material, statements)
         terms = _stated_terms(file, statements)
         if file.analysis.time_unit:
-            with located("analysis.time_unit"):
+            with located(Key("analysis.time_unit")):
                 TIME.require(file.analysis.time_unit)
         named = _named_files(file, folder)
         _refuse_terms_that_a_study_gives(terms, file)
@@ -123,9 +123,9 @@ def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFi
     )
     specimens = []
     for number, table in enumerate(file.specimens, start=1):
-        with located(f"{path}: specimens[{number}]"):
+        with located(path, Key(f"specimens[{number}]")):
             specimen = instrument.corrected(read_specimen(table, rows, context, statements, analysis.model))
-            specimen = replace(specimen, construction=overridden(shared, table, statements, "specimens"))
+            specimen = replace(specimen, construction=overridden(shared, table, statements, ""))
         with located(path):
             specimens.append(with_values_of_its_sample(specimen, file, statements))
     with located(path):
@@ -158,7 +158,7 @@ def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFi
     with located(path):
         check_samples(campaign)
     for number, specimen in enumerate(specimens, start=1):
-        with located(f"{path}: specimens[{number}]"):
+        with located(path, Key(f"specimens[{number}]")):
             _require_a_model_for(specimen, campaign)
     return CampaignFiles(
         campaign=campaign,
@@ -182,7 +182,7 @@ def _rows(file: Campaign, table: Path, folder: Path) -> Iterator[ShotRow]:
         yield from read_shots(table, ids)
         return
     for number, shot in enumerate(file.shots, start=1):
-        with located(f"shots[{number}]"):
+        with located(Key(f"shots[{number}]")):
             row = shot.row(number, folder, ids)
         yield row
 
@@ -197,7 +197,7 @@ def _stated_terms(file: Campaign, statements: Statements) -> tuple[StatedTerm, .
         # A narrower scope would let the term average down over specimens or levels.
         shared_by_all = term.statement.cited or name.casefold() in _STUDIES
         if shared_by_all and term.scope != "all":
-            raise InputError(f"contributions.{name}.scope: it bears on every disc in full; remove it")
+            raise InputError("it bears on every disc in full; remove it", Key("contributions", name, "scope"))
     return terms
 
 
@@ -205,7 +205,7 @@ def _refuse_terms_that_a_study_gives(terms: tuple[StatedTerm, ...], file: Campai
     for term in terms:
         name = term.statement.name.casefold()
         if name in _STUDIES and getattr(file, name):
-            raise InputError(f"contributions.{name}: the study under [{name}] gives this; keep one of them")
+            raise InputError(f"the study of {name} gives this; keep one of them", Key(f"contributions.{name}"))
 
 
 def _cited_warnings(library: Library) -> tuple[str, ...]:
@@ -220,9 +220,11 @@ def _require_a_model_for(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> 
     build_model(campaign.analysis.model, campaign.setup(any_shot))
     # The fitted amplitude and Biot number of a ring depend on an axial diffusivity that may be undetermined.
     if campaign.instrument.has_ring and specimen.heat_capacity:
-        raise InputError("heat_capacity: the in-plane model gives no heat capacity by comparison; remove the reference")
+        raise InputError(
+            "the in-plane model gives no heat capacity by comparison; remove the reference", Key(".heat_capacity")
+        )
     if campaign.instrument.has_ring and campaign.properties.heat_transfer:
-        raise InputError("properties.heat_transfer: the in-plane model gives no conductivity hL/Y; remove it")
+        raise InputError("the in-plane model gives no conductivity hL/Y; remove it", Key("properties.heat_transfer"))
     if campaign.instrument.beam and specimen.diameter:
         campaign.instrument.beam.require_reach(specimen.diameter / 2)
 
@@ -232,19 +234,23 @@ def _check_optics(campaign: LoadedCampaign) -> None:
     traits = traits_of(analysis.model)
     if not traits.participating and (analysis.emissivity_half_width, analysis.albedo_half_width) != (None, None):
         raise InputError(
-            "analysis: only the participating model takes an emissivity or an albedo; remove the half-width"
+            "only the participating model takes an emissivity or an albedo; remove the half-width", Key("analysis")
         )
     if not traits.fits_optics:
         return
     if analysis.method != "fit":
-        raise InputError(f"analysis.method: the point methods are for opaque specimens, and not for {analysis.model}")
+        raise InputError(
+            f"the point methods are for opaque specimens, and not for {analysis.model}", Key("analysis.method")
+        )
     # Light passes through such a specimen, and its fitted Biot number and amplitude lean on the assumed optics.
     for key, stated in (
         ("properties.heat_transfer", campaign.properties.heat_transfer),
-        ("heat_capacity of a reference specimen", campaign.reference),
+        (".heat_capacity", campaign.reference),
     ):
         if stated:
-            raise InputError(f"{key}: the {analysis.model} model gives no heat capacity and no conductivity; remove it")
+            raise InputError(
+                f"the {analysis.model} model gives no heat capacity and no conductivity; remove it", Key(key)
+            )
 
 
 def _named_files(file: Campaign, folder: Path) -> _NamedFiles:
@@ -266,10 +272,10 @@ def _file_or_object(folder: Path, key: str, given: object) -> Path:
 
 
 def _named_file(folder: Path, key: str, name: str) -> Path:
-    with located(key):
+    with located(Key(key)):
         path = resolve(folder, name)
         if not path.is_file():
-            raise InputError(f"the file {path} is not found; paths are relative to the campaign file")
+            raise InputError("the file is not found; its name starts from the campaign’s folder", path)
     return path
 
 
@@ -277,13 +283,16 @@ def _details(certificate: CertificateTable) -> Details:
     dates = [(key, day) for key in ("measured", "issued", "valid_until") if (day := getattr(certificate, key))]
     for (earlier, first), (later, second) in pairwise(dates):
         if second < first:
-            raise InputError(f"certificate.{later}: {second} is before {earlier} = {first}; correct one of them")
+            raise InputError(
+                f"{second} is before the day on which it was {earlier}, {first}; correct one of them",
+                Key(f"certificate.{later}"),
+            )
     if certificate.issued and certificate.issued > _latest_issue(certificate.measured):
-        raise InputError(f"certificate.issued: {certificate.issued} lies far in the future; correct its year")
+        raise InputError(f"{certificate.issued} lies far in the future; correct its year", Key("certificate.issued"))
     if bool(certificate.replaces) != bool((certificate.reissue_reason or "").strip()):
-        raise InputError("certificate: a reissue needs both `replaces` and `reissue_reason`")
+        raise InputError("a reissue needs both `replaces` and `reissue_reason`", Key("certificate"))
     if certificate.replaces and certificate.replaces == certificate.number and certificate.version == "1":
-        raise InputError("certificate.replaces: a reissue needs a number or a version of its own")
+        raise InputError("a reissue needs a number or a version of its own", Key("certificate.replaces"))
     return Details(**certificate.model_dump(exclude={"logo", "template", "cmc", "raw_data", "accept", "register_"}))
 
 
@@ -297,8 +306,8 @@ def _expansion(table: ExpansionTable | None, statements: Statements) -> Expansio
     if table is None or not table.model_fields_set:
         return None
     if table.coefficient is None:
-        raise InputError("material.expansion.coefficient: this key is required")
+        raise InputError("this key is required", Key("material.expansion.coefficient"))
     if abs(table.coefficient) > _LARGEST_EXPANSION:
-        raise InputError('material.expansion.coefficient: no solid expands so much; write it like "4.5e-6 1/K"')
+        raise InputError('no solid expands so much; write it like "4.5e-6 1/K"', Key("material.expansion.coefficient"))
     statement = statements.read(table, "material", "expansion", PER_KELVIN, FRACTION)
     return Expansion(coefficient=table.coefficient, reference=table.reference, statement=statement)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.campaign.property_keys import ValueTable, stated_value
 from metro.files.campaign.statements import Statements
 from metro.files.records.stack_options import KINDS, UNKNOWN
@@ -58,7 +58,8 @@ def of_the_material(keys: ConstructionKeys, reader: Statements) -> Construction:
 
 
 def overridden(shared: Construction, keys: ConstructionKeys, reader: Statements, place: str) -> Construction:
-    own = place != "material"
+    """`place` is "material", or empty within a specimen."""
+    own = not place
     if keys.coating is not None:
         coating = _coating(keys.coating, reader, f"{place}.coating")
         shared = replace(shared, coating=coating, own_coating=own, uncoated=coating is None)
@@ -75,7 +76,7 @@ def _value(
 ) -> StatedValue | None:
     """One value, or values at temperatures. `name` is what a certificate calls it."""
     if table and table.readings:
-        with located(f"{place}.{key}"):
+        with located(Key(place, key)):
             if table.value is not None or table.values:
                 raise InputError("the value is the mean of its readings; give either `readings` or a `value`")
             mean = fmean(map(positive(kind), table.readings))
@@ -93,13 +94,11 @@ def _coating(table: _CoatingTable, reader: Statements, place: str) -> StatedCoat
         for key in ("thickness", "diffusivity", "volumetric_heat_capacity")
     )
     if (thickness is None) == (table.thickness_below is None):
-        raise InputError(
-            f'{place}.thickness: state it with its uncertainty, or else a bound, thickness_below = "20 um"'
-        )
+        raise InputError("state it with its uncertainty, or else a bound that it lies below", Key(f"{place}.thickness"))
     if not (diffusivity and capacity):
         key = "volumetric_heat_capacity" if diffusivity else "diffusivity"
-        raise InputError(f"{place}.{key}: it is missing; state the coat’s value with its uncertainty")
-    with located(f"{place}.thickness_below"):
+        raise InputError("it is missing; state the coat’s value with its uncertainty", Key(place, key))
+    with located(Key(f"{place}.thickness_below")):
         bound = None if thickness else positive(LENGTH)(table.thickness_below)
     return StatedCoating(table.faces, thickness, bound, diffusivity, capacity)
 
@@ -120,27 +119,29 @@ def check_construction(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> No
     construction = specimen.construction
     if coating := construction.coating:
         if not traits_of(campaign.analysis.model).flat:
-            raise InputError("material.coating: coats are evaluated for discs only")
+            raise InputError("coats are evaluated for discs only", Key("material.coating"))
         coating.at(math.nan).require_thinner_than(specimen.thickness)
         if construction.layers and not coating.thickness:
-            raise InputError("material.coating.thickness: on layers, a bound will not do; state the thickness")
+            raise InputError("on layers, a bound will not do; state the thickness", Key("material.coating.thickness"))
         if coating.thickness and campaign.analysis.method != "fit":
-            raise InputError("analysis.method: the point methods cannot allow for the stated coat; remove it")
+            raise InputError("the point methods cannot allow for the stated coat; remove it", Key("analysis.method"))
         if not construction.layers:
             _require_the_specimens_capacity(specimen)
     if not construction.layers:
         return
     _require_layers_to_add_up(specimen, campaign)
     if campaign.analysis.method != "fit":
-        raise InputError("analysis.method: the point methods are for uniform specimens, and this has layers; remove it")
+        raise InputError(
+            "the point methods are for uniform specimens, and this has layers; remove it", Key("analysis.method")
+        )
     for key, stated in (
         ("material.expansion", campaign.expansion),
         ("properties.heat_transfer", campaign.properties.heat_transfer),
-        ("mass", specimen.mass),
-        ("density", specimen.density),
+        (".mass", specimen.mass),
+        (".density", specimen.density),
     ):
         if stated:
-            raise InputError(f"{key}: it is for a specimen of one material, and this has layers; remove it")
+            raise InputError("it is for a specimen of one material, and this has layers; remove it", Key(key))
 
 
 def _require_layers_to_add_up(specimen: LoadedSpecimen, campaign: LoadedCampaign) -> None:
@@ -156,8 +157,9 @@ def _require_layers_to_add_up(specimen: LoadedSpecimen, campaign: LoadedCampaign
     total = sum(value.at(None) for value in stated)
     if abs(total - specimen.thickness) > _CONTRADICTION * math.hypot(*errors) + _ROUNDING:
         raise InputError(
-            f"layers.thickness: the stated layers add up to {1e3 * total:.5g} mm, and the specimen has "
-            f"{1e3 * specimen.thickness:.5g} mm. That is more than their uncertainties allow; check both"
+            f"the stated layers add up to {1e3 * total:.5g} mm, and the specimen has "
+            f"{1e3 * specimen.thickness:.5g} mm. That is more than their uncertainties allow; check both",
+            Key(".layers.thickness"),
         )
 
 
@@ -167,9 +169,9 @@ def _require_the_specimens_capacity(specimen: LoadedSpecimen) -> None:
         has_heat_capacity = specimen.heat_capacity or specimen.construction.heat_capacity
         key = "material.density" if has_heat_capacity else "material.heat_capacity"
         raise InputError(
-            f"{key}: it is missing; a coat needs the specimen’s ρc, from [material] density and heat_capacity"
+            "it is missing; a coat needs the specimen’s ρc, from the material’s density and heat capacity", Key(key)
         )
-    require_a_capacity("material.density and heat_capacity", capacity)
+    require_a_capacity("material", capacity)
 
 
 def require_one_measurand(specimens: tuple[LoadedSpecimen, ...]) -> None:
@@ -179,13 +181,14 @@ def require_one_measurand(specimens: tuple[LoadedSpecimen, ...]) -> None:
     }
     if len(unknowns) > 1:
         raise InputError(
-            "layers: the specimens are combined, so all need the same number of layers and the same unknown"
+            "the specimens are combined, so all need the same number of layers and the same unknown", Key(".layers")
         )
     if not any(contact for unknown in unknowns for _, contact in unknown):
         return
     stacks = [layer_thicknesses(each.construction.layers_at(math.nan), each.thickness) for each in specimens]
     if any(max(layer) > _ALIKE * min(layer) for layer in zip(*stacks, strict=True)):
         raise InputError(
-            "layers: with an unknown contact, specimens of different thickness have different effective "
-            "diffusivities, and cannot be combined; give each thickness a campaign of its own"
+            "with an unknown contact, specimens of different thickness have different effective "
+            "diffusivities, and cannot be combined; give each thickness a campaign of its own",
+            Key(".layers"),
         )

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.beam_profile import read_beam
 from metro.files.campaign.statements import Statements
@@ -122,8 +122,10 @@ def load_instrument(file: Instrument, path: Path, folder: Path, library: Library
     named = not isinstance(beam.profile, NamedFile)
     with located(path):
         if pulse.shape == "instantaneous" and pulse.width:
-            raise InputError('pulse.width: an instantaneous pulse has none; remove it, or set shape = "rectangular"')
-        with located("detector.band"):
+            raise InputError(
+                'an instantaneous pulse has none; remove it, or set shape = "rectangular"', Key("pulse.width")
+            )
+        with located(Key("detector.band")):
             band = None if detector.band is None else band_of(detector.band)
         return LoadedInstrument(
             name=file.name,
@@ -170,5 +172,5 @@ def _statements(
 ) -> tuple[Statement, ...]:
     statements = tuple(reader.read(entry, table, name, *kinds) for name, entry in entries.items())
     if len({statement.title for statement in statements}) < len(statements):
-        raise InputError(f"{table}: two statements have the same name but for its spelling; rename one")
+        raise InputError("two statements have the same name but for its spelling; rename one", Key(table))
     return statements

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.files.text.quantities import AGE, FRACTION
 from metro.files.text.toml import Section
 from metro.files.text.toml_values import FileName, Temperature, positive
@@ -26,7 +26,7 @@ class StabilityTable(StudyTable):
         if self.shelf_life:
             return self.shelf_life
         if details.lifetime <= 0:
-            raise InputError('stability.shelf_life: state it, like "5 years", or the dates under [certificate]')
+            raise InputError('state it, like "5 years", or the dates under [certificate]', Key("stability.shelf_life"))
         return details.lifetime
 
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.campaign.statements import Statements
 from metro.files.disk.paths import resolve
 from metro.files.text.heat_capacity_table import read_heat_capacities
@@ -36,7 +36,7 @@ def stated_value(
     if table is None:
         return None
     statement = reader.read(table, place, name, kind, FRACTION)
-    with located(f"{place}.{name}"):
+    with located(Key(place.removeprefix("specimens"), name)):
         if table.table:
             if kind is not HEAT_CAPACITY:
                 raise InputError("only a heat capacity can come from a `table`")
@@ -47,10 +47,7 @@ def stated_value(
         if by_temperature and (
             table.value is not None or not table.values or len(table.values) != len(table.temperatures)
         ):
-            raise InputError(
-                "it depends on temperature; give lists of one length, "
-                'such as temperatures = ["25 °C"] and values = [...]'
-            )
+            raise InputError("it depends on temperature; give lists of temperatures and values, of one length")
         if not by_temperature and (table.value is None or table.values or table.temperatures):
             raise InputError("give one `value`")
         values = [positive(kind)(value) for value in table.values or [table.value]]

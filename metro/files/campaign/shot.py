@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.campaign.shots_table import ShotRow, specimen_named
 from metro.files.disk.paths import resolve
 from metro.files.records.layouts.pulse_trace import under_pulse
@@ -125,7 +125,7 @@ class Shot(PublicSection):
             return keys
         keys = {key: value for key, value in keys.items() if value is not None}
         if "diffusivity" in keys and "resolution" not in keys:
-            with located("diffusivity"):
+            with located(Key(".diffusivity")):
                 written = keys["diffusivity"]
                 diffusivity = positive(DIFFUSIVITY)(written)
             if not isinstance(written, str):  # A float has lost any zeros at its end.
@@ -142,11 +142,13 @@ class Shot(PublicSection):
             if source not in given and (stray := given & keys):
                 raise InputError(f"{min(stray)}: it is for a shot with a `{source}`; remove it")
         if self.file and "unit" in given:
-            raise InputError("unit: a file states its own; remove it")
+            raise InputError("a file states its own; remove it", Key(".unit"))
         if self.diffusivity is not None and not PLAUSIBLE_DIFFUSIVITY[0] < self.diffusivity < PLAUSIBLE_DIFFUSIVITY[1]:
-            raise InputError(f'diffusivity: no solid has {self.diffusivity:g} m²/s; write it like "101.3 mm2/s"')
+            raise InputError(
+                f'no solid has {self.diffusivity:g} m²/s; write it like "101.3 mm2/s"', Key(".diffusivity")
+            )
         if self.std_dev is not None and self.repeats == 1:
-            raise InputError("std_dev: it is for a mean; state its `repeats`")
+            raise InputError("it is for a mean; state its `repeats`", Key(".std_dev"))
         self._records()
         return self
 
@@ -161,7 +163,7 @@ class Shot(PublicSection):
         records = [Thermogram(self.time, signal, self.unit) for signal in signals]
         if not isinstance(self.pulse_trace, np.ndarray):
             return records
-        with located("pulse_trace"):
+        with located(Key(".pulse_trace")):
             trace = Thermogram(*self.pulse_trace)
             return [under_pulse(record, find_pulse(trace.time, trace.signal)) for record in records]
 
@@ -169,7 +171,7 @@ class Shot(PublicSection):
         """As the shots table would have it. `folder` is where the names of files start from."""
         place = f"shot {number}"
         if self.file and isinstance(self.pulse_trace, np.ndarray):
-            raise InputError("pulse_trace: a shot's `file` takes its trace from a file too")
+            raise InputError("a shot's `file` takes its trace from a file too", Key(".pulse_trace"))
         return ShotRow(
             line=number,
             sheet_line=place,

@@ -127,7 +127,7 @@ def _read_table(
     table, noted = without_margin(table)
     if noted:
         warn(f"{path}: {margin_remark(noted)}")
-    with located(f"line {table.header.line}"):
+    with located(row=table.header.line):
         cells = Cells(table, {}, everyday=True)
         if "specimen" not in cells.columns:  # Then a sheet that is named after a specimen is of that one.
             specimens = [name for name in specimens if name.casefold() == sheet.name.casefold()] or specimens
@@ -139,7 +139,7 @@ def _read_table(
             if len(row.cells) > 1:
                 warn(f"{path}: line {row.line} starts with #, and is passed over")
         elif row.cells != table.header.cells:
-            with located(f"line {row.line}"):
+            with located(row=row.line):
                 rows.append(reader.read(row))
     return rows
 

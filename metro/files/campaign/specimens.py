@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.files.campaign.campaign_keys import Specimen
 from metro.files.campaign.property_keys import stated_value
 from metro.files.campaign.shots_table import ShotRow
@@ -25,10 +25,12 @@ def check_specimens(specimens: list[Specimen]) -> None:
     seen = set()
     for number, specimen in enumerate(specimens, start=1):
         if specimen.id.casefold() in seen:
-            raise InputError(f"specimens[{number}].id: '{specimen.id}' is used twice; give each specimen its own")
+            raise InputError(
+                f"'{specimen.id}' is used twice; give each specimen its own", Key(f"specimens[{number}].id")
+            )
         if specimen.thickness and max(specimen.thickness) > 2 * min(specimen.thickness):
             raise InputError(
-                f"specimens[{number}].thickness: the readings differ by more than a factor of 2; check them"
+                "the readings differ by more than a factor of 2; check them", Key(f"specimens[{number}].thickness")
             )
         seen.add(specimen.id.casefold())
 
@@ -50,9 +52,11 @@ def read_specimen(
         if stated.mass or stated.density or stated.heat_capacity:
             raise InputError("density and heat capacity are evaluated for discs only")
     if not readings:
-        raise InputError('thickness: it is not stated, and the files hold none; list the readings: ["2.001 mm"]')
+        raise InputError(
+            'it is not stated, and the files hold none; list the readings, such as "2.001 mm"', Key(".thickness")
+        )
     if stated.mass and (stated.density or not diameters):
-        raise InputError("mass: it needs a diameter, and takes the place of a density")
+        raise InputError("it needs a diameter, and takes the place of a density", Key(".mass"))
     specimen = LoadedSpecimen(
         id=stated.id,
         readings=readings,
@@ -100,12 +104,14 @@ def find_reference(specimens: list[LoadedSpecimen], properties: Properties) -> L
     if not references:
         return None
     if len(references) > 1 or len(specimens) == 1:
-        raise InputError("specimens: exactly one, the reference, may state a heat_capacity, and another must not")
+        raise InputError(
+            "exactly one, the reference, may state a heat_capacity, and another must not", Key("specimens")
+        )
     if lacking := [specimen.id for specimen in specimens if not (specimen.mass or specimen.density)]:
-        raise InputError(f"specimens: heat capacity needs the mass or the density of {', '.join(lacking)}")
+        raise InputError(f"heat capacity needs the mass or the density of {', '.join(lacking)}", Key("specimens"))
     if not properties.absorption:
         raise InputError(
-            "properties.absorption: state how alike the reference and the specimens absorb and emit, "
-            'such as { half_width = "2 %" }'
+            'state how alike the reference and the specimens absorb and emit, such as { half_width = "2 %" }',
+            Key("properties.absorption"),
         )
     return references[0]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.budgets.budget_file import Library
 from metro.files.disk.paths import resolve
 from metro.files.text.quantities import FRACTION, Kind, numbers_in_si
@@ -29,7 +29,7 @@ class Statements:
 
     def read(self, entry: StatementTable, table: str, name: str, *kinds: Kind) -> Statement:
         """The amount may be of any of `kinds`."""
-        with located(f"{table}.{name}"):
+        with located(Key(table.removeprefix("specimens"), name)):
             cited = self._cited(entry, name) if entry.budget else None
             uncertainty = entry.amended(_from_budget(cited, kinds) if cited else _as_written(entry, kinds))
             correction = _correction(entry, table, cited)

@@ -42,7 +42,7 @@ def read_homogeneity(path: Path) -> Homogeneity:
             name = cells.text(row, key).casefold()
             units[name] += values
             if has_positions:
-                with located(f"line {row.line}"):
+                with located(row=row.line):
                     positions[name].append(cells.table.numbers.parse(cells.text(row, _POSITION)))
         if len(units) < 3 or sum(map(len, units.values())) < len(units) + 2:
             raise InputError("a homogeneity study needs at least three units, and two repeated results")
@@ -72,7 +72,7 @@ def read_stability(path: Path, shelf_life: float) -> Stability:
         times = []
         results = []
         for row, values in rows:
-            with located(f"line {row.line}"):
+            with located(row=row.line):
                 times += [_age(cells, key, row)] * len(values)
             results += values
         if len(set(times)) < 3:
@@ -137,7 +137,7 @@ def _read(path: Path, keys: tuple[str, ...]) -> tuple[Cells, str, list[tuple[Row
     rows = []
     temperatures: list[float] = []
     for row in counted:
-        with located(f"line {row.line}"):
+        with located(row=row.line):
             cells.refuse_a_summary(row, cells.columns[key])
             values = [cells.number(row, title.name, DIFFUSIVITY if title.unit else None) for title in columns]
             if not (cells.text(row, key) and any(values)):

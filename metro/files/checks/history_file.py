@@ -128,7 +128,7 @@ def write_history(path: Path, history: History) -> None:
             shutil.copymode(target, aside)
         aside.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}; the check is not entered") from None
+        raise InputError(f"cannot be written: {error.strerror}; the check is not entered", path) from None
     finally:
         with suppress(OSError):
             aside.unlink()

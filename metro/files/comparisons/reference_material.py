@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.files.comparisons.stored_results import read_results
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.text.quantities import DIFFUSIVITY, FRACTION, TEMPERATURE
@@ -66,14 +66,14 @@ def _tabulated(file: _PolynomialFile) -> tuple[Result, ...]:
     """α, or 1/α, is Σ cᵢ·T^pᵢ in the file's units."""
     lowest, highest = file.range
     if lowest >= highest:
-        raise InputError("range: give the lowest temperature first, and then a higher one")
+        raise InputError("give the lowest temperature first, and then a higher one", Key("range"))
     powers = range(len(file.coefficients)) if file.powers is None else file.powers
     if len(powers) != len(file.coefficients):
-        raise InputError("powers: give one for each coefficient")
-    with located("temperature_unit"):
+        raise InputError("give one for each coefficient", Key("powers"))
+    with located(Key("temperature_unit")):
         degree = TEMPERATURE.parse(f"1 {file.temperature_unit}", difference=True)
         zero = TEMPERATURE.parse(f"1000 {file.temperature_unit}") - 1000 * degree
-    with located("unit"):
+    with located(Key("unit")):
         scale = DIFFUSIVITY.parse(f"1 {file.unit}")
     kelvin = np.linspace(lowest, highest, _POINTS)
     argument = (kelvin - zero) / degree
@@ -82,8 +82,10 @@ def _tabulated(file: _PolynomialFile) -> tuple[Result, ...]:
         total = np.sum(terms, axis=0)
         values = scale / total if file.reciprocal else scale * total
     if not (np.isfinite(values).all() and values.min() > 0):
-        raise InputError("coefficients: the polynomial is not positive over its range; check their order and signs")
-    with located("expanded"):
+        raise InputError(
+            "the polynomial is not positive over its range; check their order and signs", Key("coefficients")
+        )
+    with located(Key("expanded")):
         if file.expanded.endswith(("%", "％")):
             expanded = values * FRACTION.parse(file.expanded)
         else:

@@ -119,7 +119,7 @@ class TypedResults:
         rows, remarks = counted_rows(self.cells, self.written, [self.at["value"]])
         self.notes += [f"In {name}, {remark}." for remark in (*self.unused, *remarks)]
         for row in rows:
-            with located(f"line {row.line}"):
+            with located(row=row.line):
                 results.append(self._result(row, expanded, factor))
         if not results:
             raise InputError("the table has no rows")

@@ -57,4 +57,4 @@ def _lock_by_file(path: Path, release: ExitStack) -> None:
             release.callback(os.close, descriptor)
             return
         time.sleep(_PAUSE)
-    raise InputError(f"{path}: another run is writing to this folder; if there is none, delete this file")
+    raise InputError("another run is writing to this folder; if there is none, delete this file", path)

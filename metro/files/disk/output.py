@@ -76,7 +76,7 @@ def _refuse_inputs(targets: list[Path], inputs: Iterable[Path]) -> None:
     protected = {os.path.realpath(path) for path in inputs} if existing else set()
     for target in existing:
         if os.path.realpath(target) in protected:
-            raise InputError(f"{target}: an input would be overwritten; choose another output folder")
+            raise InputError("an input would be overwritten; choose another output folder", target)
 
 
 def _create(folder: Path, outputs: Outputs, keep: bool) -> bool:

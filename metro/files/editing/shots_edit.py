@@ -93,7 +93,7 @@ class ShotsText:
         try:
             alone.number(Row(2, [typed]), column, KINDS.get(column), or_zero=column == "pulse_width")
         except InputError as error:
-            raise InputError(str(error).removeprefix(f"column {quoted(title)}: ")) from None
+            raise InputError(error.cause) from None
         return typed
 
     def in_own_unit(self, column: str, value: float | None) -> str:

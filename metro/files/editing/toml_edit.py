@@ -15,10 +15,9 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Item
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.text.toml import mended
 
-Keys = tuple[str | int, ...]  # The way to a value: keys of tables, and places in lists, counted from 0.
 _COMMENT = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*+(#.*)""")
 
 

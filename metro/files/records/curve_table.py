@@ -80,7 +80,7 @@ def read_curve(text: str, time_unit: str | None = None) -> Thermogram:
     time_column = first_time_column_in(titles) if titles else 0
     signal_column, choice_flags = _signal_column(titles, time_column, data.first_cells)
     time_column = time_column_of(signal_column, titles, time_column)
-    with located(f"line {(title_line or data.rows[0]).number}"):
+    with located(row=(title_line or data.rows[0]).number):
         time_scale = scale_of_time(titles[time_column] if titles else None, time_unit)
     heading_end = title_line or (data.above[-1] if data.above else Line(0, "", 0))
     layout = Layout(
@@ -135,7 +135,7 @@ def _title_cells(line: Line, data: FirstRows) -> list[str]:
         if len(wider := re.split(gap, text.strip())) == columns:
             return wider
     if columns > 2 and has_curve_titles(cells):
-        raise InputError(f"line {line.number}: {len(cells)} titles stand over {columns} columns; separate them by tabs")
+        raise InputError(f"{len(cells)} titles stand over {columns} columns; separate them by tabs", row=line.number)
     return cells
 
 

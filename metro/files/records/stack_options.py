@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from metro.errors import InputError, located, quoted, suggest
+from metro.errors import InputError, Key, located, quoted, suggest
 from metro.files.text.quantities import CONTACT_RESISTANCE, DIFFUSIVITY, LENGTH, VOLUMETRIC_HEAT_CAPACITY
 from metro.flash.stack import Coat, Layer
 
@@ -50,13 +50,13 @@ def layers_of(tables: Iterable[Mapping[str, Any]]) -> tuple[Layer, ...]:
 
 def _check_keys(place: str, keys: Mapping[str, Any], known: Collection[str], needed: Iterable[str]) -> None:
     if not isinstance(keys, Mapping):
-        raise InputError(f"{place}: give its keys and values, such as thickness")
+        raise InputError("give its keys and values, such as thickness", Key(place))
     for name in keys:
         if name not in known:
-            raise InputError(f"{place}: unknown key {quoted(name)}; {suggest(str(name), known)}")
+            raise InputError(f"unknown key {quoted(name)}; {suggest(str(name), known)}", Key(place))
     for name in needed:
         if name not in keys:
-            raise InputError(f"{place}.{name}: it is missing")
+            raise InputError("it is missing", Key(f"{place}.{name}"))
 
 
 def _number(place: str, name: str, value: Any) -> float:

@@ -28,7 +28,7 @@ def read_heat_capacities(path: Path) -> list[tuple[float, float]]:
             raise InputError(f"the heat capacity has no unit; title the columns like {_EXAMPLE}")
         points = []
         for row in cells.rows:
-            with located(f"line {row.line}"):
+            with located(row=row.line):
                 cells.require_width(row)
                 kelvin = cells.number(row, "temperature", TEMPERATURE)
                 capacity = cells.number(row, names[0], HEAT_CAPACITY)

@@ -97,7 +97,7 @@ class Cells:
 
     def require_units(self, *names: str) -> None:
         for name in names:
-            with located(f"column {quoted(self.titles[self.columns[name]].text)}"):
+            with located(column=self.titles[self.columns[name]].text):
                 KINDS[name].require(self.titles[self.columns[name]].unit)
 
     def require_width(self, row: Row) -> None:
@@ -122,7 +122,7 @@ class Cells:
         if not cell or cell.casefold() in _NO_NUMBER:
             return None
         title = self.titles[self.columns[name]]
-        with located(f"column {quoted(title.text)}"):
+        with located(column=title.text):
             if kind and not is_number(cell) and cell[0] in "+-.0123456789":
                 value = kind.parse(cell)
             elif not kind and cell.endswith("%"):

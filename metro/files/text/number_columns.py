@@ -97,7 +97,7 @@ def read_by_line(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, .
                 raise InputError("the signal is beyond the instrument's range; record it in a wider range")
             pair = layout.numbers.parse(time), layout.numbers.parse(signal)
         except InputError as error:
-            raise InputError(f"line {line.number}: {error}") from None
+            raise InputError(f"{error}", row=line.number) from None
         if footer:
             raise InputError(f"{footer}; correct or remove that line")
         times.append(pair[0])
@@ -109,9 +109,7 @@ def read_by_line(text: str, layout: Layout) -> tuple[Array, Array, tuple[Flag, .
         time_column = time_column[::-1].copy()
         signal_column = signal_column[::-1].copy()
     if (backwards := np.diff(time_column) < 0).any():
-        raise InputError(
-            f"line {numbers[backwards.argmax() + 1]}: time runs backwards; a file holds one shot, in order"
-        )
+        raise InputError("time runs backwards; a file holds one shot, in order", row=numbers[backwards.argmax() + 1])
     return time_column, signal_column, missing_samples(incomplete, first_incomplete) if incomplete else ()
 
 
@@ -203,7 +201,7 @@ class Body:
         for line_number, cell in self.cells(column):
             value = self._number(cell)
             if strict and math.isnan(value) and cell.casefold() not in _BLANKS:
-                with located(f"line {line_number}"):
+                with located(row=line_number):
                     self.numbers.parse(cell)
             values.append(value)
             line_numbers.append(line_number)

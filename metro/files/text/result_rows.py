@@ -20,11 +20,11 @@ def counted_rows(cells: Cells, header: list[str], values: Collection[int]) -> tu
     ]
     marked = [row for row in rows if row[0].startswith("#")]
     if 0 < len(marked) < len(rows):  # Where every row has it, as in #1 and #2, it is part of the label.
-        raise InputError(f"line {marked[0].line}: the # may be a label's or a comment's; remove it, or the row")
+        raise InputError("the # may be a label's or a comment's; remove it, or the row", row=marked[0].line)
     kept = []
     excluded = []
     for row in rows:
-        with located(f"line {row.line}"):
+        with located(row=row.line):
             cells.require_width(row)
             if cells.verdict(row) is False:
                 excluded.append(str(row.line))

@@ -44,7 +44,7 @@ def lines(text: str, start: int = 0, number: int = 1) -> Iterator[Line]:
     """The lines that hold more than delimiters, or the fence around pasted text."""
     for count, match in enumerate(_LINE.finditer(text, start), number):
         if len(line := match[0].rstrip("\n")) > MAX_LINE:
-            raise InputError(f"line {count}: a line of over {MAX_LINE:,} characters is no row of a table")
+            raise InputError(f"a line of over {MAX_LINE:,} characters is no row of a table", row=count)
         if line.strip(' \t;,|"\xa0\u3000\ufeff') and not line.startswith("```"):
             yield Line(count, line, match.end())
 
@@ -120,6 +120,6 @@ def _rows(text: str, header: Line, delimiter: str) -> Iterator[Row]:
         whole = line.text
         while whole.count('"') % 2 and opens_cell.search(whole):  # A quoted cell with a line break in it.
             if (more := next(body, None)) is None or len(whole) > 2000:
-                raise InputError(f"line {line.number}: a quotation mark is never closed")
+                raise InputError("a quotation mark is never closed", row=line.number)
             whole += " " + more.text
         yield Row(line.number, split(whole, delimiter))

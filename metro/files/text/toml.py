@@ -15,7 +15,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
-from metro.errors import InputError, MetroWarning, located, quoted, suggest
+from metro.errors import InputError, Key, MetroWarning, located, quoted, suggest
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.text.encoding import decode
 from metro.files.text.quantities import FROM_PYTHON, numbers_in_si
@@ -34,6 +34,11 @@ _CAUSES = {
     "string_type": "this must be text in quotes",
     "string_too_short": "this must not be empty",
     "too_short": "this must not be empty",
+    "string_too_long": "this may have at most {max_length} characters",
+    "too_long": "this may have at most {max_length} items",
+    "string_pattern_mismatch": "give two letters, such as JP",  # Only a country has a pattern.
+    **dict.fromkeys(("float_type", "float_parsing"), "this must be a plain number"),
+    **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "this must be a whole number"),
     "model_type": "this must be a table: a [section], or { key = value }",
     "dict_type": "this must be a table: a [section], or { key = value }",
     "list_type": "this must be a list: [a, b], or [[sections]] in double brackets",
@@ -139,13 +144,15 @@ def _plain(value: Any) -> Any:
 
 
 @contextmanager
-def _described(schema: type[Section], separator: str = "\n") -> Iterator[None]:
+def _described(schema: type[Section]) -> Iterator[None]:
     token = _IS_VALIDATING.set(True)
     try:
         yield
     except ValidationError as error:
         faults = sorted(error.errors(), key=lambda fault: (fault["loc"] != ("format",), fault["type"] == "missing"))
-        raise InputError(separator.join(describe(fault, schema) for fault in faults[:8])) from None
+        first, *others = (_error_of(fault, schema) for fault in faults[:8])
+        first.others = others
+        raise first from None
     finally:
         _IS_VALIDATING.reset(token)
 
@@ -178,7 +185,7 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
                 MetroWarning,
                 stacklevel=2,
             )
-        with numbers_in_si(False), _described(schema, separator=f"\n{path}: "):
+        with numbers_in_si(False), _described(schema):
             return schema.model_validate(content)
 
 
@@ -213,19 +220,24 @@ def mended(text: str) -> tuple[str, dict[str, Any]]:
     raise InputError(f"not valid TOML: {first_error}" + (f" in {quoted(line.strip())}; {remedy}" if line else ""))
 
 
-def describe(fault: ErrorDetails, schema: type[Section]) -> str:
+def _error_of(fault: ErrorDetails, schema: type[Section]) -> InputError:
     location = fault["loc"]
-    if fault["type"] == "extra_forbidden":
+    places: list[object] = [Key("", *location)] if location else []
+    causes = _CAUSES | _CAUSES_IN_PYTHON if FROM_PYTHON.get() else _CAUSES
+    if fault["type"] == "value_error":
+        inner = fault["ctx"]["error"]
+        if isinstance(inner, InputError):
+            return InputError(inner.cause, *places, *inner.places)
+        cause = str(inner)
+    elif fault["type"] == "extra_forbidden":
         cause = "unknown key; " + suggest(str(location[-1]), _keys_at(schema, location[:-1]))
-    elif fault["type"] == "value_error":
-        cause = str(fault["ctx"]["error"])
     elif location == ("format",) and issubclass(schema, File):
         cause = f"start the file with the line: format = {schema.newest_format}"
+    elif fault["type"] in causes:
+        cause = causes[fault["type"]].format_map(fault.get("ctx", {}))
     else:
-        causes = _CAUSES | _CAUSES_IN_PYTHON if FROM_PYTHON.get() else _CAUSES
-        cause = causes.get(fault["type"], fault["msg"].replace("Input should", "this must"))
-    place = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in location).lstrip(".")
-    return f"{place}: {cause}" if place else cause
+        cause = fault["msg"].replace("Input should", "this must")
+    return InputError(cause, *places)
 
 
 def _keys_at(schema: type[BaseModel], location: tuple[int | str, ...]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from metro.errors import InputError, suggest
+from metro.errors import InputError, Key, suggest
 from metro.flash.models.coated import Coated
 from metro.flash.models.disc import Disc
 from metro.flash.models.in_plane import InPlane
@@ -46,7 +46,9 @@ def build_model(name: str | None, setup: Setup) -> Model:
             "use the in-plane model, or leave them out"
         )
     if setup.beam and TRAITS[name].in_plane:
-        raise InputError("beam.profile: the in-plane model takes an evenly lit spot; state only the beam’s diameter")
+        raise InputError(
+            "the in-plane model takes an evenly lit spot; state only the beam’s diameter", Key("beam.profile")
+        )
     if setup.beam and not TRAITS[name].measured_beam:
         raise InputError("a measured beam profile needs the disc model, and so the specimen's diameter")
     if setup.beam_profile != "uniform" and not TRAITS[name].gaussian_beam:
@@ -54,12 +56,12 @@ def build_model(name: str | None, setup: Setup) -> Model:
             f"a {setup.beam_profile} beam is modelled on spheres only; for a disc, give a measured profile"
         )
     if setup.layers and TRAITS[name].uniform:
-        raise InputError(f"layers: the {name} model takes none; use the layers model, or leave them out")
+        raise InputError(f"the {name} model takes none; use the layers model, or leave them out", Key(".layers"))
     if setup.coating and not TRAITS[name].takes_coat:
-        raise InputError(f"coating: the {name} model takes none; use the slab, disc or layers model")
+        raise InputError(f"the {name} model takes none; use the slab, disc or layers model", Key(".coating"))
     for key, value in (("emissivity", setup.emissivity), ("albedo", setup.albedo)):
         if value is not None and not TRAITS[name].participating:
-            raise InputError(f"{key}: the {name} model takes none; use the participating model, or leave it out")
+            raise InputError(f"the {name} model takes none; use the participating model, or leave it out", Key(key))
     model = MODELS[name](setup)
     if setup.coating and not model.traits.known_parts:
         model = Coated.over(model, setup)

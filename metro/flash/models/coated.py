@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.models.disc import Disc
 from metro.flash.models.layered_flow import Ply
 from metro.flash.models.protocol import Fitted, Model, Traits
@@ -24,7 +24,7 @@ def specimen_capacity(setup: Setup) -> float:
     assert setup.coating
     setup.coating.require_thinner_than(setup.thickness)
     if setup.volumetric_heat_capacity is None:
-        raise InputError("coating: it needs the specimen’s ρc; give its volumetric_heat_capacity")
+        raise InputError("it needs the specimen’s ρc; give its volumetric_heat_capacity", Key(".coating"))
     require_a_capacity("volumetric_heat_capacity", setup.volumetric_heat_capacity)
     return setup.volumetric_heat_capacity
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import j0, j1
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.arrays import Array
 from metro.flash.models.curve import QUIET_FOURIER
 from metro.flash.models.disc import circle_mean, radial_roots
@@ -82,9 +82,9 @@ class InPlane(ModalModel):
         if beam is None:
             raise InputError(f"{_BEAM}: the in-plane model needs the diameter of the lit spot")
         if diameter is None:
-            raise InputError("diameter: the in-plane model needs the specimen’s")
+            raise InputError("the in-plane model needs the specimen’s", Key(".diameter"))
         if setup.thickness > _THICKEST * diameter:
-            raise InputError(f"diameter: {_mm(diameter)} is under half the thickness; check the units")
+            raise InputError(f"{_mm(diameter)} is under half the thickness; check the units", Key(".diameter"))
         _require_a_ring(beam, inner, outer, diameter)
         return cls(
             2 * setup.thickness / diameter,

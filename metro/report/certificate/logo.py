@@ -2,7 +2,7 @@
 
 from xml.etree import ElementTree
 
-from metro.errors import InputError, located
+from metro.errors import InputError, Key, located
 from metro.report.typesetting.pictures import srgb_picture
 from metro.report.typesetting.templates import data_url
 
@@ -10,7 +10,7 @@ _RASTER_MARKS = (b"\x89PNG", b"\xff\xd8\xff")  # How a PNG and a JPEG begin.
 
 
 def logo_url(content: bytes) -> str:
-    with located("certificate.logo"):
+    with located(Key("certificate.logo")):
         if not content.startswith(_RASTER_MARKS):
             _check_svg(content)
             return data_url(content)

@@ -20,7 +20,7 @@ from jinja2 import (
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup, escape
 
-from metro.errors import InputError, suggest
+from metro.errors import InputError, Key, suggest
 from metro.languages import ENGLISH, Language
 
 _OWN = "template"
@@ -60,7 +60,7 @@ def render(name: str, context: dict[str, Any], override: str | None = None, lang
         return template.render(context)
     except Exception as error:  # A template's expressions can raise anything.
         line = f"line {error.lineno}: " if isinstance(error, TemplateSyntaxError) else ""
-        raise InputError(f"certificate.template: {line}{type(error).__name__}: {error}") from None
+        raise InputError(f"{line}{type(error).__name__}: {error}", Key("certificate.template")) from None
 
 
 def data_url(content: bytes, media_type: str = "image/svg+xml") -> str:

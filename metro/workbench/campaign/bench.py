@@ -9,10 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.disk.confinement import OutsideFolders, confined, is_inside
 from metro.files.disk.read_log import Access
-from metro.files.editing.toml_edit import Keys
 from metro.workbench.campaign.evaluation import Evaluation, collected_warnings, evaluation_of
 from metro.workbench.campaign.faults import Fault
 from metro.workbench.campaign.issuing import PDF, changed_since_issue, output_folder

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_file import load_campaign
 from metro.files.campaign.instrument_file import read_instrument
@@ -12,7 +12,7 @@ from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.read_log import Access, watched
 from metro.files.editing.shots_edit import ShotsText
 from metro.files.editing.text_file import ChangedOutside, TextFile, save_together
-from metro.files.editing.toml_edit import Keys, value_at, with_value
+from metro.files.editing.toml_edit import value_at, with_value
 from metro.workbench.campaign.faults import Fault, faults_in
 from metro.workbench.campaign.texts import Texts
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.campaign.instrument_file import Instrument
 from metro.files.disk.confinement import OutsideFolders
 from metro.files.disk.paths import resolve
 from metro.files.editing.shots_edit import ShotsText
 from metro.files.editing.text_file import TextFile
-from metro.files.editing.toml_edit import Keys, value_at
+from metro.files.editing.toml_edit import value_at
 from metro.files.text.toml import mended
 
 

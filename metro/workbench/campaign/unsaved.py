@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from metro.errors import InputError
+from metro.errors import InputError, Keys
 from metro.files.editing.text_file import ChangedOutside
-from metro.files.editing.toml_edit import Keys
 from metro.workbench.campaign.faults import Fault
 from metro.workbench.campaign.setting_edits import Edit, Refused, save_edits, state_of
 from metro.workbench.campaign.shot_edits import CellEdit

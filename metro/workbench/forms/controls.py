@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 from nicegui import ui
 
-from metro.files.editing.toml_edit import Keys, folded
+from metro.errors import Keys
+from metro.files.editing.toml_edit import folded
 from metro.workbench.forms.schema import Shape
 from metro.workbench.forms.typed_text import as_text, as_value, unit_of
 from metro.workbench.widgets import FIELD, box, small_button, text

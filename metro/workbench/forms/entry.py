@@ -4,7 +4,8 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from metro.files.editing.toml_edit import Keys, value_at, with_value_in
+from metro.errors import Keys
+from metro.files.editing.toml_edit import value_at, with_value_in
 from metro.workbench.forms.controls import control
 from metro.workbench.forms.lapsing import lapse_of
 from metro.workbench.forms.schema import shape_of

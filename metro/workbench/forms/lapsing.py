@@ -5,8 +5,8 @@ from contextlib import suppress
 from datetime import date
 from typing import Any, NamedTuple
 
-from metro.errors import InputError
-from metro.files.editing.toml_edit import Keys, folded, value_at
+from metro.errors import InputError, Keys
+from metro.files.editing.toml_edit import folded, value_at
 from metro.files.text.dates import parse_date
 from metro.workbench.campaign.texts import Texts
 

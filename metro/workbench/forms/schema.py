@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, BeforeValidator
 from pydantic.fields import FieldInfo
 
+from metro.errors import Keys
 from metro.files.campaign.campaign_keys import Campaign
 from metro.files.campaign.instrument_file import Instrument
-from metro.files.editing.toml_edit import Keys
 from metro.files.text.toml_values import OneOf, StatementTable, TableOrWord
 
 _LONGEST_NAME = 300  # Characters. A key that takes more is for prose.

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from metro.files.editing.toml_edit import Keys, folded
+from metro.errors import Keys
+from metro.files.editing.toml_edit import folded
 from metro.workbench.forms.schema import shapes
 
 

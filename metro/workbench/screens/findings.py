@@ -7,7 +7,7 @@ from nicegui import ui
 
 from metro.certification.findings.acceptance import can_be_accepted
 from metro.certification.results import Certification
-from metro.files.editing.toml_edit import Keys
+from metro.errors import Keys
 from metro.measurement.finding import Finding
 from metro.report.findings import effect_text
 from metro.report.review.stack_plot import stack_plot

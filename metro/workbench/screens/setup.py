@@ -7,7 +7,7 @@ from functools import partial
 
 from nicegui import ui
 
-from metro.files.editing.toml_edit import Keys
+from metro.errors import Keys
 from metro.workbench.campaign.setting_edits import add_specimen, remove_specimen
 from metro.workbench.forms.entry import EntryEditor, named_editor
 from metro.workbench.forms.lapsing import lapsing

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from metro.files.editing.toml_edit import Keys
+from metro.errors import Keys
 
 
 @dataclass(frozen=True)

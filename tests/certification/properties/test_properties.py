@@ -190,7 +190,7 @@ def test_the_balances_calibration_is_listed_once_and_may_lapse(tmp_path):
     path = with_reference(tmp_path)
     path.write_text(path.read_text().replace('"0.1 mg"', '"0.1 mg", certificate = "BAL-1", valid_until = 2020-01-01'))
     findings = certify(path, tmp_path / "out").findings
-    assert sum("lapsed" in finding.message and "[specimens] mass" in finding.message for finding in findings) == 1
+    assert sum("lapsed" in finding.message and "[[specimens]] mass" in finding.message for finding in findings) == 1
     assert " ".join(pages(tmp_path / "out/certificate.pdf")).count("Mass BAL-1 2020-01-01") == 1
 
 

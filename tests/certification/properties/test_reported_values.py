@@ -140,7 +140,7 @@ def test_a_faulty_heat_capacity_table_is_refused(tmp_path, table, why):
         ("2 g/cm^3", "2 kg/m^3", "no solid has a density"),
         ('sampling = "By the customer"', "", r"\[test\] sampling"),
         ('"Argon"', '"TBD"', r"Fill in \[test\] atmosphere"),
-        ("received = 2026-02-20", "received = 2026-03-20", "is after measured"),
+        ("received = 2026-02-20", "received = 2026-03-20", "is after the day on which it was measured"),
         ('kind = "test"', 'kind = "calibration"', "for a test report"),
         ("[[specimens]]", '[[samples]]\nname = "Z"\n[[specimens]]', "no specimen"),
         ('id = "A"', f'id = "A"\n{CAPACITY}', "marks a reference disc"),

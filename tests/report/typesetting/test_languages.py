@@ -42,7 +42,7 @@ def calls(*functions):
 
 
 def all_english():
-    return {id_: text for id_, text in ENGLISH.entries.items() if not id_.startswith("remedy.")}
+    return {id_: text for id_, text in ENGLISH.entries.items() if not id_.startswith(("remedy.", "need."))}
 
 
 def test_the_catalogue_has_exactly_the_ids_in_use():
@@ -55,6 +55,7 @@ def test_the_catalogue_has_exactly_the_ids_in_use():
     findings |= {f"flagged_{name}" for name in NOTABLE_FLAGS}
     catalogued = {re.sub(r"^remedy\.", "finding.", id_) for id_ in ENGLISH.entries}
     phrases = {arguments[0] for arguments in calls("Phrase") if arguments}
+    phrases |= {id_ for id_ in ENGLISH.entries if id_.startswith("item.")}  # By the key of the missing item.
     assert said | phrases | {f"finding.{id_}" for id_ in findings} == catalogued
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from metro.certification.steps.temperature.forms import FORMS, Fitted, Form, polynomial
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.arrays import Array
 from metro.gum.least_squares import least_squares
 from metro.measurement.campaign import Analysis
@@ -72,11 +72,14 @@ def fit_function(
     form = polynomial(analysis.polynomial_degree) if choice == "polynomial" else FORMS[choice]
     if form.size >= len(kelvin):
         raise InputError(
-            f"[analysis] temperature_function: '{choice}' needs {form.size + 1} temperature levels, and "
-            f'there are {len(kelvin)}; choose "auto" or "none"'
+            f"'{choice}' needs {form.size + 1} temperature levels, and "
+            f'there are {len(kelvin)}; choose "auto" or "none"',
+            Key("analysis.temperature_function"),
         )
     if not (function := _fitted(form, kelvin, values, _weights(unshared))):
-        raise InputError(f"[analysis] temperature_function: '{choice}' cannot describe these levels; choose another")
+        raise InputError(
+            f"'{choice}' cannot describe these levels; choose another", Key("analysis.temperature_function")
+        )
     return function
 
 

@@ -133,7 +133,7 @@ def _link_by_name(entries: list[Entry], parents: dict[Entry, str]) -> None:
         for _ in range(_MAX_DEPTH):
             ancestor = ancestor and above.get(ancestor)
         if ancestor:
-            raise InputError(f"line {entry.line}: the rows are parts of each other, or nested deeper than {_MAX_DEPTH}")
+            raise InputError(f"the rows are parts of each other, or nested deeper than {_MAX_DEPTH}", row=entry.line)
 
 
 def _likeliest_subtotal(entry: Entry, candidates: list[Entry]) -> Entry:

@@ -56,7 +56,7 @@ def walk(source: Path) -> list[Path]:
         folders[:] = [name for name in folders if not name.startswith(".")]
         paths += [Path(parent, name) for name in names if not name.startswith((".", "~$"))]
         if len(paths) > MAX_ROWS:
-            raise InputError(f"{source}: there are more than the limit of {MAX_ROWS:,} files")
+            raise InputError(f"there are more than the limit of {MAX_ROWS:,} files", source)
     return sorted(paths, key=_with_padded_numbers)
 
 
@@ -68,7 +68,7 @@ def _with_padded_numbers(path: Path) -> str:
 def survey_folder(source: Path) -> Survey:
     """The curves if there are any, and else the shots of the result tables."""
     if not require_inside(source).exists():
-        raise InputError(f"{source}: the folder is not found")
+        raise InputError("the folder is not found", source)
     survey = Survey()
     context = Context()
     originals: dict[bytes, Path] = {}
@@ -98,7 +98,7 @@ def survey_folder(source: Path) -> Survey:
     survey.shots = [shot for path, shots in by_file.items() if path not in repeats for shot in shots]
     if not survey.shots:
         reasons = "".join(f"\n  {why}" for why in survey.skipped[:_MOST_REASONS])
-        raise InputError(f"{source}: no file here is a record or a result table{reasons}")
+        raise InputError(f"no file here is a record or a result table{reasons}", source)
     return survey
 
 

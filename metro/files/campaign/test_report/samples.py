@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import replace
 
-from metro.errors import InputError, located, quoted, suggest
+from metro.errors import InputError, Key, located, quoted, suggest
 from metro.files.campaign.campaign_keys import Campaign
 from metro.files.campaign.construction_keys import ConstructionKeys, of_the_material, require_one_measurand
 from metro.files.campaign.specimens import require_plausible_density
@@ -35,7 +35,10 @@ def read_items(file: Campaign) -> ReportItems | None:
     table = file.test or ReportTable()
     measured = file.certificate.measured
     if table.received and measured and measured < table.received:
-        raise InputError(f"test.received: {table.received} is after measured = {measured}; correct one of them")
+        raise InputError(
+            f"{table.received} is after the day on which it was measured, {measured}; correct one of them",
+            Key("test.received"),
+        )
     return ReportItems(samples=_samples(file), stated_rise=_stated_rise(table.rise or ""), **table.model_dump())
 
 
@@ -45,15 +48,18 @@ def _stated_rise(words: str) -> StatedRise | None:
         return None
     kelvin = float(found["figure"].replace(",", ".")) * (1e-3 if found["milli"] else 1.0)
     if not 0 < kelvin <= _MOST_STATED_RISE:
-        raise InputError(f"test.rise: {quoted(words)} is no rise of a flash measurement; check its figure and unit")
+        raise InputError(
+            f"{quoted(words)} is no rise of a flash measurement; check its figure and unit", Key("test.rise")
+        )
     return StatedRise(kelvin, is_bound=bool(found["below"] or found["at_most"]))
 
 
 def _refuse_keys_of_certificates(file: Campaign) -> None:
     if any(specimen.heat_capacity for specimen in file.specimens):
         raise InputError(
-            "specimens.heat_capacity: it marks a reference disc, and a test report has none; "
-            "state the heat capacity under [material], or in the sample's [[samples]] block"
+            "it marks a reference disc, and a test report has none; "
+            "state the heat capacity under [material], or in the sample's [[samples]] block",
+            Key("specimens.heat_capacity"),
         )
     for key, stated in (
         ("certificate.template", file.certificate.template),
@@ -63,7 +69,7 @@ def _refuse_keys_of_certificates(file: Campaign) -> None:
         ("stability", file.stability),
     ):
         if stated:
-            raise InputError(f"{key}: a test report does not take this; remove it")
+            raise InputError("a test report does not take this; remove it", Key(key))
 
 
 def _samples(file: Campaign) -> tuple[Sample, ...]:
@@ -73,7 +79,7 @@ def _samples(file: Campaign) -> tuple[Sample, ...]:
     listed: set[str] = set()
     for number, table in enumerate(file.samples, start=1):
         specimens = tuple(table.specimens or [table.name])
-        with located(f"samples[{number}].specimens"):
+        with located(Key(f"samples[{number}].specimens")):
             for id_ in specimens:
                 if id_ not in ids:
                     raise InputError(f"there is no specimen {quoted(id_)}; {suggest(id_, ids)}")
@@ -85,7 +91,7 @@ def _samples(file: Campaign) -> tuple[Sample, ...]:
     names = [sample.name.casefold() for sample in samples]
     for sample in samples:
         if names.count(sample.name.casefold()) > 1:
-            raise InputError(f"samples: two are named {quoted(sample.name)}; give each its own name")
+            raise InputError(f"two are named {quoted(sample.name)}; give each its own name", Key("samples"))
     return tuple(sorted(samples, key=lambda sample: ids.index(sample.specimens[0])))
 
 
@@ -137,6 +143,8 @@ def _require_plausible_capacity(capacity: StatedValue) -> None:
     largest = max(capacity.values)
     smallest = min(capacity.values)
     if smallest > _MOST_CAPACITY or (largest < _LEAST_CAPACITY and not cryogenic):
-        raise InputError(f"heat_capacity: no solid has {largest:.3g} J/(kg K); check the unit, which may be J/(g K)")
+        raise InputError(
+            f"no solid has {largest:.3g} J/(kg K); check the unit, which may be J/(g K)", Key("heat_capacity")
+        )
     if len(set(capacity.temperatures)) < len(capacity.temperatures):
-        raise InputError("heat_capacity: a temperature is listed twice; give one value for each")
+        raise InputError("a temperature is listed twice; give one value for each", Key("heat_capacity"))

@@ -91,11 +91,11 @@ class TextRecording:
         present = ~np.isnan(values) & ~np.isnan(time)
         if (backwards := np.diff(time[present]) < 0).any():
             line = line_numbers[present][backwards.argmax() + 1]
-            raise InputError(f"line {line}: time runs backwards; a file holds one shot, in order")
+            raise InputError("time runs backwards; a file holds one shot, in order", row=line)
         if axis.is_clock and (repeated := np.diff(time[present]) == 0).any():
             raise InputError(
-                f"line {line_numbers[present][repeated.argmax() + 1]}: rows share their time stamps, so the clock is "
-                "too coarse for the samples; log the elapsed time too"
+                "rows share their time stamps, so the clock is too coarse for the samples; log the elapsed time too",
+                row=line_numbers[present][repeated.argmax() + 1],
             )
         lacking = line_numbers[~present]
         flags = missing_samples(len(lacking), int(lacking[0])) if len(lacking) else ()

@@ -96,7 +96,7 @@ def _shots(titles: Line, body: list[Line], common: Metadata) -> list[Reading]:
     temperature_unit = _TEMPERATURE_UNIT.search(units)
     diffusivity_unit = _DIFFUSIVITY_UNIT.search(units)
     if not (temperature_unit and diffusivity_unit):
-        raise InputError(f"line {titles.number}: the titles lack their units, such as (C) and (cm²/s)")
+        raise InputError("the titles lack their units, such as (C) and (cm²/s)", row=titles.number)
     temperature_title = "temperature/" + temperature_unit[1].replace("F", "°F")
     header = Row(titles.number, [temperature_title, f"diffusivity/({diffusivity_unit[1]}^2/s)"])
     cells = Cells(Table(header, [], Numbers(".,")), {})
@@ -106,7 +106,7 @@ def _shots(titles: Line, body: list[Line], common: Metadata) -> list[Reading]:
     for line in body[has_units_row:]:
         row = _cells(line.text)
         if _TITLES.match(line.text) or _THICKNESS.match(line.text):
-            raise InputError(f"line {line.number}: a second table starts here; save each to a file of its own")
+            raise InputError("a second table starts here; save each to a file of its own", row=line.number)
         if not (row and row[0][0].isdigit()):  # A remark.
             continue
         if len(row) < 4 + between or not row[0].isdigit():
@@ -138,7 +138,7 @@ def _cells(line: str) -> list[str]:
 
 def _shot(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
     try:
-        with located(f"line {row.line}"):
+        with located(row=row.line):
             temperature = cells.number(row, "temperature", TEMPERATURE)
             reported = cells.reported(row)
             if not (temperature and reported):

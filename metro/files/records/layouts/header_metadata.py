@@ -56,7 +56,7 @@ def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metad
         if title.name in keys:
             name, kind = keys[title.name]
             try:
-                with located(f"line {line.number}"):
+                with located(row=line.number):
                     number = _number(value, separator, title.unit or ("ms" if vendor and kind is TIME else ""), kind)
             except InputError as error:
                 if vendor and name != "spot_diameter":

@@ -34,7 +34,7 @@ def read(source: Source) -> list[Reading] | None:
         return None
     sample = (cell for line in source.head(_SAMPLED_LINES) for cell in split(line.text, delimiter))
     numbers = Numbers.seen_in(sample, delimiter)
-    with located(f"line {head[0].number}"):
+    with located(row=head[0].number):
         if (kelvin := numbers.parse(celsius) + 273.15) <= 0:
             raise InputError("the temperature is below absolute zero")
     layout = Layout(head[0].end, head[0].number + 1, delimiter, numbers, 0, 1, len(cells))

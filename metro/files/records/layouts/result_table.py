@@ -50,7 +50,7 @@ def read(source: Source) -> list[Reading] | None:
         table, noted = without_margin(table, _proteus_width(table.header) if vendor else None)
         if noted and not vendor:
             warn(f"{source.path}: {margin_remark(noted)}")
-    with located(f"line {table.header.line}"):
+    with located(row=table.header.line):
         cells = Cells(table, _IMPLIED_UNITS if vendor else {}, everyday=True)
         if not {"temperature", "diffusivity"} <= cells.columns.keys():
             raise InputError("title the columns of results like temperature/K and diffusivity/(mm^2/s)")
@@ -62,7 +62,7 @@ def read(source: Source) -> list[Reading] | None:
         if _score(row.cells) and row.cells == table.header.cells and not vendor:
             continue
         if _score(row.cells) or (vendor and label.startswith("##") and "information" in label.casefold()):
-            raise InputError(f"line {row.line}: a second table starts here; save each to a file of its own")
+            raise InputError("a second table starts here; save each to a file of its own", row=row.line)
         if not is_number(label) and (len(row.cells) == 1 or column_title(label).name in _SUMMARY_ROWS):
             continue
         number = cells.text(row, "file") or cells.text(row, "shot")
@@ -76,7 +76,7 @@ def read(source: Source) -> list[Reading] | None:
         if number in readings:
             number += f" (line {row.line})"
         try:
-            with located(f"line {row.line}"):
+            with located(row=row.line):
                 if not (vendor and "file" in cells.columns):  # Linseis has more cells than titles.
                     cells.require_width(row)
                 ends_at_the_result = len(row.cells) == cells.columns["diffusivity"] + 1 < len(cells.titles)

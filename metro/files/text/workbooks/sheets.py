@@ -83,7 +83,7 @@ def warn_unread(path: Path, sheets: list[Sheet], reason: str) -> None:
 
 def on_sheet(sheet: Sheet, among: list[Sheet]) -> AbstractContextManager[None]:
     """Names the sheet in any error, if there are several."""
-    return located(f"sheet {quoted(sheet.name)}") if len(among) > 1 else nullcontext()
+    return located(sheet=sheet.name) if len(among) > 1 else nullcontext()
 
 
 def sheet_names(sheets: Iterable[Sheet]) -> str:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.arrays import Array
 from metro.flash.models.curve import Curve, time_scale
 from metro.flash.models.disc import Disc
@@ -67,7 +67,7 @@ class Participating(BaseModel):
         albedo = setup.albedo or 0.0
         for key, value, (least, most) in (("emissivity", emissivity, EMISSIVITIES), ("albedo", albedo, ALBEDOS)):
             if not least <= value <= most:
-                raise InputError(f"{key}: it must lie from {least:g} to {most:g}, and it is {value:g}")
+                raise InputError(f"it must lie from {least:g} to {most:g}, and it is {value:g}", Key(key))
         if setup.partly_lit:
             raise InputError(
                 "the participating model needs the whole face lit, because it knows no radiation along the faces; "

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import exprel
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.flash.arrays import Array
 from metro.flash.models.curve import Curve, time_scale
 from metro.flash.models.disc import Disc, radial_roots
@@ -52,8 +52,9 @@ class Penetration(BaseModel):
     def of(cls, setup: Setup) -> "Penetration":
         if "time_zero" in setup.free:
             raise InputError(
-                "free: the penetration model cannot free time_zero, because a record cannot tell an earlier pulse "
-                "from a deeper one; fix time zero, or free it with the slab or disc model"
+                "the penetration model cannot free time_zero, because a record cannot tell an earlier pulse "
+                "from a deeper one; fix time zero, or free it with the slab or disc model",
+                Key("free"),
             )
         if setup.diameter is None and not setup.beam:
             return cls(None, setup.view_share)

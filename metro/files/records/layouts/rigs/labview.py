@@ -125,7 +125,7 @@ def _require_unbroken_segments(heading: Heading) -> None:
         has_same_step = header_number(values.get("delta x", ""), "Delta_X") == step
         if not has_same_step or abs(start - expected) > step / 2:
             line = heading.text.count("\n", 0, header.start()) + 2
-            raise InputError(f"line {line}: this segment does not continue the one before; a file holds one shot")
+            raise InputError("this segment does not continue the one before; a file holds one shot", row=line)
         position = header.end()
 
 

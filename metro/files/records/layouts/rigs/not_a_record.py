@@ -34,4 +34,4 @@ def require_whole_lines(source: Source) -> None:
     """A cell that runs over a line break tears its row in two, whatever complaint follows from that."""
     for line in source.head(HEADER_LINES):
         if line.text.count('"') % 2 and _OPEN_CELL.search(line.text):
-            raise InputError(f"line {line.number}: a cell in quotation marks runs over the line's end; join the lines")
+            raise InputError("a cell in quotation marks runs over the line's end; join the lines", row=line.number)
