@@ -97,6 +97,23 @@ def test_an_expected_dimension_settles_the_reading():
     assert (speed.value, speed.standard_uncertainty) == approx((3, 0.1))
 
 
+@pytest.mark.parametrize("unit", ["bar(g)", "barg", "psig", "kPa (g)", "MPaG", "bar g", "bar(ü)", "psig/s"])
+def test_a_gauge_pressure_is_refused(unit):
+    with pytest.raises(InputError, match="is a gauge pressure"):
+        parse_unit(unit)
+
+
+@pytest.mark.parametrize(("unit", "plain"), [("psia", "psi"), ("bar(a)", "bar"), ("kPa abs", "kPa"), ("mbara", "hPa")])
+def test_an_absolute_pressure_is_a_pressure(unit, plain):
+    assert parse_unit(unit) == parse_unit(plain)
+
+
+@pytest.mark.parametrize("unit", ["dB(A)", "kg(f)", "V (rms)", "mm(Hg)", "g(s)"])
+def test_a_qualifier_in_brackets_is_no_factor(unit):
+    with pytest.raises(InputError, match="not a known unit"):
+        parse_unit(unit)
+
+
 def test_an_acidity_is_no_picohenry():
     with pytest.warns(MetroWarning, match="read as an acidity, a pure number, and not as the picohenry"):
         budget = Budget(type_b("x", "7.01 pH", standard="0.02 pH"))

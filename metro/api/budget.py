@@ -92,5 +92,7 @@ def is_campaign(path: Path) -> bool:
     return "measurands" not in keys and bool(keys & {"shots", "specimens", "instrument"})
 
 
-def audit_table(path: Path) -> Audit:
-    return audit(*read_audit_table(path))
+def audit_table(path: Path, columns: Mapping[str, str] | None = None) -> Audit:
+    """`columns` says what a column holds, by its title or number."""
+    found = read_audit_table(path, columns or {})
+    return audit(found.entries, found.notes, found.readings)

@@ -10,7 +10,7 @@ import numpy as np
 from metro.errors import InputError, located, quoted, suggest
 from metro.files.comparisons.conversion import half_turn_in, in_unit, limit_in
 from metro.files.comparisons.stored_results import read_results, require_valid_reference
-from metro.files.text.named_columns import column_title
+from metro.files.tables.titles import title_of
 from metro.files.text.quantities import FRACTION
 from metro.gum.studies.comparison import Compared, Comparison, Result, Results, Specification, compare
 from metro.gum.studies.conformity import RULES
@@ -99,9 +99,9 @@ def consensus_of(path: Path, by: Sequence[str] = (), ignore: Sequence[str] = ())
 
 def _choice(by: Sequence[str], ignore: Sequence[str]) -> Choice:
     """Results are always kept apart by temperature, so naming that column changes nothing."""
-    by_names = dict.fromkeys(column_title(title).name for title in by)
+    by_names = dict.fromkeys(title_of(title).name for title in by)
     by_names.pop("temperature", None)
-    ignored_names = tuple(column_title(title).name for title in ignore)
+    ignored_names = tuple(title_of(title).name for title in ignore)
     if both := [name for name in ignored_names if name in by_names]:
         raise InputError(f"{quoted(both[0])} is given to both --by and --ignore; keep one")
     return Choice(tuple(by_names), ignored_names)

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from metro.errors import InputError, MetroWarning, located
+from metro.errors import InputError, Key, MetroWarning, located
 from metro.files.records.layouts.pulse_trace import under_pulse
 from metro.files.records.one_record import column_name
 from metro.files.records.reading import Columns, Metadata
 from metro.files.records.stack_options import coat_of, layers_of
+from metro.files.text.quantities import ANGLE, LENGTH, SENSITIVITY, TEMPERATURE, TIME, VOLUMETRIC_HEAT_CAPACITY, Kind
 from metro.flash.arrays import Array, Mask, samples_of
 from metro.flash.checks.checked_fit import CheckedFit
 from metro.flash.methods.point_methods import METHODS, VARIANTS, apply_methods
@@ -103,40 +104,41 @@ class Fit(Tabular):
 def fit(
     time_s: ArrayLike | str | os.PathLike[str],
     signal: ArrayLike | None = None,
-    thickness: float | None = None,
+    thickness: float | str | None = None,
     *,
     model: str | None = None,
-    diameter: float | None = None,
-    pulse_width: float | None = None,
+    diameter: float | str | None = None,
+    pulse_width: float | str | None = None,
     pulse_shape: str | None = None,
-    pulse_rise: float | None = None,
-    pulse_fall: float | None = None,
+    pulse_rise: float | str | None = None,
+    pulse_fall: float | str | None = None,
     pulse_trace: tuple[ArrayLike, ArrayLike] | None = None,
-    detector_lag: float = 0.0,
-    beam_diameter: float | None = None,
-    spot_diameter: float | None = None,
-    ring_inner_diameter: float | None = None,
-    ring_outer_diameter: float | None = None,
+    detector_lag: float | str = 0.0,
+    beam_diameter: float | str | None = None,
+    spot_diameter: float | str | None = None,
+    ring_inner_diameter: float | str | None = None,
+    ring_outer_diameter: float | str | None = None,
     anisotropy: float | None = None,
-    beam_half_angle: float | None = None,
+    beam_half_angle: float | str | None = None,
     beam_profile: str = "uniform",
-    polar_angles: Iterable[float] = Setup.polar_angles,
+    polar_angles: Iterable[float | str] = Setup.polar_angles,
     free: Iterable[str] = (),
     coating: Mapping[str, float | str] | None = None,
-    volumetric_heat_capacity: float | None = None,
+    volumetric_heat_capacity: float | str | None = None,
     layers: Iterable[Mapping[str, float | str]] = (),
     emissivity: float | None = None,
     albedo: float | None = None,
-    band: tuple[float, float] | None = None,
-    temperature: float | None = None,
-    sensitivity: float | None = None,
+    band: tuple[float | str, float | str] | None = None,
+    temperature: float | str | None = None,
+    sensitivity: float | str | None = None,
     time_unit: str | None = None,
     time_column: str | int | None = None,
     signal_column: str | int | None = None,
     pulse_column: str | int | None = None,
 ) -> Fit:
-    """Fit one thermogram. All is SI, and time zero is the onset of the pulse unless its trace is given.
+    """Fit one thermogram. A number is in SI units, and a string has its unit.
 
+    Time zero is the onset of the pulse, unless its trace is given.
     A record that gives no diffusivity raises InputError. A saturated or clipped one warns, and its fit is not `usable`.
 
     Args:
@@ -160,7 +162,7 @@ def fit(
 
     Example:
         >>> import metro
-        >>> round(metro.fit("shots/A300_0.csv", thickness=2e-3).diffusivity, 5)
+        >>> round(metro.fit("shots/A300_0.csv", thickness="2 mm").diffusivity, 5)
         0.0001
     """
     columns = Columns(column_name(time_column), column_name(signal_column), column_name(pulse_column))
@@ -168,23 +170,32 @@ def fit(
     cautions: list[Flag] = []
     unit = ""
     try:
-        stated = Metadata(thickness=thickness, diameter=diameter, temperature=temperature, pulse_width=pulse_width)
+        stated = Metadata(
+            thickness=_in_si("thickness", thickness, LENGTH),
+            diameter=_in_si("diameter", diameter, LENGTH),
+            temperature=_in_si("temperature", temperature, TEMPERATURE),
+            pulse_width=_in_si("pulse_width", pulse_width, TIME),
+        )
+        edges = None if band is None else band_of([_in_si("band", edge, LENGTH) for edge in band])
+        slope = _in_si("sensitivity", sensitivity, SENSITIVITY)
         settings: dict[str, Any] = {
-            "detector_lag": detector_lag,
-            "beam_diameter": beam_diameter,
-            "spot_diameter": spot_diameter,
-            "ring_inner_diameter": ring_inner_diameter,
-            "ring_outer_diameter": ring_outer_diameter,
+            "detector_lag": _in_si("detector_lag", detector_lag, TIME),
+            "beam_diameter": _in_si("beam_diameter", beam_diameter, LENGTH),
+            "spot_diameter": _in_si("spot_diameter", spot_diameter, LENGTH),
+            "ring_inner_diameter": _in_si("ring_inner_diameter", ring_inner_diameter, LENGTH),
+            "ring_outer_diameter": _in_si("ring_outer_diameter", ring_outer_diameter, LENGTH),
             "anisotropy": anisotropy,
             "pulse_shape": pulse_shape,
-            "pulse_rise": pulse_rise,
-            "pulse_fall": pulse_fall,
+            "pulse_rise": _in_si("pulse_rise", pulse_rise, TIME),
+            "pulse_fall": _in_si("pulse_fall", pulse_fall, TIME),
             "free": (free,) if isinstance(free, str) else tuple(free),
-            "beam_half_angle": beam_half_angle,
+            "beam_half_angle": _in_si("beam_half_angle", beam_half_angle, ANGLE),
             "beam_profile": beam_profile,
-            "polar_angles": tuple(polar_angles),
+            "polar_angles": tuple(_in_si("polar_angles", angle, ANGLE) for angle in polar_angles),
             "coating": None if coating is None else coat_of(coating),
-            "volumetric_heat_capacity": volumetric_heat_capacity,
+            "volumetric_heat_capacity": _in_si(
+                "volumetric_heat_capacity", volumetric_heat_capacity, VOLUMETRIC_HEAT_CAPACITY
+            ),
             "layers": layers_of(layers),
             "emissivity": None if emissivity is None else float(emissivity),
             "albedo": None if albedo is None else float(albedo),
@@ -194,8 +205,7 @@ def fit(
 
             if signal is not None:
                 raise InputError("a file holds its own signal; name the other arguments, as in thickness=2e-3")
-            edges = None if band is None else band_of(band)
-            options = Options(stated, settings, model, time_unit, band=edges, sensitivity=sensitivity, columns=columns)
+            options = Options(stated, settings, model, time_unit, band=edges, sensitivity=slope, columns=columns)
             with located(time_s):
                 records, setup, conflicts = read_shot(Path(time_s), options, _pulse(pulse_trace))
             unit = records[-1].unit
@@ -205,17 +215,17 @@ def fit(
                 raise InputError("metro.fit takes a file, or times and a signal")
             if time_unit or columns != Columns():
                 raise InputError("time_unit and the columns are for a file; arrays are in SI units")
-            size = diameter if diameter and not traits_of(model).flat else thickness
+            size = stated.diameter if stated.diameter and not traits_of(model).flat else stated.thickness
             if size is None:
                 raise InputError("metro.fit needs the thickness, or the diameter of a sphere")
             records = _records(time_s, signal, pulse_trace)
-            detector = _photon_detector(band, temperature, sensitivity)
-            width = 0.0 if pulse_width is None else pulse_width
-            setup = Setup(thickness=size, diameter=diameter, pulse_width=width, photon_detector=detector, **settings)
+            detector = _photon_detector(edges, stated.temperature, slope)
+            width = 0.0 if stated.pulse_width is None else stated.pulse_width
+            setup = Setup(size, stated.diameter, pulse_width=width, photon_detector=detector, **settings)
     except InputError:
         raise
     except (TypeError, ValueError) as error:
-        raise InputError(f"metro.fit takes numbers in SI units: {error}") from None
+        raise InputError(f"metro.fit takes numbers in SI units, or strings with their units: {error}") from None
     if traits_of(model).records > 1 and len(records) != len(setup.polar_angles):
         raise InputError("a sphere needs a row of signal for each polar angle")
     setup.require_pulse(records[0])
@@ -251,6 +261,13 @@ def point_methods(fit: Fit) -> dict[str, float | None]:
     return {name: None if isinstance(outcome, str) else outcome for name, outcome in outcomes.items()}
 
 
+def _in_si(name: str, value: Any, kind: Kind) -> Any:
+    if not isinstance(value, str):
+        return value
+    with located(Key(name)):
+        return kind.parse(value)
+
+
 def _photon_detector(
     band: tuple[float, float] | None, temperature: float | None, sensitivity: float | None
 ) -> PhotonDetector | None:
@@ -258,7 +275,7 @@ def _photon_detector(
         return None
     if band is None or temperature is None or sensitivity is None:
         raise InputError("to linearise the signal, metro.fit needs all of band, temperature and sensitivity")
-    return PhotonDetector(band_of(band), temperature, sensitivity)
+    return PhotonDetector(band, temperature, sensitivity)
 
 
 def _records(time_s: ArrayLike, signal: ArrayLike, pulse_trace: tuple[ArrayLike, ArrayLike] | None) -> list[Thermogram]:

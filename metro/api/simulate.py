@@ -16,7 +16,7 @@ from metro.files.budgets.budget_file import Library
 from metro.files.campaign.campaign_file import load_campaign
 from metro.files.campaign.drafting.simulated_files import example_files, write_simulated
 from metro.files.campaign.instrument_file import read_instrument
-from metro.files.text.quantities import FRACTION, HEAT_TRANSFER, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
+from metro.files.text.quantities import FRACTION, FREQUENCY, HEAT_TRANSFER, LENGTH, PER_KELVIN, TEMPERATURE, TIME, Kind
 from metro.measurement.finding import note
 from metro.report.review.faults import fault_text, size_text
 from metro.simulation.coverage_test import Validation, run_campaigns, tally
@@ -29,10 +29,9 @@ from metro.simulation.faults.shortened import how_shortened, shortened
 from metro.simulation.materials import MATERIALS, design_of
 from metro.simulation.rig import FAULTY_MARGIN, Rig
 
-_FREQUENCY = Kind("frequency", "Hz", "Hz", {"hz": 1.0})
-_DRIFT = Kind("rate of drift", "K/s", "mK/s", {"k/s": 1.0, "mk/s": 1e-3})
+_DRIFT = Kind("rate of drift", "K/s", "mK/s", "K mK s")
 _SIZES = {"": FRACTION} | {
-    quantity.si: quantity for quantity in (TIME, LENGTH, TEMPERATURE, PER_KELVIN, HEAT_TRANSFER, _FREQUENCY, _DRIFT)
+    quantity.si: quantity for quantity in (TIME, LENGTH, TEMPERATURE, PER_KELVIN, HEAT_TRANSFER, FREQUENCY, _DRIFT)
 }
 _ROUNDING = 1e-9  # Of a size's conversion to SI.
 MIN_RUNS, MAX_RUNS = 10, 100_000

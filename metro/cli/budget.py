@@ -219,6 +219,14 @@ def audit(
     table: Annotated[
         Path, typer.Argument(metavar="TABLE", help="A budget as CSV, xlsx, docx, Markdown, HTML or LaTeX.")
     ],
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="COLUMN=ROLE",
+            help="Say what a column holds, by its title or number: source, estimate, value, distribution, divisor, "
+            "standard, sensitivity, contribution, unit or ignore. May be repeated.",
+        ),
+    ] = None,
     json: Json = False,
 ) -> None:
     """Recompute a printed budget. Exit with 1 if a row disagrees, or else with 2 if one cannot be checked.
@@ -228,10 +236,11 @@ def audit(
     from metro.api.budget import audit_table
     from metro.report.typesetting.json_text import dump, finite
 
-    result = audit_table(table)
+    pairs = (text.rpartition("=") for text in column or ())
+    result = audit_table(table, {title.strip(): role.strip().casefold() for title, _, role in pairs})
     if json:
         rows = [vars(row) | {"computed": row.computed and list(map(finite, row.computed))} for row in result.rows]
-        typer.echo(dump({"rows": rows, "notes": result.notes}), nl=False)
+        typer.echo(dump({"rows": rows, "notes": result.notes, "readings": result.readings}), nl=False)
     else:
         _show_audit(result)
     for note in result.notes:
@@ -246,6 +255,8 @@ def _show_audit(result: "Audit") -> None:
     for table, findings in groupby(result.rows, key=lambda finding: finding.table):
         if table:
             typer.echo(table)
+        if reading := result.readings.get(table):
+            typer.echo(f"Read as {reading}.")
         rows = []
         for finding in findings:
             ends = dict.fromkeys(f"{end:.4g}" for end in finding.computed or ())  # Equal ends are shown once.

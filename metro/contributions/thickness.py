@@ -7,7 +7,7 @@ from metro.contributions.contribution import Contribution, rule
 from metro.contributions.terms import Missing, Outcome, Term, stated
 from metro.gum.type_a import uncertainty_of_mean
 from metro.languages import Phrase
-from metro.measurement.campaign import Expansion
+from metro.measurement.expansion import Expansion
 from metro.measurement.finding import charged, note
 from metro.measurement.model_sensitivity import power_of_diameter, power_of_thickness
 from metro.measurement.series import Series
@@ -72,7 +72,4 @@ def _expansion(series: Series, power: float) -> Iterator[Outcome]:
 
 def expansion_term(expansion: Expansion, kelvin: float, power: float) -> Term:
     """Of a quantity that goes as this power of the stretch."""
-    sensitivity = power * (kelvin - expansion.reference) / expansion.stretch(kelvin)
-    if expansion.statement.relative:
-        sensitivity *= expansion.coefficient
-    return stated(expansion.statement, sensitivity)
+    return stated(expansion.statement, power * expansion.strain_per_error(kelvin) / expansion.stretch(kelvin))

@@ -16,6 +16,7 @@ from metro.gum.studies.check_history import Chart, CitedHistory, charts_of
 from metro.gum.studies.homogeneity import Homogeneity
 from metro.gum.studies.stability import Stability
 from metro.measurement.construction import Construction
+from metro.measurement.expansion import Expansion
 from metro.measurement.stated import RELATIVE, StatedValue, Statement
 
 # What shares one error: everything, one specimen, one temperature level, or one specimen at one level.
@@ -155,18 +156,6 @@ class ShotEntry:
 
 
 @dataclass(frozen=True)
-class Expansion:
-    """A mean linear expansion coefficient, from the temperature at which the thickness was read."""
-
-    coefficient: float
-    reference: float
-    statement: Statement
-
-    def stretch(self, temperature: float) -> float:
-        return 1 + self.coefficient * (temperature - self.reference)
-
-
-@dataclass(frozen=True)
 class StatedTerm:
     statement: Statement
     scope: Scope
@@ -302,6 +291,7 @@ class LoadedCampaign:
     format: int = 1  # Of its file. It decides what must be declared before the certificate is issued.
     as_gauged: bool = False  # In place of an `expansion`, the values are declared to refer to the gauged thickness.
     accept: Mapping[str, str] = field(default_factory=dict, hash=False)  # The signatory's reasons, by a hold's name.
+    guessed: Mapping[str, str] = field(default_factory=dict, hash=False)  # Lines of its files, and their code page.
 
     @property
     def statements(self) -> tuple[Statement, ...]:

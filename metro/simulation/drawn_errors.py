@@ -22,7 +22,7 @@ class Errors:
 
     thickness: float = 0.0  # m
     relative_thickness: float = 0.0
-    expansion: float = 0.0  # 1/K
+    expansion: float = 0.0  # In the unit of its statement.
     clock: float = 0.0
     delay: float = 0.0  # s
     lag: float = 0.0  # s
@@ -88,7 +88,7 @@ def _physical_terms(actual: LoadedCampaign, sources: _Sources) -> dict[str, _Ter
     return {
         "thickness": sources.terms(*_absolute(instrument.thickness)),
         "relative_thickness": sources.terms(*_relative(instrument.thickness)),
-        "expansion": _expansion_terms(actual, sources),
+        "expansion": sources.terms(actual.expansion.statement) if actual.expansion else [],
         "clock": sources.terms(*_relative(instrument.time_base)),
         "delay": sources.terms(*_absolute(instrument.time_base), instrument.origin),
         "lag": sources.terms(instrument.lag_statement),
@@ -106,14 +106,6 @@ def _absolute(statements: tuple[Statement, ...]) -> list[Statement]:
 
 def _relative(statements: tuple[Statement, ...]) -> list[Statement]:
     return [statement for statement in statements if statement.relative]
-
-
-def _expansion_terms(actual: LoadedCampaign, sources: _Sources) -> _Terms:
-    expansion = actual.expansion
-    if expansion is None:
-        return []
-    to_per_kelvin = expansion.coefficient if expansion.statement.relative else 1.0
-    return [(source, weight * to_per_kelvin) for source, weight in sources.terms(expansion.statement)]
 
 
 def _direct_terms(design: Design, actual: LoadedCampaign, sources: _Sources) -> dict[tuple[str, float], _Terms]:

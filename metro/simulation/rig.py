@@ -188,7 +188,7 @@ class Rig:
         truth = shot.truth
         length = 1 + errors.relative_thickness + errors.thickness / entry.specimen.thickness
         if self.actual.expansion:
-            length += errors.expansion * (truth.temperature - self.actual.expansion.reference)
+            length += errors.expansion * self.actual.expansion.strain_per_error(truth.temperature)
         warmer_by = entry.temperature + errors.temperature - truth.temperature
         pace = math.exp(truth.slope * warmer_by) / length**2
         direct = errors.direct.get((entry.specimen.id, truth.temperature), 0.0)

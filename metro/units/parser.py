@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 from metro.errors import InputError, quoted
 from metro.units.by_pint import LONGEST_UNIT, uncommon_unit, unknown_unit
 from metro.units.own import declared_units
-from metro.units.spelling import normalise
+from metro.units.spelling import ungarbled
 from metro.units.symbols import AMBIGUOUS, LABORATORY_UNITS, run_together
 from metro.units.terms import Term, terms_of
 from metro.units.unit import ONE, Dimension, Unit, product
@@ -68,6 +68,18 @@ def parse_unit(text: str, expected: Dimension | None = None) -> Unit:
     return _settled(text, expected, declared_units())
 
 
+@lru_cache(maxsize=4096)
+def is_common_unit(text: str) -> bool:
+    """Whether it is made of the symbols that laboratories use. That is known without loading Pint."""
+    if not 0 < len(text) <= LONGEST_UNIT:
+        return False
+    try:
+        terms = [single for term in terms_of(ungarbled(text), text)[1] for single in _separated(term, text)]
+    except InputError:
+        return False
+    return all(term.symbol in LABORATORY_UNITS or term.symbol in _METRE_OR_MILLI for term in terms)
+
+
 @cache
 def _settled(text: str, expected: Dimension | None, own: tuple[str, ...]) -> Unit:
     """The user's `own` units are an argument so that the cache tells their readings apart."""
@@ -82,7 +94,7 @@ def _settled(text: str, expected: Dimension | None, own: tuple[str, ...]) -> Uni
 
 
 def _parse(text: str) -> Unit:
-    spelled = normalise(text)
+    spelled = ungarbled(text)
     if not spelled:
         return ONE
     if len(spelled) > LONGEST_UNIT:

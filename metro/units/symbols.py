@@ -54,7 +54,7 @@ def _energy(joules: float) -> Unit:
 _TABLE = (
     ("m", "metre meter", "f p n u m c d k", _unit(m=1)),
     ("g", "gram gramme", "p n u m k", _unit(1e-3, kg=1)),
-    ("s sec secs", "second", "f p n u m", _unit(s=1)),
+    ("s sec secs 秒", "second seconde sekunde sekunden", "f p n u m", _unit(s=1)),
     ("A", "ampere amp", "a f p n u m k", _unit(A=1)),
     ("K", "kelvin", "n u m", _unit(K=1)),
     ("mol", "mole", "f p n u m c k", _unit(mol=1)),

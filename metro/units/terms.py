@@ -3,9 +3,13 @@
 import re
 from dataclasses import dataclass, replace
 
+from metro.errors import InputError, quoted
 from metro.units.by_pint import unknown_unit
 
 _WORD = r"(?:[^\W\d]|°)+"
+_PRESSURE = r"[hkM]?Pa|m?bar|k?psi|[Tt]orr|atm|mmHg|inHg"
+_GAUGE = re.compile(rf"\b({_PRESSURE})[ -]?(?:\((?:g|G|gauge|ü|e)\)|(?:g|G|gauge|ü)\b)")
+_QUALIFIED = re.compile(rf"(?<=[\w°%]) ?\({_WORD}\)")  # As in dB(A) and kg(f), which are no products.
 # Other ways to write a symbol or an operation, in the order in which they are tried.
 _SPELLINGS = (
     (r"[⋅∙•]", "*"),
@@ -19,6 +23,7 @@ _SPELLINGS = (
     (r"% ?\(?(?:w/w|m/m)\b\)?|\bmass ?%", "wt%"),
     (r"% ?\(?(?:v/v|V/V)\b\)?", "vol%"),
     (r"\b(mm|cm|in) (Hg|H2O)\b", r"\1\2"),
+    (rf"\b({_PRESSURE})[ -]?(?:\((?:a|A|abs\.?)\)|(?:a|abs)\b)", r"\1"),  # An absolute pressure is a pressure.
     (r"^(?:′′|''|\")$", "arcsec"),
     (r"^[′']$", "arcmin"),
     (r"(?:^| )per ", "/"),
@@ -62,6 +67,13 @@ def terms_of(spelled: str, text: str, own: tuple[str, ...] = ()) -> tuple[float,
     spelled = " ".join(spelled.split())
     for pattern, replacement in _SPELLINGS:
         spelled = re.sub(pattern, replacement, spelled)
+    if gauge := _GAUGE.search(spelled):
+        raise InputError(
+            f"{quoted(text)} is a gauge pressure, above the atmosphere's; write {gauge[1]}, and add the atmosphere "
+            "as an input if the model needs the absolute pressure"
+        )
+    if _QUALIFIED.search(spelled):
+        raise unknown_unit(text)
     reader = _Reader(spelled, text, own)
     factor = 1.0
     if ten := reader.take(_POWER_OF_TEN):

@@ -71,6 +71,7 @@ _CHECKS: tuple[_Check, ...] = (
     declarations.undeclared_corrections,
     declarations.batch_not_studied,
     template_text.unfilled,
+    template_text.guessed_letters,
     issuing.missing_items,
     declarations.missing_country,
 )

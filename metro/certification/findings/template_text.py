@@ -71,6 +71,16 @@ def unfilled(result: Certification) -> Iterator[Finding]:
             yield hold("template_text", key=place, text=statement.certificate)
 
 
+def guessed_letters(result: Certification) -> Iterator[Finding]:
+    """From a few names, a code page is guessed wrongly about one time in six. No guess is issued."""
+    campaign = result.campaign
+    texts = [*(text for _, _, text in _texts(result)), *(specimen.id for specimen in campaign.specimens)]
+    for word in (word for text in texts if campaign.guessed for word in text.split() if not word.isascii()):
+        if encoding := next((encoding for line, encoding in campaign.guessed.items() if word in line), None):
+            yield hold("guessed_encoding", text=word[:_LONGEST_QUOTE], encoding=encoding)
+            return
+
+
 def placeholder_in(text: str, key: str) -> str | None:
     """What a text may hold depends on its `key`: a name may hold more than a sentence or a number."""
     plain = " ".join(unicodedata.normalize("NFKC", text).split())

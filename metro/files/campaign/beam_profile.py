@@ -1,9 +1,7 @@
 """A measured beam profile: a table of flux against radius, or a camera's matrix."""
 
 import math
-import re
 from collections.abc import Iterator
-from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +9,12 @@ import numpy as np
 from metro.errors import InputError, located, quoted
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import warn
-from metro.files.text.numbers import Numbers, is_number
+from metro.files.tables.lines import split
+from metro.files.tables.samples import NoRows, find_samples
+from metro.files.tables.sheets import read_one_sheet, sheets_of
+from metro.files.tables.titles import Title
+from metro.files.text.numbers import is_number
 from metro.files.text.quantities import LENGTH
-from metro.files.text.table import DELIMITERS, lines, parse_title, split
-from metro.files.text.workbooks.sheets import read_one_sheet, sheets_of
 from metro.flash.arrays import Array
 from metro.flash.records import BeamProfile, per_cent
 
@@ -25,15 +25,12 @@ _MOST_COLUMNS = 3  # Of a table. Anything wider is a camera's matrix.
 _DARK = 0.02  # A profile that ends below this has reached the beam's edge.
 _DARK_CENTRE = 0.1  # A profile that starts below this is not measured from the beam's centre.
 _DEEPEST_NOISE = 0.2  # Subtracting a background may leave a flux so far below zero.
-_RADIUS = re.compile(r"^r$|radi|rayon|半径")
-_FLUX = re.compile(r"(?:relative_|normali[sz]ed_)?(?:flux|intensity|irradiance|fluence|signal|counts|energy_density)")
-_SUMMED = re.compile(r"encircled|enclosed|cumul|integr")
 
 
 def read_beam(path: Path, pixel_size: float | None, diameter: float | None = None) -> BeamProfile:
     """`diameter` is that of an aperture, which cuts the profile."""
     with located(path):
-        sheets = sheets_of(read_bytes(path, 64 * MEBIBYTE), "values")
+        sheets = sheets_of(read_bytes(path, 64 * MEBIBYTE))
         titles, table = read_one_sheet(sheets, path, lambda sheet: _numbers(sheet.text))
         if table.shape[1] > _MOST_COLUMNS and not pixel_size:
             raise InputError("a camera's matrix needs [beam] pixel_size, the size of a pixel on the specimen")
@@ -59,47 +56,43 @@ def read_beam(path: Path, pixel_size: float | None, diameter: float | None = Non
         return BeamProfile((*radii.tolist(), float(reach)), (*flux.tolist(), float(flux[-1])), edge)
 
 
-def _numbers(text: str) -> tuple[list[str], Array]:
-    """The block of numbers that the text ends with, and the cells of the line above it."""
-    rows = list(lines(text))
-    for delimiter in DELIMITERS:
-        if rows and len(last := split(rows[-1].text, delimiter)) > 1 and all(map(is_number, last)):
-            break
-    else:
-        raise InputError("no table of numbers is found; give radius and flux, or a camera's matrix")
-    if len(rows) * len(last) > MAX_PIXELS:
+def _numbers(text: str) -> tuple[list[Title], Array]:
+    """The block of numbers that the text ends with, and its titles. A camera's header may have numbers too."""
+    last = text.rstrip(" \t\n,;`").rpartition("\n")[2]
+
+    def is_row(cells: list[str], delimiter: str) -> bool:
+        return len(cells) == len(split(last, delimiter)) > 1 and all(map(is_number, cells))
+
+    try:
+        block = find_samples(text, is_row)
+    except NoRows:
+        raise InputError("no table of numbers is found; give radius and flux, or a camera's matrix") from None
+    columns = range(len(split(last, block.delimiter)))
+    if text.count("\n") * len(columns) > MAX_PIXELS:
         raise InputError(f"the matrix has more than the limit of {MAX_PIXELS:,} pixels")
-    cells = [split(row.text, delimiter) for row in rows]
-    first = next(at for at, row in enumerate(cells) if len(row) == len(last) and all(map(is_number, row)))
-    numbers = Numbers.seen_in((cell for row in cells[first : first + 100] for cell in row[:50]), delimiter)
-    table = []
-    for line, row in zip(rows[first:], cells[first:], strict=True):
-        with located(row=line.number):
-            if len(row) != len(last):
-                raise InputError(f"the row has {len(row)} cells, and the others {len(last)}")
-            table.append([float(cell) if cell.isascii() and cell.isdigit() else numbers.parse(cell) for cell in row])
-    if len(table) < 3:
-        raise InputError("a profile needs at least three rows")
-    above = cells[first - 1] if first else []
-    if len(last) <= _MOST_COLUMNS and any(map(is_number, above)):
-        raise InputError("this is neither the titles nor a row of numbers", row=rows[first - 1].number)
-    if first > 1 and any(LENGTH.usual(cell.strip("[]")) for cell in above):  # A row of units.
-        above = [f"{name}/{unit}" for name, unit in zip_longest(cells[first - 2], above, fillvalue="")]
-    return above, np.array(table)
+    if len(columns) <= _MOST_COLUMNS and any(map(is_number, split(block.heading.text, block.delimiter))):
+        raise InputError("this is neither the titles nor a row of numbers", row=block.heading.number)
+    for row in block.rows():
+        if len(row.cells) != len(columns):
+            raise InputError(f"the row has {len(row.cells)} cells, and the others {len(columns)}", row=row.line)
+    table = np.column_stack(list((block.read_regular(columns) or block.read_by_line(columns)[0]).values()))
+    if len(table) < 3 or not np.isfinite(table).all():
+        raise InputError("a profile needs at least three rows, and a number in every cell")
+    return block.titles, table
 
 
-def _from_table(titles: list[str], table: Array) -> tuple[Array, Array]:
+def _from_table(titles: list[Title], table: Array) -> tuple[Array, Array]:
     """A scan across the beam, with negative radii, is folded about zero."""
-    first, *others = (parse_title(title, LENGTH.usual) for title in titles[:3] or [""])
+    first, *others = titles[:3] or [Title("")]
     if table.shape[1] == 2 and len(others) == 1 and LENGTH.usual(others[0].unit) and not LENGTH.usual(first.unit):
         first, others[0] = others[0], first
         table = table[:, ::-1]
     with located("the radius's title, such as radius/mm"):
         scale = LENGTH.require(first.unit)[0]
-    if table[:, 0].min() >= 0 and not _RADIUS.search(first.name):
+    if table[:, 0].min() >= 0 and not first.is_a("radius"):
         raise InputError(f"{quoted(first.text)} may not be the distance from the centre; if it is, title it radius")
-    named = [at for at, title in enumerate(others[: table.shape[1] - 1], start=1) if _FLUX.fullmatch(title.name)]
-    if any(_SUMMED.search(title.name) for title in others if not named) or (table.shape[1] > 2 and len(named) != 1):
+    named = [at for at, title in enumerate(others[: table.shape[1] - 1], start=1) if title.is_a("flux")]
+    if any(title.is_a("summed_flux") for title in others if not named) or (table.shape[1] > 2 and len(named) != 1):
         raise InputError("give the energy per area at each radius, in one column with the title flux")
     flux = table[:, named[0] if named else 1]
     radii, which = np.unique(np.abs(table[:, 0]) * scale, return_inverse=True)

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 from metro.errors import InputError, Key, located
 from metro.files.budgets.budget_file import Library
-from metro.files.campaign.campaign_keys import Campaign, CertificateTable, ExpansionTable
+from metro.files.campaign.campaign_keys import Campaign, CertificateTable
 from metro.files.campaign.construction_keys import (
     ConstructionKeys,
     check_construction,
@@ -19,7 +19,7 @@ from metro.files.campaign.construction_keys import (
     require_one_measurand,
 )
 from metro.files.campaign.instrument_file import load_instrument, read_instrument
-from metro.files.campaign.property_keys import properties
+from metro.files.campaign.property_keys import properties, read_expansion
 from metro.files.campaign.shots_table import ShotRow, read_shots
 from metro.files.campaign.specimens import check_specimens, find_reference, read_specimen
 from metro.files.campaign.statements import Statements
@@ -29,14 +29,13 @@ from metro.files.checks.history_file import read_history
 from metro.files.disk.paths import resolve
 from metro.files.disk.read_log import Access, watched
 from metro.files.records.reading import Columns, Context
-from metro.files.text.quantities import FRACTION, PER_KELVIN, TIME
+from metro.files.text.quantities import FRACTION, TIME
 from metro.files.text.toml import read_toml
 from metro.flash.models import build_model, traits_of
 from metro.gum.studies.check_history import CitedHistory
 from metro.measurement.campaign import (
     Analysis,
     Details,
-    Expansion,
     LoadedCampaign,
     LoadedSpecimen,
     Material,
@@ -48,7 +47,6 @@ from metro.measurement.campaign import (
 _STUDIES = ("homogeneity", "stability")
 _YEAR = timedelta(days=366)
 _MOST_PLANNED = 5 * _YEAR
-_LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coefficient is a slip of the unit.
 
 
 @dataclass(frozen=True)
@@ -95,13 +93,14 @@ def load_campaign(path: Path, access: Access | None = None) -> CampaignFiles:
 
 
 def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFiles:
+    access.code_page = file.encoding
     library = Library()
     statements = Statements(folder, library)
     with located(path):
         check_specimens(file.specimens)
         details = _details(file.certificate)
         report = read_items(file)
-        expansion = _expansion(file.material.expansion, statements)
+        expansion = read_expansion(file.material.expansion, statements)
         shared = of_the_material(file.material, statements)
         terms = _stated_terms(file, statements)
         if file.analysis.time_unit:
@@ -154,6 +153,7 @@ def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFi
         format=file.format,
         as_gauged=file.material.expansion is not None and expansion is None,
         accept=file.certificate.accept,
+        guessed=dict(access.guessed),
     )
     with located(path):
         check_samples(campaign)
@@ -300,14 +300,3 @@ def _latest_issue(measured: date | None) -> date:
     """A certificate may be dated ahead, within a year of its measurement, which may itself be only planned."""
     today = date.today()
     return max(today, min(measured or today, today + _MOST_PLANNED) + _YEAR)
-
-
-def _expansion(table: ExpansionTable | None, statements: Statements) -> Expansion | None:
-    if table is None or not table.model_fields_set:
-        return None
-    if table.coefficient is None:
-        raise InputError("this key is required", Key("material.expansion.coefficient"))
-    if abs(table.coefficient) > _LARGEST_EXPANSION:
-        raise InputError('no solid expands so much; write it like "4.5e-6 1/K"', Key("material.expansion.coefficient"))
-    statement = statements.read(table, "material", "expansion", PER_KELVIN, FRACTION)
-    return Expansion(coefficient=table.coefficient, reference=table.reference, statement=statement)

@@ -10,11 +10,11 @@ from metro.errors import InputError
 from metro.files.campaign.construction_keys import ConstructionKeys
 from metro.files.campaign.instrument_file import Instrument
 from metro.files.campaign.production_keys import ChecksTable, CmcRanges, StabilityTable, StudyTable
-from metro.files.campaign.property_keys import PropertiesTable, ValueTable
+from metro.files.campaign.property_keys import ExpansionTable, PropertiesTable, ValueTable
 from metro.files.campaign.shot import Shot, rows_of_frame
 from metro.files.campaign.test_report.keys import ReportTable, SampleTable
+from metro.files.tables.table import MAX_ROWS
 from metro.files.text.quantities import FROM_PYTHON
-from metro.files.text.table import MAX_ROWS
 from metro.files.text.toml import File, PublicSection, Section, folded_keys
 from metro.files.text.toml_values import (
     Column,
@@ -24,7 +24,6 @@ from metro.files.text.toml_values import (
     Name,
     PerKelvin,
     StatementTable,
-    Temperature,
     Temperatures,
     Text,
     one_of,
@@ -94,14 +93,6 @@ class CertificateTable(Section):
     register_: Name | None = Field(default=None, alias="register")  # A model has a method of that name.
     logo: FileName | None = None
     template: FileName | None = None
-
-
-class ExpansionTable(StatementTable):
-    """With no key at all, it declares that the values refer to the gauged thickness."""
-
-    value_key = "coefficient"
-    coefficient: PerKelvin | None = None
-    reference: Temperature = 293.15
 
 
 class _Material(ConstructionKeys):

@@ -1,18 +1,21 @@
-"""The parts of a campaign file that give density, heat capacity and conductivity."""
+"""The parts of a campaign file that give expansion, density, heat capacity and conductivity."""
 
 from typing import Any
 
 from pydantic import Field
 
 from metro.errors import InputError, Key, located
+from metro.files.campaign.property_tables import read_heat_capacities, read_strains
 from metro.files.campaign.statements import Statements
 from metro.files.disk.paths import resolve
-from metro.files.text.heat_capacity_table import read_heat_capacities
-from metro.files.text.quantities import FRACTION, HEAT_CAPACITY, HEAT_TRANSFER, Kind
+from metro.files.text.quantities import FRACTION, HEAT_CAPACITY, HEAT_TRANSFER, PER_KELVIN, Kind
 from metro.files.text.toml import Section
-from metro.files.text.toml_values import FileName, StatementTable, Temperature, positive
+from metro.files.text.toml_values import FileName, PerKelvin, StatementTable, Temperature, positive
 from metro.measurement.campaign import Properties
+from metro.measurement.expansion import Expansion
 from metro.measurement.stated import StatedValue
+
+_LARGEST_EXPANSION = 1e-3  # 1/K. Several times a polymer's, so a larger coefficient is a slip of the unit.
 
 
 class ValueTable(StatementTable):
@@ -23,6 +26,15 @@ class ValueTable(StatementTable):
     value: Any = None
     values: list[Any] = Field(default=[], max_length=1000)
     temperatures: list[Temperature] = Field(default=[], max_length=1000)
+
+
+class ExpansionTable(StatementTable):
+    """A mean `coefficient`, or a dilatometer's `table`. With no key, the values refer to the gauged thickness."""
+
+    value_key = "coefficient"
+    coefficient: PerKelvin | None = None
+    table: FileName | None = None
+    reference: Temperature = 293.15
 
 
 class PropertiesTable(Section):
@@ -55,6 +67,25 @@ def stated_value(
     return StatedValue(
         tuple(kelvin for kelvin, _ in points), tuple(value for _, value in points) or tuple(values), statement
     )
+
+
+def read_expansion(table: ExpansionTable | None, reader: Statements) -> Expansion | None:
+    if table is None or not table.model_fields_set:
+        return None
+    statement = reader.read(table, "material", "expansion", PER_KELVIN, FRACTION)
+    with located(Key("material.expansion", "table" if table.table else "coefficient")):
+        if table.table and table.coefficient is not None:
+            raise InputError("it takes the place of the coefficient; keep one of them")
+        if table.table:
+            strains = read_strains(resolve(reader.folder, table.table))
+            expansion = Expansion.of_table(strains, table.reference, statement)
+        elif table.coefficient is None:
+            raise InputError("this key is required, unless a dilatometer’s table is named")
+        else:
+            expansion = Expansion(table.coefficient, table.reference, statement)
+        if abs(expansion.coefficient) > _LARGEST_EXPANSION:
+            raise InputError('no solid expands so much; check the unit, as in "4.5e-6 1/K" or dL/L0 (%)')
+    return expansion
 
 
 def properties(table: PropertiesTable, reader: Statements) -> Properties:

@@ -12,8 +12,10 @@ from metro.errors import InputError, Key, located
 from metro.files.campaign.shots_table import ShotRow, specimen_named
 from metro.files.disk.paths import resolve
 from metro.files.records.layouts.pulse_trace import under_pulse
+from metro.files.records.layouts.result_table import PLAUSIBLE_DIFFUSIVITY
 from metro.files.records.reading import Columns, Metadata, Reading
-from metro.files.text.named_columns import HOTTEST, PLAUSIBLE_DIFFUSIVITY, column_title
+from metro.files.tables.table import HOTTEST
+from metro.files.tables.titles import title_of
 from metro.files.text.numbers import last_digit
 from metro.files.text.quantities import DIFFUSIVITY, ENERGY, signal_unit
 from metro.files.text.toml import PublicSection
@@ -241,5 +243,5 @@ def rows_of_frame(frame: "DataFrame") -> Iterator[dict[str, Any]]:
 
 
 def _name_and_unit(text: str) -> tuple[str, str]:
-    title = column_title(text)
+    title = title_of(text)
     return title.name, title.unit

@@ -3,45 +3,33 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import lru_cache
 from pathlib import Path
 
 from metro.errors import InputError, located, quoted
 from metro.files.disk.paths import MEBIBYTE, read_bytes, resolve
 from metro.files.disk.read_log import warn
+from metro.files.records.header_metadata import header_metadata
 from metro.files.records.layouts.flashline_results import is_flashline_table
-from metro.files.records.layouts.result_table import everyday_score, is_vendors, metadata_above
+from metro.files.records.layouts.result_table import OF_A_RESULT, is_vendors, reported_in
 from metro.files.records.reading import Columns, Metadata, Reading
-from metro.files.text.margin import margin_remark, without_margin
-from metro.files.text.named_columns import Cells, column_title
+from metro.files.tables.lines import Row
+from metro.files.tables.sheets import on_sheet, read_sheets, sheet_names, sheets_of
+from metro.files.tables.table import MAX_ROWS, VERDICTS, Table, Wanted, find_table, is_comment, table_on
+from metro.files.tables.workbook import Sheet
 from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME
-from metro.files.text.table import HEADER_LINES, MAX_ROWS, Row, Table, find_table
-from metro.files.text.workbooks.sheets import on_sheet, read_sheets, sheet_names, sheets_of
-from metro.files.text.workbooks.workbook import Sheet
 
 _COLUMNS = (
-    "file",
-    "shot",
-    "specimen",
-    "temperature",
-    "energy",
-    "pulse_width",
-    "gain",
-    "use",
-    "exclude",
-    "keep",
-    "reason",
-    "note",
-    "second_file",
-    "pulse_trace",
-    "diffusivity",
-    "half_time",
-    "amplitude",
-    "std_dev",
-    "thickness",
+    *("file", "shot", "specimen", "temperature", "energy", "pulse_width", "gain", *VERDICTS, "reason", "note"),
+    *("second_file", "pulse_trace", "diffusivity", *OF_A_RESULT),
 )
 # Stored tables may have other titles like these, so a likeness to them is no ground for refusal.
 _LATER_COLUMNS = ("level", "run", "time_column", "signal_column", "pulse_column")
+SHOTS = Wanted(
+    needed=("file|diffusivity",),
+    optional=(*_COLUMNS, *_LATER_COLUMNS),
+    example="file,specimen,temperature/K",
+    loose=("temperature", "diffusivity"),
+)
 _MISSPELT = 0.8  # A title so like a known one is refused, since ignoring it would drop the column unseen.
 
 
@@ -109,33 +97,30 @@ def _is_vendors(sheet: Sheet) -> bool:
 
 def _names_files(sheet: Sheet) -> bool:
     """A workbook may hold the shots table, and on other sheets the vendor's tables that it names."""
-    table = None if _is_vendors(sheet) else find_table(sheet.text, _header_score, MAX_ROWS)
-    return table is not None and any(column_title(cell).name == "file" for cell in table.header.cells)
+    table = None if _is_vendors(sheet) else find_table(sheet, SHOTS)
+    return table is not None and "file" in table.columns
 
 
 def find_shots(sheet: Sheet) -> Table:
     if _is_vendors(sheet):
         raise InputError("a vendor's table counts only where a row of the shots table names it")
-    if table := find_table(sheet.text, _header_score, MAX_ROWS):
-        return table
-    raise InputError("no row of titles is found; start the table with: file,specimen,temperature/K")
+    return table_on(sheet, SHOTS)
 
 
 def _read_table(
     path: Path, sheet: Sheet, table: Table, specimens: Sequence[str], *, one_of_several: bool
 ) -> list[ShotRow]:
-    table, noted = without_margin(table)
-    if noted:
-        warn(f"{path}: {margin_remark(noted)}")
+    table.require_single_columns()
+    for remark in table.remarks:
+        warn(f"{path}: {remark}")
     with located(row=table.header.line):
-        cells = Cells(table, {}, everyday=True)
-        if "specimen" not in cells.columns:  # Then a sheet that is named after a specimen is of that one.
+        if "specimen" not in table.columns:  # Then a sheet that is named after a specimen is of that one.
             specimens = [name for name in specimens if name.casefold() == sheet.name.casefold()] or specimens
-        common = metadata_above(table, sheet.text, path, vendor=False)
-        reader = _Reader(path, cells, specimens, common, sheet.name if one_of_several else None)
+        common = header_metadata(table.above, path, vendor=False)
+        reader = _Reader(path, table, specimens, common, sheet.name if one_of_several else None)
     rows = []
-    for row in cells.rows:
-        if row[0].startswith("#"):
+    for row in table.rows:
+        if is_comment(row):
             if len(row.cells) > 1:
                 warn(f"{path}: line {row.line} starts with #, and is passed over")
         elif row.cells != table.header.cells:
@@ -144,52 +129,38 @@ def _read_table(
     return rows
 
 
-def _header_score(cells: list[str]) -> float:
-    return _score_of_line(tuple(cells))
-
-
-@lru_cache(maxsize=4 * HEADER_LINES)  # The workbench reads the table again after each edit.
-def _score_of_line(line: tuple[str, ...]) -> float:
-    """More known titles count for a line, and other words against it: prose may mention them too."""
-    cells = list(line)
-    names = {column_title(cell).name for cell in cells[:100]}.intersection(_COLUMNS)
-    if names == {"file"} and len(cells) == 1:
-        return 1e-3  # The files may hold all else.
-    return len(names) ** 2 / len(cells) if names & {"file", "diffusivity"} and len(names) > 1 else everyday_score(cells)
-
-
 class _Reader:
-    def __init__(self, path: Path, cells: Cells, specimens: Sequence[str], common: Metadata, sheet: str | None) -> None:
+    def __init__(self, path: Path, table: Table, specimens: Sequence[str], common: Metadata, sheet: str | None) -> None:
         self.sheet = sheet
         self.path = path
-        self.cells = cells
+        self.table = table
         self.common = common
         self.specimens = specimens
-        for title in cells.titles:
-            if title.name in (*_COLUMNS, *_LATER_COLUMNS) or not title.text:
+        for at, title in enumerate(table.titles):
+            if any(at in places for places in table.places.values()) or not title.text:
                 continue
-            if near := get_close_matches(title.name, set(_COLUMNS) - set(cells.columns), n=1, cutoff=_MISSPELT):
+            if near := get_close_matches(title.name, set(_COLUMNS) - set(table.columns), n=1, cutoff=_MISSPELT):
                 raise InputError(f"unknown column {quoted(title.text)}; did you mean '{near[0]}'?")
             known = ", ".join((*_COLUMNS, *_LATER_COLUMNS))
             warn(f"{path}: the column {quoted(title.text)} is not used; metro reads {known}")
-        if len(specimens) > 1 and "specimen" not in cells.columns:
+        if len(specimens) > 1 and "specimen" not in table.columns:
             raise InputError("there is no column for the specimen; add one")
 
     def read(self, row: Row) -> ShotRow:
-        cells = self.cells
-        cells.require_width(row)
-        file = cells.text(row, "file")
-        shot = cells.text(row, "shot") or None
-        reported = cells.reported(row)
+        table = self.table
+        table.require_width(row)
+        file = table.text(row, "file")
+        shot = table.text(row, "shot") or None
+        reported = reported_in(table, row)
         if not (file or reported):
             raise InputError("the row has neither a file name nor a diffusivity")
         path = resolve(self.path.parent, file) if file else self.path
         stated = Metadata(
-            temperature=cells.number(row, "temperature", TEMPERATURE),
-            energy=cells.number(row, "energy", ENERGY),
-            pulse_width=cells.number(row, "pulse_width", TIME, or_zero=True),
-            gain=cells.number(row, "gain"),
-            thickness=cells.number(row, "thickness", LENGTH),
+            temperature=table.number(row, "temperature", TEMPERATURE),
+            energy=table.number(row, "energy", ENERGY),
+            pulse_width=table.number(row, "pulse_width", TIME, or_zero=True),
+            gain=table.number(row, "gain"),
+            thickness=table.number(row, "thickness", LENGTH),
         )
         reading = None
         if reported and not (file and path.is_file()):
@@ -204,27 +175,27 @@ class _Reader:
             line=row.line,
             file=file,
             path=path,
-            specimen=specimen_named(cells.text(row, "specimen"), self.specimens),
+            specimen=specimen_named(table.text(row, "specimen"), self.specimens),
             stated=stated,
             sheet_line=f"line {row.line} of sheet {quoted(self.sheet)}" if self.sheet else None,
             shot=shot,
             reading=reading,
-            use=cells.verdict(row),
-            reason=cells.text(row, "reason") or None,
-            note=cells.text(row, "note") or None,
+            use=table.verdict(row),
+            reason=table.text(row, "reason") or None,
+            note=table.text(row, "note") or None,
             second=second,
             trace=trace,
-            run=cells.text(row, "run").casefold() or None,
-            level=cells.text(row, "level").casefold() or None,
+            run=table.text(row, "run").casefold() or None,
+            level=table.text(row, "level").casefold() or None,
             columns=Columns(
-                time=cells.text(row, "time_column") or None,
-                signal=cells.text(row, "signal_column") or None,
-                pulse=cells.text(row, "pulse_column") or None,
+                time=table.text(row, "time_column") or None,
+                signal=table.text(row, "signal_column") or None,
+                pulse=table.text(row, "pulse_column") or None,
             ),
         )
 
     def _named_file(self, row: Row, column: str) -> Path | None:
-        name = self.cells.text(row, column)
+        name = self.table.text(row, column)
         return resolve(self.path.parent, name) if name else None
 
 

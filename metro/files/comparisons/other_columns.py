@@ -1,32 +1,19 @@
 """The columns of a table of results that hold no result: what their titles say, and how their cells compare."""
 
-import re
-
 from metro.errors import InputError
+from metro.files.tables.titles import Title
 from metro.files.text.numbers import Numbers, is_number
-from metro.files.text.table import Title
 from metro.gum.studies.comparison import Cell, ColumnRole
 from metro.units import normalise, parse_unit, split_quantity
 
-_MEASURAND = re.compile(
-    r"(?:(?:test|set|cal|calibration|measuring|measurement)_?)?points?"
-    r"|nominal(?:_\w+)?|analytes?|analyt|element|compound|component|congener|isotope|nuclide|species|substance"
-    r"|measurand|quantity|parameter|property|material|matrix|artefact|artifact|level|range|direction"
-    r"|gas|ion|pollutant|frequency|wavelength|units?|messpunkt|messgrösse"
-)
-_REMARK = re.compile(
-    r"(?:\w+_)?(?:date|method|technique|instrument|remarks?|comments?)"
-    r"|operator|analyst|country|city|institute|equipment|apparatus|model|year|n|count|readings|replicates"
-    r"|note|use|keep|exclude|replicate|rep|run|sd|z_score|score|en"
-)
 _KEY_DIGITS = 12  # Cells that agree this far differ only by the conversion of their units.
 _LONGEST_CELL = 100
 
 
 def role_of(title: Title) -> ColumnRole:
-    if _MEASURAND.fullmatch(title.name):
+    if title.is_a("measurand"):
         return "measurand"
-    return "remark" if _REMARK.fullmatch(title.name) else "unknown"
+    return "remark" if title.is_a("about_a_result") or title.is_a("sigma") else "unknown"
 
 
 def cell_of(text: str, title: Title, numbers: Numbers) -> Cell:

@@ -9,11 +9,12 @@ import numpy as np
 from pydantic import BaseModel, Field, ValidationError
 
 from metro.errors import InputError, located, quoted
-from metro.files.comparisons.typed_results import MAX_RESULTS, TypedResults
+from metro.files.comparisons.typed_results import MAX_RESULTS, TYPED_RESULTS, TypedResults
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.pdf import MAX_PDF_BYTES, PdfFile
+from metro.files.tables.sheets import read_one_sheet, sheets_of
+from metro.files.tables.table import table_on
 from metro.files.text.quantities import DIFFUSIVITY
-from metro.files.text.workbooks.sheets import read_one_sheet, sheets_of
 from metro.gum.studies.comparison import PRINTED, Result, Results, implied_dof
 
 _OPEN_HOLD = "Hold: "  # Among the remarks, which are all that a PDF carries of the findings.
@@ -31,8 +32,8 @@ def read_results(path: Path, named: Collection[str] = ()) -> Results:
             return _stored(stored, path.name, digest)
         if len(content) > 16 * MEBIBYTE:
             raise InputError("a table of results may have at most 16 MiB")
-        typed = read_one_sheet(sheets_of(content), path, lambda sheet: TypedResults(sheet.text, named))
-        return typed.results(path.name, digest)
+        table = read_one_sheet(sheets_of(content), path, lambda sheet: table_on(sheet, TYPED_RESULTS))
+        return TypedResults(table, named).results(path.name, digest)
 
 
 class _Finite(BaseModel, allow_inf_nan=False):

@@ -7,79 +7,55 @@ from itertools import pairwise
 
 from metro.errors import InputError, located, quoted
 from metro.files.comparisons.other_columns import cell_of, role_of
-from metro.files.text.named_columns import Cells, column_title
+from metro.files.tables.lines import Row
+from metro.files.tables.table import MOST_COLUMNS, VERDICTS, Table, Wanted
+from metro.files.tables.titles import STATED_K, Title
+from metro.files.tables.vocabulary import CELLS
 from metro.files.text.quantities import DIFFUSIVITY, FRACTION, TEMPERATURE
-from metro.files.text.result_rows import counted_rows, unused_columns
-from metro.files.text.table import Row, Title, find_table
 from metro.gum.coverage import FEW_DEGREES_OF_FREEDOM, coverage_factor
 from metro.gum.studies.comparison import Column, ColumnRole, Result, Results, implied_dof
 from metro.units import Unit, normalise, parse_unit
 from metro.units.relative import RELATIVE_UNITS, reading_of
 
 MAX_RESULTS = 2000
-_MOST_COLUMNS = 100
+TYPED_RESULTS = Wanted(
+    needed=("value", "uncertainty|sigma"),
+    optional=("k", "dof", "laboratory", "label", "temperature", *VERDICTS),
+    example="laboratory,value/mm,U/mm,k (a column titled value, result or diffusivity, and one titled U, u or sigma)",
+    most_rows=MAX_RESULTS,
+)
 _MOST_ROUNDING = 0.05  # Of u. More could change the last digit that is printed.
-_IN_PLANE = r"(?:in.plane|radial)_"
-_ROLES = {
-    "value": rf"(?:certified_|measured_|reference_|{_IN_PLANE})?(?:value|result|(?:thermal_)?diffusivity)|mean|x",
-    "uncertainty": r"(?:relative_|rel_)?(?:expanded(?:_uncertainty)?|(?:combined_)?standard(?:_uncertainty)?"
-    r"|uncertainty|u|uc|u_c|u_rel|u95)",
-    "sigma": r"[123]?_?(?:sigma|σ)",
-    "k": r"k|coverage_factor",
-    "dof": r"(?:effective_)?(?:dof|df|degrees_of_freedom)|(?:ν|nu|v)_?eff|ν",
-    "laboratory": r"laboratory|lab|participant",
-    "label": r"name|label|specimen|id",
-}
-_INFINITE = ("inf", "infinite", "infinity", "∞", "large")
 _EXPANDED_BY = "and U as twice it, or as Student’s t times it for few degrees of freedom"
-# In brackets of its own, or beside the unit.
-_STATED_K = re.compile(r"[,;]? *(?:([(\[]) *)?\bk *= *(?P<k>\d+(?:\.\d+)?)(?(1) *[)\]]|(?:[,;] *)?)", re.IGNORECASE)
-
-
-def _role(title: Title) -> str | None:
-    return next((role for role, names in _ROLES.items() if re.fullmatch(names, title.name)), None)
-
-
-def _roles(titles: list[Title]) -> list[str | None]:
-    """A column of σ is the uncertainty only where no other is, since it may be the scatter of single readings."""
-    roles = [_role(title) for title in titles]
-    for_sigma = None if "uncertainty" in roles else "uncertainty"
-    return [for_sigma if role == "sigma" else role for role in roles]
 
 
 class TypedResults:
-    """Of several columns of uncertainty, the first expanded one is read."""
+    """Of several columns of uncertainty, the first expanded one is read.
 
-    def __init__(self, text: str, named: Collection[str] = ()) -> None:
-        def score(titles: list[str]) -> float:
-            roles = _roles([column_title(_STATED_K.sub("", title)) for title in titles[:_MOST_COLUMNS]])
-            return sum(map(bool, roles)) / len(titles) if {"value", "uncertainty"} <= set(roles) else 0
+    A column of σ is the uncertainty only where no other is, since it may be the scatter of single readings.
+    """
 
-        if (table := find_table(text, score, MAX_RESULTS)) is None:
-            raise InputError(
-                "no row of titles is found; a table needs a column titled value, result or diffusivity, and one "
-                "titled U, u or sigma, as in: laboratory,value/mm,U/mm,k"
-            )
-        self.written = table.header.cells.copy()
-        table.header.cells[:] = [_STATED_K.sub("", title) for title in self.written]
-        self.cells = Cells(table, {})
+    def __init__(self, table: Table, named: Collection[str] = ()) -> None:
+        self.table = table
         self.notes: list[str] = []
-        roles = _roles(self.cells.titles)
-        names = [title.name for title in self.cells.titles]
+        names = [title.name for title in table.titles]
         if {("expanded", "uncertainty"), ("standard", "uncertainty")} & set(pairwise(names)):
             raise InputError("spaces separate both the columns and a title's words; use commas or tabs")
-        if roles.count("value") > 1:
+        if len(table.places["value"]) > 1:
             raise InputError("there are two columns of values; keep one")
-        self.at = {role: roles.index(role) for role in roles if role}
+        table.require_single_columns()
+        uncertainties = table.places.get("uncertainty") or table.places["sigma"]
+        expanded_first = sorted(
+            uncertainties, key=lambda at: not re.match(r"U\b|(?i:.*expanded)", table.titles[at].text)
+        )
+        self.at = table.columns | {"uncertainty": expanded_first[0]}
         self.label = self.at.get("laboratory", self.at.get("label"))
-        self.columns = self._other_columns(roles)
-        self.unused = self._unused(roles, named)
-        columns = (at for at, role in enumerate(roles) if role == "uncertainty")
-        self.at["uncertainty"] = min(columns, key=lambda at: not re.match(r"U\b|(?i:.*expanded)", self.written[at]))
-        value_title = self.cells.titles[self.at["value"]]
-        self.in_plane = bool(re.match(_IN_PLANE, value_title.name))
+        figures = [*uncertainties, *(at for name in ("value", "k", "dof") for at in table.places.get(name, ()))]
+        self.columns = self._other_columns(figures)
+        self.unused = self._unused(figures, named)
+        value_title = table.title("value")
+        self.in_plane = value_title.is_a("in_plane")
         self.value_unit = value_title.unit  # As it is written.
-        self.shows_percent = any(row[self.at["value"]].endswith("%") for row in self.cells.rows)
+        self.shows_percent = any(row[self.at["value"]].endswith("%") for row in table.rows)
         if self.shows_percent and not value_title.unit:
             self.value_unit = "%"
         self.unit = self.value_unit
@@ -90,34 +66,32 @@ class TypedResults:
         elif value_title.name.endswith("diffusivity"):
             DIFFUSIVITY.require(value_title.unit)
 
-    def _other_columns(self, roles: list[str | None]) -> dict[int, Column]:
+    def _other_columns(self, figures: list[int]) -> dict[int, Column]:
         """By their places. These may tell measurands apart."""
         columns: dict[int, Column] = {}
-        for at, title in enumerate(self.cells.titles[:_MOST_COLUMNS]):
-            if roles[at] in ("value", "uncertainty", "k", "dof") or title.name in ("", "temperature"):
+        for at, title in enumerate(self.table.titles[:MOST_COLUMNS]):
+            if at in figures or title.name in ("", "temperature"):
                 continue
             role: ColumnRole = "label" if at == self.label else role_of(title)
-            if _role(title) == "sigma":
-                role = "remark"
             name = title.name
             if any(column.name == name for column in columns.values()):
                 name = f"{name}_{at + 1}"
             columns[at] = Column(name, title.text, role)
         return columns
 
-    def _unused(self, roles: list[str | None], named: Collection[str]) -> list[str]:
+    def _unused(self, figures: list[int], named: Collection[str]) -> list[str]:
         """Remarks on the columns that are surely not used. Whether the others are depends on the command."""
-        read = {at for at, role in enumerate(roles) if role}
+        read = {*figures, *self.table.places.get("laboratory", ()), *self.table.places.get("label", ())}
         read |= {at for at, column in self.columns.items() if column.role == "measurand" or column.name in named}
         undecided = {at for at, column in self.columns.items() if column.role == "unknown"}
-        list(unused_columns(self.cells, read))  # This refuses a temperature under an unknown title.
-        return list(unused_columns(self.cells, read | undecided))
+        list(self.table.unused_columns(read))  # This refuses a temperature under an unknown title.
+        return list(self.table.unused_columns(read | undecided))
 
     def results(self, name: str, digest: str) -> Results:
         results = []
         expanded, factor = self._kind(name)
-        rows, remarks = counted_rows(self.cells, self.written, [self.at["value"]])
-        self.notes += [f"In {name}, {remark}." for remark in (*self.unused, *remarks)]
+        rows = self.table.counted_rows([self.at["value"]])
+        self.notes += [f"In {name}, {remark}." for remark in (*self.unused, *self.table.remarks)]
         for row in rows:
             with located(row=row.line):
                 results.append(self._result(row, expanded, factor))
@@ -133,17 +107,17 @@ class TypedResults:
 
     def _kind(self, name: str) -> tuple[bool, float | None]:
         """Whether the uncertainties are expanded, and the k that their title states."""
-        title = self.cells.titles[self.at["uncertainty"]]
-        written = self.written[self.at["uncertainty"]]
-        stated = _STATED_K.search(written)
+        title = self.table.titles[self.at["uncertainty"]]
+        written = title.text
+        stated = STATED_K.search(written)
         has_k = bool(stated) or "k" in self.at
         symbol = written.lstrip("#% ")[:1]
-        shouted = "".join(self.written).isupper()  # Then U may stand for u.
+        shouted = "".join(self.table.header.cells).isupper()  # Then U may stand for u.
         if re.search(r"95 *%", written) or ("%" in written and not title.unit):
             raise InputError(f"the % in {quoted(written)} may be the unit or not; title it like U/% or U/(mm^2/s)")
         if stated and "standard" in title.name and float(stated["k"]) != 1:
             raise InputError(f"the column {quoted(written)} is either standard or expanded; say which")
-        if _role(title) == "sigma":
+        if title.is_a("sigma"):
             if "k" in self.at:
                 raise InputError(f"{quoted(written)} beside a column for k may be standard or expanded; say which")
             multiple = float(title.name[0]) if title.name[0].isdigit() else 1.0
@@ -168,24 +142,24 @@ class TypedResults:
         return expanded, float(stated["k"]) if stated else None
 
     def _result(self, row: Row, expanded: bool, factor: float | None) -> Result:
-        cells = self.cells
-        title = self.cells.titles[self.at["uncertainty"]]
-        if len(cells.rows) > 1:
-            cells.refuse_a_summary(row, self.label)
-        amount = normalise(row[self.at["uncertainty"]]).lstrip("± ")
+        table = self.table
+        title = self.table.titles[self.at["uncertainty"]]
+        if len(table.rows) > 1:
+            table.refuse_a_summary(row, self.label)
+        amount = normalise(table.text(row, self.at["uncertainty"])).lstrip("± ")
         unit = "%" if amount.endswith("%") and "%" not in title.unit else title.unit
-        if not (row[self.at["value"]] and amount):
+        if not (table.text(row, "value") and amount):
             raise InputError("the row needs a value and its uncertainty")
         value = self._value(row[self.at["value"]], unit)
-        number = cells.table.numbers.parse(amount.removesuffix("%"))
+        number = table.numbers.parse(amount.removesuffix("%"))
         uncertainty = number * self._scale_of(number, unit, title, value)
-        factor = cells.table.numbers.parse(row[self.at["k"]]) if "k" in self.at else factor
+        factor = table.numbers.parse(row[self.at["k"]]) if "k" in self.at else factor
         if not (1e-30 < uncertainty < 1e30 and abs(value) < 1e30 and (factor is None or 1 <= factor <= 20)):
             raise InputError("the uncertainty must be positive, and k from 1 to 20")
         if self.unit == DIFFUSIVITY.si and not (1e-9 < value < 1e-1 and uncertainty < value):
             raise InputError("no solid has this diffusivity and uncertainty; check the columns' units")
-        kelvin = cells.number(row, "temperature", TEMPERATURE)
-        if kelvin is None and "temperature" in cells.columns:
+        kelvin = table.number(row, "temperature", TEMPERATURE)
+        if kelvin is None and "temperature" in table.columns:
             raise InputError("the temperature is missing")
         dof = self._dof(row) or implied_dof(factor or 2.0)
         if expanded and not factor and dof < FEW_DEGREES_OF_FREEDOM:
@@ -196,7 +170,7 @@ class TypedResults:
         if factor is None or factor == 1:  # En and guard bands need about 95 %.
             factor = coverage_factor(dof)
         other_cells = {
-            column.name: cell_of(row[at], cells.titles[at], cells.table.numbers) for at, column in self.columns.items()
+            column.name: cell_of(row[at], table.titles[at], table.numbers) for at, column in self.columns.items()
         }
         return Result(row[self.label][:100], kelvin, value, standard, factor * standard, dof, other_cells)
 
@@ -205,7 +179,7 @@ class TypedResults:
         cell = row[self.at.get("dof")].lstrip(">≥ ")  # Of a lower bound, the bound is taken.
         if not cell:
             return None
-        dof = math.inf if cell.casefold() in _INFINITE else self.cells.table.numbers.parse(cell)
+        dof = math.inf if cell.casefold() in (*CELLS["infinite"], "large") else self.table.numbers.parse(cell)
         if dof < 1:
             raise InputError("the degrees of freedom must be 1 or more, or inf")
         return dof
@@ -213,7 +187,7 @@ class TypedResults:
     def _value(self, cell: str, uncertainty_unit: str) -> float:
         """A cell that shows 45.2 % holds 0.452, so a bare number near it may be on either scale."""
         if not self.shows_percent:
-            return self.cells.table.numbers.parse(cell) * self.scale
+            return self.table.numbers.parse(cell) * self.scale
         if "%" not in self.value_unit:
             raise InputError(f"the column of values shows percentages, and its title says {quoted(self.value_unit)}")
         if not cell.endswith("%"):
@@ -222,7 +196,7 @@ class TypedResults:
             raise InputError(
                 "the value is shown in %, and its uncertainty is not; show both in %, or title it U/(% abs)"
             )
-        return self.cells.table.numbers.parse(cell.removesuffix("%").strip())
+        return self.table.numbers.parse(cell.removesuffix("%").strip())
 
     def _scale_of(self, number: float, unit: str, title: Title, value: float) -> float:
         """What an uncertainty of `number` in `unit` is multiplied by, to be in the unit of the results."""

@@ -11,6 +11,8 @@ from metro.files.disk.confinement import require_inside
 from metro.files.disk.read_log import CURRENT
 
 MEBIBYTE = 1 << 20
+# In "data\tungsten", TOML reads a tab where a Windows user means a folder.
+_ESCAPES = str.maketrans({"\t": "/t", "\n": "/n", "\r": "/r", "\b": "/b", "\f": "/f"})
 
 
 def resolve(folder: Path, name: str) -> Path:
@@ -20,7 +22,7 @@ def resolve(folder: Path, name: str) -> Path:
     """
     if "\0" in name or len(name) > 1000:
         raise InputError(f"{quoted(name)} is not a file name")
-    name = name.strip().replace("\\", "/")
+    name = name.strip(" ").translate(_ESCAPES).strip().replace("\\", "/")
     if not (access := CURRENT.get()):
         return require_inside(_find(folder, name))
     if access.fence and not ((folder, name) in access.names or access.allows(folder / name)):

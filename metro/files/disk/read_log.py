@@ -25,6 +25,8 @@ class Access:
     unread: dict[Path, str] = field(default_factory=dict)
     fence: Path | None = None
     held: list[str] | None = None  # A worker's warnings, which its caller gives.
+    code_page: str | None = None  # Of the files that are not Unicode, if the campaign states it.
+    guessed: dict[str, str] = field(default_factory=dict)  # The lines that hang on a guessed code page, and its name.
     proposed: dict[Path, bytes] = field(default_factory=dict)  # Read in place of these files, to try an edit.
 
     def allows(self, path: Path) -> bool:
@@ -39,7 +41,7 @@ class Access:
 
     def branch(self) -> "Access":
         """A fresh log behind the same fence, for a worker."""
-        return Access(unread=self.unread if self.fence else {}, fence=self.fence, held=[])
+        return Access(unread=self.unread if self.fence else {}, fence=self.fence, held=[], code_page=self.code_page)
 
     def merge(self, branch: "Access") -> None:
         self.names |= branch.names

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from metro.errors import InputError, quoted
 from metro.files.campaign.drafting.draft import FORMULA_STARTS
-from metro.files.campaign.shots_table import find_shots
-from metro.files.text.margin import without_margin
-from metro.files.text.named_columns import KINDS, Cells
+from metro.files.campaign.shots_table import SHOTS, find_shots
+from metro.files.tables.lines import Row, ends_within_quotes
+from metro.files.tables.table import Table, is_comment
+from metro.files.tables.titles import KINDS
+from metro.files.tables.workbook import Sheet
 from metro.files.text.numbers import is_number
-from metro.files.text.table import DELIMITERS, Row, Table, split
-from metro.files.text.workbooks.workbook import Sheet
 
 NUMBERS = ("temperature", "energy", "pulse_width", "gain")
 _NEW_UNITS = {"temperature": "K", "energy": "J", "pulse_width": "ms"}
@@ -24,20 +24,16 @@ class ShotsText:
     """Rows are known by the line on which they started when the text was read."""
 
     def __init__(self, text: str) -> None:
-        table, _ = without_margin(find_shots(Sheet("", text)))
-        self._cells = Cells(table, {}, everyday=True)
+        self._table = table = find_shots(Sheet("", text))
+        table.require_single_columns()
         self._lines = dict(enumerate(text.split("\n"), start=1))
         self._header = table.header.line
         self._width = len(table.header.cells)
-        self.delimiter = next(
-            mark for mark in DELIMITERS if split(self._lines[self._header], mark)[: self._width] == table.header.cells
-        )
-        self.columns = dict(self._cells.columns)
-        self.rows = {
-            row.line: row for row in self._cells.rows if not row[0].startswith("#") and row.cells != table.header.cells
-        }
-        self._titles = [self._header, *(row.line for row in table.rows if row.cells == table.header.cells)]
-        self._others = [row.line for row in table.rows if row.line not in self._titles and not row[0].startswith("#")]
+        self.delimiter = table.delimiter
+        self.columns = dict(self._table.columns)
+        self.rows = {row.line: row for row in table.rows if not is_comment(row) and row.cells != table.header.cells}
+        self._titles = [self._header, *(row.line for row in table.all_rows if row.cells == table.header.cells)]
+        self._others = [row.line for row in table.all_rows if row.line not in self._titles and not is_comment(row)]
         self._below: dict[int, list[str]] = {}
         for line in self.rows:
             self._join_broken_cell(line)
@@ -54,8 +50,8 @@ class ShotsText:
 
     def unit(self, column: str) -> str:
         """As its title gives it, or will."""
-        if column in self._cells.columns:
-            return self._cells.titles[self.columns[column]].unit
+        if column in self._table.columns:
+            return self._table.titles[self.columns[column]].unit
         return _NEW_UNITS.get(column, "")
 
     def cell(self, line: int, column: str) -> str:
@@ -63,7 +59,7 @@ class ShotsText:
         if column != "use":
             return row[self.columns.get(column)]
         try:
-            return _USE[self._cells.verdict(row)]
+            return _USE[self._table.verdict(row)]
         except InputError:
             return row[self.columns.get("use")]
 
@@ -83,13 +79,14 @@ class ShotsText:
         return typed
 
     def _checked_number(self, column: str, typed: str) -> str:
-        numbers = self._cells.table.numbers
+        numbers = self._table.numbers
         if "," not in numbers.marks and re.fullmatch(r"\d+,(\d{1,2}|\d{4,})|0,\d+", typed):
             typed = typed.replace(",", ".")
         elif "." not in numbers.marks and re.fullmatch(r"\d*\.\d+", typed):
             typed = typed.replace(".", ",")
         title = f"{column}/{self.unit(column)}" if column in KINDS and self.unit(column) else column
-        alone = Cells(Table(Row(1, [title]), [], numbers), {})
+        alone = Table(Row(1, [title]), [], SHOTS)
+        alone.numbers = numbers
         try:
             alone.number(Row(2, [typed]), column, KINDS.get(column), or_zero=column == "pulse_width")
         except InputError as error:
@@ -105,7 +102,7 @@ class ShotsText:
                 return f"{value:.7g} {KINDS[column].si}"
             scale, offset = conversion
             value = (value - offset) / scale
-        return f"{value:.7g}".replace(".", self._cells.table.numbers.marks[0])
+        return f"{value:.7g}".replace(".", self._table.numbers.marks[0])
 
     def set(self, line: int, column: str, cell: str) -> None:
         if column == "use":
@@ -142,9 +139,8 @@ class ShotsText:
 
     def _join_broken_cell(self, line: int) -> None:
         """A cell in quotes may hold a line break."""
-        opens_cell = re.compile(rf'(?:^|{re.escape(self.delimiter)}) *"(?:[^"]|"")*$')
         following = line + 1
-        while self._lines[line].count('"') % 2 and opens_cell.search(self._lines[line]) and following in self._lines:
+        while ends_within_quotes(self._lines[line], self.delimiter) and following in self._lines:
             self._lines[line] += "\n" + self._lines.pop(following)
             following += 1
 

@@ -1,13 +1,12 @@
 """A text file that is saved in its own encoding and line ends, whole, and never over someone else's change."""
 
-import codecs
 import os
 import re
 import shutil
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from metro.errors import InputError, located
@@ -17,15 +16,9 @@ from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import warn
 from metro.files.disk.replacement import write_whole
 from metro.files.text.encoding import decode
+from metro.files.text.toml import decode_toml
 
 _MOST_BYTES = 64 * MEBIBYTE
-_BY_MARK = {  # These codecs leave the mark in the text, so that it is written back as it was.
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
 _LINE_END = re.compile(r"(\r\r\n|\r\n|\r|\n)")
 
 
@@ -41,14 +34,15 @@ class TextFile:
     content: bytes
     text: str
     encoding: str
+    stated: str | None = None  # The encoding, unless it is guessed.
 
     @classmethod
-    def read(cls, path: Path) -> "TextFile":
+    def read(cls, path: Path, code_page: str | None = None) -> "TextFile":
+        """`code_page` is the campaign's. A TOML file may state its own."""
         with located(path):
             content = read_bytes(path, _MOST_BYTES)
-            decoded = decode(content)
-        encoding = next((name for mark, name in _BY_MARK.items() if content.startswith(mark)), decoded.encoding)
-        return cls(path, content, decoded.content, encoding)
+            decoded = decode_toml(content, code_page)
+        return cls(path, content, decoded.content, decoded.encoding, None if decoded.is_guessed else decoded.encoding)
 
     def encoded(self, text: str) -> bytes:
         """In the file's own encoding, unless that lacks a character, or would then be taken for another."""
@@ -69,7 +63,7 @@ class TextFile:
         mark = "\ufeff" if original.startswith("\ufeff") or (first_foreign_sign and self.encoding == "utf-8") else ""
         with suppress(UnicodeError):
             content = (mark + body).encode(self.encoding)
-            if decode(content).content == text:
+            if decode(content, self.stated).content == text:
                 return content
         warn(f"{self.path.name} is now in UTF-8, since its encoding, {self.encoding}, cannot hold this text safely")
         return body.encode("utf-8-sig", errors="replace")
@@ -88,7 +82,7 @@ class TextFile:
             raise InputError(
                 f"{self.path.name} cannot be written: {error.strerror}; close it if another program has it open"
             ) from None
-        return TextFile(self.path, content, decode(content).content, self.encoding)
+        return replace(self, content=content, text=decode(content, self.stated).content)
 
     def _replace(self, target: Path, content: bytes) -> None:
         descriptor, name = tempfile.mkstemp(prefix=".metro-", dir=target.parent)

@@ -16,7 +16,7 @@ from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Item
 
 from metro.errors import InputError, Keys
-from metro.files.text.toml import mended
+from metro.files.text.toml import parsed
 
 _COMMENT = re.compile(r"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*+(#.*)""")
 
@@ -41,7 +41,7 @@ def _as_spelled(table: dict[str, Any], key: str) -> str:
 
 def with_value(text: str, keys: Keys, value: Any) -> str:
     """None removes the key. A table that stays a table is changed key by key, so that the rest of it is untouched."""
-    text, content = mended(text)
+    text, content = parsed(text)
     old = value_at(content, keys)
     if old == value:
         return text

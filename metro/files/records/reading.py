@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 
 from metro.errors import InputError
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.text.table import Line, lines
-from metro.files.text.workbooks.sheets import only_sheet, sheets_of
-from metro.files.text.workbooks.workbook import Sheet
+from metro.files.tables.lines import Line, lines
+from metro.files.tables.sheets import only_sheet, sheets_of
+from metro.files.tables.workbook import Sheet
 from metro.flash.records import Thermogram
 from metro.flash.shot.summary import Reported
 
@@ -54,6 +54,14 @@ class Reading:
 
 class Companion(InputError):
     """A file that belongs with a shot's record, and is not one itself."""
+
+
+class NoTimeUnit(InputError):
+    """A curve that could be read if the user gave its unit of time."""
+
+
+class OtherTable(InputError):
+    """A table that is neither a flash record nor a whole result table."""
 
 
 @dataclass(frozen=True)
@@ -104,7 +112,7 @@ class Source:
 
     @cached_property
     def sheets(self) -> list[Sheet]:
-        return sheets_of(self.content, "values")
+        return sheets_of(self.content)
 
     def only(self, sheet: Sheet) -> "Source":
         """One sheet, as if it were the whole file."""
@@ -114,8 +122,12 @@ class Source:
         return source
 
     @property
+    def sheet(self) -> Sheet:
+        return only_sheet(self.sheets)
+
+    @property
     def text(self) -> str:
-        return only_sheet(self.sheets).text
+        return self.sheet.text
 
     @cached_property
     def prose(self) -> str:

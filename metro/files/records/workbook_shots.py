@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from metro.errors import InputError, quoted
-from metro.files.records.curve_table import NoTimeUnit
-from metro.files.records.layouts.result_table import has_result_titles
-from metro.files.records.other_texts import OtherTable, has_time_titles
-from metro.files.records.reading import Companion, Reading, Source
-from metro.files.text.workbooks.sheets import on_sheet, read_sheets, warn_unread
-from metro.files.text.workbooks.workbook import Sheet
+from metro.files.records.layouts.result_table import RESULTS
+from metro.files.records.other_texts import time_titles
+from metro.files.records.reading import Companion, NoTimeUnit, OtherTable, Reading, Source
+from metro.files.tables.lines import best_line
+from metro.files.tables.sheets import on_sheet, read_sheets, warn_unread
+from metro.files.tables.workbook import Sheet
 from metro.flash.records import MIN_SAMPLES, Thermogram
 
 _CURVE_ROWS = 100  # A sheet of more rows is taken for a curve even with no titles. Settings and notes are shorter.
@@ -74,4 +74,4 @@ def _rows(sheet: Sheet) -> int:
 
 
 def _is_meant_as_shots(source: Source) -> bool:
-    return has_time_titles(source) or has_result_titles(source) or _rows(source.sheets[0]) > _CURVE_ROWS
+    return bool(time_titles(source) or best_line(source.prose, RESULTS.score)) or _rows(source.sheet) > _CURVE_ROWS

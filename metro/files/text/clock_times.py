@@ -1,7 +1,6 @@
 """A logger's column of times of day, such as 10:00:00.25 or 2026-01-05T10:00:00.25."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 
@@ -19,15 +18,14 @@ def is_clock_time(cell: str) -> bool:
     return bool(_CLOCK.fullmatch(cell))
 
 
-def clock_seconds(cells: Iterable[str]) -> Array:
-    """Seconds from the first time, and NaN for any other cell. No shot lasts half a day, so dates are not needed."""
-    of_day = np.fromiter(map(_seconds_of_day, cells), dtype=float)
+def elapsed(of_day: Array) -> Array:
+    """Seconds from the first time that is known. No shot lasts half a day, so dates are not needed."""
     known = of_day[~np.isnan(of_day)]
-    elapsed = of_day - (known[0] if len(known) else 0.0)
-    return np.where(elapsed < -_DAY / 2, elapsed + _DAY, elapsed)
+    seconds = of_day - (known[0] if len(known) else 0.0)
+    return np.where(seconds < -_DAY / 2, seconds + _DAY, seconds)
 
 
-def _seconds_of_day(cell: str) -> float:
+def seconds_of_day(cell: str) -> float:
     if not (clock := _CLOCK.fullmatch(cell)):
         return np.nan
     hours = int(clock[1])

@@ -8,6 +8,7 @@ _AS_WORKBOOK = "save it as xlsx or CSV"
 _COPY_TABLE = "copy its table into a workbook or a CSV file"
 _UNPACK = "unpack it, and name the files in it"
 _EXPORT = "export the data as text"
+_AS_CSV = "export it as CSV"
 _SIGNATURES = (
     (rb"%PDF-\d", f"this is a PDF document; {_EXPORT} from the program that made it, or type its table into a file"),
     (rb"\{\\rtf", f"this is an RTF document; {_COPY_TABLE}"),
@@ -18,6 +19,11 @@ _SIGNATURES = (
     (rb"MATLAB \d\.\d MAT-file", f"this is a MATLAB file; {_EXPORT}"),
     (rb"\x89HDF", f"this is an HDF5 file; {_EXPORT}"),
     (rb"\x93NUMPY", f"this is a NumPy array; {_EXPORT}"),
+    (rb"(?:\x0f\x0f|\xf0\xf0):WFM#", f"this is a Tektronix .wfm waveform; {_AS_CSV}"),
+    (rb":WFM(?:PRE|P|OUTPRE|O):", f"this is a Tektronix .isf waveform; {_AS_CSV}"),
+    (rb"AG\d\d.{0,8}\0", f"this is a Keysight .bin waveform; {_AS_CSV}"),
+    (rb"RG\d\d.{0,8}\0", f"this is a Rigol .bin waveform; {_AS_CSV}"),
+    (rb"(?:#9\d{9})?WAVEDESC\0", f"this is a LeCroy .trc waveform; {_AS_CSV}"),
     (rb"CPYU?A \d", f"this is an Origin project; {_EXPORT}"),
 )
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"

@@ -1,7 +1,5 @@
 """The kinds of quantity that files hold, and their units in any usual spelling."""
 
-import math
-import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -11,14 +9,7 @@ from functools import lru_cache
 
 from metro.errors import InputError, MetroWarning, quoted
 from metro.gum.quantity import number_and_unit
-from metro.units import Dimension, UnknownUnit, normalise, parse_unit, split_quantity
-
-
-@lru_cache(maxsize=256)  # Every row of a table asks for its column's unit.
-def _folded(unit: str) -> str:
-    key = normalise(unit.casefold()).replace(" ", "").casefold()
-    return key[1:-1] if key.startswith("(") and key.endswith(")") else key
-
+from metro.units import Dimension, UnknownUnit, parse_unit, respelled, split_quantity
 
 FROM_PYTHON = ContextVar("from_python", default=False)
 
@@ -35,54 +26,40 @@ def numbers_in_si(allowed: bool = True) -> Iterator[None]:
 
 @dataclass(frozen=True, eq=False)
 class Kind:
-    """`spellings` gives the scale of the usual units in lower case, where "MS" is no megasecond."""
+    """Its usual units are made of `symbols`. The kind being known, those are taken in any letter case."""
 
     name: str
     si: str
     example: str
-    spellings: dict[str, float]
+    symbols: str
 
     @property
     def dimension(self) -> Dimension:
         return parse_unit(self.si).dimension
 
-    def conversion(self, unit: str) -> tuple[float, float] | None:
-        """Scale and offset to SI, if this is a unit of the kind."""
-        if usual := self.usual(unit):
-            return usual
-        try:
-            parsed = parse_unit(unit, self.dimension)
-        except InputError:
-            return None
-        if not unit or parsed.dimension != self.dimension:
-            return None
-        if parsed.is_angle != (self is ANGLE):  # An angle and a percentage are both pure numbers.
-            return None
-        return parsed.scale, parsed.offset
-
     def usual(self, unit: str) -> tuple[float, float] | None:
-        """Scale and offset of one of the `spellings`, in any letter case."""
-        key = _folded(unit)
-        factor = 1.0
-        if self is DIFFUSIVITY and (power := re.match(r"[x×*]?(?:10\^|1e)(-\d\d?)\*?", key)):  # As in 10⁻⁶ m²/s.
-            factor = 10.0 ** int(power[1])
-            key = key[power.end() :]
-        if key not in self.spellings:
-            return None
-        offset = _OFFSETS.get(key, 0.0) if self is TEMPERATURE else 0.0
-        return self.spellings[key] * factor, offset
+        """Scale and offset to SI, if this is one of the usual units."""
+        return _usual(self, unit)
+
+    def conversion(self, unit: str) -> tuple[float, float] | None:
+        """Likewise for any unit of the kind."""
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            return self.require(unit)
+        return None
 
     def require(self, unit: str) -> tuple[float, float]:
         if not unit:
             raise InputError(f"the unit is missing; give a {self.name} with one, such as {self.example}")
-        if not (conversion := self.conversion(unit)):
-            with suppress(UnknownUnit):
-                parse_unit(unit)  # Its refusal of an ambiguous unit names both readings.
-            raise InputError(f"{quoted(unit)} is not a unit of {self.name}; use one such as {self.example}")
-        if not self.usual(unit):
-            for remark in parse_unit(unit, self.dimension).remarks:
-                warnings.warn(remark, MetroWarning, stacklevel=2)
-        return conversion
+        if usual := self.usual(unit):
+            return usual
+        with suppress(UnknownUnit):
+            parsed = parse_unit(respelled(unit, self.symbols) or unit, self.dimension)
+            # An angle and a percentage are both pure numbers.
+            if parsed.dimension == self.dimension and parsed.is_angle == (self is ANGLE):
+                for remark in parsed.remarks:
+                    warnings.warn(remark, MetroWarning, stacklevel=2)
+                return parsed.scale, parsed.offset
+        raise InputError(f"{quoted(unit)} is not a unit of {self.name}; use one such as {self.example}")
 
     def parse(self, text: object, *, difference: bool = False) -> float:
         """A string such as "2 mm" in SI. As a difference, 0.5 °C is 0.5 K."""
@@ -95,103 +72,41 @@ class Kind:
         return number * scale + (0.0 if difference else offset)
 
 
-_CELSIUS = ("°c", "c", "degc", "deg.c", "oc", "celsius", "degreec", "degreesc")
-_FAHRENHEIT = ("°f", "degf")
-_OFFSETS = dict.fromkeys(_CELSIUS, 273.15) | dict.fromkeys(_FAHRENHEIT, 459.67 / 1.8)
-_LENGTHS = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "in": 0.0254}
-_VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6}
-_FRACTIONS = {"%": 1e-2, "ppm": 1e-6}
+@lru_cache(maxsize=4096)  # Every row of a table asks for its column's unit.
+def _usual(kind: Kind, unit: str) -> tuple[float, float] | None:
+    with suppress(InputError):
+        if spelled := respelled(unit, kind.symbols):
+            parsed = parse_unit(spelled, kind.dimension)
+            return (parsed.scale, parsed.offset) if parsed.dimension == kind.dimension else None
+    return None
 
-LENGTH = Kind("length", "m", "mm", _LENGTHS)
-TIME = Kind(
-    "time",
-    "s",
-    "ms",
-    {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "usec": 1e-6, "ns": 1e-9, "min": 60.0},
-)
-_DAYS = {"day": 1.0, "week": 7.0, "month": 365.25 / 12, "year": 365.25}
-AGE = Kind(
-    "storage time",
-    "s",
-    "months",
-    {name + plural: 86400 * days for name, days in _DAYS.items() for plural in ("", "s")}
-    | {"d": 86400.0, "mo": 86400 * _DAYS["month"], "y": 86400 * _DAYS["year"], "a": 86400 * _DAYS["year"]},
-)
-TEMPERATURE = Kind(
-    "temperature",
-    "K",
-    "K",
-    dict.fromkeys(("k", "kelvin", *_CELSIUS), 1.0) | dict.fromkeys(_FAHRENHEIT, 1 / 1.8) | {"mk": 1e-3},
-)
-ENERGY = Kind("energy", "J", "J", {"j": 1.0, "mj": 1e-3})
-VOLTAGE = Kind("voltage", "V", "V", _VOLTS)
-SENSITIVITY = Kind(
-    "sensitivity", "V/K", "V/K", {f"{volt}/{per}": scale for volt, scale in _VOLTS.items() for per in ("k", "°c")}
-)
-FRACTION = Kind("relative amount", "%", "%", _FRACTIONS)
-PER_KELVIN = Kind(
-    "temperature coefficient",
-    "1/K",
-    "1/K",
-    {"1/k": 1.0, "/k": 1.0, "k^-1": 1.0} | {f"{name}/k": scale for name, scale in _FRACTIONS.items()},
-)
-DIFFUSIVITY = Kind(
-    "diffusivity",
-    "m^2/s",
-    "mm^2/s",
-    {
-        name + square + per_second: _LENGTHS[name] ** 2
-        for name in ("m", "cm", "mm")
-        for square in ("^2", "2")
-        for per_second in ("/s", "s^-1", "*s^-1", "s-1")
-    },
-)
-ANGLE = Kind("angle", "rad", "°", {"°": math.pi / 180, "deg": math.pi / 180, "rad": 1.0})
-MASS = Kind("mass", "kg", "g", {"kg": 1.0, "g": 1e-3, "mg": 1e-6})
-DENSITY = Kind(
-    "density",
-    "kg/m^3",
-    "g/cm^3",
-    {f"{name}{cube}": scale for name, scale in (("kg/m", 1.0), ("g/cm", 1e3)) for cube in ("3", "^3")},
-)
-HEAT_CAPACITY = Kind(
-    "specific heat capacity", "J/(kg*K)", "J/(kg K)", {"j/(kgk)": 1.0, "j/kgk": 1.0, "j/(gk)": 1e3, "j/gk": 1e3}
-)
-VOLUMETRIC_HEAT_CAPACITY = Kind(
-    "volumetric heat capacity",
-    "J/(m^3*K)",
-    "J/(m^3 K)",
-    {
-        joules + spelling.format(volume + cube): scale
-        for joules, volume, scale in (("j", "m", 1.0), ("kj", "m", 1e3), ("mj", "m", 1e6), ("j", "cm", 1e6))
-        for cube in ("3", "^3")
-        for spelling in ("/({}k)", "/({}*k)", "/{}k", "/{}*k", "/{}/k")
-    },
-)
-CONTACT_RESISTANCE = Kind(
-    "thermal contact resistance",
-    "m^2*K/W",
-    "m^2 K/W",
-    {
-        spelling.format(name + square): _LENGTHS[name] ** 2
-        for name in ("m", "cm", "mm")
-        for square in ("2", "^2")
-        for spelling in ("{}k/w", "{}*k/w", "k{}/w", "k*{}/w")
-    },
-)
-CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", {"w/(mk)": 1.0, "w/mk": 1.0})
-HEAT_TRANSFER = Kind(
-    "heat-transfer coefficient",
-    "W/(m^2*K)",
-    "W/(m2 K)",
-    {f"w/{area}": 1.0 for area in ("(m2k)", "(m^2k)", "m2k", "m^2k")},
-)
+
+_DEGREES = "K °C C ° degC deg"
+LENGTH = Kind("length", "m", "mm", "m cm mm um nm in")
+TIME = Kind("time", "s", "ms", "s ms us ns min sec secs msec usec second seconds sekunde sekunden seconde secondes 秒")
+AGE = Kind("storage time", "s", "months", "d day days week weeks month months year years mo=month y=year a=year")
+TEMPERATURE = Kind("temperature", "K", "K", f"{_DEGREES} mK kelvin oC celsius degree degrees degreeC degreesC °F degF")
+FREQUENCY = Kind("frequency", "Hz", "kHz", "Hz kHz MHz")
+ENERGY = Kind("energy", "J", "J", "J mJ")
+VOLTAGE = Kind("voltage", "V", "V", "V mV uV volt volts")
+SENSITIVITY = Kind("sensitivity", "V/K", "V/K", f"V mV uV volt volts {_DEGREES}")
+FRACTION = Kind("relative amount", "%", "%", "% ppm")
+PER_KELVIN = Kind("temperature coefficient", "1/K", "1/K", f"% ppm {_DEGREES}")
+DIFFUSIVITY = Kind("diffusivity", "m^2/s", "mm^2/s", "m cm mm s sec")
+ANGLE = Kind("angle", "rad", "°", "° deg rad")
+MASS = Kind("mass", "kg", "g", "kg g mg")
+DENSITY = Kind("density", "kg/m^3", "g/cm^3", "kg g m cm")
+HEAT_CAPACITY = Kind("specific heat capacity", "J/(kg*K)", "J/(kg K)", f"J kJ g kg gK kgK g°C kg°C {_DEGREES}")
+VOLUMETRIC_HEAT_CAPACITY = Kind("volumetric heat capacity", "J/(m^3*K)", "J/(m^3 K)", "J kJ MJ m cm K")
+CONTACT_RESISTANCE = Kind("thermal contact resistance", "m^2*K/W", "m^2 K/W", "m cm mm K W Km Kcm Kmm")
+CONDUCTIVITY = Kind("thermal conductivity", "W/(m*K)", "W/(m K)", "W m K mK")
+HEAT_TRANSFER = Kind("heat-transfer coefficient", "W/(m^2*K)", "W/(m2 K)", "W m K")
 
 
 def signal_unit(text: str) -> tuple[float, str]:
     """The scale to volts or kelvin. Any other unit is arbitrary, which a fit does not mind."""
     for kind in (VOLTAGE, TEMPERATURE):
-        if conversion := kind.usual(text):
+        if respelled(text, kind.symbols) and (conversion := kind.usual(text)):  # The first refuses MV.
             scale, _ = conversion
             return scale, kind.si
     return 1.0, ""

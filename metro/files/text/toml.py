@@ -9,26 +9,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
 from metro.errors import InputError, Key, MetroWarning, located, quoted, suggest
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.text.encoding import decode
+from metro.files.text.encoding import Text, checked_code_page, decode
 from metro.files.text.quantities import FROM_PYTHON, numbers_in_si
 
 _MAX_BYTES = MEBIBYTE
 _MAX_DEPTH = 20
 _IS_VALIDATING = ContextVar("is_validating", default=False)
-_PATH_VALUE = re.compile(
-    r'((?:^|[{,])[ \t]*(?:instrument|shots|logo|template|budget|trace|profile)[ \t]*=[ \t]*")([^"\n]*)', re.I | re.M
-)
-_BARE_DATE = re.compile(
-    r"(\b(?:measured|issued|valid_until)[ \t]*=[ \t]*)(\d{1,4}[./-]\d\d?[./-]\d{1,4})(?=[ \t]*(?:[,}#]|$))", re.I | re.M
-)
+_MOST_SLIPS = 50
+_STATED_ENCODING = re.compile(rb"""^[ \t]*encoding[ \t]*=[ \t]*["']([\w-]{1,40})["']""", re.IGNORECASE | re.MULTILINE)
+_BARE_DATE = re.compile(r"(= *)(\d{1,4}[./-]\d\d?[./-]\d{1,4})(?=[ \t]*(?:[,}#]|$))")
 _CAUSES = {
     "missing": "this key is required",
     "string_type": "this must be text in quotes",
@@ -160,6 +157,7 @@ def _described(schema: type[Section]) -> Iterator[None]:
 class File(Section):
     newest_format: ClassVar[int] = 1
     format: int
+    encoding: Annotated[str, AfterValidator(checked_code_page)] | None = None
 
     @field_validator("format")
     @classmethod
@@ -177,11 +175,11 @@ _File = TypeVar("_File", bound=File)
 
 def read_toml(path: Path, schema: type[_File]) -> _File:
     with located(path):
-        text = decode(read_bytes(path, _MAX_BYTES))
-        content = _parse(text.content)
-        if text.guessed and not repr(content).isascii():
+        text = decode_toml(read_bytes(path, _MAX_BYTES))
+        _, content = parsed(text.content)
+        if text.is_guessed and not repr(content).isascii():
             warnings.warn(
-                f"{path}: not valid UTF-8; read as {text.guessed}; check the names in the output, or save as UTF-8",
+                f"{path}: not valid UTF-8; read as {text.encoding}; state its `encoding`, or save it as UTF-8",
                 MetroWarning,
                 stacklevel=2,
             )
@@ -192,32 +190,45 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
 def top_level_keys(path: Path) -> set[str]:
     """By these, one kind of file is told from another."""
     with located(path):
-        return set(folded_keys(_parse(decode(read_bytes(path, _MAX_BYTES)).content)))
+        return set(folded_keys(parsed(decode_toml(read_bytes(path, _MAX_BYTES)).content)[1]))
 
 
-def _parse(text: str) -> dict[str, Any]:
-    return mended(text)[1]
+def decode_toml(content: bytes, code_page: str | None = None) -> Text:
+    stated = _STATED_ENCODING.search(content)
+    with located(Key("encoding")):
+        code_page = checked_code_page(stated[1].decode()) if stated else code_page
+    return decode(content, code_page)
 
 
-def mended(text: str) -> tuple[str, dict[str, Any]]:
-    """The text without the slips that metro forgives, and its content."""
-    text = re.sub(r"(?m)^```.*", "", text)  # The fence around pasted text.
-    # In "data\tungsten" a Windows user means a folder, not a tab.
-    text = _PATH_VALUE.sub(lambda match: match[1] + re.sub(r"\\+(?!u[0-9a-fA-F]{4})", "/", match[2]), text)
+def parsed(text: str) -> tuple[str, dict[str, Any]]:
+    """The text and its content. Valid TOML is taken as it stands; only a line that tomllib refuses may be forgiven."""
     if re.search(rf"^[^=\n\"#]{{0,9}}(?:[\w \-]{{0,200}}\.){{{_MAX_DEPTH}}}[^\n]*[=\]]", text, re.M):
         raise InputError(f"keys are nested deeper than the limit of {_MAX_DEPTH}")
-    first_error = None
-    for attempt in (text, _BARE_DATE.sub(r'\1"\2"', text.replace("\xa0", " "))):
+    for _ in range(_MOST_SLIPS):
         try:
-            return attempt, tomllib.loads(attempt)
+            return text, tomllib.loads(text)
         except RecursionError:
             raise InputError("tables or lists are nested too deeply") from None
         except ValueError as error:
-            first_error = first_error or error
-    place = re.search(r"at line (\d+)", str(first_error))
-    line = text.split("\n")[int(place[1]) - 1] if place else ""
+            cause = f"not valid TOML: {error}"
+        if not (place := re.search(r"at line (\d+)", cause)):
+            raise InputError(cause)
+        lines = text.replace("\xa0", " ").split("\n")
+        line = lines[int(place[1]) - 1]
+        lines[int(place[1]) - 1] = _forgiven(line)
+        if text == (text := "\n".join(lines)):
+            break
     remedy = 'use straight quotes: "' if re.search("[“”„‘’]", line) else 'text and quantities stand in quotes: "2 mm"'
-    raise InputError(f"not valid TOML: {first_error}" + (f" in {quoted(line.strip())}; {remedy}" if line else ""))
+    raise InputError(f"{cause} in {quoted(line.strip())}; {remedy}")
+
+
+def _forgiven(line: str) -> str:
+    """The fence around pasted text, a date such as 30.11.2026 without quotes, and a Windows path in them."""
+    if line.startswith("```"):
+        return ""
+    if (dated := _BARE_DATE.sub(r'\1"\2"', line)) != line:
+        return dated
+    return re.sub(r'"([^"\']*\\[^"\']*)"', r"'\1'", line)
 
 
 def _error_of(fault: ErrorDetails, schema: type[Section]) -> InputError:

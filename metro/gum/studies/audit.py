@@ -74,7 +74,7 @@ class Printed:
 
 @dataclass(eq=False)
 class Entry:
-    """A row. `kind` is "source", "correlation", "sum" (of its `parts`) or "expanded" (of its one part).
+    """A row. `kind` is "source", "correlation", "sum" or "variance" (of its `parts`), or "expanded" (of its one part).
 
     `to_standard` and `to_contribution` are the factors that the units ask for; the first of several is the usual one,
     and there is none where the units cannot be converted. `unreadable` says, by the name of a field, why its cell
@@ -136,6 +136,7 @@ class Finding:
 class Audit(Tabular):
     rows: tuple[Finding, ...]
     notes: tuple[str, ...] = ()
+    readings: dict[str, str] = field(default_factory=dict)  # By table: what each column is taken to hold.
 
     @property
     def disagrees(self) -> bool:
@@ -161,7 +162,7 @@ class _Check:
     slips: Iterable[_Slip]
 
 
-def audit(entries: Sequence[Entry], notes: Sequence[str]) -> Audit:
+def audit(entries: Sequence[Entry], notes: Sequence[str], readings: dict[str, str]) -> Audit:
     """Each row is judged from the printed numbers that it rests on, so that one slip is reported once.
 
     It is judged first with the zeros that a spreadsheet may have dropped, but can fail only as it is printed.
@@ -170,7 +171,7 @@ def audit(entries: Sequence[Entry], notes: Sequence[str]) -> Audit:
     for entry, with_zeros in zip(entries, _with_lost_zeros(entries), strict=True):
         finding = judge(with_zeros)
         findings.append(finding if finding.verdict in (AGREES, ROUNDED_UP) else judge(entry))
-    return Audit(tuple(findings), tuple(notes))
+    return Audit(tuple(findings), tuple(notes), readings)
 
 
 def _with_lost_zeros(entries: Sequence[Entry]) -> list[Entry]:
@@ -243,6 +244,9 @@ def _checks(entry: Entry) -> Iterator[_Check]:
         if entry.kind == "sum":
             total = _root_sum(entry) * (1 / entry.to_total)
             yield _Check(entry.contribution, total, _sum_slips(entry, total))
+        elif entry.kind == "variance":
+            total = _root_sum(entry)
+            yield _Check(entry.contribution, total * total, [])
         else:
             combined = _term_in_sum(entry.parts[0]) * (1 / entry.to_total)
             k = entry.divisor.span if entry.divisor else Span.exactly(2)
@@ -269,8 +273,7 @@ def _check_standard(entry: Entry) -> Iterator[_Check]:
     expected = _nearest(entry.standard, candidates)
     if _has_divisor(entry):
         yield _Check(entry.standard, expected, [*_divisor_slips(entry, expected), *_unit_slips(expected)])
-    elif entry.standard.span.meets(expected) or entry.standard.span.low > stated.high:
-        # A divisor that is not printed may be any number from 1 up.
+    else:
         yield _Check(entry.standard, expected, _unit_slips(expected))
 
 
@@ -313,7 +316,11 @@ def _possible_divisors(entry: Entry) -> list[Span]:
     if _has_divisor(entry):
         return [usual] if entry.half_width else [usual, usual * 2]
     others = _USUAL_FACTORS if entry.distribution else _DIVISORS.values()
-    return [usual, *map(Span.exactly, others)]
+    divisors = [usual, *map(Span.exactly, others)]
+    if entry.type == "A" and entry.value and entry.standard and entry.standard.value and entry.to_standard:
+        readings = round(min((entry.value.value * entry.to_standard / entry.standard.value) ** 2, 1e9))
+        divisors.append(Span.exactly(math.sqrt(max(readings, 1))))  # The scatter of so many readings, to their mean's.
+    return divisors
 
 
 def _proper_divisor(entry: Entry) -> Span | None:

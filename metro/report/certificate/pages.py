@@ -154,6 +154,7 @@ def _method(result: Certification) -> dict[str, Any]:
         "free": [_FREED[name] for name in campaign.analysis.free],
         "extrapolated": "all" if all(lines) else "some" if any(lines) else "none",
         "combined": any(len(value.specimens) > 1 for value in result.certified),
+        "expansion_by_table": bool(expansion and expansion.temperatures),
         "expansion": expansion and (with_prefix(expansion.coefficient, "K⁻¹"), f"{expansion.reference:.2f}"),
     }
 

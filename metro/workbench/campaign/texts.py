@@ -13,7 +13,7 @@ from metro.files.disk.paths import resolve
 from metro.files.editing.shots_edit import ShotsText
 from metro.files.editing.text_file import TextFile
 from metro.files.editing.toml_edit import value_at
-from metro.files.text.toml import mended
+from metro.files.text.toml import parsed
 
 
 class RowId(NamedTuple):
@@ -78,7 +78,7 @@ class Texts:
 
 
 def is_of_the_instrument(keys: Keys) -> bool:
-    """Besides their format, the two files have no first key in common."""
+    """Besides their format and encoding, the two files have no first key in common."""
     return keys[0] in Instrument.model_fields
 
 
@@ -88,17 +88,18 @@ def read_texts(path: Path, known: Texts | None = None) -> Texts:
     with suppress(InputError, OutsideFolders):
         campaign = _settings(path)
     if campaign:
+        code_page = value_at(campaign.content, ("encoding",))
         with suppress(InputError, OutsideFolders):
-            instrument = _settings(resolve(path.parent, str(value_at(campaign.content, ("instrument",)))))
+            instrument = _settings(resolve(path.parent, str(value_at(campaign.content, ("instrument",)))), code_page)
         with suppress(InputError, OutsideFolders):
-            file = TextFile.read(resolve(path.parent, str(value_at(campaign.content, ("shots",)))))
+            file = TextFile.read(resolve(path.parent, str(value_at(campaign.content, ("shots",)))), code_page)
             shots = known.shots if known and known.shots and known.shots.file == file else _shots(file)
     return Texts(path, campaign, instrument, shots)
 
 
-def _settings(path: Path) -> Settings:
-    file = TextFile.read(path)
-    return Settings(file, mended(file.text)[1])
+def _settings(path: Path, code_page: str | None = None) -> Settings:
+    file = TextFile.read(path, code_page)
+    return Settings(file, parsed(file.text)[1])
 
 
 def _shots(file: TextFile) -> Shots | None:

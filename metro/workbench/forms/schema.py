@@ -39,7 +39,7 @@ class Shape:
 def shapes() -> dict[str, Shape]:
     """Of the first keys of both files."""
     both = _parts(Campaign) | _parts(Instrument)
-    del both["format"]
+    del both["format"], both["encoding"]
     return both
 
 

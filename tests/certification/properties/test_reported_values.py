@@ -119,7 +119,7 @@ def test_the_cmc_reaches_the_conductivity(tmp_path):
 @pytest.mark.parametrize(
     ("table", "why"),
     [
-        ("T/K,cp\n300,800\n700,900\n", "no unit"),
+        ("T/K,cp\n300,800\n700,900\n", "the unit is missing"),
         ("T/K,cp/(J/(kg K))\n300,0.8\n700,0.9\n", "check the unit"),
         ("T/K,cp/(J/(kg K))\n300,800\n700,900\n300,810\n", "one run"),
         ("T/K,cp/(J/(kg K))\n300,800\n500,\n700,900\n", "line 3"),

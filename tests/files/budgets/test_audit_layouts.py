@@ -167,6 +167,74 @@ def test_a_forgotten_sensitivity_is_not_read_away(tmp_path):
     assert (result.rows[-1].verdict, result.rows[-1].cause) == ("disagrees", "the sensitivities are forgotten")
 
 
+BEHIND = "Source,Sensitivity,{}\na,1,0.300\nb,0.5,0.400\nCombined,,0.500\n"
+
+
+def test_where_two_readings_remain_the_one_taken_is_said_and_an_option_overrules_it(run, tmp_path):
+    (path := tmp_path / "table.csv").write_text(BEHIND.format("Standard uncertainty"))
+    done = run("audit", path)
+    assert done.status == 0
+    assert "'Standard uncertainty': the terms of the sum" in done.out
+    assert "since only so does the total agree" in " ".join(done.err.split())
+    for name in ("3", "standard UNCERTAINTY"):
+        overruled = run("audit", path, "--column", f"{name}=standard")
+        assert (overruled.status, overruled.err) == (1, "")
+    assert "no budget has the column" in run("audit", path, "--column", "9=standard").err
+    assert "did you mean 'standard'" in run("audit", path, "--column", "3=standart").err
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        BEHIND.format("u(xi)"),
+        "Source,Value,Divisor,u,ci\na,0.60,2,0.300,1\nb,1.60,2,0.400,0.5\nCombined,,,0.500,\n",
+        "Source,Contribution,Sensitivity\na,0.150,2\nb,0.400,1\nCombined,0.500,\n",
+    ],
+)
+def test_a_title_that_is_clear_is_not_read_away(tmp_path, table):
+    assert audit(tmp_path, table).disagrees
+
+
+def test_columns_of_unknown_titles_can_be_named(tmp_path):
+    (path := tmp_path / "table.csv").write_text("Lahde,Arvo,Kerroin\na,0.15,2\nb,0.40,1\nTotal,0.50,\n")
+    assert audit_table(path).incomplete
+    named = {"Lahde": "source", "Arvo": "standard", "Kerroin": "sensitivity"}
+    assert verdicts(audit_table(path, named)) == {"agrees"}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Source,u,ci,Contribution\na,0.30,1,0.30\nb,0.20,2,0.40\nOverall uncertainty,{0},1.0,{0}\n",
+        "Source,u,ci,Contribution\na,0.30,1,0.30\nb,0.20,2,0.40\nCombined,{},,0.50\n",
+        "Source,u,ci,Contribution\na,0.30,1,0.30\nb,0.20,2,0.40\nResult,,,{}\n",
+        "Source,u,Note\na,0.30,\nb,0.40,\nCombined,0.50,so U (k = 1) = {}\n",
+        "Source,u\na,0.30\nb,0.40\ny,u_c = {}; U = 1.0 (k = 2)\n",
+        "Source,u\na,0.50\nb,0.50\nSum of squares,{}\nCombined,0.71\n",
+        "Source,Value,Divisor,u\na,1.00 % of reading,2,{} %\nCombined,,,{} %\n",
+        "Source,Value,u\na,1.00,{0}\nCombined,,{0}\n",
+        "Source,u,Contribution\na,{},0.50\nb,1.20,1.20\nCombined,,1.30\n",
+    ],
+    ids=range(9),
+)
+def test_no_printed_figure_is_left_unchecked_with_exit_0(run, tmp_path, table):
+    for figure, passes in (("0.50", True), ("0.83", False)):
+        (path := tmp_path / "table.csv").write_text(table.format(figure, figure))
+        assert (run("audit", path).status == 0) == passes
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Source,Value,Divisor,u\na,0.60,2,0.30\nb,0.80,2,0.40\n",
+        "Source,u\na,0.30\nb,0.40\nCombined,0.50\nU (k=2),1.00\nAs reported,1.40\n",
+        "Source,Value,Divisor,u\na,0.60 K,2,0.30 %\nCombined,,,0.30 %\n",
+    ],
+)
+def test_what_nothing_checks_is_said(tmp_path, table):
+    assert audit(tmp_path, table).incomplete
+
+
 def test_no_cause_is_named_where_several_fit(tmp_path):
     total = audit(tmp_path, "Source,u\na,0.30\nb,0.30\nc,0.40\nCombined,0.50\n").rows[-1]
     assert (total.verdict, total.cause) == ("disagrees", "")

@@ -77,7 +77,7 @@ def test_a_guessed_code_page_and_an_unused_column_are_mentioned(tmp_path):
     edit(tmp_path / "shots.csv", "energy/J", "operator")
     with pytest.warns(MetroWarning) as caught:
         assert load_campaign(path).campaign.details.issuer == "Prüflabor"
-    assert "cp1252" in str(caught[0].message)
+    assert "windows-1252" in str(caught[0].message)
     assert "'operator' is not used" in str(caught[1].message)
 
 

@@ -31,7 +31,7 @@ from metro.files.records.layouts import read_file
 from metro.files.records.layouts.pulse_trace import read_pulse
 from metro.files.records.layouts.rigs import tdms as tdms_layout
 from metro.files.records.reading import Columns, Context
-from metro.files.text import number_columns
+from metro.files.tables import samples
 
 SLOWER = slab_rise(TIME * 10, 0.1).round(5) + IDLE
 
@@ -61,7 +61,7 @@ def assert_is_the_shot(record):
 @pytest.mark.parametrize("name", RIGS)
 @pytest.mark.parametrize("long_body", [0, 1 << 25])
 def test_each_layout_gives_the_shot_with_no_option(save, monkeypatch, name, long_body):
-    monkeypatch.setattr(number_columns, "_LONG_BODY", long_body)
+    monkeypatch.setattr(samples, "_LONG_BODY", long_body)
     record = metro.read_record(save(RIGS[name]))
     assert_is_the_shot(record)
     assert record.unit == "V"
@@ -249,8 +249,8 @@ def test_a_unit_is_asked_for_only_where_it_can_help(save, content, cause):
 
 @pytest.mark.parametrize("name", ["rigol sequence", "keysight", "lvm", "logger", "tdms"])
 def test_the_limit_on_samples(save, monkeypatch, name):
-    monkeypatch.setattr(number_columns, "MAX_SAMPLES", 100)
-    monkeypatch.setattr(number_columns, "HEADER_LINES", 50)
+    monkeypatch.setattr(samples, "MAX_SAMPLES", 100)
+    monkeypatch.setattr(samples, "HEADER_LINES", 50)
     monkeypatch.setattr(tdms_layout, "MAX_SAMPLES", 100)
     with pytest.raises(InputError, match=r"limit (of|is) 100"):
         metro.read_record(save(RIGS[name]))

@@ -225,7 +225,9 @@ def test_init_lists_each_true_shot_once(run, saved, tmp_path):
     done = run("init", tmp_path / "lab", "--from", tmp_path)
     assert "Shots: 2. Specimens: 2." in done.out
     left_out = " ".join(done.err.split())
-    assert all(why in left_out for why in ("furnace.csv: this is no curve", "diode.csv: this is no", "2.csv: a copy"))
+    assert all(
+        why in left_out for why in ("furnace.csv: this is no flash record", "diode.csv: this is no", "2.csv: a copy")
+    )
     assert done.out.count("the thickness of") == done.out.count("the diameter of") == 1
 
 

@@ -4,39 +4,48 @@ import pytest
 from pytest import approx
 
 from metro import InputError
+from metro.files.tables.titles import title_of
 from metro.files.text import quantities
 from metro.files.text.dates import parse_date
 from metro.files.text.encoding import decode
 from metro.files.text.numbers import Numbers
-from metro.files.text.quantities import LENGTH, TEMPERATURE, Kind
-from metro.units import parse_unit
+from metro.files.text.quantities import LENGTH, TEMPERATURE
 from metro.units.by_pint import as_pint_reads
 from metro.units.symbols import LABORATORY_UNITS
 
-_PINT_CASE = {"k": "K", "v": "V", "j": "J", "°c": "°C", "°f": "°F"}
+USUAL = {
+    "LENGTH": "m cm mm um nm in",
+    "TIME": "s ms us ns min seconds",
+    "AGE": "d weeks months year",
+    "TEMPERATURE": "K mK degC degF",
+    "ENERGY": "J",
+    "SENSITIVITY": "V/K uV/K",
+    "FRACTION": "% ppm",
+    "PER_KELVIN": "1/K K^-1 ppm/K",
+    "DIFFUSIVITY": "m^2/s cm^2/s mm^2*s^-1",
+    "MASS": "kg g mg",
+    "DENSITY": "kg/m^3 g/cm^3",
+    "HEAT_CAPACITY": "J/(kg*K) J/(g*K) kJ/(kg*K)",
+    "VOLUMETRIC_HEAT_CAPACITY": "J/(cm^3*K) MJ/(m^3*K)",
+    "CONTACT_RESISTANCE": "mm^2*K/W",
+    "CONDUCTIVITY": "W/(m*K)",
+    "HEAT_TRANSFER": "W/(m^2*K)",
+}
 
 
-@pytest.mark.parametrize("kind", [kind for kind in vars(quantities).values() if isinstance(kind, Kind)])
-def test_the_usual_spellings_agree_with_pint(kind):
-    checked = 0
-    for spelling in kind.spellings:
-        spelling = spelling.replace("w/", "W/").replace("gk)", "g K)").replace("mk)", "m K)").replace("2k)", "2 K)")
-        spelling = (
-            spelling.replace("^3k)", "^3 K)")
-            .replace("2k/w", "2 K/W")
-            .replace("mj/", "MJ/")
-            .replace("kj/", "kilojoule/")
-        )
-        for lower, proper in _PINT_CASE.items():
-            spelling = spelling.replace(lower, proper).replace("Kg", "kg")
-        try:
-            unit = parse_unit(spelling)
-        except InputError:
-            continue
-        if unit.dimension == parse_unit(kind.si).dimension:
-            assert kind.usual(spelling) == approx((unit.scale, unit.offset), rel=1e-9, abs=0)
-            checked += 1
-    assert checked >= 1
+@pytest.mark.parametrize(("kind", "unit"), [(kind, unit) for kind, units in USUAL.items() for unit in units.split()])
+def test_the_usual_spellings_agree_with_pint_in_any_letter_case(kind, unit):
+    expected = as_pint_reads(unit, unit)
+    for spelling in (unit, unit.upper(), unit.lower()):
+        assert getattr(quantities, kind).usual(spelling) == approx((expected.scale, expected.offset), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("kind", "text"), [("ENERGY", "5 MJ"), ("SENSITIVITY", "5 MV/K"), ("VOLUMETRIC_HEAT_CAPACITY", "5 mJ/(m3 K)")]
+)
+def test_a_prefix_never_changes_its_meaning(kind, text):
+    with pytest.raises(InputError, match="is unlikely here; write"):
+        getattr(quantities, kind).parse(text)
 
 
 def test_quantities():
@@ -85,23 +94,32 @@ def test_a_number_that_could_be_thousands_follows_its_table():
             Numbers.seen_in(cells, "\t").parse(cell)
 
 
+@pytest.mark.parametrize("encoding", ["cp1252", "cp1250", "gbk", "cp932", "cp949", "big5", "mac_roman", "cp850"])
 @pytest.mark.parametrize(
-    ("text", "encoding"),
+    ("kind", "unit", "clean"),
     [
-        ("Müller & Søn, 25 °C", "cp1252"),
-        ("温度/℃", "gbk"),
-        ("温度/℃", "cp932"),
-        ("온도/℃", "cp949"),
-        ("t/°C", "mac_roman"),
-        ("t/°C", "cp850"),
+        ("TEMPERATURE", "°C", "degC"),
+        ("TEMPERATURE", "℃", "degC"),
+        ("TIME", "µs", "us"),
+        ("TIME", "μs", "us"),
+        ("LENGTH", "µm", "um"),
+        ("DIFFUSIVITY", "mm²/s", "mm2/s"),
+        ("HEAT_CAPACITY", "J/(g·K)", "J/(g K)"),
     ],
 )
-def test_code_pages(text, encoding):
-    assert decode(text.encode(encoding)).content[-2:] == text[-2:]
+@pytest.mark.parametrize("name", ["x", "Prüfer", "温度"])
+def test_no_number_hangs_on_a_guessed_code_page(encoding, kind, unit, clean, name):
+    if unit.encode(encoding, "replace").decode(encoding) != unit:
+        unit = clean  # The code page lacks that sign.
+    title = decode(f"{name}\nx/{unit},y\n1,2\n".encode(encoding, "replace")).content.split("\n")[1].split(",")[0]
+    read = getattr(quantities, kind).usual(title_of(title).unit)
+    may_be_refused = (encoding, name) == ("gbk", "温度") or (encoding == "cp850" and "·" in unit)  # As punctuation.
+    assert read == getattr(quantities, kind).usual(clean) or (may_be_refused and read is None)
 
 
-def test_a_stray_byte_does_not_change_the_encoding():
-    assert decode("Prüflabor Zürich, Köln ".encode() + b"\xe9").content.startswith("Prüflabor Zürich")
+def test_a_stated_code_page_overrules_the_guess_but_not_unicode():
+    assert decode("Plzeň".encode("cp1250"), "windows-1250").content == "Plzeň"
+    assert decode("Plzeň".encode(), "windows-1250").content == "Plzeň"
 
 
 def test_the_laboratory_units_are_pints():

@@ -142,7 +142,7 @@ def test_any_damage_gives_an_audit_or_a_clear_error(tmp_path_factory, text, at, 
 def test_a_source_is_one_whatever_its_name(tmp_path, name):
     table = f"Source,Standard uncertainty\na,3.0\n{name},4.0\nSum of squares,25.0\nOverall uncertainty,5.0\n"
     rows = audit(tmp_path, table + "Expanded uncertainty (k = 2; 95 % confidence),5.0\n").rows
-    assert [(row.verdict, row.checked) for row in rows[2:]] == [("agrees", True), ("disagrees", True)]
+    assert [(row.verdict, row.checked) for row in rows[2:]] == [("agrees", True)] * 2 + [("disagrees", True)]
 
 
 def test_subtotals_by_type(tmp_path):
@@ -164,7 +164,7 @@ def test_subtotals_by_type(tmp_path):
 def test_cells_are_read_strictly(tmp_path, row, verdict):
     result = audit(tmp_path, f"Source,Half-width,Distribution,Divisor,ci,ui(y)\nx,{row}\n")
     assert result.rows[0].verdict == verdict
-    assert "No total is checked" in result.notes[0]
+    assert result.rows[1].cause.startswith("no total is found")
 
 
 def test_every_sheet_is_audited_with_the_decimals_that_it_shows(tmp_path):

@@ -7,7 +7,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from metro.errors import InputError, quoted
-from metro.files.budgets.audit.words import DISTRIBUTIONS, NOTHING, folded
+from metro.files.budgets.audit.words import first_of, folded
+from metro.files.tables.vocabulary import CELLS
 from metro.files.text.numbers import Numbers
 from metro.gum.studies.audit import Printed
 from metro.units import UnknownUnit, normalise, parse_unit
@@ -36,7 +37,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def is_nothing(cell: str) -> bool:
-    return folded(cell) in NOTHING
+    return folded(cell) in CELLS["empty"] - {"#n/a"} | CELLS["negligible"]
 
 
 def stated_factor(text: str) -> Printed | None:
@@ -84,6 +85,8 @@ def printed_number(cell: str, numbers: Numbers, *, exact: bool) -> Printed | Non
         raise InputError(f"{quoted(cell)} is not one number")
     if unit.count("(") != unit.count(")"):  # The number was that of a remark in brackets.
         raise InputError(f"{quoted(cell)} is not one number")
+    if (words := unit.partition(" ")[2]) and re.match(r"\(?[^\W\d]{2}", words) and not is_unit(unit):
+        unit = unit.partition(" ")[0] if is_unit(unit.partition(" ")[0]) else unit  # As in "1.5 % of reading".
     exponent = int(after_e or power_of_ten or 0)
     decimals = re.search(r"[.,](\d*)$", digits)
     value = _scaled(numbers.parse(digits), exponent)
@@ -114,15 +117,14 @@ def distribution_in(cell: str) -> str | None:
         return None
     if cell.strip() == "t":
         return "t"
-    for name, pattern in DISTRIBUTIONS.items():
-        if re.search(pattern, folded(cell)):
-            return name
+    if name := first_of("distributions", cell):
+        return name
     raise InputError(f"{quoted(cell)} is not a known distribution")
 
 
 def is_unit(text: str) -> bool:
     """The x of u (x) is none, nor is the k = 1 of a title."""
-    if re.search(r"=|^[xy]_?i?$", text):
+    if re.search(r"=|^[xyc]_?i?$", text):
         return False
     if re.fullmatch(r"(1? ?[x×*] ?)?(10\^?-\d+|1e-\d+)", text):
         return True

@@ -1,24 +1,18 @@
 """What each column of a table holds, and the budgets that stand side by side in it."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 from metro.files.budgets.audit.cells import is_nothing, is_unit, looks_numeric
 from metro.files.budgets.audit.documents.page import MAX_COLUMNS, Line
-from metro.files.budgets.audit.words import kind_of_name, role_of_title
-from metro.units import normalise
+from metro.files.budgets.audit.words import folded, kind_of_name, role_of_title, says
+from metro.files.tables.titles import title_of
 
 # In the order in which one is worked out from the other.
 AMOUNTS = ("value", "type_a", "type_b", "standard", "contribution", "combined")
-_TITLE_UNIT = re.compile(
-    r"(?:\[([^\]]+)\]|/ ?\((.+)\)|(?:\s|(?<=\w{3})|(?<=\)))\(((?:[^()]|\([^()]*\))+)\)|/\s*([^\s()]+)|"
-    r"[\s,](?:in |en )?(%|ppm)|(?:\s(?:in|en)|,) (\S+))$"
-)
 # A number that is no title: a bare one, or a small one with decimals and a unit. 293.15 K may be a title.
 _MEASURED = re.compile(r"[-−+±<' ]*(?:\d[\d.,% ]*(?:[eE][-+]?\d+)?|(?:u\S{0,6} ?= ?)?\d{1,2}[.,]\d.*)")
-_LONGEST_TITLE = 100
 _SHARES_ROUNDING = 2  # Rounded shares may miss 100 % by so many points.
 
 
@@ -29,26 +23,35 @@ class Column:
     role: str
     unit: str = ""  # In its title.
     is_guess: bool = False  # Whether the title leaves open that it holds uncertainties.
+    is_named: bool = False  # Whether the user has said what it holds.
 
 
 Layout = dict[str, Column]  # The columns of one budget, by role.
 
 
-@lru_cache(maxsize=4096)
-def _name_and_unit(title: str) -> tuple[str, str]:
-    """The unit is not yet known to be one."""
-    title = " ".join(normalise(title[:_LONGEST_TITLE]).split())
-    if not (match := _TITLE_UNIT.search(title)):
-        return title, ""
-    unit = next(filter(None, match.groups())).removeprefix("in ").lstrip("± ")
-    return title[: match.start()].strip() or title, unit
+class NamedTitle(str):
+    """A cell that the user has named as the title of a column."""
+
+    role: str
 
 
-def _role(title: str) -> str:
+def with_named_titles(line: Line, named: Mapping[str, str]) -> Line:
+    """So that a row of titles is found whose words are not known."""
+    cells = list(line.cells)
+    for at, cell in enumerate(cells):
+        if role := named.get(folded(cell)) if not cell.isdigit() else None:
+            cells[at] = title = NamedTitle(cell)
+            title.role = role
+    return replace(line, cells=cells)
+
+
+def _role(text: str) -> str:
     """What stands in brackets counts only if it names a type, or if the rest says nothing."""
-    whole = role_of_title(title)
-    without_unit = role_of_title(_name_and_unit(title)[0])
-    if whole in ("type_a", "type_b") or without_unit == "unknown" or re.search(r"\) ?/ ?x", title):
+    if isinstance(text, NamedTitle):
+        return text.role
+    whole = role_of_title(text)
+    without_unit = role_of_title(title_of(text).label)
+    if whole in ("type_a", "type_b") or without_unit == "unknown" or says("over_the_estimate", text):
         return whole
     return without_unit
 
@@ -71,18 +74,22 @@ def holds_numbers(at: int, rows: Sequence[Line]) -> bool:
     return bool(cells) and 2 * sum(map(looks_numeric, cells)) >= len(cells)
 
 
-def columns_of(titles: list[str], rows: Sequence[Line]) -> list[Column]:
-    """By title, and by content where the title is missing, unknown or misleading."""
+def columns_of(texts: list[str], rows: Sequence[Line], named: Mapping[str, str]) -> list[Column]:
+    """As the user has `named` them; else by title, and by content where the title is missing, unknown or misleading."""
+    titles = [title_of(text) for text in texts]
+    has_bare_types = {"A", "B"} <= {title.label for title in titles} and "C" not in texts
     columns = []
-    has_bare_types = {"A", "B"} <= {_name_and_unit(title)[0] for title in titles} and "C" not in titles
     for at, title in enumerate(titles):
-        name, unit = _name_and_unit(title)
-        role = f"type_{name.lower()}" if has_bare_types and name in ("A", "B") else _role(title)
+        stated = named.get(str(at + 1)) or named.get(folded(texts[at]))
+        role = stated or (f"type_{title.name}" if has_bare_types and title.label in ("A", "B") else _role(texts[at]))
+        unit = title.unit.lstrip("± ")
         has_unit = role in (*AMOUNTS, "sensitivity", "estimate", "unknown", "source") and is_unit(unit)
-        columns.append(Column(at, title, role, unit if has_unit else ""))
-    names = _column_of_names(columns, rows)
+        columns.append(Column(at, str(texts[at]), role, unit if has_unit else "", is_named=bool(stated)))
+    named_roles = {column.role for column in columns if column.is_named}
+    names = None if "source" in named_roles else _column_of_names([c for c in columns if not c.is_named], rows)
     settled = [replace(column, role="source") if column is names else _by_content(column, rows) for column in columns]
-    return _with_second_standard_as_contribution(settled)
+    settled = [replace(c, role="unused") if c.role in named_roles and not c.is_named else c for c in settled]
+    return _with_estimates_apart(_with_second_standard_as_contribution(settled))
 
 
 def _column_of_names(columns: list[Column], rows: Sequence[Line]) -> Column | None:
@@ -96,6 +103,11 @@ def _column_of_names(columns: list[Column], rows: Sequence[Line]) -> Column | No
 
 
 def _by_content(column: Column, rows: Sequence[Line]) -> Column:
+    if column.is_named:
+        return column
+    if column.role == "sensitivity" and not any(looks_numeric(row[column.at]) for row in rows):
+        has_words = not all(is_nothing(row[column.at]) for row in rows if len(row.filled) > 1)
+        return replace(column, role="unknown") if has_words else column
     if column.role in ("source", "unknown"):
         if column.at == 0 or not holds_numbers(column.at, rows):
             return replace(column, role="unused")
@@ -118,9 +130,18 @@ def _holds_shares(column: Column, rows: Sequence[Line]) -> bool:
 def _with_second_standard_as_contribution(columns: list[Column]) -> list[Column]:
     """Where two standard uncertainties have the sensitivity between them, and no contribution follows."""
     chain = [column for column in columns if column.role in ("standard", "sensitivity", "contribution")]
-    if [column.role for column in chain] != ["standard", "sensitivity", "standard"]:
+    if [column.role for column in chain] != ["standard", "sensitivity", "standard"] or chain[-1].is_named:
         return columns
     return [replace(column, role="contribution") if column is chain[-1] else column for column in columns]
+
+
+def _with_estimates_apart(columns: list[Column]) -> list[Column]:
+    """Beside a column of limits or uncertainties, one that is titled only "value" holds the estimates."""
+    values = [column for column in columns if column.role == "value"]
+    plain = [column for column in values if says("plain_value", column.title) and not column.is_named]
+    if len(plain) == len(values):
+        return columns
+    return [replace(column, role="estimate") if column in plain else column for column in columns]
 
 
 def side_by_side(columns: list[Column]) -> Iterator[dict[str, list[Column]]]:

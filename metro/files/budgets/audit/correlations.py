@@ -8,7 +8,7 @@ from typing import NamedTuple
 from metro.errors import InputError
 from metro.files.budgets.audit.cells import printed_number
 from metro.files.budgets.audit.tables import Table
-from metro.files.budgets.audit.words import CORRELATION, folded
+from metro.files.budgets.audit.words import folded, says
 from metro.files.text.numbers import Numbers
 from metro.gum.studies.audit import Covariance, Entry, Printed, holds
 
@@ -30,7 +30,7 @@ def add_correlations(entries: list[Entry], table: Table, *, has_signs: bool) -> 
         pairs = list(_pairs_by_row(entries, table) if table.correlations else _pairs_by_name(entries, texts))
     except InputError:
         pairs = []
-    is_mentioned = any(re.search(CORRELATION, folded(text)) or _COEFFICIENT.search(text) for text in texts)
+    is_mentioned = any(says("correlation", text) or _COEFFICIENT.search(text) for text in texts)
     is_cut_short = not table.correlations and any(text.endswith("and more.") for text in texts)
     correlated = list(dict.fromkeys(entry for pair in pairs for entry in (pair.first, pair.second)))
     if not pairs or is_cut_short or (not has_signs and len(correlated) > _MOST_SIGNS_TRIED):

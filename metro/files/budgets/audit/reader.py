@@ -1,16 +1,25 @@
 """A file of printed budgets, to the rows of an audit. No table or sheet is passed over in silence."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from metro.errors import InputError, located
+from metro.errors import InputError, located, quoted, suggest
 from metro.files.budgets.audit.cells import number_style, unit_remarks
-from metro.files.budgets.audit.columns import AMOUNTS, Column, columns_of, count_titles, is_total, side_by_side
+from metro.files.budgets.audit.columns import (
+    AMOUNTS,
+    Column,
+    columns_of,
+    count_titles,
+    is_total,
+    side_by_side,
+    with_named_titles,
+)
 from metro.files.budgets.audit.documents.formats import read_pages
 from metro.files.budgets.audit.documents.page import Line, Page
-from metro.files.budgets.audit.readings import Reading, read_budget
+from metro.files.budgets.audit.readings import MEANINGS, Reading, read_budget
 from metro.files.budgets.audit.tables import Table, find_tables
+from metro.files.budgets.audit.words import folded
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.gum.studies.audit import Entry, holds, judge
 
@@ -18,30 +27,44 @@ MAX_BYTES = 32 * MEBIBYTE
 MAX_ROWS = 2000  # Of one budget.
 _OWN_SUMMARY = "Summary of the uncertainty budgets"  # The first line of that sheet in metro's workbooks.
 _OWN_TRACE = "Trace of the budgets: "  # Starts the first line of those that lead from the shots to the budgets.
-_MOST_AFTERWORDS = 3  # Rows such as a limit or a margin below the totals. More are likely to be another budget.
 
 
-def read_audit_table(path: Path) -> tuple[list[Entry], list[str]]:
-    """The rows with their sums linked, and notes on what had to be assumed or was left out."""
-    entries: list[Entry] = []
-    notes: list[str] = []
+@dataclass
+class Found:
+    """The rows with their sums linked; notes on what had to be assumed or was left out; and each table's reading."""
+
+    named: Mapping[str, str]  # The roles that the user gives to columns, by title or number.
+    entries: list[Entry] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    readings: dict[str, str] = field(default_factory=dict)
+    titles: set[str] = field(default_factory=set)  # Of all columns that were met, and their numbers.
+
+
+def read_audit_table(path: Path, columns: Mapping[str, str]) -> Found:
+    roles = [*MEANINGS, "ignore"]
+    for role in columns.values():
+        if role not in roles:
+            raise InputError(f"{quoted(role)} is nothing that a column can hold; {suggest(role, roles)}", "--column")
+    found = Found({folded(title): role for title, role in columns.items()})
     with located(path):
         pages = read_pages(read_bytes(path, MAX_BYTES), count_titles)
         for page in pages:
             if page.lines and page.lines[0].text == _OWN_SUMMARY:
-                notes.append(f"The sheet '{page.name}' only sums up the budgets, and is not audited.")
+                found.notes.append(f"The sheet '{page.name}' only sums up the budgets, and is not audited.")
             elif page.name and page.lines and page.lines[0].text.startswith(_OWN_TRACE):
-                notes.append(f"The sheet '{page.name}' traces the budgets to the shots, and is not audited.")
+                found.notes.append(f"The sheet '{page.name}' traces the budgets to the shots, and is not audited.")
             else:
-                entries += _page_entries(page, page.name if len(pages) > 1 else "", notes)
-        if not entries:
+                lines = [with_named_titles(line, found.named) for line in page.lines] if columns else page.lines
+                found.entries += _page_entries(replace(page, lines=lines), page.name if len(pages) > 1 else "", found)
+        if not found.entries:
             raise InputError(
                 "it cannot be checked: no row of titles is found, or no rows below it; a budget needs a column for "
-                "the source, and one for its value, standard uncertainty or contribution"
+                "the source, and one for its value, standard uncertainty or contribution. Name them with --column"
             )
-    for unit in _units(entries):
-        notes += unit_remarks(unit)
-    return entries, list(dict.fromkeys(notes))
+        if unknown := found.named.keys() - found.titles:
+            raise InputError(f"no budget has the column {quoted(min(unknown))}", "--column")
+    remarks = [remark for unit in _units(found.entries) for remark in unit_remarks(unit)]
+    return replace(found, notes=list(dict.fromkeys(found.notes + remarks)))
 
 
 def _units(entries: list[Entry]) -> list[str]:
@@ -53,16 +76,16 @@ def _units(entries: list[Entry]) -> list[str]:
     return list(dict.fromkeys(units))
 
 
-def _page_entries(page: Page, sheet: str, notes: list[str]) -> Iterator[Entry]:
+def _page_entries(page: Page, sheet: str, found: Found) -> Iterator[Entry]:
     tables, other_tables = find_tables(page)
     for line in other_tables:
         what = f"The sheet '{sheet}'" if sheet else f"The table with '{line.filled[0][:60]}'"
-        notes.append(f"{what} has no titles of a budget, and is not audited.")
+        found.notes.append(f"{what} has no titles of a budget, and is not audited.")
         if is_total(line):
             yield _not_understood(line, sheet, "it stands in a table whose titles are not understood")
     for number, table in enumerate(tables, start=1):
         label = _label(sheet, f"table {number}" if len(tables) > 1 else "")
-        yield from _table_entries(table, page.delimiter, label, notes)
+        yield from _table_entries(table, page.delimiter, label, found)
 
 
 def _label(*names: str) -> str:
@@ -73,8 +96,10 @@ def _not_understood(line: Line, label: str, reason: str) -> Entry:
     return Entry(line.text[:60], line.number, table=label, unreadable={"layout": reason})
 
 
-def _table_entries(table: Table, delimiter: str, label: str, notes: list[str]) -> Iterator[Entry]:
-    columns = columns_of(table.header.cells, table.rows)
+def _table_entries(table: Table, delimiter: str, label: str, found: Found) -> Iterator[Entry]:
+    notes = found.notes
+    columns = columns_of(table.header.cells, table.rows, found.named)
+    found.titles |= {name for column in columns for name in (folded(column.title), str(column.at + 1))}
     numbers = number_style((cell for line in (*table.rows, *table.statements) for cell in line.cells), delimiter)
     budgets = list(side_by_side(columns))
     if not budgets:
@@ -95,10 +120,11 @@ def _table_entries(table: Table, delimiter: str, label: str, notes: list[str]) -
         for reading in readings:
             used.update(reading.layout.values())
             notes += reading.notes
-            _mark_unchecked(reading.entries, notes)
-            yield from _missing_numbers(reading, part, label)
-            for entry in reading.entries:
-                entry.table = _label(label, group, _own_titles(reading, readings))
+            _mark_unchecked(reading.entries)
+            name = _label(label, group, _own_titles(reading, readings))
+            found.readings[name] = str(reading)
+            for entry in (*reading.entries, *_missing_numbers(reading, part, label)):
+                entry.table = name
                 yield entry
     if any(column.role == "shares" for column in columns):
         notes.append("The contributions sum to 100 %, so they are read as shares, and are not checked.")
@@ -131,6 +157,8 @@ def _missing_numbers(reading: Reading, table: Table, label: str) -> Iterator[Ent
         yield _not_understood(table.header, label, "no numbers are found under these titles")
     elif named_totals and not any(row.number in read_lines for row in named_totals):
         yield _not_understood(named_totals[-1], label, "no number of this total is found")
+    elif all(entry.kind == "source" for entry in reading.entries):
+        yield _not_understood(table.header, label, "no total is found; name its row 'Combined standard uncertainty'")
 
 
 def _groups(rows: list[Line], columns: list[Column]) -> dict[str, list[Line]]:
@@ -171,19 +199,15 @@ def _doubt_guessed_columns(readings: list[Reading]) -> None:
             entry.doubt = f"the column '{reading.layout['contribution'].title}' is not known to hold uncertainties"
 
 
-def _mark_unchecked(entries: list[Entry], notes: list[str]) -> None:
+def _mark_unchecked(entries: list[Entry]) -> None:
     """A row with nothing to recompute is still checked through its sum. One that is in no sum is not checked at all."""
-    totals = [entry for entry in entries if entry.kind in ("sum", "expanded")]
-    if not totals:
-        notes.append("No total is checked. Name its row 'Combined standard uncertainty'.")
-    counted = {term for total in totals for term in total.parts}
+    counted = {term for total in entries if total.kind in ("sum", "expanded") for term in total.parts}
     counted |= {term for unprinted in counted for term in unprinted.parts}
-    afterwords = entries[entries.index(totals[-1]) + 1 :] if totals and totals[-1].kind == "expanded" else []
     for entry in entries:
-        finding = judge(entry) if entry.kind == "source" and entry not in counted else None
-        if not finding or finding.checked or finding.cause:
+        finding = judge(entry)
+        if finding.checked or finding.cause:
             continue
-        if entry in afterwords and len(afterwords) <= _MOST_AFTERWORDS:
-            notes.append(f"Line {entry.line}, {entry.name[:60]}, follows the totals, and is not counted.")
-        else:
+        if entry.kind in ("sum", "expanded", "variance") and entry.contribution:
+            entry.unreadable["layout"] = "no rows are found that add up to it"
+        elif entry.kind in ("source", "correlation") and entry not in counted:
             entry.unreadable["layout"] = "it has nothing to recompute, and is part of no total"

@@ -1,9 +1,7 @@
-"""One budget. Where its titles allow several readings, the numbers choose; where none fits, it cannot be checked."""
+"""One budget, read as its titles say. Where they leave two readings, a note says which is taken and why."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import islice, product
+from typing import NamedTuple
 
 from metro.files.budgets.audit.cells import number_in_label, stated_factor
 from metro.files.budgets.audit.columns import AMOUNTS, Column, Layout
@@ -11,12 +9,28 @@ from metro.files.budgets.audit.correlations import add_correlations
 from metro.files.budgets.audit.rows import RowReader
 from metro.files.budgets.audit.sums import link
 from metro.files.budgets.audit.tables import Table
-from metro.files.budgets.audit.words import EXPANDED, HALF_WIDTH, PLAIN_VALUE, folded
+from metro.files.budgets.audit.words import says
 from metro.files.text.numbers import Numbers
-from metro.gum.studies.audit import CANNOT_BE_CHECKED, DISAGREES, Entry, holds, judge
+from metro.gum.studies.audit import DISAGREES, Entry, holds, judge
 
-_ROLES = (*AMOUNTS, "source", "type", "distribution", "divisor", "sensitivity", "unit", "part_of", "note", "estimate")
-_MOST_READINGS = 24  # A real table has a handful. The bound keeps one with many like titles quick.
+# By role. The first words are those of the option that names a column.
+MEANINGS = {
+    "source": "the sources",
+    "type": "their types",
+    "estimate": "the estimates",
+    "value": "stated uncertainties, before the divisor",
+    "distribution": "the distributions",
+    "divisor": "the divisors",
+    "type_a": "u(x) of type A",
+    "type_b": "u(x) of type B",
+    "standard": "u(x), before the sensitivity",
+    "sensitivity": "the sensitivities",
+    "contribution": "the terms of the sum",
+    "combined": "each row's sum",
+    "unit": "the units",
+    "part_of": "the sum that each row is part of",
+    "relative_to": "the estimates, by which u(x) is divided",
+}
 
 
 @dataclass
@@ -25,82 +39,110 @@ class Reading:
     entries: list[Entry]
     notes: list[str]
 
-    @property
-    def failures(self) -> int:
-        return sum(judge(entry).verdict in (DISAGREES, CANNOT_BE_CHECKED) for entry in self.entries)
+    def agreeing(self, *, sources: bool) -> int:
+        return sum(holds(entry) for entry in self.entries if (entry.kind == "source") == sources)
 
-    @property
-    def successes(self) -> int:
-        return sum(map(holds, self.entries))
+    def __str__(self) -> str:
+        columns = sorted(self.layout.items(), key=lambda pair: pair[1].at)
+        return "; ".join(f"{_name_of(column)}: {MEANINGS[role.split()[0]]}" for role, column in columns)
+
+
+class _Other(NamedTuple):
+    """The column that has the role `titled` may have the role `other`."""
+
+    titled: str
+    other: str
 
 
 def read_budget(table: Table, choices: dict[str, list[Column]], numbers: Numbers, *, stands_alone: bool) -> Reading:
-    """The reading that the titles suggest, unless another leaves fewer rows unexplained and explains as many."""
-    best: Reading | None = None
-    for layout, note in islice(_layouts(choices), _MOST_READINGS):
-        reading = _read(table, layout, numbers, stands_alone)
-        if note:
-            reading.notes.append(note)
-        if best is None or _is_better(reading, best):
-            best = reading
-        if not best.failures and len(choices.get("value", [])) < 2 and not _may_be_relative(layout):
-            break
-    assert best  # There is always the reading that the titles suggest.
-    _doubt_if_not_understood(best, choices.get("unknown", []))
-    return best
+    layout = _by_titles(choices)
+    reading = _read(table, layout, numbers, stands_alone)
+    if (doubt := _other_role(layout)) and not layout[doubt.titled].is_named:
+        other = _read(table, _moved(layout, *doubt), numbers, stands_alone)
+        reading = _chosen(reading, other, doubt)
+    _doubt_if_not_understood(reading, choices.get("unknown", []))
+    return reading
 
 
-def _is_better(reading: Reading, other: Reading) -> bool:
-    if "relative_to" in reading.layout:  # It checks rows that the other reading passes over, so it may fail more.
-        sources = [entry for entry in reading.entries if entry.kind == "source"]
-        return reading.successes > other.successes and sum(map(holds, sources)) >= len(sources) / 2
-    gained = reading.successes - other.successes
-    mended = other.failures - reading.failures
-    return gained >= 0 and mended >= 0 and gained + mended > 0 and (mended > 0 or not reading.failures)
+def _by_titles(choices: dict[str, list[Column]]) -> Layout:
+    """Of several columns of one amount, the last counts: a table is worked out from left to right."""
+    layout = {role: choices[role][-1 if role in AMOUNTS else 0] for role in MEANINGS if choices.get(role)}
+    result = layout.get("contribution")
+    if not result or result.is_named or not says("relative", result.title):
+        return layout
+    if "standard" not in layout and "sensitivity" in layout and result.at < layout["sensitivity"].at:
+        return _moved(layout, "contribution", "standard")  # A relative uncertainty that its sensitivity follows.
+    if says("over_the_estimate", result.title) and (estimates := _estimates_of_relative_terms(layout)):
+        return _moved(layout, estimates, "relative_to")
+    return layout
 
 
-def _may_be_relative(layout: Layout) -> bool:
-    return {"standard", "contribution"} <= layout.keys() and "sensitivity" not in layout
-
-
-def _layouts(choices: dict[str, list[Column]]) -> Iterator[tuple[Layout, str]]:
-    """Each with a note on how it departs from the titles."""
-    roles = [role for role in _ROLES if choices.get(role)]
-    options = [choices[role] if role in (*AMOUNTS, "sensitivity") else choices[role][:1] for role in roles]
-    for columns in product(*options):
-        layout = dict(zip(roles, columns, strict=True))
-        yield layout, ""
-        yield from _other_meanings(layout)
-        if _may_be_relative(layout):
-            for column in choices.get("estimate", []) + choices.get("value", []):
-                others = {role: other for role, other in layout.items() if other is not column}
-                yield others | {"relative_to": column}, ""
-        for role, column in product(("sensitivity", "divisor"), choices.get("unknown", [])):
-            if role not in layout:
-                yield layout | {role: column}, f"The numbers show that the column '{column.title}' holds the {role}."
-
-
-def _other_meanings(layout: Layout) -> Iterator[tuple[Layout, str]]:
-    def moved(role: str, new_role: str, meaning: str) -> tuple[Layout, str]:
-        others = {other: column for other, column in layout.items() if other != role}
-        note = f"The numbers show that the column '{layout[role].title}' holds {meaning}."
-        return others | {new_role: layout[role]}, note
-
+def _other_role(layout: Layout) -> _Other | None:
+    """Titles that laboratories use in two ways. Any other is taken at its word, or a slip would be read away."""
     amounts = [role for role in AMOUNTS if role in layout]
-    sensitivity = layout.get("sensitivity")
-    title = folded(layout[amounts[-1]].title)
-    follows_sensitivity = sensitivity and layout[amounts[-1]].at > sensitivity.at
-    # Each reading is tried only where the column's place or title speaks for it. Elsewhere it would hide a slip.
-    if sensitivity and amounts[-1] == "standard" and (follows_sensitivity or "value" in layout):
-        yield moved("standard", "contribution", "c·u(x), with the sensitivity")
-    is_only_result = amounts[-1] == "contribution" and "standard" not in layout
-    if sensitivity and is_only_result and (not follows_sensitivity or title.startswith("relativ")):
-        yield moved("contribution", "standard", "u(x), without the sensitivity")
-    is_a_limit = re.search(f"{HALF_WIDTH}|limit|toleran", title)
-    if amounts == ["value"] and "divisor" not in layout and not is_a_limit:
-        yield moved("value", "standard", "the terms of the sum, with no divisor to apply")
-        if follows_sensitivity:
-            yield moved("value", "contribution", "c·u(x), with the sensitivity")
+    last = layout[amounts[-1]]
+    follows_sensitivity = "sensitivity" in layout and last.at > layout["sensitivity"].at
+    if amounts[-1] == "standard" and follows_sensitivity and not says("of_the_input", last.title):
+        return _Other("standard", "contribution")
+    if amounts[-1] == "contribution" and says("relative", last.title) and not last.is_named:
+        if follows_sensitivity and "standard" not in layout:
+            return _Other("contribution", "standard")
+        if estimates := _estimates_of_relative_terms(layout):
+            return _Other(estimates, "relative_to")
+    if "value" not in layout or "divisor" in layout:
+        return None
+    if amounts == ["value"] and not (says("half_width", last.title) or says("limit", last.title)):
+        return _Other("value", "contribution" if follows_sensitivity else "standard")
+    if "standard" in layout and says("plain_value", layout["value"].title):
+        return _Other("value", "estimate")  # As in EA-4/02.
+    return None
+
+
+def _estimates_of_relative_terms(layout: Layout) -> str | None:
+    if "standard" not in layout or "sensitivity" in layout:
+        return None
+    if "value" in layout and "estimate" not in layout and says("plain_value", layout["value"].title):
+        return "value"
+    return "estimate" if "estimate" in layout else None
+
+
+def _moved(layout: Layout, role: str, new_role: str) -> Layout:
+    return {new_role if other == role else other: column for other, column in layout.items()}
+
+
+def _chosen(titled: Reading, other: Reading, doubt: _Other) -> Reading:
+    """The rows decide, of which a slip spoils only one. The total decides only where no row can."""
+    if [judge(entry).verdict for entry in titled.entries] == [judge(entry).verdict for entry in other.entries]:
+        return titled
+    rows = [reading.agreeing(sources=True) for reading in (titled, other)]
+    totals = [reading.agreeing(sources=False) for reading in (titled, other)]
+    if doubt.other == "estimate":
+        is_other = _are_estimates(titled)
+        why = f"{'most' if is_other else 'few'} of the standard uncertainties fail to follow from it"
+    elif rows[0] != rows[1]:
+        is_other = rows[1] > rows[0]
+        why = f"{max(rows)} rows agree that way, and {min(rows)} the other way"
+    else:
+        is_other = totals[1] > totals[0]
+        why = "only so does the total agree, and no row can tell" if totals[0] != totals[1] else "its title says so"
+    reading = other if is_other else titled
+    taken, left = (doubt.other, doubt.titled) if is_other else doubt
+    column = reading.layout[taken]
+    reading.notes.append(
+        f"{_name_of(column)} is read as {MEANINGS[taken]}, since {why}. It could hold {MEANINGS[left]}: "
+        f"to say so, give --column {column.at + 1}={left}."
+    )
+    return reading
+
+
+def _are_estimates(reading: Reading) -> bool:
+    both = [replace(entry, contribution=None) for entry in reading.entries if entry.value and entry.standard]
+    explained = sum(holds(source) or "is divided" in judge(source).cause for source in both)
+    return len(both) > 1 and explained < len(both) / 2
+
+
+def _name_of(column: Column) -> str:
+    return f"'{column.title}'" if column.title else f"Column {column.at + 1}"
 
 
 def _read(table: Table, layout: Layout, numbers: Numbers, stands_alone: bool) -> Reading:
@@ -108,7 +150,6 @@ def _read(table: Table, layout: Layout, numbers: Numbers, stands_alone: bool) ->
     rows = reader.read(table.statements if stands_alone else [])
     notes = reader.notes
     sources = [row.entry for row in rows if row.entry.kind == "source"]
-    _settle_value_column(sources, layout, notes)
     _settle_missing_sensitivities(sources, layout, notes)
     entries = link(rows, notes)
     add_correlations(entries, table, has_signs="sensitivity" in layout)
@@ -135,26 +176,15 @@ def _terms_in_the_text(table: Table, numbers: Numbers) -> str:
     return ""
 
 
-def _settle_value_column(sources: list[Entry], layout: Layout, notes: list[str]) -> None:
-    """In EA-4/02's layout a column titled "value" holds the estimates, which are no uncertainties."""
-    if "value" not in layout or "divisor" in layout or not re.fullmatch(PLAIN_VALUE, folded(layout["value"].title)):
-        return
-    both = [replace(source, contribution=None) for source in sources if source.value and source.standard]
-    explained = sum(holds(source) or "divi" in judge(source).cause for source in both)
-    if len(both) > 1 and explained < len(both) / 2:
-        notes.append("The column of values is read as the inputs' estimates, and is not checked.")
-        for source in sources:
-            source.value = None
-            source.unreadable.pop("value", None)
-            source.unreadable.pop("divisor", None)
-
-
 def _settle_missing_sensitivities(sources: list[Entry], layout: Layout, notes: list[str]) -> None:
     """A table that prints both u(x) and the contribution, but no sensitivity, does not claim that they are equal."""
     if "sensitivity" in layout or "relative_to" in layout:
         return
     for source in sources:
         if source.standard and source.contribution and not holds(replace(source, value=None, divisor=None)):
+            if source.to_contribution and not says("relative", layout.get("contribution", layout["standard"]).title):
+                source.doubt = "it is not its standard uncertainty, and no sensitivity is printed"
+                continue
             source.to_contribution = ()
         if not source.to_contribution:
             notes.append("No sensitivities are printed, so contributions that need one are checked only in their sums.")
@@ -171,12 +201,22 @@ def _doubt_if_not_understood(reading: Reading, unknown_columns: list[Column]) ->
     if len(causes) > max(1, len(findings) / 2) and not is_one_slip:
         doubt = "most rows do not follow from their cells, so the columns are not understood"
     elif unused and "sensitivity" not in reading.layout:
-        doubt = f"the column '{unused[0].title}' is not understood, and may bear on it"
-    titles = folded(" ".join(column.title for role, column in reading.layout.items() if role in AMOUNTS[1:]))
+        doubt = f"the column '{unused[0].title}' is not understood, and may bear on it; name it with --column"
+    titles = " ".join(column.title for role, column in reading.layout.items() if role in AMOUNTS[1:])
     for entry in reading.entries:
         entry.doubt = entry.doubt or doubt
-        if entry.kind != "source" and re.search(EXPANDED, titles):
+        if entry.kind != "source" and says("expanded", titles):
             entry.doubt = entry.doubt or "its terms may be expanded uncertainties"
-        is_unexplained = entry.kind == "source" and entry.value and not (entry.standard or entry.divisor)
-        if is_unexplained and not entry.named_divisor and entry.distribution in (None, "normal", "t"):
+        is_unexplained = entry.kind == "source" and entry.value and not entry.divisor
+        # A divisor that is not printed may be any number from 1 up.
+        is_too_large = (
+            entry.value
+            and entry.standard
+            and entry.standard.span.low > entry.value.span.high * (entry.to_standard or 1)
+        )
+        if (
+            is_unexplained
+            and not (entry.named_divisor or is_too_large)
+            and entry.distribution in (None, "normal", "t", "poisson")
+        ):
             entry.doubt = entry.doubt or "no usual divisor gives it, and the row prints none"

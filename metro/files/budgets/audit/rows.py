@@ -19,7 +19,7 @@ from metro.files.budgets.audit.cells import (
 from metro.files.budgets.audit.columns import AMOUNTS, Layout
 from metro.files.budgets.audit.documents.page import Line
 from metro.files.budgets.audit.sums import Placed, kinds_of
-from metro.files.budgets.audit.words import HALF_WIDTH, folded, type_in
+from metro.files.budgets.audit.words import kind_of_name, says, type_in
 from metro.files.text.numbers import Numbers
 from metro.gum.studies.audit import Entry, Printed
 
@@ -47,9 +47,14 @@ class RowReader:
         """`statements` are the lines outside the table that give a total or a coverage factor."""
         names = [self._name(row) for row in self.rows] + [line.filled[0] for line in statements]
         inputs = [self._has_cells_of_a_source(row) for row in self.rows] + [False] * len(statements)
+        kinds = kinds_of(names, inputs)
+        for at, row in enumerate(self.rows):  # A table may give its total in the measurand's row, and nowhere else.
+            has_a_term = self.amounts[-1] != "value" and looks_numeric(self.text(row, self.amounts[-1]))
+            if has_a_term and says("result", names[at]) and kinds[at] == "skip" and "sum" not in kinds:
+                kinds[at] = "sum"
         placed = []
         lines = [*self.rows, *statements]
-        for at, (row, name, kind) in enumerate(zip(lines, names, kinds_of(names, inputs), strict=True)):
+        for at, (row, name, kind) in enumerate(zip(lines, names, kinds, strict=True)):
             is_outside = at >= len(self.rows)
             if kind == "factor":
                 self.factor = self._factor_of_row(row) or self.factor
@@ -63,6 +68,8 @@ class RowReader:
     def text(self, row: Line, role: str) -> str:
         """A name that is merged over the columns of numbers is not in them."""
         cell = row[self.layout[role].at] if role in self.layout else ""
+        if role == "sensitivity" and cell and says("note", self.layout[role].title) and not looks_numeric(cell):
+            return ""  # Under a title such as "Sensitivity / notes".
         if role != "source" and cell and cell == row.filled[0] and not looks_numeric(cell) and role != "type":
             return cell if role == "part_of" else ""
         return cell
@@ -70,7 +77,10 @@ class RowReader:
     def _name(self, row: Line) -> str:
         """A total's name often stands in another column than the sources'."""
         words = (cell for cell in row.cells if re.match(r"[^\W\d]", cell))
-        return self.text(row, "source") or next(words, "")
+        name = self.text(row, "source") or next(words, "")
+        symbol = self.text(row, self.amounts[-1]).partition("=")[0].strip()  # As in "u_c = 0.5 %".
+        is_total = "=" in self.text(row, self.amounts[-1]) and kind_of_name(symbol) in ("sum", "expanded")
+        return f"{symbol} ({name})" if is_total and kind_of_name(name) in ("source", "skip") else name
 
     def _has_cells_of_a_source(self, row: Line) -> bool:
         if not is_nothing(self.text(row, "sensitivity")) and looks_numeric(self.text(row, "sensitivity")):
@@ -173,6 +183,10 @@ class RowReader:
         self._read_divisor(row, entry)
         if entry.value and entry.standard and entry.value.unit and entry.standard.unit:
             entry.to_standard = unit_factor(entry.value.unit, entry.standard.unit)
+            if entry.to_standard is None:
+                entry.unreadable["value"] = (
+                    f"its value in {entry.value.unit} cannot be converted to {entry.standard.unit}"
+                )
         entry.to_contribution = self._contribution_factors(entry)
         return entry
 
@@ -185,7 +199,7 @@ class RowReader:
         entry.named_divisor = stated_factor(distribution) or stated_factor(self.text(row, "value"))
         if "value" in self.layout:
             title = self.layout["value"].title
-            entry.half_width = bool(re.search(HALF_WIDTH, folded(title)))
+            entry.half_width = says("half_width", title)
             if not entry.divisor and not entry.named_divisor and is_nothing(distribution):
                 entry.named_divisor = stated_factor(title) or stated_factor(row.text)
         try:
@@ -246,11 +260,23 @@ class RowReader:
                 yield Entry(name, row.number, "heading")
                 return
             total.unreadable["contribution"] = "no number of this total is found"
+        self._compare_other_figure(row, total, roles)
         yield total
+
+    def _compare_other_figure(self, row: Line, total: Entry, roles: list[str]) -> None:
+        """A total may stand under both u(x) and the contributions. In one unit, the two must be the same."""
+        if "standard" not in roles[1:] or "relative_to" in self.layout or not total.contribution:
+            return
+        if not (other := self._number(row, "standard", total)):
+            return
+        same_unit = other.unit == total.contribution.unit and not says("relative", self.layout[roles[0]].title)
+        if same_unit and not other.span.meets(total.contribution.span):
+            total.unreadable["standard"] = f"it is given both as {other.text} and as {total.contribution.text}"
 
     def _total(self, row: Line, name: str, kind: str, number: Printed | None) -> Entry:
         total = Entry(name, row.number, kind, contribution=number, type=type_in(name))
-        total.divisor = stated_factor(row.text)
+        notes = {cell for cell in row.cells if cell != name and len(cell.split()) > 3}  # These may speak of U.
+        total.divisor = stated_factor(" ".join(cell for cell in row.filled if kind == "expanded" or cell not in notes))
         if kind == "expanded" and not row.is_prose and row in self.rows:
             total.divisor = self._lenient(self.text(row, "divisor")) or total.divisor
         if kind in ("sum", "subtotal") and total.divisor and total.divisor.value > 1:

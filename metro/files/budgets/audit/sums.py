@@ -29,15 +29,25 @@ def kinds_of(names: list[str], inputs: list[bool]) -> list[str]:
     `inputs` marks the rows whose cells are those of a source.
     """
     kinds = [_kind_by_name(name, is_input) for name, is_input in zip(names, inputs, strict=True)]
+    last = max((at for at, kind in enumerate(kinds) if kind in ("source", "sum")), default=0)
+    if last and kind_of_name(names[last]) == "sum":  # No source follows it, so it is the total, whatever its cells.
+        kinds[last] = "sum"
     closing = False  # Whether only totals have come since the last sum.
     for at, kind in enumerate(kinds):
         later = kinds[at + 1 :]
-        if kind in ("expanded", "skip", "factor") and not closing and "sum" in later and (at or inputs[at]):
+        if (
+            kind in ("expanded", "skip", "factor", "requirement")
+            and not closing
+            and "sum" in later
+            and (at or inputs[at])
+        ):
             kinds[at] = "source"
         elif kind == "sum" and "sum" in later and "expanded" not in later[: later.index("sum")]:
             kinds[at] = "subtotal"
+        elif kind == "requirement" and not closing:
+            kinds[at] = "source"
         closing = kinds[at] == "sum" or (closing and kinds[at] != "source")
-    return ["skip" if kind == "aside" else kind for kind in kinds]
+    return ["skip" if kind == "requirement" else kind for kind in kinds]
 
 
 def _kind_by_name(name: str, is_input: bool) -> str:
@@ -49,6 +59,8 @@ def _kind_by_name(name: str, is_input: bool) -> str:
 
 def link(rows: list[Placed], notes: list[str]) -> list[Entry]:
     """Give each sum its parts: from the column "part of", from the indents, or else from the order."""
+    variances = [row.entry for row in rows if row.entry.kind == "variance"]
+    rows = [row for row in rows if row.entry.kind != "variance"]
     entries = [row.entry for row in rows]
     if any(row.parent for row in rows):
         _link_by_name(entries, {row.entry: row.parent for row in rows})
@@ -60,13 +72,27 @@ def link(rows: list[Placed], notes: list[str]) -> list[Entry]:
             entry.kind = "sum"
     common_unit = _convert_to_one_unit(entries)
     _find_unnamed_total(entries, notes)
-    _link_by_order(entries)
+    _link_by_order(entries, notes)
     unplaced = next((entry for entry in entries if "part_of" in entry.unreadable), None)
     for entry in entries:
         _note_unlike_units(entry, common_unit)
         if unplaced and entry.kind == "sum":
             entry.doubt = f"it is not known which sum line {unplaced.line} is part of"
+    for variance in variances:
+        _link_variance(variance, entries)
     return entries
+
+
+def _link_variance(variance: Entry, entries: list[Entry]) -> None:
+    """It is the square of the nearest sum, and takes its place among the rows."""
+    sums = [entry for entry in entries if entry.kind == "sum"]
+    if not sums:
+        variance.unreadable["parts"] = "no rows are found that add up to it"
+    else:
+        nearest = min(sums, key=lambda total: (abs(total.line - variance.line), total.line < variance.line))
+        variance.parts = nearest.parts
+        variance.doubt = "it is not the sum of the terms' squares, and may be in another unit"
+    entries.insert(sum(entry.line < variance.line for entry in entries), variance)
 
 
 def _unit_in_sum(entry: Entry) -> str:
@@ -169,7 +195,7 @@ def _find_unnamed_total(entries: list[Entry], notes: list[str]) -> None:
         notes.append(f"The last row, {last.name}, is read as the combined standard uncertainty.")
 
 
-def _link_by_order(entries: list[Entry]) -> None:
+def _link_by_order(entries: list[Entry], notes: list[str]) -> None:
     """A subtotal takes the sources since the last sum, and a combined uncertainty takes all that is left above it."""
     taken = {term for entry in entries for term in entry.parts}
     loose: list[Entry] = []
@@ -187,6 +213,9 @@ def _link_by_order(entries: list[Entry]) -> None:
             entry.parts = next(agreeing, readings[0])
             taken.update(entry.parts)
             _find_unnamed_subtotals(entry)
+            if entry.parts != readings[0]:
+                lines = ", ".join(dict.fromkeys(str(term.line) for term in entry.parts))
+                notes.append(f"Line {entry.line} is read as the sum of lines {lines}, since only so does it agree.")
             if len(entry.parts) == 1 and kind_of_name(entry.parts[0].name) == "sum":
                 entry.doubt = f"it is not the total of line {entry.parts[0].line}, and has no rows of its own"
             loose = [row for row in loose if row not in taken]

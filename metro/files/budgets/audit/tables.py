@@ -13,6 +13,8 @@ from metro.files.text.numbers import Numbers
 
 _CORRELATION_TITLES = ["Correlated sources", "Row", "r"]  # As in metro's own workbook.
 _UNDER_THE_VALUE = "Blue numbers are inputs."  # Likewise. The line above gives the measurand, whose name may be U.
+_STATED_U = re.compile(r"(?<!\w)U\w{0,3}(?: ?\([^()]{0,30}\))? ?= ?±? ?\d")
+_LONGEST_STATEMENT = 300
 _CLOSING_ROWS = 3  # A finished table has a total among so many last rows.
 _LONGEST_LABEL = 60  # A longer run of words before a number is a sentence, not the name of a total.
 
@@ -34,7 +36,7 @@ def find_tables(page: Page) -> tuple[list[Table], list[Line]]:
     tables: list[Table] = []
     others: list[Line] = []
     outside: list[Line] = []
-    for block in _blocks(page.lines):
+    for block in _blocks([part for line in page.lines for part in _one_total_each(line)]):
         starts = _header_positions(block)
         outside += block[: starts[0]] if starts else block
         if not starts and not block[0].is_prose:
@@ -54,6 +56,20 @@ def find_tables(page: Page) -> tuple[list[Table], list[Line]]:
     _share_out_statements(tables)
     stated = [line for table in tables for line in table.statements]
     return [_upright(table) for table in tables], [line for line in others if line not in stated]
+
+
+def _one_total_each(line: Line) -> list[Line]:
+    """A line that gives the combined uncertainty may go on to the expanded one, in the same cell or in a note."""
+    for at, cell in enumerate(line.cells):
+        if "=" in cell and (expanded := _STATED_U.search(cell[:_LONGEST_STATEMENT])):
+            before = re.sub(
+                r"(?:[,;/ ]|\band\b|\bexpanded\b|\buncertainty\b)+$", "", cell[: expanded.start()], flags=re.I
+            )
+            rest = replace(line, cells=[*line.cells[:at], before, *line.cells[at + 1 :]])
+            is_a_sum = any(kind_of_name(other.partition("=")[0].strip()) == "sum" for other in rest.filled)
+            if is_a_sum and any(looks_numeric(other) or number_in_label(other, Numbers(".,")) for other in rest.filled):
+                return [rest, replace(line, cells=[cell[expanded.start() :]])]
+    return [line]
 
 
 def _blocks(lines: Sequence[Line]) -> list[list[Line]]:

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from metro.errors import InputError
 from metro.files.disk.confinement import is_inside, require_inside
-from metro.files.records.curve_table import NoTimeUnit
 from metro.files.records.layouts import read_file
 from metro.files.records.layouts.flashline_results import preference
-from metro.files.records.reading import Companion, Context, Metadata, Reading
-from metro.files.text.table import MAX_ROWS
+from metro.files.records.reading import Companion, Context, Metadata, NoTimeUnit, Reading
+from metro.files.tables.table import MAX_ROWS
 from metro.flash.checks.checked_fit import fit_record
 from metro.flash.records import Setup, Thermogram, UnusableRecord
 
@@ -66,7 +65,7 @@ def _with_padded_numbers(path: Path) -> str:
 
 
 def survey_folder(source: Path) -> Survey:
-    """The curves if there are any, and else the shots of the result tables."""
+    """The curves, or else the shots of the result tables."""
     if not require_inside(source).exists():
         raise InputError("the folder is not found", source)
     survey = Survey()
@@ -91,15 +90,24 @@ def survey_folder(source: Path) -> Survey:
             by_file[path] = shots
         else:
             survey.skipped.append(f"{path}: a copy of {original}")
-    has_curves = any(shots[0].is_curve for shots in by_file.values())
-    tables = {path: shots for path, shots in by_file.items() if not shots[0].is_curve}
-    repeats = dict.fromkeys(tables, "a result table; the curves are used instead") if has_curves else _repeats(tables)
+    repeats = _not_used(by_file)
     survey.skipped += [f"{path}: {why}" for path, why in repeats.items()]
     survey.shots = [shot for path, shots in by_file.items() if path not in repeats for shot in shots]
     if not survey.shots:
         reasons = "".join(f"\n  {why}" for why in survey.skipped[:_MOST_REASONS])
         raise InputError(f"no file here is a record or a result table{reasons}", source)
     return survey
+
+
+def _not_used(by_file: dict[Path, list[FoundShot]]) -> dict[Path, str]:
+    """A stray curve may be any instrument's. It takes the place of results only if its file gives a thickness."""
+    tables = {path: shots for path, shots in by_file.items() if not shots[0].is_curve}
+    curves = [shot for path, shots in by_file.items() if path not in tables for shot in shots]
+    are_vouched_for = any(curve.metadata.thickness for curve in curves)
+    if are_vouched_for or 2 * len(curves) > max(map(len, tables.values()), default=0):
+        return dict.fromkeys(tables, "a result table; the curves are used instead")
+    strays = dict.fromkeys((curve.path for curve in curves), "one of a few curves beside many results, which are used")
+    return strays | _repeats(tables)
 
 
 def _shots_in(path: Path, context: Context, survey: Survey) -> list[FoundShot]:

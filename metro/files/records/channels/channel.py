@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from metro.errors import InputError, quoted
-from metro.files.text.table import Title, parse_title
+from metro.files.records.reading import NoTimeUnit
+from metro.files.tables.titles import Title, bare_unit, is_usual, title_of
+from metro.files.text.quantities import TIME
 from metro.flash.arrays import Array
 from metro.flash.records import Flag
 
 MAX_CHANNELS = 256
 OVERVIEW_SAMPLES = 2000  # Enough to show a channel's shape, so that only those that matter are read in full.
+HOW_TO_GIVE_THE_UNIT = "title it like time/ms, or give --time-unit (in a campaign, time_unit under [analysis])"
 _LISTED = 12  # Columns in one message.
 _NUMBER = re.compile(r"(column ?)?([0-9]{1,6})")
 
@@ -23,12 +26,6 @@ class Channel:
     column: int
     title: Title
     group: str = ""
-
-    @property
-    def words(self) -> set[str]:
-        """Those of its title, also without a number at their end: "Laser1" has the word "laser"."""
-        words = self.title.name.split("_")
-        return {*words, *(word.rstrip("0123456789") for word in words)} - {""}
 
     @property
     def label(self) -> str:
@@ -84,8 +81,8 @@ def named_channel(name: str, channels: Sequence[Channel], role: str) -> Channel:
     if number := _NUMBER.fullmatch(wanted):
         by_number = [channel for channel in channels if channel.column + 1 == int(number[2])]
         matches += [channel for channel in by_number if channel not in matches]
-    if not matches and (bare_name := parse_title(name).name):
-        matches = [channel for channel in channels if bare_name == channel.title.name and not parse_title(name).unit]
+    if not matches and (bare := title_of(name)).words and not bare.unit:
+        matches = [channel for channel in channels if bare.words == channel.title.words]
     if not matches:
         raise InputError(f"the {role} column {quoted(name)} is not among those that can be it: {listed(channels)}")
     if len(matches) > 1:
@@ -99,3 +96,22 @@ def named_channel(name: str, channels: Sequence[Channel], role: str) -> Channel:
 def require_few_channels(count: int) -> None:
     if count > MAX_CHANNELS:
         raise InputError(f"the record has {count:,} channels, and the limit is {MAX_CHANNELS}")
+
+
+def channel_of(column: int, text: str, unit: str = "", label: str = "") -> Channel:
+    """A `label` that the operator gave the channel says more than its number."""
+    title = title_of(text)
+    if "/" in text and not is_usual(title.unit):  # A terminal's name, such as Dev1/ai0.
+        title = title_of(text.replace("/", " "))
+    name = title_of(label).label or title.label
+    return Channel(column, Title(text, f"ch{name}" if name.isdigit() else name, title.unit or bare_unit(unit)))
+
+
+def seconds_per(unit: str, given: str | None) -> float:
+    """The file's unit of time, which the user's may repeat but not contradict."""
+    if not unit and not given:
+        raise NoTimeUnit(f"the time column has no unit; {HOW_TO_GIVE_THE_UNIT}")
+    scale, _ = TIME.require(unit or given or "")
+    if given and TIME.require(given)[0] != scale:
+        raise InputError(f"the file's unit of time, {quoted(unit)}, contradicts the one that was given, {given}")
+    return scale

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from metro.errors import InputError
 from metro.files.records.channels.channel import Channel, Recording, how_to_name, listed, named_channel
 from metro.files.records.channels.shapes import moves, rises
-from metro.files.records.channels.time_zero import LASER_WORDS, TRIGGER_WORDS
-from metro.files.records.curve_table import OTHER_WORDS, SIGNAL_WORDS
 from metro.files.records.reading import Columns
+from metro.files.tables.vocabulary import VOCABULARY
 from metro.flash.records import Flag
 
-_NO_SIGNAL_WORDS = OTHER_WORDS | LASER_WORDS | TRIGGER_WORDS | {"pressure", "ambient", "setpoint", "humidity"}
-# These say what is measured, but not where. They do not choose between two columns that rise without a flag.
-_QUANTITY_WORDS = {"voltage", "amplitude", "temperature"}
+_SIGNAL_WORDS = VOCABULARY["words"]["signal"].split()
+# The others say what is measured, but not where. They do not choose between two columns that rise without a flag.
+_SURE_WORDS = set(_SIGNAL_WORDS) - {"voltage", "amplitude", "temperature"}
 
 
 @dataclass(frozen=True)
@@ -37,10 +36,10 @@ def choose_signals(recording: Recording, columns: Columns) -> Signals:
         raise InputError("the pulse column is the only one beside the time, so the file holds no signal")
     if len(channels) == 1:
         return Signals(channels)
-    likely = [channel for channel in channels if not channel.words & _NO_SIGNAL_WORDS]
+    likely = _likely(channels)
     overview = recording.overview()
-    rising = [channel for channel in likely or channels if rises(overview[channel.column])]
-    by_title = _best_titled(likely or channels)
+    rising = [channel for channel in likely if rises(overview[channel.column])]
+    by_title = _best_titled(likely)
     if columns.paired and len(by_title) == 2 and len(rising) != 1:
         return Signals(by_title)
     if not rising:
@@ -52,7 +51,7 @@ def choose_signals(recording: Recording, columns: Columns) -> Signals:
     if len(best) > 1:
         return _first_of_several(best, by_title, recording)
     (signal,) = best
-    if by_title == best and (len(rising) == 1 or signal.words & (set(SIGNAL_WORDS) - _QUANTITY_WORDS)):
+    if by_title == best and (len(rising) == 1 or _SURE_WORDS.intersection(signal.title.words)):
         return Signals(best)
     if len(rising) == 1:
         message = f"{signal} is read as the signal, since it alone rises as a rear face does"
@@ -61,9 +60,21 @@ def choose_signals(recording: Recording, columns: Columns) -> Signals:
     return Signals(best, (_chosen(message, signal),))
 
 
+def by_title_alone(channels: Sequence[Channel]) -> Signals:
+    """For a vendor's table, whose signal may be too weak to rise."""
+    if not channels:
+        raise InputError("the table has no column for the signal")
+    first, *others = _best_titled(_likely(channels))
+    return _assumed(f"several columns could be the signal, and {first} is read", first) if others else Signals([first])
+
+
+def _likely(channels: Sequence[Channel]) -> list[Channel]:
+    return [channel for channel in channels if not channel.title.has("no_signal", "laser", "trigger")] or list(channels)
+
+
 def _best_titled(channels: list[Channel]) -> list[Channel]:
-    for word in SIGNAL_WORDS:
-        if titled := [channel for channel in channels if word in channel.title.name.split("_")]:
+    for word in _SIGNAL_WORDS:
+        if titled := [channel for channel in channels if word in channel.title.words]:
             return titled
     return channels
 

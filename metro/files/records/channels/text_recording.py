@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from metro.errors import InputError
 from metro.files.records.channels.channel import OVERVIEW_SAMPLES, Channel, Trace
-from metro.files.text.clock_times import clock_seconds
-from metro.files.text.number_columns import Body, missing_samples, read_by_line
+from metro.files.tables.samples import Samples
+from metro.files.text.clock_times import elapsed
 from metro.flash.arrays import Array
 from metro.flash.records import Flag
+
+_Whole = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Axis:
 
 @dataclass(frozen=True)
 class TextRecording:
-    body: Body
+    body: Samples
     axes: dict[Channel, Axis]
     counts_from_start: bool = False
     first_is_signal: bool = False
@@ -56,11 +59,7 @@ class TextRecording:
         return overview
 
     def traces(self, signal: Channel, others: Sequence[Channel]) -> list[Trace]:
-        self.body.require_within_limit()
-        traces = self._regular([signal, *others])
-        if traces is None:
-            alone = self._regular([signal]) if others else None
-            traces = [alone[0] if alone else self._checked(signal), *map(self._tolerant, others)]
+        traces = self._regular([signal, *others]) or self._by_line(signal, others)
         return [replace(traces[0], flags=self.flags + traces[0].flags), *traces[1:]]
 
     def _regular(self, channels: Sequence[Channel]) -> list[Trace] | None:
@@ -81,36 +80,45 @@ class TextRecording:
             times[axis] = axis.seconds(numbers)
         return [Trace(times[self.axes[channel]], columns[channel.column]) for channel in channels]
 
-    def _checked(self, signal: Channel) -> Trace:
+    def _by_line(self, signal: Channel, others: Sequence[Channel]) -> list[Trace]:
         axis = self.axes[signal]
-        if axis.column is not None and not axis.is_clock:
-            numbers, values, flags = read_by_line(self.body.text, self.body.layout(axis.column, signal.column))
-            return Trace(axis.seconds(numbers), values, flags)
-        values, line_numbers = self.body.read_cells(signal.column, strict=True)
-        time = self._time_of_rows(axis, len(values))
-        present = ~np.isnan(values) & ~np.isnan(time)
-        if (backwards := np.diff(time[present]) < 0).any():
-            line = line_numbers[present][backwards.argmax() + 1]
-            raise InputError("time runs backwards; a file holds one shot, in order", row=line)
-        if axis.is_clock and (repeated := np.diff(time[present]) == 0).any():
-            raise InputError(
-                "rows share their time stamps, so the clock is too coarse for the samples; log the elapsed time too",
-                row=line_numbers[present][repeated.argmax() + 1],
-            )
-        lacking = line_numbers[~present]
-        flags = missing_samples(len(lacking), int(lacking[0])) if len(lacking) else ()
-        return Trace(time[present], values[present], flags)
+        strict = [signal.column] if axis.column is None else [axis.column, signal.column]
+        lenient = [at for channel in others for at in (self.axes[channel].column, channel.column) if at is not None]
+        columns, line_numbers = self.body.read_by_line(strict, lenient, axis.column if axis.is_clock else None)
+        traces = []
+        for channel in (signal, *others):
+            own = self.axes[channel]
+            numbers = np.arange(len(line_numbers), dtype=float) if own.column is None else columns[own.column]
+            time = elapsed(numbers) if own.is_clock else own.seconds(numbers)
+            present = np.flatnonzero(~np.isnan(columns[channel.column]) & np.isfinite(time))
+            flags: tuple[Flag, ...] = ()
+            if channel == signal:
+                present = _in_order(present, time[present], line_numbers, is_clock=own.is_clock)
+                flags = _missing_samples(np.delete(line_numbers, present))
+            else:
+                present = present[time[present].argsort(kind="stable")]
+            traces.append(Trace(time[present], columns[channel.column][present], flags))
+        return traces
 
-    def _tolerant(self, channel: Channel) -> Trace:
-        values, _ = self.body.read_cells(channel.column, strict=False)
-        time = self._time_of_rows(self.axes[channel], len(values))
-        present = np.flatnonzero(~np.isnan(values) & np.isfinite(time))
-        in_order = present[time[present].argsort(kind="stable")]
-        return Trace(time[in_order], values[in_order])
 
-    def _time_of_rows(self, axis: Axis, rows: int) -> Array:
-        if axis.column is None:
-            return axis.seconds(np.arange(rows, dtype=float))
-        if axis.is_clock:
-            return clock_seconds(cell for _, cell in self.body.cells(axis.column))[:rows]
-        return axis.seconds(self.body.read_cells(axis.column, strict=False)[0][:rows])
+def _in_order(rows: _Whole, time: Array, line_numbers: _Whole, *, is_clock: bool) -> _Whole:
+    """A table may be written from its last sample to its first."""
+    steps = np.diff(time)
+    if is_clock and (steps == 0).any():
+        raise InputError(
+            "rows share their time stamps, so the clock is too coarse for the samples; log the elapsed time too",
+            row=int(line_numbers[rows[(steps == 0).argmax() + 1]]),
+        )
+    if len(steps) and (steps <= 0).all():
+        return rows[::-1]
+    if (steps < 0).any():
+        line = int(line_numbers[rows[(steps < 0).argmax() + 1]])
+        raise InputError("time runs backwards; a file holds one shot, in order", row=line)
+    return rows
+
+
+def _missing_samples(line_numbers: _Whole) -> tuple[Flag, ...]:
+    if not (count := len(line_numbers)):
+        return ()
+    message = f"rows without a time or a signal are passed over: {count}, from line {line_numbers[0]}"
+    return (Flag("missing_samples", message, count),)

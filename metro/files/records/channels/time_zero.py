@@ -1,6 +1,5 @@
 """Time zero from a laser or trigger channel."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -8,15 +7,9 @@ from metro.errors import InputError
 from metro.files.records.channels.channel import Channel, Recording, Trace, how_to_name, listed, named_channel
 from metro.files.records.channels.shapes import Edge, first_edge, half_rise_time, rises
 from metro.files.records.reading import Columns
-from metro.files.text.quantities import signal_unit
+from metro.files.text.quantities import TEMPERATURE
 from metro.flash.records import Flag
 
-LASER_WORDS = {"laser", "pulse", "puls", "lamp", "flash", "photodiode", "レーザー", "パルス"}
-TRIGGER_WORDS = {"trigger", "trig", "sync", "ttl", "gate", "トリガー", "トリガ"}
-# A title that says nothing of what is connected, as an oscilloscope or a DAQ card gives it.
-_ANONYMOUS = re.compile(
-    r"((ch|c|chan|channel|kanal|canal|voie|ai|input|untitled|voltage|volt|value|\w+_ai)_?(\d+|[a-h])?v?)?"
-)
 _BRIEF = 1.5  # Sample intervals: one sample, with room for rounding.
 _LONG_PULSE = 0.005  # Of the half time. A pulse so long that is taken as instantaneous lowers α by 0.25 %.
 _ROUNDING = 1e-3  # Of a sample interval: how far from zero a time may be that is meant as zero.
@@ -40,16 +33,16 @@ def pulse_candidates(recording: Recording, signals: Sequence[Channel], columns: 
     others = [channel for channel in others if channel.group == signals[0].group and not _is_temperature(channel)]
     if titled := [channel for channel in others if _is_titled(channel)]:
         return titled
-    anonymous = [channel for channel in others if _ANONYMOUS.fullmatch(channel.title.name)]
+    anonymous = [channel for channel in others if channel.title.is_a("anonymous")]
     return [channel for channel in anonymous if not rises(recording.overview()[channel.column])]
 
 
 def _is_temperature(channel: Channel) -> bool:
-    return signal_unit(channel.title.unit)[1] == "K"
+    return bool(TEMPERATURE.usual(channel.title.unit))
 
 
 def _is_titled(channel: Channel) -> bool:
-    return bool(channel.words & (LASER_WORDS | TRIGGER_WORDS))
+    return channel.title.has("laser", "trigger")
 
 
 def find_time_zero(signal: Trace, pulses: dict[Channel, Trace], columns: Columns, counts_from_start: bool) -> TimeZero:
@@ -60,7 +53,7 @@ def find_time_zero(signal: Trace, pulses: dict[Channel, Trace], columns: Columns
     if not edges:
         return _without_a_pulse(signal, list(pulses), columns, counts_from_start)
     # A trigger may come before the light, so the laser's own channel is believed first.
-    light = {channel: edge for channel, edge in edges.items() if not channel.words & TRIGGER_WORDS}
+    light = {channel: edge for channel, edge in edges.items() if not channel.title.has("trigger")}
     zero = _zero_from(light or edges, signal)
     return replace(zero, long_pulse=_long_pulse(light, signal, zero.time))
 
@@ -121,7 +114,7 @@ def _on_from_the_start(channel: Channel, edge: Edge, signal: Trace) -> TimeZero:
     interval = float(signal.time[-1] - signal.time[0]) / len(signal.time)
     end = edge.onset if edge.end is None else edge.end
     falls_at_zero = edge.onset < 0 and abs(end) < _BRIEF * interval
-    is_light = end - edge.onset < _BRIEF * interval or bool(channel.words & LASER_WORDS)
+    is_light = end - edge.onset < _BRIEF * interval or channel.title.has("laser")
     if falls_at_zero or (edge.onset == 0 and is_light):
         return TimeZero()
     if 0 <= edge.onset <= end - edge.onset:

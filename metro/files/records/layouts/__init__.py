@@ -2,19 +2,16 @@
 
 from pathlib import Path
 
-from metro.errors import InputError
 from metro.files.records.layouts import flashline, flashline_results, kvant, linseis, netzsch, plain, result_table
-from metro.files.records.layouts.rigs import not_a_record, tdms
-from metro.files.records.other_texts import refuse_other_tables, true_reason
+from metro.files.records.layouts.rigs import tdms
 from metro.files.records.reading import Context, Reading, Source
 from metro.files.records.workbook_shots import read_workbook
-from metro.files.text.workbooks.workbook import is_workbook
+from metro.files.tables.workbook import is_workbook
 
 # Each returns None for a file that is not its own. Those that are not text come first.
 _READERS = (
     flashline.read,
     tdms.read,
-    not_a_record.read,
     netzsch.read,
     kvant.read,
     linseis.read,
@@ -35,8 +32,4 @@ def _read(source: Source) -> list[Reading]:
     for read in _READERS:
         if readings := read(source):
             return readings
-    refuse_other_tables(source)
-    try:
-        return plain.read(source)
-    except InputError as complaint:
-        raise true_reason(source, complaint) from None
+    return plain.read(source)

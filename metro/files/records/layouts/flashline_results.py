@@ -9,11 +9,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from metro.errors import InputError, located, quoted
+from metro.files.records.layouts.result_table import RESULTS, reading_of
 from metro.files.records.reading import Companion, Metadata, Reading, Source
-from metro.files.text.named_columns import Cells
+from metro.files.tables.lines import Line, Row, lines
+from metro.files.tables.table import MAX_ROWS, Table
 from metro.files.text.numbers import Numbers
-from metro.files.text.quantities import LENGTH, TEMPERATURE
-from metro.files.text.table import MAX_ROWS, Line, Row, Table, lines
+from metro.files.text.quantities import LENGTH
 
 _HEADING_LINES = 20
 _TEST = re.compile(r"^\W*(?:File ID|Sample Folder)\W*:|\b(?:Test Number|Test ID):", re.IGNORECASE | re.MULTILINE)
@@ -71,7 +72,7 @@ def read(source: Source) -> list[Reading] | None:
         diameter=_length(size[3], size[4]) if size[3] else None,
         specimen=name or None,
     )
-    readings = _shots(titles, list(lines(source.text, titles.end, titles.number + 1)), common)
+    readings = _shots(titles, list(lines(source.text, titles)), common)
     last_line = source.text[source.text.rfind("\n") + 1 :]
     if _ends_within_a_number(last_line):
         readings[-1] = replace(readings[-1], content="the file is cut short within this number")
@@ -99,7 +100,8 @@ def _shots(titles: Line, body: list[Line], common: Metadata) -> list[Reading]:
         raise InputError("the titles lack their units, such as (C) and (cm²/s)", row=titles.number)
     temperature_title = "temperature/" + temperature_unit[1].replace("F", "°F")
     header = Row(titles.number, [temperature_title, f"diffusivity/({diffusivity_unit[1]}^2/s)"])
-    cells = Cells(Table(header, [], Numbers(".,")), {})
+    table = Table(header, [], RESULTS)
+    table.numbers = Numbers(".,")
     # A check against a reference material puts its value and the error between the mean and the shots.
     between = len(re.findall(r"\b(?:Ref|Error)\b", titles.text, re.IGNORECASE))
     readings: dict[str, Reading] = {}
@@ -122,7 +124,7 @@ def _shots(titles: Line, body: list[Line], common: Metadata) -> list[Reading]:
             number = f"{segment}-{place}"
             if number in readings:
                 number += f" (line {line.number})"
-            readings[number] = _shot(cells, Row(line.number, [temperature, value]), common, number)
+            readings[number] = _shot(table, Row(line.number, [temperature, value]), common, number)
         if len(readings) > MAX_ROWS:
             raise InputError(f"the table has more than the limit of {MAX_ROWS:,} shots")
     if not readings:
@@ -136,13 +138,9 @@ def _cells(line: str) -> list[str]:
     return re.findall(cell, line)
 
 
-def _shot(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
+def _shot(table: Table, row: Row, common: Metadata, number: str) -> Reading:
     try:
         with located(row=row.line):
-            temperature = cells.number(row, "temperature", TEMPERATURE)
-            reported = cells.reported(row)
-            if not (temperature and reported):
-                raise InputError("the shot has no temperature or no diffusivity")
+            return reading_of(table, row, common, number)
     except InputError as error:
         return Reading(str(error), common, number)
-    return Reading(reported, replace(common, temperature=temperature), number)

@@ -3,12 +3,14 @@
 import re
 
 from metro.errors import InputError, located
+from metro.files.records.channels.channel import channel_of
+from metro.files.records.channels.record import read_curve
+from metro.files.records.channels.text_recording import Axis, TextRecording
 from metro.files.records.reading import Metadata, Reading, Source
-from metro.files.text.number_columns import Layout, read_columns
-from metro.files.text.numbers import Numbers, is_number
+from metro.files.tables.lines import split
+from metro.files.tables.samples import Samples
+from metro.files.text.numbers import is_number
 from metro.files.text.quantities import TIME
-from metro.files.text.table import split
-from metro.flash.records import Thermogram
 
 _SAMPLED_LINES = 100
 _KVANT_TIME = re.compile(r"\d+[.,]\d{6,7}")  # Seven decimals, of which a spreadsheet drops the last zero.
@@ -32,14 +34,12 @@ def read(source: Source) -> list[Reading] | None:
         is_kvant = _has_kvants_two_columns(source, celsius, delimiter)
     if not is_kvant:
         return None
-    sample = (cell for line in source.head(_SAMPLED_LINES) for cell in split(line.text, delimiter))
-    numbers = Numbers.seen_in(sample, delimiter)
+    body = Samples(source.text, head[0], delimiter, len(cells))
     with located(row=head[0].number):
-        if (kelvin := numbers.parse(celsius) + 273.15) <= 0:
+        if (kelvin := body.numbers.parse(celsius) + 273.15) <= 0:
             raise InputError("the temperature is below absolute zero")
-    layout = Layout(head[0].end, head[0].number + 1, delimiter, numbers, 0, 1, len(cells))
-    time, rise, flags = read_columns(source.text, layout)
-    return [Reading(Thermogram(time, rise, "K", flags), Metadata(temperature=kelvin))]
+    record = read_curve(TextRecording(body, {channel_of(1, "rise", "K"): Axis(0)}))
+    return [Reading(record, Metadata(temperature=kelvin))]
 
 
 def _is_dat(source: Source) -> bool:

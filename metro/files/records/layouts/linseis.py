@@ -4,9 +4,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from metro.errors import InputError
-from metro.files.records.curve_table import read_curve
+from metro.files.records.channels import plain_table
+from metro.files.records.channels.record import read_curve
 from metro.files.records.layouts import result_table
-from metro.files.records.reading import Metadata, Reading, Source, files_in
+from metro.files.records.reading import Context, Metadata, Reading, Source, files_in
+from metro.files.tables.samples import find_samples
 
 
 def read(source: Source) -> list[Reading] | None:
@@ -14,7 +16,8 @@ def read(source: Source) -> list[Reading] | None:
         return None
     temperatures = source.context.once(_masters, source.path.parent).get(source.path.stem.casefold(), set())
     temperature = next(iter(temperatures)) if len(temperatures) == 1 else None
-    return [Reading(read_curve(source.text), Metadata(temperature=temperature))]
+    record = read_curve(plain_table.recording(find_samples(source.text), Context()))
+    return [Reading(record, Metadata(temperature=temperature))]
 
 
 def _masters(folder: Path) -> dict[str, set[float | None]]:

@@ -9,12 +9,14 @@ from pathlib import Path
 
 from metro.errors import InputError
 from metro.files.disk.confinement import require_inside
-from metro.files.records.curve_table import read_curve
-from metro.files.records.layouts.header_metadata import header_metadata, without_margin_note
+from metro.files.records.channels import plain_table
+from metro.files.records.channels.record import read_curve
+from metro.files.records.header_metadata import header_metadata, without_margin_note
 from metro.files.records.layouts.pulse_trace import read_pulse, under_pulse
-from metro.files.records.reading import Companion, Metadata, Reading, Source, files_in
+from metro.files.records.reading import Companion, Context, Metadata, Reading, Source, files_in
+from metro.files.tables.lines import Line, lines
+from metro.files.tables.samples import find_samples
 from metro.files.text.encoding import decode
-from metro.files.text.table import Line, lines
 from metro.flash.records import Flag, Thermogram
 
 _SHOT = re.compile(r"##(?:shot|(?:laser_)?pulse)_data[^\d\n]{0,9}(\d{1,9})?", re.IGNORECASE)
@@ -32,7 +34,7 @@ def read(source: Source) -> list[Reading] | None:
     if titles[1].casefold() == "pulse":
         raise Companion("this is a pulse export; name the detector's export of the same shot")
     metadata = header_metadata(_above(source.text, titles.start()), source.path, vendor=True)
-    record = read_curve(_without_notes(source.text, titles))
+    record = read_curve(plain_table.recording(find_samples(_without_notes(source.text, titles)), Context()))
     candidates = source.context.once(_pulse_exports, source.path.parent).get(shot[1] and int(shot[1]), [])
     matching = [path for path, other in candidates if _may_be_one_shot(metadata, other)]
     if len(matching) > 1:

@@ -4,14 +4,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from metro.errors import InputError, located
-from metro.files.records.channels.channel import Trace, listed
+from metro.files.records.channels.channel import listed
 from metro.files.records.channels.record import require_in_range
-from metro.files.records.channels.time_zero import LASER_WORDS
-from metro.files.records.curve_table import read_curve
-from metro.files.records.layouts.rigs import labview, oscilloscopes, tdms
+from metro.files.records.channels.signal_choice import by_title_alone
+from metro.files.records.layouts import plain
+from metro.files.records.layouts.rigs import tdms
 from metro.files.records.reading import Context, Source
-from metro.files.text.workbooks.sheets import read_one_sheet
-from metro.files.text.workbooks.workbook import is_workbook
+from metro.files.tables.sheets import read_one_sheet
+from metro.files.tables.workbook import is_workbook
 from metro.flash.arrays import Array
 from metro.flash.pulses.photodiode import find_pulse
 from metro.flash.records import Pulse, Thermogram
@@ -30,23 +30,15 @@ def read_pulse(path: Path, time_unit: str | None = None) -> tuple[float, Pulse]:
 
 def _samples(source: Source) -> tuple[Array, Array]:
     """Time and signal."""
-    if channel := _instruments_trace(source):
-        return channel.time, channel.values
-    curve = read_curve(source.text, source.context.time_unit)
-    return curve.time, curve.signal
-
-
-def _instruments_trace(source: Source) -> Trace | None:
-    """The pulse's channel in an oscilloscope's or LabVIEW's file. None for a table that goes by its titles."""
-    recording = tdms.recording(source) or labview.recording(source) or oscilloscopes.recording(source)
-    if not recording or (recording.first_is_signal and len(recording.channels) > 1):
-        return None
-    channels = [channel for channel in recording.channels if channel.words & LASER_WORDS] or recording.channels
-    if len(channels) != 1:
+    recording = tdms.recording(source) or plain.recording(source)
+    channels = [channel for channel in recording.channels if channel.title.has("laser")] or recording.channels
+    if len(channels) != 1 and not recording.first_is_signal:
         raise InputError(f"a pulse trace has one channel, or one titled pulse or laser; this has {listed(channels)}")
-    (trace,) = recording.traces(channels[0], [])
-    require_in_range(channels[0], trace)
-    return trace
+    (channel,) = by_title_alone(channels).channels
+    (trace,) = recording.traces(channel, [])
+    require_in_range(channel, trace)
+    pulse = Thermogram(trace.time, trace.values)
+    return pulse.time, pulse.signal
 
 
 def under_pulse(record: Thermogram, trace: tuple[float, Pulse] | None) -> Thermogram:

@@ -2,37 +2,37 @@
 
 import re
 from dataclasses import replace
-from itertools import takewhile
-from pathlib import Path
 
 from metro.errors import InputError, located
 from metro.files.disk.read_log import warn
-from metro.files.records.curve_table import has_curve_titles
-from metro.files.records.layouts.header_metadata import header_metadata
+from metro.files.records.header_metadata import header_metadata
 from metro.files.records.reading import Metadata, Reading, Source
-from metro.files.text.everyday_titles import holds_diffusivity, holds_temperature
-from metro.files.text.margin import margin_remark, without_margin
-from metro.files.text.named_columns import Cells, column_title
-from metro.files.text.numbers import is_number
-from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE
-from metro.files.text.table import DELIMITERS, MAX_ROWS, Row, Table, find_table, lines, split
+from metro.files.tables.lines import DELIMITERS, Row, split
+from metro.files.tables.samples import has_curve_titles
+from metro.files.tables.table import VERDICTS, Table, Wanted, find_table, is_summary
+from metro.files.tables.titles import KINDS
+from metro.files.tables.vocabulary import is_error
+from metro.files.text.numbers import is_number, last_digit
+from metro.files.text.quantities import DIFFUSIVITY, ENERGY, LENGTH, TEMPERATURE, TIME, signal_unit
+from metro.flash.shot.summary import Reported
 
-_MENTIONS = re.compile(r"diff?usivi|th\.? ?diff|alpha|α|leitfähigkeit|拡散|扩散|m\W{0,2}[2²]\W{0,2}s", re.IGNORECASE)
-_SUMMARY_ROWS = ("mean", "average", "avg", "std_dev", "stdev", "sd", "deviation", "total")
-_EVERYDAY_SCORE = 1e-6
-_IMPLIED_UNITS = {"half_time": "ms"}  # Proteus leaves it out.
+PLAUSIBLE_DIFFUSIVITY = (1e-9, 1e-1)  # m²/s
+OF_A_RESULT = ("half_time", "amplitude", "std_dev", "thickness")
+RESULTS = Wanted(
+    needed=("temperature", "diffusivity"),
+    optional=("file", "shot", "specimen", "energy", "pulse_integr", "gain", "reason", "note", *OF_A_RESULT, *VERDICTS),
+    example="temperature/K,diffusivity/(mm^2/s)",
+    loose=("temperature", "diffusivity"),
+)
+_MENTIONS = re.compile(r"diff?usivi|th\.? ?diff|alpha|α|leitfähigkeit|拡散|扩散|m\S{0,2}[2²\x80-\uffff]\W{0,2}s", re.I)
 
 
 def is_vendors(text: str) -> bool:
     return bool(re.search(r"##\s*results|th\.diff\. in", text[: 1 << 16], re.IGNORECASE))
 
 
-def metadata_above(table: Table, text: str, path: Path, *, vendor: bool) -> Metadata:
-    return header_metadata(takewhile(lambda line: line.number < table.header.line, lines(text)), path, vendor=vendor)
-
-
 def read(source: Source) -> list[Reading] | None:
-    if not _MENTIONS.search(source.prose) or not (table := find_table(source.text, _score, MAX_ROWS)):
+    if not _MENTIONS.search(source.prose) or not (table := find_table(source.sheet, RESULTS)):
         return None
     vendor = is_vendors(source.text)
     if not vendor and any(
@@ -42,47 +42,28 @@ def read(source: Source) -> list[Reading] | None:
         for delimiter in DELIMITERS
     ):
         return None  # A curve whose heading speaks of diffusivity and temperature.
-    common = metadata_above(table, source.text, source.path, vendor=vendor)
+    common = header_metadata(table.above, source.path, vendor=vendor)
     if common.layered:
         warn(f"{source.path}: the specimen is layered, so these are the vendor's values for one of its layers")
-    noted: list[int] = []
-    if not (vendor and "file" in _names(table.header.cells)):  # Linseis has more cells than titles.
-        table, noted = without_margin(table, _proteus_width(table.header) if vendor else None)
-        if noted and not vendor:
-            warn(f"{source.path}: {margin_remark(noted)}")
-    with located(row=table.header.line):
-        cells = Cells(table, _IMPLIED_UNITS if vendor else {}, everyday=True)
-        if not {"temperature", "diffusivity"} <= cells.columns.keys():
-            raise InputError("title the columns of results like temperature/K and diffusivity/(mm^2/s)")
-        cells.require_units("temperature", "diffusivity")
-    lines_with_notes = set(noted)
+    for remark in () if vendor else table.remarks:
+        warn(f"{source.path}: {remark}")
+    _check_titles(table, vendor=vendor)
     readings: dict[str, Reading] = {}
-    for row in cells.rows:
-        label = next(filter(None, row.cells), "")
-        if _score(row.cells) and row.cells == table.header.cells and not vendor:
+    for row in table.rows:
+        if not _is_a_shot(table, row, vendor=vendor):
             continue
-        if _score(row.cells) or (vendor and label.startswith("##") and "information" in label.casefold()):
-            raise InputError("a second table starts here; save each to a file of its own", row=row.line)
-        if not is_number(label) and (len(row.cells) == 1 or column_title(label).name in _SUMMARY_ROWS):
-            continue
-        number = cells.text(row, "file") or cells.text(row, "shot")
-        if vendor and not number and row[0] and not is_number(row[0]):  # A summary row in another language.
-            continue
-        if not number and any(cell[:1] == "#" and column_title(cell).name in _SUMMARY_ROWS for cell in row.cells):
-            continue  # Its label has moved with its column.
-        if _is_summary_label(cells.text(row, "shot")):
-            continue
+        number = next((row[table.columns[name]] for name in ("file", "shot") if _is_named(table, row, name)), "")
         number = number or f"line {row.line}"
         if number in readings:
             number += f" (line {row.line})"
         try:
             with located(row=row.line):
-                if not (vendor and "file" in cells.columns):  # Linseis has more cells than titles.
-                    cells.require_width(row)
-                ends_at_the_result = len(row.cells) == cells.columns["diffusivity"] + 1 < len(cells.titles)
-                if vendor and ends_at_the_result and row.line not in lines_with_notes:
+                if not (vendor and "file" in table.columns):  # Linseis has more cells than titles.
+                    table.require_width(row)
+                ends_at_the_result = len(row.cells) == table.columns["diffusivity"] + 1 < len(table.titles)
+                if vendor and ends_at_the_result and row.line not in table.noted:
                     raise InputError("the row is cut short")
-                readings[number] = _reading(cells, row, common, number)
+                readings[number] = reading_of(table, row, common, number)
         except InputError as error:
             readings[number] = Reading(str(error), common, number)
     if not readings:
@@ -90,46 +71,47 @@ def read(source: Source) -> list[Reading] | None:
     return list(readings.values())
 
 
-def _is_summary_label(shot: str) -> bool:
-    """In the column of shot numbers, wherever that stands. Proteus starts its labels with # in every language."""
-    return bool(re.fullmatch(r"#\D+", shot)) or column_title(shot).name in _SUMMARY_ROWS
+def _check_titles(table: Table, *, vendor: bool) -> None:
+    table.require_single_columns()
+    for name in RESULTS.needed:
+        with located(row=table.header.line):
+            if name not in table.columns:
+                raise InputError(f"title the columns of results like {RESULTS.example}")
+            with located(column=table.title(name).text):
+                KINDS[name].require(table.title(name).unit)
+    if vendor and "half_time" in table.columns and not table.title("half_time").unit:  # Proteus leaves it out.
+        table.titles[table.columns["half_time"]] = replace(table.title("half_time"), unit="ms")
 
 
-def has_result_titles(source: Source) -> bool:
-    return any(_score(split(line.text, "\t")) for line in source.head(100))
+def _is_named(table: Table, row: Row, name: str) -> bool:
+    return not is_error(row[table.columns.get(name)]) and bool(table.text(row, name))
 
 
-def _proteus_width(header: Row) -> int:
-    """Its titles start with #. Any after the last of those were typed in the margin."""
-    return max((at + 1 for at, cell in enumerate(header.cells) if cell.startswith("#")), default=len(header.cells))
+def _is_a_shot(table: Table, row: Row, *, vendor: bool) -> bool:
+    """A remark, the titles once more, and a mean of other rows are none."""
+    label = next(filter(None, row.cells))
+    if row.cells == table.header.cells and not vendor:
+        return False
+    is_a_heading = vendor and label.startswith("##") and "information" in label.casefold()
+    if is_a_heading or (not is_number(label) and RESULTS.score(row.cells)):
+        raise InputError("a second table starts here; save each to a file of its own", row=row.line)
+    if is_error(label):
+        return True
+    if not is_number(label) and (len(row.cells) == 1 or is_summary(label)):
+        return False
+    # Proteus starts its labels with # in every language. They move with the column of shot numbers.
+    shot = row[table.columns.get("shot")]
+    if is_summary(shot) or (re.fullmatch(r"#\D+", shot) and not is_error(shot)):
+        return False
+    if _is_named(table, row, "file") or _is_named(table, row, "shot"):
+        return True
+    is_labelled = vendor and row[0] and not is_number(row[0])
+    return not (is_labelled or any(cell[:1] == "#" and is_summary(cell) for cell in row.cells))
 
 
-def _names(cells: list[str]) -> set[str]:
-    return {column_title(cell).name for cell in cells[:100]}
-
-
-def _score(cells: list[str]) -> float:
-    names = _names(cells)
-    if {"temperature", "diffusivity"} <= names:
-        return 1 / len(cells) + len(names & {"shot", "file"})
-    return everyday_score(cells)
-
-
-def everyday_score(cells: list[str]) -> float:
-    """Less than any row of titles that names both columns outright."""
-    if any(map(is_number, cells[:100])):
-        return 0
-    titles = [column_title(cell) for cell in cells[:100]]
-    has_temperature = any(title.name == "temperature" or holds_temperature(title) for title in titles)
-    has_diffusivity = any(title.name == "diffusivity" or holds_diffusivity(title) for title in titles)
-    if has_temperature and has_diffusivity and "file" not in _names(cells):
-        return _EVERYDAY_SCORE / len(cells)
-    return 0
-
-
-def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
-    reported = cells.reported(row)
-    temperature = cells.number(row, "temperature", TEMPERATURE)
+def reading_of(table: Table, row: Row, common: Metadata, number: str) -> Reading:
+    reported = reported_in(table, row)
+    temperature = table.number(row, "temperature", TEMPERATURE)
     if not temperature:
         raise InputError("the row has no temperature")
     if not reported:
@@ -137,11 +119,33 @@ def _reading(cells: Cells, row: Row, common: Metadata, number: str) -> Reading:
     metadata = replace(
         common,
         temperature=temperature,
-        thickness=cells.number(row, "thickness", LENGTH) or common.thickness,
-        gain=cells.number(row, "gain"),
+        thickness=table.number(row, "thickness", LENGTH) or common.thickness,
+        gain=table.number(row, "gain"),
         # The pulse's integral is in arbitrary units, which an extrapolation to zero does not mind.
-        energy=cells.number(row, "energy", ENERGY) or cells.number(row, "pulse_integr"),
-        specimen=cells.text(row, "specimen") or common.specimen,
+        energy=table.number(row, "energy", ENERGY) or table.number(row, "pulse_integr"),
+        specimen=table.text(row, "specimen") or common.specimen,
     )
-    reason, note = (cells.text(row, column) or None for column in ("reason", "note"))
-    return Reading(reported, metadata, number, cells.verdict(row), reason, note)
+    reason, note = (table.text(row, column) or None for column in ("reason", "note"))
+    return Reading(reported, metadata, number, table.verdict(row), reason, note)
+
+
+def reported_in(table: Table, row: Row) -> Reported | None:
+    """The row's own diffusivity. A shot number such as 1..2..3 marks a mean of those shots."""
+    if not (diffusivity := table.number(row, "diffusivity", DIFFUSIVITY)):
+        return None
+    if not PLAUSIBLE_DIFFUSIVITY[0] < diffusivity < PLAUSIBLE_DIFFUSIVITY[1]:
+        raise InputError(f"no solid has a diffusivity of {diffusivity:g} m²/s; check the column's unit")
+    shots = re.findall(r"\d+", table.text(row, "shot")) if ".." in table.text(row, "shot") else []
+    in_other_unit = "std_dev" in table.columns and not DIFFUSIVITY.usual(table.title("std_dev").unit)
+    deviation = None if in_other_unit else table.number(row, "std_dev", DIFFUSIVITY, or_zero=True)
+    amplitude = table.number(row, "amplitude", or_zero=True)
+    scale, unit = signal_unit(table.title("amplitude").unit if amplitude else "")
+    return Reported(
+        diffusivity,
+        diffusivity * last_digit(table.text(row, "diffusivity")),
+        table.number(row, "half_time", TIME, or_zero=True),
+        amplitude and scale * amplitude,
+        max(len(shots), 1),
+        deviation if len(shots) > 1 else None,
+        unit,
+    )

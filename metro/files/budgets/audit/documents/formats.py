@@ -10,9 +10,9 @@ from metro.files.budgets.audit.documents.own_pdf import is_pdf, pdf_page
 from metro.files.budgets.audit.documents.page import Line, Page, check_length
 from metro.files.budgets.audit.documents.web_page import html_page, is_html
 from metro.files.budgets.audit.documents.word import is_word, word_page
+from metro.files.tables.workbook import is_workbook
 from metro.files.text.encoding import decode
 from metro.files.text.other_formats import other_format
-from metro.files.text.workbooks.workbook import is_workbook
 
 
 def read_pages(content: bytes, count_titles: Callable[[Line], int]) -> list[Page]:

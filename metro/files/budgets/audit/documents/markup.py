@@ -6,7 +6,7 @@ import unicodedata
 from contextlib import suppress
 
 from metro.files.budgets.audit.documents.page import Line, Page, prose, row
-from metro.files.text.table import lines
+from metro.files.tables.lines import lines
 
 _RULE = re.compile(r"^(?=[^\n]*\|)(?=[^\n]*-)[ \t|:-]+$", re.MULTILINE)
 _LONGEST_CELL = 2000  # The bound keeps the patterns quick.

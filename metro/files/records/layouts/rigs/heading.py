@@ -2,19 +2,15 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
 
 from metro.errors import InputError, located, quoted
-from metro.files.records.channels.channel import Channel
-from metro.files.records.curve_table import SAMPLED_ROWS, is_unit, scale_of_time
-from metro.files.text.number_columns import Body
-from metro.files.text.numbers import Numbers, is_number
+from metro.files.records.channels.channel import Channel, seconds_per
+from metro.files.tables.lines import DELIMITERS, HEADER_LINES, Line, lines, split
+from metro.files.tables.samples import Samples
+from metro.files.tables.titles import bare_unit
+from metro.files.text.numbers import Numbers
 from metro.files.text.quantities import TIME
-from metro.files.text.table import DELIMITERS, HEADER_LINES, Line, Title, lines, parse_title, split
 from metro.units import normalise
-
-_SECONDS = {"second", "seconds", "secs", "sekunde", "sekunden", "seconde", "secondes", "秒"}
-_COUNTED_ROWS = 20
 
 
 @dataclass(frozen=True)
@@ -31,10 +27,10 @@ class Heading:
         return split(self.line.text, self.delimiter)
 
     def below(self) -> Iterator[list[str]]:
-        return (split(line.text, self.delimiter) for line in lines(self.text, self.line.end, self.line.number + 1))
+        return (split(line.text, self.delimiter) for line in lines(self.text, self.line))
 
     def next_line(self) -> "Heading":
-        if not (line := next(lines(self.text, self.line.end, self.line.number + 1), None)):
+        if not (line := next(lines(self.text, self.line), None)):
             raise InputError(f"the file ends at line {self.line.number}, within its header; it is cut short")
         return Heading(self.text, self.delimiter, [*self.above, self.line], line)
 
@@ -46,13 +42,11 @@ class Heading:
                 return cells[1:]
         return []
 
-    def body(self, width: int | None) -> Body:
+    def body(self, width: int | None) -> Samples:
         """The rows below the line."""
-        rows = list(islice(self.below(), SAMPLED_ROWS))
-        if not rows:
+        if not next(self.below(), None):
             raise InputError(f"no samples follow the header, which ends at line {self.line.number}")
-        numbers = Numbers.seen_in((cell for row in rows for cell in row), self.delimiter)
-        return Body(self.text, self.line.end, self.line.number + 1, self.delimiter, numbers, width)
+        return Samples(self.text, self.line, self.delimiter, width)
 
 
 def key_of(cell: str) -> str:
@@ -80,19 +74,14 @@ def cell_at(cells: Sequence[str], at: int) -> str:
     return cells[at] if 0 <= at < len(cells) else ""
 
 
-def unit_of_time(text: str) -> str:
-    """The usual spelling, or nothing if it is no unit of time."""
-    unit = text.strip("()[] ")
-    if unit.casefold() in _SECONDS:
-        return "s"
-    return unit if TIME.usual(unit) else ""
+def is_time_unit(text: str) -> bool:
+    return bool(TIME.usual(bare_unit(text)))
 
 
-def seconds_per(unit: str, given: str | None) -> float:
-    """The header's unit of time, which the user's may repeat but not contradict."""
-    if unit and not unit_of_time(unit):
+def scale_of_axis(unit: str, given: str | None) -> float:
+    if unit and not is_time_unit(unit):
         raise InputError(f"the horizontal axis is in {quoted(unit)}, so this is no record against time")
-    return scale_of_time(Title("time", unit_of_time(unit), f"time/{unit}"), given)
+    return seconds_per(bare_unit(unit), given)
 
 
 def header_number(cell: str, what: str, *, positive: bool = False) -> float:
@@ -104,24 +93,6 @@ def header_number(cell: str, what: str, *, positive: bool = False) -> float:
         if positive and number <= 0:
             raise InputError(f"it must be positive, and it is {quoted(cell)}")
     return number
-
-
-def channel_of(column: int, text: str, unit: str = "", label: str = "") -> Channel:
-    """A `label` that the operator gave the channel says more than its number."""
-    title = parse_title(text, is_unit)
-    if "/" in text and not is_unit(title.unit):  # A terminal's name, such as Dev1/ai0.
-        title = parse_title(text.replace("/", " "))
-    name = parse_title(label).name or title.name
-    return Channel(column, Title(f"ch{name}" if name.isdigit() else name, title.unit or unit.strip("()[] "), text))
-
-
-def counts_samples(body: Body, column: int) -> bool:
-    """Whether the column's first rows are whole numbers that go up by one."""
-    cells = [cell for _, cell in islice(body.cells(column), _COUNTED_ROWS)]
-    if len(cells) < 2 or not all(map(is_number, cells)):
-        return False
-    numbers = [Numbers(".,").parse(cell) for cell in cells]
-    return numbers[0].is_integer() and all(later - earlier == 1 for earlier, later in pairwise(numbers))
 
 
 def refuse_time_column(name: str | None, own: Sequence[Channel] = ()) -> None:

@@ -4,23 +4,22 @@ import re
 from dataclasses import replace
 
 from metro.errors import InputError, quoted
-from metro.files.records.channels.channel import Channel, how_to_name, named_channel
+from metro.files.records.channels.channel import Channel, channel_of, how_to_name, named_channel
+from metro.files.records.channels.plain_table import counts_samples
 from metro.files.records.channels.text_recording import Axis, TextRecording
-from metro.files.records.curve_table import TIME_NAMES
 from metro.files.records.layouts.rigs.heading import (
     Heading,
     cell_at,
-    channel_of,
-    counts_samples,
     find_heading,
     header_number,
     key_of,
-    seconds_per,
+    scale_of_axis,
 )
 from metro.files.records.reading import Context, Source
-from metro.files.text.number_columns import Body
+from metro.files.tables.lines import HEADER_LINES, lines, split
+from metro.files.tables.samples import Samples
+from metro.files.tables.titles import title_of
 from metro.files.text.numbers import last_digit
-from metro.files.text.table import HEADER_LINES, lines, split
 from metro.flash.records import Flag, per_cent
 
 _MARK = re.compile(r"labview measurement|\*\*\*end_of_header\*\*\*|x_value", re.IGNORECASE)
@@ -39,7 +38,7 @@ def recording(source: Source) -> TextRecording | None:
             raise InputError("the LabVIEW header has no title line that starts with X_Value; the file is cut short")
         return None
     dimension = cell_at(heading.setting("x dimension"), 0)
-    if dimension and key_of(dimension) not in TIME_NAMES:
+    if dimension and not title_of(dimension).is_a("time"):
         raise InputError(f"X_Dimension is {quoted(dimension)}, so this is no record against time")
     body = _without_later_headers(heading).body(len(heading.cells))
     first_row = next(heading.below())
@@ -52,9 +51,9 @@ def recording(source: Source) -> TextRecording | None:
         has_timing = header_number(cell_at(heading.setting("delta x"), 0), "Delta_X", positive=True) != 1
     if time := _time_channel(heading, channels, source.context, has_timing):
         unit = time.title.unit if time in channels else _x_unit(heading)
-        axis = Axis(time.column, seconds_per(unit if unit != "Volts" else "", source.context.time_unit))
+        axis = Axis(time.column, scale_of_axis(unit if unit != "Volts" else "", source.context.time_unit))
         return TextRecording(body, {channel: axis for channel in channels if channel != time}, counts_from_start=True)
-    scale = seconds_per(_x_unit(heading), source.context.time_unit)
+    scale = scale_of_axis(_x_unit(heading), source.context.time_unit)
     if not has_x:
         return _timed_by_header(heading, body, channels, scale)
     axes = {channel: Axis(max(at for at in x_columns if at < channel.column), scale) for channel in channels}
@@ -83,7 +82,7 @@ def _time_channel(heading: Heading, channels: list[Channel], context: Context, h
     if has_timing:
         return None
     for channel in channels:
-        if channel.words & TIME_NAMES:
+        if channel.title.has("time"):
             return channel
     raise InputError(
         "the samples are 1 apart, which LabVIEW writes when it is given no timing; "
@@ -91,7 +90,7 @@ def _time_channel(heading: Heading, channels: list[Channel], context: Context, h
     )
 
 
-def _timed_by_header(heading: Heading, body: Body, channels: list[Channel], scale: float) -> TextRecording:
+def _timed_by_header(heading: Heading, body: Samples, channels: list[Channel], scale: float) -> TextRecording:
     axes = {}
     for channel in channels:
         step = header_number(cell_at(heading.setting("delta x"), channel.column - 1), "Delta_X", positive=True)

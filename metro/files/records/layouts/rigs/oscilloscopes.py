@@ -6,22 +6,22 @@ from dataclasses import replace
 from itertools import islice
 
 from metro.errors import InputError
-from metro.files.records.channels.channel import Channel
+from metro.files.records.channels.channel import Channel, channel_of
 from metro.files.records.channels.text_recording import Axis, TextRecording
 from metro.files.records.layouts.rigs.heading import (
     Heading,
     cell_at,
-    channel_of,
     find_heading,
     header_number,
+    is_time_unit,
     key_of,
     refuse_time_column,
-    seconds_per,
-    unit_of_time,
+    scale_of_axis,
 )
 from metro.files.records.reading import Context, Source
+from metro.files.tables.lines import HEADER_LINES, Line, split
+from metro.files.tables.titles import title_of
 from metro.files.text.numbers import is_number
-from metro.files.text.table import HEADER_LINES, Line, parse_title, split
 
 _MENTIONS = re.compile(r"record.length|horizontal.units|increment|sequence|tinc|xinc|x-axis|second", re.IGNORECASE)
 _FIRST_SETTINGS = ("record length", "sample interval")
@@ -59,7 +59,7 @@ def _side_settings(heading: Heading, context: Context) -> TextRecording:
         values = {key_of(cell_at(row, left)): cell_at(row, left + 1) for row in rows}
         units = {key_of(cell_at(row, left)): cell_at(row, left + 2) for row in rows}
         _refuse_frames(values.get("fastframe count", ""))
-        step = seconds_per(values.get("horizontal units") or units.get("sample interval", ""), context.time_unit)
+        step = scale_of_axis(values.get("horizontal units") or units.get("sample interval", ""), context.time_unit)
         time = left + _SIDE_TIME
         axes[channel_of(time + 1, values.get("source", ""), values.get("vertical units", ""))] = Axis(time, step)
         times.append(channel_of(time, "time"))
@@ -80,7 +80,7 @@ def _settings_above(heading: Heading, context: Context) -> TextRecording | None:
     if not unit:
         return None
     titles = heading.cells
-    step = seconds_per(unit, context.time_unit)
+    step = scale_of_axis(unit, context.time_unit)
     columns = [at for at, title in enumerate(titles) if title and key_of(title) != "time"]
     units = _for_each_channel(heading, len(columns), "vertical units")
     labels = _for_each_channel(heading, len(columns), "label", "labels")
@@ -143,7 +143,7 @@ def _settings_in_titles(heading: Heading, context: Context) -> TextRecording:
     channels = []
     for at, cell in enumerate(heading.cells):
         if setting := _RIGOL_SETTING.fullmatch(key_of(cell)):
-            settings[setting[1]] = (setting[2], seconds_per(setting[3] or "s", None))
+            settings[setting[1]] = (setting[2], scale_of_axis(setting[3] or "s", None))
         elif with_unit := _RIGOL_CHANNEL.fullmatch(cell):
             channels.append(channel_of(at, with_unit[1], with_unit[2]))
         elif cell:
@@ -151,7 +151,7 @@ def _settings_in_titles(heading: Heading, context: Context) -> TextRecording:
     times = [channel for channel in channels if channel.title.name == "time"]
     refuse_time_column(context.columns.time, times)
     if times:
-        axis = Axis(times[0].column, seconds_per(times[0].title.unit or "s", context.time_unit))
+        axis = Axis(times[0].column, scale_of_axis(times[0].title.unit or "s", context.time_unit))
     else:
         start, start_scale = settings.get("t0", ("", 1.0))
         step, step_scale = settings.get("tinc", ("", 1.0))
@@ -172,16 +172,16 @@ def _row_of_units(heading: Heading, context: Context) -> TextRecording | None:
     units = heading.cells
     names = split(heading.above[-1].text, heading.delimiter) if heading.above else []
     first_name = key_of(cell_at(names, 0))
-    if first_name not in ("", "source", "x-axis") and parse_title(first_name).name != "x":
-        if parse_title(first_name).name == "time":
+    if first_name not in ("", "source", "x-axis") and title_of(first_name).name != "x":
+        if title_of(first_name).name == "time":
             return None  # A plain table.
         names = []
     if any("points/segment" in line.text.casefold() for line in heading.above):
         raise InputError("the file holds the segments of several shots; export each to a file of its own")
-    times = [channel_of(at, cell_at(names, at) or unit) for at, unit in enumerate(units) if unit_of_time(unit)]
+    times = [channel_of(at, cell_at(names, at) or unit) for at, unit in enumerate(units) if is_time_unit(unit)]
     refuse_time_column(context.columns.time, times)
-    step = seconds_per("s", context.time_unit)
-    columns = [at for at, unit in enumerate(units) if unit and not unit_of_time(unit)]
+    step = scale_of_axis("s", context.time_unit)
+    columns = [at for at, unit in enumerate(units) if unit and not is_time_unit(unit)]
     stated_units = _for_each_channel(heading, len(columns), "vertical units")
     axes = {
         channel_of(at, cell_at(names, at), stated or units[at]): Axis(_nearest_to_the_left(times, at), step)
@@ -195,7 +195,7 @@ def _infiniium(heading: Heading, context: Context) -> TextRecording | None:
     steps = [cell for cell in heading.setting("xinc") if cell]
     if not steps:
         return None
-    scale = seconds_per(cell_at(heading.setting("xunits"), 0), context.time_unit)
+    scale = scale_of_axis(cell_at(heading.setting("xunits"), 0), context.time_unit)
     if not any(map(is_number, next(heading.below(), []))):  # A line such as "double" names the type of number.
         heading = heading.next_line()
     first_row = next(heading.below(), [])

@@ -16,13 +16,13 @@ from metro.files.records.channels.channel import (
     OVERVIEW_SAMPLES,
     Channel,
     Trace,
+    channel_of,
     how_to_name,
     named_channel,
     require_few_channels,
 )
 from metro.files.records.channels.record import OVER_RANGE, read_shot
-from metro.files.records.curve_table import TIME_NAMES
-from metro.files.records.layouts.rigs.heading import channel_of, seconds_per, unit_of_time
+from metro.files.records.layouts.rigs.heading import is_time_unit, scale_of_axis
 from metro.files.records.reading import Companion, Context, Metadata, Reading, Source
 from metro.flash.arrays import Array
 from metro.flash.records import MAX_SAMPLES, Flag
@@ -108,7 +108,7 @@ class _TdmsRecording:
         times = [
             channel
             for channel in self.stored
-            if channel.title.name in TIME_NAMES or unit_of_time(channel.title.unit) or self._is_stamped(channel)
+            if channel.title.is_a("time") or is_time_unit(channel.title.unit) or self._is_stamped(channel)
         ]
         return sorted(times, key=self._is_stamped)
 
@@ -153,7 +153,7 @@ class _TdmsRecording:
         properties = self.stored[channel].properties
         increment = properties.get("wf_increment", 1)
         if increment != 1 and not self.context.columns.time:
-            scale = seconds_per(str(properties.get("wf_xunit_string") or "s"), self.context.time_unit)
+            scale = scale_of_axis(str(properties.get("wf_xunit_string") or "s"), self.context.time_unit)
             with _refusing_damage():
                 start = float(properties.get("wf_start_offset", 0.0)) * scale + self._delay(channel, signal)
                 time = start + np.arange(count) * (float(increment) * scale)
@@ -162,7 +162,7 @@ class _TdmsRecording:
             return self._checked(time)
         for times in self._times:
             if times.group == channel.group and len(self.stored[times]) == count:
-                scale = 1.0 if self._is_stamped(times) else seconds_per(times.title.unit, self.context.time_unit)
+                scale = 1.0 if self._is_stamped(times) else scale_of_axis(times.title.unit, self.context.time_unit)
                 return self._checked(self._values(times)) * scale
         raise InputError(
             "it has no wf_increment other than LabVIEW's default of 1, and its group has no time channel of its "

@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from workbooks import Percent, workbook, zipped
 
 from metro import InputError, MetroWarning
-from metro.files.text.workbooks.sheets import only_sheet, read_one_sheet, sheets_of
-from metro.files.text.workbooks.workbook import MAX_SHEETS, sheet_texts
+from metro.files.tables.sheets import only_sheet, read_one_sheet, sheets_of
+from metro.files.tables.workbook import MAX_SHEETS, workbook_sheets
 
 
 def rows_of(content):
-    return [line.split("\t") for line in only_sheet(sheets_of(content)).text.splitlines()]
+    return [line.split("\t") for line in only_sheet(sheets_of(content)).as_shown()[0].splitlines()]
 
 
 def with_merged(content, references):
@@ -44,7 +44,7 @@ def with_merged(content, references):
 def test_a_percentage_is_read_as_it_is_shown(cell, shown):
     content = workbook({"A": [["U", cell]]})
     assert rows_of(content) == [["U", shown]]
-    assert sheets_of(content, "values")[0].text == f"U\t{cell.value}\n"
+    assert sheets_of(content)[0].text == f"U\t{cell.value}\n"
 
 
 def test_a_cell_merged_over_rows_holds_for_each():
@@ -62,11 +62,11 @@ def test_a_tall_row_counts_once():
     assert rows_of(content) == [["300", "1"], ["", ""], ["400", "2"]]
 
 
-def test_a_merged_range_costs_no_more_than_the_cells_in_use():
+def test_whole_rows_may_be_merged_but_not_a_whole_sheet():
     content = workbook({"A": [[1, 2], [3, 4]]})
-    assert rows_of(with_merged(content, ["B1:XFD1048576"])) == [["1", "2"], ["3", "2"]]
-    with pytest.raises(InputError, match="merged cells overlap"):
-        sheets_of(with_merged(content, ["A1:XFD1048576"] * 10_000))
+    assert rows_of(with_merged(content, ["B1:XFD2"])) == [["1", "2"], ["3", "2"]]
+    with pytest.raises(InputError, match="limit of 1,000,000 cells are merged"):
+        rows_of(with_merged(content, ["A1:XFD1048576"] * 10_000))
 
 
 CORNERS = st.builds("{}{}".format, st.sampled_from(["A", "B", "C", "XFD"]), st.sampled_from([0, 1, 2, 3, 1048576]))
@@ -79,14 +79,14 @@ def test_any_merged_ranges_give_the_same_rectangle_or_a_clear_error(references):
         widths = [len(row) for row in rows_of(content)]
     except InputError as error:
         widths = str(error)
-    assert widths == [3, 3, 3] or "overlap" in widths or "damaged" in widths
+    assert widths == [3, 3, 3] or "are merged" in widths or "damaged" in widths
 
 
 def test_the_limit_of_sheets():
     sheets = {f"S{number}": [[number]] for number in range(MAX_SHEETS)}
-    assert len(sheet_texts(workbook(sheets))) == MAX_SHEETS
+    assert len(workbook_sheets(workbook(sheets))) == MAX_SHEETS
     with pytest.raises(InputError, match="limit of 1000 sheets"):
-        sheet_texts(workbook(sheets | {"More": [[1]]}))
+        workbook_sheets(workbook(sheets | {"More": [[1]]}))
 
 
 def first_number(sheet):

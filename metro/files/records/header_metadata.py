@@ -8,22 +8,15 @@ from typing import Any
 from metro.errors import InputError, located, quoted
 from metro.files.disk.read_log import warn
 from metro.files.records.reading import Metadata
+from metro.files.tables.lines import Line
+from metro.files.tables.titles import KINDS, Title, title_of
 from metro.files.text.numbers import Numbers, is_number
-from metro.files.text.quantities import ENERGY, LENGTH, TEMPERATURE, TIME, Kind
-from metro.files.text.table import Line, parse_title
+from metro.files.text.quantities import LENGTH, TEMPERATURE, TIME, Kind
 
-_KEYS: dict[str, tuple[str, Kind | None]] = {
-    **dict.fromkeys(("thickness", "thickness_rt", "sample_thickness", "specimen_thickness"), ("thickness", LENGTH)),
-    **dict.fromkeys(("diameter", "sample_diameter", "specimen_diameter"), ("diameter", LENGTH)),
-    **dict.fromkeys(("temperature", "sample_temperature", "specimen_temperature"), ("temperature", TEMPERATURE)),
-    **dict.fromkeys(("pulse_width", "laser_pulse_width"), ("pulse_width", TIME)),
-    **dict.fromkeys(("energy", "pulse_energy"), ("energy", ENERGY)),
-    **dict.fromkeys(("gain", "ampl_gain"), ("gain", None)),
+_KINDS = {"diameter": LENGTH, "gain": None} | {
+    name: KINDS[name] for name in ("thickness", "temperature", "pulse_width", "energy")
 }
-# In Proteus this is the detector's spot. Elsewhere it is as likely the laser's.
-_SPOT_KEYS: dict[str, tuple[str, Kind | None]] = dict.fromkeys(
-    ("spotsize", "spot_size", "detector_spot", "detector_spot_size"), ("spot_diameter", LENGTH)
-)
+_OF_PROTEUS = {"spot_diameter": LENGTH}  # There it is the detector's spot. Elsewhere it is as likely the laser's.
 _LAYERED_TYPE = re.compile(
     r"(?:double|two|triple|three|multi|[23])[\W_]?layer|(?:zwei|drei|mehr|[23])\W?schicht", re.IGNORECASE
 )
@@ -32,29 +25,29 @@ _MARGIN_NOTE = re.compile(r"([,;\t])\1.*")
 _KEY_AND_VALUE = re.compile(r'"?([^,;\t:=|"]{1,80})"?\s*([,;\t:=|])(.{0,200})')
 
 
-def header_pairs(lines: Iterable[Line]) -> Iterable[tuple[Line, str, str, str]]:
+def header_pairs(lines: Iterable[Line]) -> Iterable[tuple[Line, Title, str, str]]:
     """Each line with its key, separator and value."""
     for line in lines:
         if line.text[:1] not in "-0123456789" and (match := _KEY_AND_VALUE.match(line.text.strip())):
-            yield line, match[1], match[2], match[3].strip(' \t,;|"\xa0')
+            yield line, title_of(match[1]), match[2], match[3].strip(' \t,;|"\xa0')
 
 
 def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metadata:
     """A vendor's header must make sense, and has pulse widths in ms. In a plain table, prose is passed over."""
     stated: dict[str, Any] = {}
-    keys = _KEYS
+    kinds = _KINDS
     if vendor:
-        keys = _KEYS | _SPOT_KEYS
+        kinds = _KINDS | _OF_PROTEUS
         lines = [line._replace(text=without_margin_note(line.text)) for line in lines]
         stated["layered"] = _is_layered(lines) or None
-    for line, key, separator, value in header_pairs(lines):
-        title = parse_title(key)
+    for line, title, separator, value in header_pairs(lines):
+        name = "" if len(title.label) == 1 or title.words == ("temp",) else title.name  # These may be anything's.
         if value in ("", "---"):
             continue
-        if title.name in ("sample", "specimen"):
+        if name == "specimen":
             stated.setdefault("specimen", value)
-        if title.name in keys:
-            name, kind = keys[title.name]
+        if name in kinds:
+            kind = kinds[name]
             try:
                 with located(row=line.number):
                     number = _number(value, separator, title.unit or ("ms" if vendor and kind is TIME else ""), kind)
@@ -76,7 +69,7 @@ def without_margin_note(text: str) -> str:
 def _is_layered(lines: list[Line]) -> bool:
     """The specimen's type decides, where it is stated."""
     for _, key, _, value in header_pairs(lines):
-        if parse_title(key).name in ("type", "sample_type", "typ") and re.search("layer|schicht", value, re.IGNORECASE):
+        if key.name in ("type", "sample_type", "typ") and re.search("layer|schicht", value, re.IGNORECASE):
             return bool(_LAYERED_TYPE.search(value))
     return any(_LAYER_SECTION.match(line.text) for line in lines)
 

@@ -7,21 +7,21 @@ from typing import TypeVar
 
 from metro.errors import InputError, located, quoted
 from metro.files.disk.read_log import warn
+from metro.files.tables.workbook import Sheet, is_workbook, workbook_sheets
 from metro.files.text.encoding import decode
 from metro.files.text.other_formats import other_format
-from metro.files.text.workbooks.workbook import Sheet, Showing, is_workbook, workbook_sheets
 
 _MOST_NAMED = 10  # Sheets in one message.
 _Content = TypeVar("_Content")
 
 
-def sheets_of(content: bytes, showing: Showing = "percents") -> list[Sheet]:
+def sheets_of(content: bytes) -> list[Sheet]:
     """The sheets that hold anything, in their order. There is at least one."""
     if reason := other_format(content):
         raise InputError(reason)
     if not is_workbook(content):
         return [Sheet("", decode(content).content)]
-    sheets = [sheet for sheet in workbook_sheets(content, showing) if sheet.text.strip()]
+    sheets = [sheet for sheet in workbook_sheets(content) if sheet.text.strip()]
     if not sheets:
         raise InputError("the workbook's sheets are empty; if they hold formulas, open it and save it again")
     return sheets

@@ -1,1 +1,0 @@
-"""An xlsx workbook: its cells as they are shown, and which of its sheets are read."""
