@@ -3,7 +3,6 @@
 The process that does this is given only paths and digests, so it need load no numerical library.
 """
 
-import io
 import json
 import os
 import platform
@@ -128,14 +127,13 @@ def write_sealed_pdf(
     html: str, pdf: Path, data: Mapping[str, bytes], packed: Packed, results: bytes, day: date | None, raw_data: bool
 ) -> None:
     """Print the pages, close the archive, and attach the customer's `data` and the seal."""
-    from metro.report.typesetting.pdf import NoPango, write_archival_pdf  # It takes long to load.
+    from metro.report.typesetting.pdf import NoPango, archival_pdf  # It takes long to load.
 
     try:
-        write_archival_pdf(html, stream := io.BytesIO())
+        printed = PdfFile(archival_pdf(html))
     except NoPango:
         _close_archive(packed, results)
         raise
-    printed = PdfFile(with_attachments(PdfFile(stream.getvalue()), {}))  # Writing it anew rounds its numbers.
     contents = Contents(pages=page_digests(printed), attachments={name: digest(data[name]) for name in sorted(data)})
     _close_archive(packed, results, contents)
     seal = Seal(

@@ -49,10 +49,17 @@ def _garbled() -> dict[str, str]:
 def ungarbled(unit: str) -> str:
     """Normalised, and with the signs put right that a wrong code page has garbled."""
     unit = normalise(unit)
+    if unit.isascii():
+        return unit
     if not all(word.replace("°", "").isascii() or word in LABORATORY_UNITS for word in re.split(r"[ -@^]", unit)):
         for form, sign in _garbled().items():
             unit = unit.replace(form, sign)
     return unit
+
+
+@cache
+def _by_folded(symbols: str) -> dict[str, str]:
+    return {symbol.partition("=")[0].casefold(): symbol.rpartition("=")[2] for symbol in symbols.split()}
 
 
 def respelled(unit: str, symbols: str) -> str | None:
@@ -60,7 +67,7 @@ def respelled(unit: str, symbols: str) -> str | None:
 
     A symbol that is right as it stands keeps its meaning, so MJ is refused where only mJ is expected.
     """
-    proper = {symbol.partition("=")[0].casefold(): symbol.rpartition("=")[2] for symbol in symbols.split()}
+    proper = _by_folded(symbols)
     unit = ungarbled(unit[:200])
     words = _SYMBOL.findall(unit)
     if not words or any(word.casefold() not in proper for word in words):

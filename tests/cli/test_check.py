@@ -145,7 +145,7 @@ def test_a_write_that_fails_leaves_the_history_whole(check, monkeypatch):
         raise OSError(28, "No space left on device")
 
     shutil.copy(DATA / "check-history-1.json", HISTORY)
-    monkeypatch.setattr("metro.files.checks.history_file.write_whole", fill_the_disk)
+    monkeypatch.setattr("metro.files.disk.replacement.write_whole", fill_the_disk)
     assert "the check is not entered" in check(1).err
     assert HISTORY.read_bytes() == (DATA / "check-history-1.json").read_bytes()
     assert not list(Path().glob(".*.new"))

@@ -106,7 +106,8 @@ def test_a_truncated_record_gives_no_number(stop):
     [
         ({"thickness": -1e-3}, "thickness must be positive"),
         ({"thickness": 2}, "check its unit"),
-        ({"thickness": "2 mm"}, "numbers in SI"),
+        ({"thickness": "2"}, "thickness: the unit is missing"),
+        ({"thickness": [2e-3]}, "numbers in SI"),
         ({"model": "disc"}, "diameter"),
         ({"model": "slap"}, "did you mean 'slab'"),
         ({"signal": np.ones(1000)}, "constant"),

@@ -2,10 +2,8 @@
 
 import hashlib
 import json
-import os
-import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import date
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +14,7 @@ from pydantic import BaseModel, Field, ValidationError
 from metro.errors import InputError, located
 from metro.files.disk.lock import locked
 from metro.files.disk.paths import MEBIBYTE, read_bytes
-from metro.files.disk.replacement import write_whole
+from metro.files.disk.replacement import save
 from metro.gum.studies.check_history import Check, CheckedValue, Correction, History
 
 FORMAT = 1
@@ -115,20 +113,10 @@ def sole_access(path: Path) -> Iterator[None]:
 
 
 def write_history(path: Path, history: History) -> None:
-    """Under `sole_access`. The new file is written aside, and takes the old one's place in one step."""
+    """Under `sole_access`."""
     body = _History.model_validate(history, from_attributes=True).model_dump(mode="json", by_alias=True)
     document = {"kind": _KIND, "format": FORMAT, "sha256": _checksum(body), "history": body}
-    target = path.resolve()  # A link to a shared history stays a link.
-    aside = target.with_name(f".{target.name}.new")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(0, "it is read-only")
-        write_whole(aside, (json.dumps(document, indent=1) + "\n").encode())
-        with suppress(OSError):  # There may be no earlier file, and some network drives take no permissions.
-            shutil.copymode(target, aside)
-        aside.replace(target)
+        save(path, (json.dumps(document, indent=1) + "\n").encode())
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}; the check is not entered", path) from None
-    finally:
-        with suppress(OSError):
-            aside.unlink()

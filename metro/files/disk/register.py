@@ -10,7 +10,7 @@ from pathlib import Path
 from metro.errors import InputError, located
 from metro.files.disk.confinement import require_inside
 from metro.files.disk.lock import locked
-from metro.files.disk.replacement import write_whole
+from metro.files.disk.replacement import save
 
 NAME = "register.json"
 _FORMAT = 1
@@ -56,13 +56,13 @@ def registered(path: Path, entry: Entry, replaces: str | None = None) -> Iterato
             )
         if not taken:
             _require_later(entry, entries, replaces)
-            _write(path, [*entries, entry])
+            save(path, register_text([*entries, entry]))
     try:
         yield
     except BaseException:
         if not taken:
             with _open(path) as entries:
-                _write(path, [other for other in entries if other != entry])
+                save(path, register_text([other for other in entries if other != entry]))
         raise
 
 
@@ -102,10 +102,3 @@ def _entries(path: Path) -> list[Entry]:
     if format_ != _FORMAT:
         raise InputError(f"the register has a format that this release does not know; it reads format {_FORMAT}")
     return entries
-
-
-def _write(path: Path, entries: list[Entry]) -> None:
-    target = path.resolve()  # A link to the laboratory's one register stays a link.
-    aside = target.with_name(f".{target.name}.new")
-    write_whole(aside, register_text(entries))
-    aside.replace(target)

@@ -1,9 +1,6 @@
 """A text file that is saved in its own encoding and line ends, whole, and never over someone else's change."""
 
-import os
 import re
-import shutil
-import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,7 +11,7 @@ from metro.files.disk.confinement import require_inside
 from metro.files.disk.lock import locked
 from metro.files.disk.paths import MEBIBYTE, read_bytes
 from metro.files.disk.read_log import warn
-from metro.files.disk.replacement import write_whole
+from metro.files.disk.replacement import save
 from metro.files.text.encoding import decode
 from metro.files.text.toml import decode_toml
 
@@ -72,31 +69,18 @@ class TextFile:
         """Returns the file as it now is."""
         if content == self.content:
             return self
-        target = require_inside(self.path).resolve()  # A link stays a link.
         try:
-            if target.exists() and not os.access(target, os.W_OK):
-                raise PermissionError(0, "it is read-only")
-            with locked(target.parent):
-                self._replace(target, content)
+            with locked(require_inside(self.path).resolve().parent):
+                save(self.path, content, self._require_unchanged)
         except OSError as error:
             raise InputError(
                 f"{self.path.name} cannot be written: {error.strerror}; close it if another program has it open"
             ) from None
         return replace(self, content=content, text=decode(content, self.stated).content)
 
-    def _replace(self, target: Path, content: bytes) -> None:
-        descriptor, name = tempfile.mkstemp(prefix=".metro-", dir=target.parent)
-        os.close(descriptor)
-        aside = Path(name)
-        try:
-            write_whole(aside, content)
-            with suppress(OSError):  # Some network drives take no permissions.
-                shutil.copymode(target, aside)
-            if not target.is_file() or target.read_bytes() != self.content:  # At the last moment.
-                raise ChangedOutside(f"{self.path.name} was changed by another program, so this is not saved")
-            aside.replace(target)
-        finally:
-            aside.unlink(missing_ok=True)
+    def _require_unchanged(self) -> None:
+        if not self.path.is_file() or self.path.read_bytes() != self.content:
+            raise ChangedOutside(f"{self.path.name} was changed by another program, so this is not saved")
 
 
 def save_together(texts: Mapping[TextFile, str]) -> None:

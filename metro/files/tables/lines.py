@@ -13,6 +13,7 @@ DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_LINES = 500  # The titles stand within so many lines that are not empty.
 MAX_LINE = 100_000
 _LONGEST_QUOTED = 2000  # Characters of a row with line breaks in its cells.
+_ONLY_NUMBERS = re.compile(r"[-+.,;|\s\deE]*")
 _LINE = re.compile(r".*\n|.+")
 # Between spaces, a unit in brackets or behind a slash stays with its title.
 _WORD = re.compile(r'"[^"]*"|[^\s(\[/]*(?: ?[(\[][^)\]]{0,30}[)\]]| / \S+| in \S+)(?!\S)|\S+')
@@ -81,6 +82,8 @@ def best_line(text: str, score: Callable[[list[str]], float]) -> tuple[Line, str
     best = None
     most = 0.0
     for line in islice(lines(text), HEADER_LINES):
+        if _ONLY_NUMBERS.fullmatch(line.text):
+            continue
         # Spaces may lie within cells, so they come last; but for a single column.
         by_spaces = " " if " " in line.text and not re.search(r"[,;|]\S", line.text) else ""
         for marks in ([mark for mark in DELIMITERS[:-1] if mark in line.text], by_spaces, "\t"):

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from pylatexenc.latexencode import unicode_to_latex
+
 # A sign that pdflatex lacks is shown as its code point. XeLaTeX and LuaLaTeX print the sign itself.
 SIGN_COMMAND = r"\providecommand{\metrosign}[2]{\ifdefined\Umathcode#1\else{[U+#2]}\fi}"
 _SUPERSCRIPTS = "⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹ⁿⁱ"
@@ -11,59 +13,24 @@ _SUBSCRIPTS = "₊₋₀₁₂₃₄₅₆₇₈₉ₐₑₒₓₕₖₗₘₙ�
 _TOKEN = re.compile(f"[{_SUPERSCRIPTS}]{{1,4}}|[{_SUBSCRIPTS}]{{1,4}}|.", re.DOTALL)
 # Those of Latin-1 and Latin Extended-A that LaTeX's default font encoding can build.
 _ACCENTED = frozenset(map(chr, range(0xC0, 0x17F))) - frozenset("ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų×÷")
-
-
-def _greek(letter: str) -> str:
-    name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")  # Unicode's own spelling.
-    command = name.lower() if letter.islower() else name.capitalize()
-    return f"$\\{command}$"
-
-
-_MATHEMATICS = {
-    "°": r"^\circ",
-    "−": "-",
-    "×": r"\times",
-    "÷": r"\div",
-    "±": r"\pm",
-    "·": r"\cdot",
-    "⋅": r"\cdot",
-    "∞": r"\infty",
-    "µ": r"\mu",
-    "≤": r"\leq",
-    "≥": r"\geq",
-    "≈": r"\approx",
-    "≠": r"\neq",
-    "√": r"\surd",
-    "∂": r"\partial",
-    "→": r"\rightarrow",
-    "′": "'",
-    "″": "''",
-    "ς": r"\varsigma",
-    "ϑ": r"\vartheta",
-    "ϕ": r"\phi",
-    "ϵ": r"\epsilon",
-    "½": r"\frac{1}{2}",
-    "℃": r"^\circ\mathrm{C}",
-}
+# pylatexenc knows more signs, but the others need a package.
+_BY_PYLATEXENC = "&%$#_{}\\~^αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩςϑϕϵ÷±⋅∞≤≥≈≠√∂→½\u00a0"
 _SIGNS = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{letter: _greek(letter) for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"},
+    **{sign: unicode_to_latex(sign, replacement_latex_protection="braces-after-macro") for sign in _BY_PYLATEXENC},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),  # TeX has no other form of these Greek letters.
-    **{sign: f"${formula}$" for sign, formula in _MATHEMATICS.items()},
     **{sign: sign for sign in "–—‘’“”…§‰"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
+    # pylatexenc takes these from a font that many installations have only as a bitmap.
+    **{"°": r"$^\circ$", "℃": r"$^\circ$C", "×": r"$\times$", "·": r"$\cdot$", "µ": r"$\mu$"},
+    "−": "$-$",
+    "′": "$'$",
+    "″": "$''$",
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
     '"': r"\texttt{\char34}",  # The text font has no straight quote, and babel may give it a meaning.
     # At the start of a row, these would be read as options of the \\ before it.
-    "[": "{[}",
-    "]": "{]}",
-    "*": "{*}",
-    "\u00a0": "~",
+    **{sign: f"{{{sign}}}" for sign in "[]*"},
 }
 # In ems of Computer Modern at 10 pt, rounded up. It is wider than the other usual text fonts.
 _WIDTHS = {

@@ -8,14 +8,13 @@ from typing import Any
 
 import docx
 from docx.enum.text import WD_ALIGN_PARAGRAPH
-from docx.oxml import OxmlElement
-from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from metro.report.budget.latex_signs import width
 from metro.report.budget.text_table import TextRow, TextTable
 from metro.version import __version__
 
+_WORD = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
 _FONT = "Times New Roman"
 _A4 = (210, 297)  # mm
 _MARGIN = 20  # mm
@@ -87,37 +86,42 @@ def _add_table(document: Any, table: TextTable) -> None:
     grid.autofit = False
     for column, points in zip(grid.columns, _column_widths(table), strict=True):
         column.width = Pt(points)
-    margins = _element("tblCellMar")
-    for side in ("left", "right"):
-        margins.append(_element(side, w=str(Pt(_PADDING).twips), type="dxa"))
-    grid._tbl.tblPr.find(qn("w:tblLook")).addprevious(margins)  # noqa: SLF001 (python-docx has no call for it.)
-
-    text_style = document.styles["Table Text"]
-    heading = TextRow("source", 0, table.titles)
-    first_total = next((row for row in table.rows if row.kind == "total"), None)
-    rows = [heading, *table.rows]
+    rows = [TextRow("source", 0, table.titles), *table.rows]
     for row in rows:
-        rules = []
-        if row is heading or row is first_total:
-            rules.append("top")
-        if row is heading or row is rows[-1]:
-            rules.append("bottom")
-        grid_row = grid.add_row()
-        properties = grid_row._tr.get_or_add_trPr()  # noqa: SLF001 (Nor for these.)
-        properties.append(_element("cantSplit"))
-        if row is heading:
-            properties.append(_element("tblHeader"))
-        for column, (cell, text) in enumerate(zip(grid_row.cells, row.cells, strict=True)):
-            _rule(cell, rules)
+        for column, (cell, text) in enumerate(zip(grid.add_row().cells, row.cells, strict=True)):
             paragraph = cell.paragraphs[0]
-            paragraph._p.style = text_style.style_id  # noqa: SLF001 (The public call searches all styles each time.)
-            if len(rows) <= _MOST_ROWS_KEPT_TOGETHER and row is not rows[-1]:
-                paragraph.paragraph_format.keep_with_next = True
+            paragraph.paragraph_format.keep_with_next = len(rows) <= _MOST_ROWS_KEPT_TOGETHER and row is not rows[-1]
             if table.align[column] == "r":
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.RIGHT
             if column == 0 and row.depth:
                 paragraph.paragraph_format.left_indent = Pt(_INDENT * row.depth)
             _write(paragraph, text, bold=row.kind != "source")
+    first_total = next((at for at, row in enumerate(rows) if row.kind == "total"), None)
+    _finish(document.element.findall(f"*/{_WORD}tbl")[-1], first_total, document.styles["Table Text"].style_id)
+
+
+def _finish(table: Any, first_total: int | None, style: str) -> None:
+    """In the XML. python-docx has no calls for margins and rules, and searches all styles for each paragraph."""
+    margins = _add(table.find(f"{_WORD}tblPr"), "tblCellMar", at=-1)
+    for side in ("left", "right"):
+        _add(margins, side, w=str(Pt(_PADDING).twips), type="dxa")
+    rows = table.findall(f"{_WORD}tr")
+    for at, row in enumerate(rows):
+        properties = _add(row, "trPr", at=0)
+        for name in ("cantSplit", "tblHeader") if at == 0 else ("cantSplit",):
+            _add(properties, name)
+        sides = ["top"] * (at in (0, first_total)) + ["bottom"] * (at in (0, len(rows) - 1))
+        for cell in row.iterfind(f"{_WORD}tc"):
+            _add(cell.find(f"{_WORD}p/{_WORD}pPr"), "pStyle", at=0, val=style)
+            borders = _add(cell.find(f"{_WORD}tcPr"), "tcBorders")
+            for side in sides:
+                _add(borders, side, val="single", sz="6", color="000000")
+
+
+def _add(parent: Any, tag: str, at: int | None = None, **attributes: str) -> Any:
+    element = parent.makeelement(_WORD + tag, {_WORD + name: value for name, value in attributes.items()})
+    parent.insert(len(parent) if at is None else at, element)
+    return element
 
 
 def _column_widths(table: TextTable) -> list[float]:
@@ -129,19 +133,6 @@ def _column_widths(table: TextTable) -> list[float]:
     shrinking = min((_TEXT_WIDTH - _LEAST_NAME_WIDTH) / sum(widths), 1)
     widths = [points * shrinking for points in widths]
     return [_TEXT_WIDTH - sum(widths), *widths]
-
-
-def _rule(cell: Any, sides: list[str]) -> None:
-    if not sides:
-        return
-    borders = _element("tcBorders")
-    for side in sides:
-        borders.append(_element(side, val="single", sz="6", color="000000"))
-    cell._tc.get_or_add_tcPr().append(borders)  # noqa: SLF001 (python-docx has no call for borders.)
-
-
-def _element(tag: str, **attributes: str) -> Any:
-    return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): value for name, value in attributes.items()})
 
 
 def _write(paragraph: Any, text: str, *, bold: bool = False) -> None:

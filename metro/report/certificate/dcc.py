@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
-
-from lxml import etree
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
 
 from metro.certification.results import Certification
 from metro.gum.rounding import tenths
@@ -16,7 +16,6 @@ from metro.report.certificate.tables import certified_table
 from metro.report.findings import remarks
 from metro.version import __version__
 
-_Element = etree._Element  # noqa: SLF001 - lxml has no public name for the type of an element.
 _NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _MM2_S = r"\milli\metre\tothe{2}\second\tothe{-1}"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -50,43 +49,45 @@ _NO_COUNTRY = "ZZ"
 
 def certificate_xml(result: Certification) -> bytes:
     campaign = result.campaign
-    root = etree.Element(f"{{{_NAMESPACES['dcc']}}}digitalCalibrationCertificate", nsmap=_NAMESPACES)
-    root.set("schemaVersion", "3.3.0")
-    root.extend([_administrative(result), _node("measurementResults", _measurement(result, campaign))])
-    return etree.tostring(root, encoding="utf-8", xml_declaration=True, pretty_print=True)
+    for prefix, address in _NAMESPACES.items():
+        ElementTree.register_namespace(prefix, address)
+    results = _node("measurementResults", _measurement(result, campaign))
+    root = _node("digitalCalibrationCertificate", _administrative(result), results, schemaVersion="3.3.0")
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
 
 
-def _node(tag: str, *children: _Element | None, **attributes: str) -> _Element:
+def _node(tag: str, *children: Element | None, **attributes: str) -> Element:
     prefix, _, name = tag.rpartition(":")
-    element = etree.Element(f"{{{_NAMESPACES[prefix or 'dcc']}}}{name}", attributes)
+    element = Element(f"{{{_NAMESPACES[prefix or 'dcc']}}}{name}", attributes)
     element.extend([child for child in children if child is not None])
     return element
 
 
-def _leaf(tag: str, text: object) -> _Element:
+def _leaf(tag: str, text: object) -> Element:
     element = _node(tag)
     element.text = _NOT_XML.sub("\ufffd", str(text or "")).strip() or _NOT_STATED
     return element
 
 
-def _text(tag: str, *texts: str | None) -> _Element:
+def _text(tag: str, *texts: str | None) -> Element:
     return _node(tag, *(_leaf("content", text) for text in list(filter(None, texts)) or [""]))
 
 
-def _contact(tag: str, name: str | None, *lines: str | None) -> _Element:
+def _contact(tag: str, name: str | None, *lines: str | None) -> Element:
     return _node(tag, _text("name", name), _node("location", _text("further", *lines)))
 
 
-def _identified(value: str, name: str, issuer: str = "calibrationLaboratory") -> _Element:
+def _identified(value: str, name: str, issuer: str = "calibrationLaboratory") -> Element:
     return _node("identification", _leaf("issuer", issuer), _leaf("value", value), _text("name", name))
 
 
-def _software() -> _Element:
+def _software() -> Element:
     """PTB's Schematron requires a letter before the release's number."""
     return _node("software", _text("name", "metro"), _leaf("release", f"v{__version__}"))
 
 
-def _administrative(result: Certification) -> _Element:
+def _administrative(result: Certification) -> Element:
     details, material = printed_details(result.campaign), printed_material(result.campaign)
     measured = details.measured or date.min  # The schema requires one.
     reissue = _leaf("typeOfChange", "substituted"), _leaf("replacedUniqueIdentifier", details.replaces)
@@ -125,7 +126,7 @@ def _administrative(result: Certification) -> _Element:
     )
 
 
-def _statements(result: Certification) -> Iterator[_Element]:
+def _statements(result: Certification) -> Iterator[Element]:
     details, material = printed_details(result.campaign), printed_material(result.campaign)
     texts = [
         ("Status", _STATUS[details.status]),
@@ -156,7 +157,7 @@ def _statements(result: Certification) -> Iterator[_Element]:
         yield _node("statement", _text("name", "Valid until"), _leaf("date", details.valid_until))
 
 
-def _measurement(result: Certification, campaign: LoadedCampaign) -> _Element:
+def _measurement(result: Certification, campaign: LoadedCampaign) -> Element:
     standards = [
         _node(
             "measuringEquipment",
@@ -183,7 +184,7 @@ def _quantity(campaign: LoadedCampaign) -> str:
     return "In-plane (radial) thermal diffusivity" if campaign.instrument.has_ring else "Thermal diffusivity"
 
 
-def _influence_conditions(campaign: LoadedCampaign) -> _Element:
+def _influence_conditions(campaign: LoadedCampaign) -> Element:
     """In words: the temperatures stand beside the values, and the laboratory gives its other conditions as text."""
     conditions = {
         "Specimen temperature": "Each value holds at the temperature that is listed with it.",
@@ -196,17 +197,17 @@ def _influence_conditions(campaign: LoadedCampaign) -> _Element:
     return _node("influenceConditions", *elements)
 
 
-def _listed(tag: str, cells: Sequence[str]) -> _Element:
+def _listed(tag: str, cells: Sequence[str]) -> Element:
     return _leaf(f"si:{tag}XMLList", " ".join(cell.strip() for cell in cells))
 
 
-def _temperatures(kelvin: Sequence[str]) -> _Element:
+def _temperatures(kelvin: Sequence[str]) -> Element:
     """It has no refType, since PTB's basic_temperature is that of the surroundings."""
     values = _node("si:realListXMLList", _listed("value", kelvin), _listed("unit", [r"\kelvin"]))
     return _node("quantity", _text("name", "Temperature"), values)
 
 
-def _measured(name: str, unit: str, values: Sequence[str], expanded: Sequence[str], factors: Sequence[str]) -> _Element:
+def _measured(name: str, unit: str, values: Sequence[str], expanded: Sequence[str], factors: Sequence[str]) -> Element:
     uncertainty = _node(
         "si:expandedMUXMLList",
         _listed("valueExpandedMU", expanded),
@@ -222,14 +223,14 @@ def _measured(name: str, unit: str, values: Sequence[str], expanded: Sequence[st
     return _node("quantity", _text("name", name), numbers, refType="basic_measuredValue")
 
 
-def _values(result: Certification) -> _Element:
+def _values(result: Certification) -> Element:
     kelvin, _, values, expanded, _, factors, _ = zip(*certified_table(result)[1], strict=True)
     diffusivities = _measured(_quantity(result.campaign), _MM2_S, values, expanded, factors)
     table = _node("list", _temperatures(kelvin), diffusivities)
     return _node("result", _text("name", "Values at the temperature levels"), _node("data", table))
 
 
-def _sample(result: Certification) -> _Element:
+def _sample(result: Certification) -> Element:
     """One sample of a test report."""
     rows = result.reported
     quantities = [_temperatures([tenths(row.temperature) for row in rows])]
@@ -241,7 +242,7 @@ def _sample(result: Certification) -> _Element:
     return _node("result", _text("name", "Values of a sample"), _text("description", rows[0].sample), table)
 
 
-def _function(result: Certification) -> _Element | None:
+def _function(result: Certification) -> Element | None:
     if not (function := describe_function(result)):
         return None
     lines = [f"α(T) = {function.formula}, from {function.coldest} K to {function.hottest} K only"]

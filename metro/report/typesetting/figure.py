@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 from numpy.typing import ArrayLike
 
+from metro.report.typesetting.compact_svg import OWN_PLOT
 from metro.report.typesetting.fonts import fallback_families
 
 INK, GREY = "#1b2f4b", "#777777"
@@ -65,6 +66,7 @@ def lettered(figure: Figure) -> Figure:
 
 def saved(figure: Figure, format_: str = "svg") -> bytes:
     stream = io.BytesIO()
+    figure.set_gid(OWN_PLOT)
     lettered(figure).savefig(
         stream, format=format_, dpi=170, metadata={"Date": None, "Creator": None} if format_ == "svg" else None
     )

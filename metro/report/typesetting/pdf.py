@@ -1,18 +1,17 @@
 """HTML to PDF by WeasyPrint, with bundled fonts and no access to the network or the disk."""
 
 import contextlib
+import gc
 import io
 import logging
 import re
 import sys
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any
 
 from metro.errors import InputError
 from metro.report.typesetting.fonts import BUNDLED, bundled_font, missing_glyphs
-from metro.report.typesetting.pdfa import conform, with_srgb_picture
-from metro.report.typesetting.printed_plots import printed_plots
+from metro.report.typesetting.pdfa import conforming, with_srgb_picture
 
 _INSTALL = {
     "darwin": "brew install pango",
@@ -44,20 +43,15 @@ def load_printer() -> None:
             bundled_font(face)
 
 
-def render_pdf(html: str) -> bytes:
-    _print(html, stream := io.BytesIO())
-    return stream.getvalue()
-
-
-def write_archival_pdf(html: str, target: Path | BinaryIO) -> None:
+def archival_pdf(html: str) -> bytes:
     """As PDF/A-3b."""
     try:
-        _print(html, target, pdf_variant="pdf/a-3b", finisher=conform)
+        return conforming(render_pdf(html, pdf_variant="pdf/a-3b"), html)
     except NotImplementedError:  # WeasyPrint's answer to a gradient between colours that it cannot convert.
         raise InputError("the template cannot be drawn; give the colours of its gradients in RGB") from None
 
 
-def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
+def render_pdf(html: str, **options: Any) -> bytes:
     weasyprint = _weasyprint()
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import FatalURLFetchingError, URLFetcher, URLFetcherResponse
@@ -69,16 +63,15 @@ def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
             return with_srgb_picture(super().fetch(url, headers))
 
     document = weasyprint.HTML(string=html, url_fetcher=Fetcher(allowed_protocols={"data"}, fail_on_errors=True))
-    fonts = FontConfiguration()
     try:
         with _complaints() as complaints:
-            document.write_pdf(target, font_config=fonts, cache=printed_plots(html), **options)
+            pdf = document.write_pdf(font_config=FontConfiguration(), **options)
     except FatalURLFetchingError as error:
         raise InputError(
             f"the template or logo refers to something outside itself ({str(error)[:200]}); embed it as a data: URL"
         ) from None
     finally:
-        fonts.__del__()  # Only this removes its temporary folder, and a worker process ends without calling it.
+        gc.collect()  # Only then do the fonts remove their temporary folder, and a worker process ends without it.
     messages = [record.getMessage() for record in complaints]
     if glyphs := dict.fromkeys(
         code for text in messages if ".notdef" in text for code in re.findall(r"U\+[0-9A-F]+", text)
@@ -86,6 +79,7 @@ def _print(html: str, target: Path | BinaryIO, **options: Any) -> None:
         raise missing_glyphs(chr(int(code[2:], 16)) for code in glyphs)
     if errors := [record.getMessage() for record in complaints if record.levelno >= logging.ERROR]:
         raise InputError(f"the template or logo cannot be drawn: {errors[0][:200]}")
+    return pdf
 
 
 @contextlib.contextmanager

@@ -1,5 +1,3 @@
-import io
-
 import pypdfium2
 import pytest
 from logos import CMYK, LOGOS, png, svg, svg_around
@@ -8,15 +6,14 @@ from support import campaign, edit
 
 from metro import InputError
 from metro.report.certificate.logo import logo_url
-from metro.report.typesetting.pdf import load_printer, write_archival_pdf
+from metro.report.typesetting.pdf import archival_pdf, load_printer
 
 PNG = LOGOS["png-rgb"][0]
 
 
 def printed(logo):
     html = f'<style>@page {{ size: 96px; margin: 0 }} body {{ margin: 0 }}</style><img src="{logo_url(logo)}">'
-    write_archival_pdf(html, stream := io.BytesIO())
-    return stream.getvalue()
+    return archival_pdf(html)
 
 
 @pytest.mark.parametrize("name", LOGOS)

@@ -1,4 +1,3 @@
-import io
 import os
 import shutil
 import subprocess
@@ -12,7 +11,7 @@ from support import SHARED, certify, edit, key_files
 
 from metro import InputError
 from metro.report.certificate.logo import logo_url
-from metro.report.typesetting.pdf import write_archival_pdf
+from metro.report.typesetting.pdf import archival_pdf
 from metro.report.typesetting.templates import data_url
 
 VALIDATOR = SHARED.parent / "tools" / "validate_pdfa"
@@ -67,8 +66,8 @@ def test_every_kind_of_certificate_is_pdfa(validator, run, tmp_path, monkeypatch
     assert outcome.status == 0, outcome.err
 
     for name, (logo, _, _) in LOGOS.items():
-        write_archival_pdf(f'<img src="{logo_url(logo)}">', tmp_path / f"{name}.pdf")
-    write_archival_pdf(nested(17), tmp_path / "nested.pdf")
+        (tmp_path / f"{name}.pdf").write_bytes(archival_pdf(f'<img src="{logo_url(logo)}">'))
+    (tmp_path / "nested.pdf").write_bytes(archival_pdf(nested(17)))
 
     files = sorted(tmp_path.rglob("*.pdf"))
     verdicts = subprocess.run([validator, *files], capture_output=True, text=True, check=False)
@@ -101,4 +100,4 @@ REFUSED = {
 def test_what_cannot_conform_is_refused_with_the_cause(name):
     html, cause = REFUSED[name]
     with pytest.raises(InputError, match=cause):
-        write_archival_pdf(html, io.BytesIO())
+        archival_pdf(html)

@@ -24,7 +24,10 @@ RESULTS = Wanted(
     example="temperature/K,diffusivity/(mm^2/s)",
     loose=("temperature", "diffusivity"),
 )
-_MENTIONS = re.compile(r"diff?usivi|th\.? ?diff|alpha|α|leitfähigkeit|拡散|扩散|m\S{0,2}[2²\x80-\uffff]\W{0,2}s", re.I)
+# Every record is asked, so a quick search comes first. The ² may be garbled.
+_MENTIONS = re.compile(
+    r"(?i:diff?usivi|th\.? ?diff|alpha|α|leitfähigkeit|m\W{0,2}[2²]\W{0,2}s)|拡散|扩散|m[^\0-\x7f]/s"
+)
 
 
 def is_vendors(text: str) -> bool:

@@ -107,5 +107,7 @@ def _latex_sign(command: str) -> str:
     """A command that stands for no sign, such as textbf, leaves only its argument."""
     case = "CAPITAL" if command[0].isupper() else "SMALL"
     with suppress(KeyError):
-        return unicodedata.lookup(f"GREEK {case} LETTER {command.upper().replace('LAMBDA', 'LAMDA')}")
+        return unicodedata.lookup(
+            f"GREEK {case} LETTER {command.removeprefix('var').upper().replace('LAMBDA', 'LAMDA')}"
+        )
     return _SIGNS.get(command, "")

@@ -29,16 +29,18 @@ def is_word(content: bytes) -> bool:
 
 
 def word_page(content: bytes) -> Page:
-    import docx
+    from lxml import etree
 
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED:
                 raise InputError(f"the Word file unpacks to more than the limit of {MAX_UNPACKED // MEBIBYTE} MiB")
-        return Page(list(_lines(docx.Document(io.BytesIO(content)).element.body)))
+            part = next(name for name in archive.namelist() if name.startswith("word/document"))
+            document = etree.fromstring(archive.read(part), etree.XMLParser(resolve_entities=False))
+        return Page(list(_lines(document.find(f"{_WORD}body"))))
     except InputError:
         raise
-    except Exception:  # The zip, XML and Word layers raise many unrelated types.
+    except Exception:  # The zip and XML layers raise many unrelated types.
         raise InputError("this Word file is damaged; save it again as docx") from None
 
 
@@ -63,19 +65,27 @@ def _children(parent: Any, tag: str) -> list[Any]:
 def _rows(table: Any) -> Iterator[Line]:
     above = row(0, [])
     for number, table_row in enumerate(_children(table, "tr"), start=1):
-        check_span(table_row.grid_before)
-        cells = [""] * table_row.grid_before
+        before = int(_property(table_row, "trPr", "gridBefore") or 0)
+        check_span(before)
+        cells = [""] * before
         for cell in _children(table_row, "tc"):
-            check_span(len(cells) + cell.grid_span)
-            if cell.vMerge == "continue":
+            span = int(_property(cell, "tcPr", "gridSpan") or 1)
+            check_span(len(cells) + span)
+            if _property(cell, "tcPr", "vMerge") in ("", "continue"):
                 cells.append(above[len(cells)])
             elif cell.find(f"{_WORD}tbl") is None:
                 cells.append(_text(cell))
             else:
                 cells.append("")  # The table within it is read as one of its own.
-            cells += [""] * (cell.grid_span - 1)
+            cells += [""] * (span - 1)
         above = row(number, cells, _indent(table_row))
         yield above
+
+
+def _property(element: Any, group: str, name: str) -> str | None:
+    """None if it is absent, and empty if it has no value."""
+    found = element.find(f"{_WORD}{group}/{_WORD}{name}")
+    return None if found is None else found.get(f"{_WORD}val", "")
 
 
 def _indent(table_row: Any) -> float:
@@ -86,7 +96,7 @@ def _indent(table_row: Any) -> float:
 
 
 def _text(element: Any) -> str:
-    """With equations and tracked insertions, which python-docx's own `text` leaves out."""
+    """With equations and tracked insertions, which python-docx leaves out."""
     pieces = []
     for node in element.iter():
         if node.tag in (f"{_WORD}t", f"{_MATH}t"):
