@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -61,24 +62,28 @@ def _numbers(text: str) -> tuple[list[Title], Array]:
     last = text.rstrip(" \t\n,;`").rpartition("\n")[2]
 
     def is_row(cells: list[str], delimiter: str) -> bool:
-        return len(cells) == len(split(last, delimiter)) > 1 and all(map(is_number, cells))
+        return len(places := _of_numbers(cells)) > 1 and places == _of_numbers(split(last, delimiter))
 
     try:
-        block = find_samples(text, is_row)
+        block = replace(find_samples(text, is_row), width=None)
     except NoRows:
         raise InputError("no table of numbers is found; give radius and flux, or a camera's matrix") from None
-    columns = range(len(split(last, block.delimiter)))
+    columns = _of_numbers(split(last, block.delimiter))
     if text.count("\n") * len(columns) > MAX_PIXELS:
         raise InputError(f"the matrix has more than the limit of {MAX_PIXELS:,} pixels")
     if len(columns) <= _MOST_COLUMNS and any(map(is_number, split(block.heading.text, block.delimiter))):
         raise InputError("this is neither the titles nor a row of numbers", row=block.heading.number)
     for row in block.rows():
-        if len(row.cells) != len(columns):
-            raise InputError(f"the row has {len(row.cells)} cells, and the others {len(columns)}", row=row.line)
+        if (count := len(row.cells)) <= columns[-1] or any(map(is_number, row.cells[columns[-1] + 1 :])):
+            raise InputError(f"the row has {count} cells, and the others {columns[-1] + 1}", row=row.line)
     table = np.column_stack(list((block.read_regular(columns) or block.read_by_line(columns)[0]).values()))
     if len(table) < 3 or not np.isfinite(table).all():
         raise InputError("a profile needs at least three rows, and a number in every cell")
-    return block.titles, table
+    return [block.titles[at] for at in columns if at < len(block.titles)], table
+
+
+def _of_numbers(cells: list[str]) -> list[int]:
+    return [at for at, cell in enumerate(cells) if is_number(cell)]
 
 
 def _from_table(titles: list[Title], table: Array) -> tuple[Array, Array]:

@@ -50,7 +50,7 @@ def read_homogeneity(path: Path) -> Homogeneity:
 
 def _has_positions(table: Table, rows: Iterable[Row]) -> bool:
     """Words such as top and bottom give no distance along the batch."""
-    return all(is_number(table.text(row, _POSITION)) for row in rows)
+    return _POSITION in table.columns and all(is_number(table.text(row, _POSITION)) for row in rows)
 
 
 def _numbers(names: list[str]) -> list[float] | None:

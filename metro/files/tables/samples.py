@@ -117,25 +117,28 @@ class Samples:
         Text is refused in the `strict` columns, unless it is a footer. The column `clock` has times of day.
         """
         columns = {at: array("d") for at in (*strict, *others)}
+        lenient = [at for at in columns if at not in strict]
         line_numbers = array("q")
         footer = None
         for row in self.rows():
-            first = row[strict[0]]
-            is_marked = row[0].startswith("#")
-            if is_marked and not any(is_number(row[at]) or is_error(row[at]) for at in strict):
-                continue  # A comment. A row that has lost a cell to an error, or is commented out, is a missing sample.
-            if not (is_marked or is_number(first) or _is_missing(first) or _is_beyond(first) or is_clock_time(first)):
-                footer = footer or InputError(f"{quoted(first)} is not a number; correct or remove it", row=row.line)
-                continue
-            try:
-                values = [math.nan] * len(strict) if is_marked else self._strict(row, strict, clock)
-            except InputError as error:
-                raise InputError(error.cause, row=row.line) from None
+            if row[0].startswith("#"):  # A comment, unless it is a row that has lost a cell to an error.
+                if not any(is_number(row[at]) or is_error(row[at]) for at in strict):
+                    continue
+                values = [math.nan] * len(strict)
+            else:
+                try:
+                    values = self._strict(row, strict, clock)
+                except InputError as error:
+                    if not _is_text(first := row[strict[0]]):
+                        raise InputError(error.cause, row=row.line) from None
+                    footer = footer or InputError(f"{quoted(first)} is not a number; remove that line", row=row.line)
+                    continue
             if footer and not any(map(math.isnan, values)):
                 raise footer
-            sample = {at: self._lenient(row[at]) for at in others} | dict(zip(strict, values, strict=True))
-            for at, value in sample.items():
+            for at, value in zip(strict, values, strict=True):
                 columns[at].append(value)
+            for at in lenient:
+                columns[at].append(self._lenient(row[at]))
             line_numbers.append(row.line)
         return {at: np.array(values) for at, values in columns.items()}, np.array(line_numbers)
 
@@ -164,6 +167,10 @@ class Samples:
             if _is_beyond(cell):
                 return -math.inf if cell.startswith("-") else math.inf
             return math.nan
+
+
+def _is_text(cell: str) -> bool:
+    return not (is_number(cell) or _is_missing(cell) or _is_beyond(cell) or is_clock_time(cell))
 
 
 def _is_missing(cell: str) -> bool:

@@ -9,6 +9,7 @@ from metro.errors import InputError, quoted
 from metro.units import normalise
 
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_SHORT = re.compile(r"-?\d{1,30}(?:\.\d*)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?", re.ASCII)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # 1,234: decimals, or thousands?
 
@@ -41,6 +42,8 @@ class Numbers:
         return cls(marks or ("," if commas else "."))
 
     def parse(self, cell: str) -> float:
+        if self.marks == "." and _SHORT.fullmatch(cell):  # Most cells of a long table.
+            return float(cell)
         text = _tidy(cell)
         if _EITHER.fullmatch(text) and text[-4] not in self.marks:
             raise InputError(

@@ -131,6 +131,21 @@ def test_a_beam_profile_and_a_pulse_beside_notes(saved):
         assert read_pulse(saved({"Notes": NOTES, "Pulse": pulse}))[0] == approx(3e-4, abs=2e-5)
 
 
+def test_a_cameras_matrix_of_whole_numbers(tmp_path):
+    counts = 1000 * np.exp(-((np.hypot(*np.mgrid[-20:21, -20:21]) / 8) ** 2))
+    np.savetxt(tmp_path / "beam.csv", counts, fmt="%d", delimiter=",", header="Centre,20,20\n" * 3, comments="")
+    beam = read_beam(tmp_path / "beam.csv", 1e-4)
+    assert np.interp(8e-4, beam.radii, beam.flux) == approx(np.exp(-1), abs=0.01)
+
+
+def test_a_profile_may_have_a_column_of_text_and_a_study_no_rows(tmp_path):
+    (path := tmp_path / "a.csv").write_text("note,radius/mm,flux\ncentre,0,1\nok,2,0.8\nrim,4,0.5\n")
+    assert read_beam(path, None).flux[:3] == approx((1, 0.8, 0.5))
+    path.write_text("unit,value\n")
+    with pytest.raises(InputError, match="at least three units"):
+        read_homogeneity(path)
+
+
 def test_a_comparison_in_per_cent_beside_notes(run, saved):
     def consensus(cell):
         rows = [["lab", *TITLES, "U/%", "k"], *([name, 300, 100 + at, cell, 2] for at, name in enumerate("ABC"))]
