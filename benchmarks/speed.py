@@ -1,6 +1,6 @@
 """Print the figures of docs/speed.md. Usage: python benchmarks/speed.py BASELINE.py [PART ...]
 
-The parts are fit, stacks, certify, page, scaling, mc, sweep and help.
+The parts are fit, stacks, read, certify, page, scaling, mc, sweep and help.
 BASELINE.py is the plain SciPy fit, with `fit(time, signal)` and `curves(count)`. Jobs that are compared take turns,
 and the median of their ratios is printed, so that a machine whose speed wanders affects both alike.
 """
@@ -118,6 +118,18 @@ def stacks(baseline: dict[str, Any]) -> None:
         print(f"{name}: {np.median(own) * 1e3:.1f} ms, {np.median(own / plain):.2f} of the baseline's time")
 
 
+def read(baseline: dict[str, Any]) -> None:
+    """A simulated record of five million points, against NumPy's reading of the same numbers."""
+    times = np.linspace(-1, 10, 5_000_000)
+    signal = 1 - np.exp(-(times.clip(0) ** 2)) + np.random.default_rng(1).normal(0, 0.01, len(times))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "shot.csv")
+        np.savetxt(path, np.column_stack([times, signal]), ("%.7f", "%.4f"), ",", header="time/ms,signal/V")
+        jobs = partial(metro.read_record, path), partial(np.loadtxt, path, delimiter=",")
+        own, plain = np.array([[seconds(job) for job in jobs] for _ in range(6)][1:]).T
+    print(f"five million points: {np.median(own):.2f} s, {np.median(own / plain):.2f} of numpy.loadtxt's time")
+
+
 def certified(campaign: Path) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as out:
         return process(*METRO, "certify", campaign, "--out", out)
@@ -205,6 +217,7 @@ if __name__ == "__main__":
     parts = {
         "fit": fits,
         "stacks": stacks,
+        "read": read,
         "certify": certify,
         "page": page,
         "scaling": scaling,

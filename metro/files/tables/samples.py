@@ -264,7 +264,10 @@ def _titles(above: list[Line], first: list[str], delimiter: str) -> tuple[list[T
         titles = [title_of(cell) for cell in cells]
         last = above[at]
         below = split(above[at + 1].text.lstrip("# "), delimiter) if at + 1 < len(above) else []
-        if any(is_usual(bare_unit(cell.lstrip("/"))) for cell in below) and not any(map(is_number, below)):
+        is_a_rule = below and not "".join(below).strip("-=_")
+        if is_a_rule or (
+            any(is_usual(bare_unit(cell.lstrip("/"))) for cell in below) and not any(map(is_number, below))
+        ):
             titles = with_units(titles, below)
             last = above[at + 1]
         # Titles far above the data count too, so that rows between are refused and not skipped unseen.

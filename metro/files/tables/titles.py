@@ -125,6 +125,6 @@ def with_units(titles: Sequence[Title], units: Sequence[str]) -> list[Title]:
     """From a row of units below the titles."""
     below = chain((bare_unit(unit.lstrip("/")) for unit in units), repeat(""))
     return [
-        replace(title, unit=unit) if unit.strip("-–") and not is_unit(title.unit) else title
+        replace(title, unit=unit) if unit.strip("-–=_") and not is_unit(title.unit) else title
         for title, unit in zip(titles, below, strict=False)
     ]

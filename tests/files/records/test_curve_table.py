@@ -27,6 +27,7 @@ SPELLINGS = {
     "underscores": "time_ms,signal_V\n" + BODY,
     "capitals": CLEAN.upper(),
     "row of units": "time,signal\nms,V\n" + BODY,
+    "rule under the titles": "time/ms,signal/V\n-----,-----\n" + BODY,
     "commented titles": "# " + CLEAN,
     "spaces": "Time (ms)  Signal (V)\n" + BODY.replace(",", "   "),
     "spaces and decimal commas": GERMAN.replace(";", " "),
