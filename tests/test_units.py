@@ -97,7 +97,7 @@ def test_an_expected_dimension_settles_the_reading():
     assert (speed.value, speed.standard_uncertainty) == approx((3, 0.1))
 
 
-@pytest.mark.parametrize("unit", ["bar(g)", "barg", "psig", "kPa (g)", "MPaG", "bar g", "bar(ü)", "psig/s"])
+@pytest.mark.parametrize("unit", ["bar(g)", "barg", "psig", "kPa (g)", "MPaG", "bar g", "bar(ü)", "psig/s", "mmH2O g"])
 def test_a_gauge_pressure_is_refused(unit):
     with pytest.raises(InputError, match="is a gauge pressure"):
         parse_unit(unit)

@@ -7,7 +7,7 @@ from metro.errors import InputError, quoted
 from metro.units.by_pint import unknown_unit
 
 _WORD = r"(?:[^\W\d]|°)+"
-_PRESSURE = r"[hkM]?Pa|m?bar|k?psi|[Tt]orr|atm|mmHg|inHg"
+_PRESSURE = r"[hkM]?Pa|m?bar|k?psi|[Tt]orr|atm|(?:mm|cm|m|in)(?:Hg|H2O)|kgf?/cm\^?2"
 _GAUGE = re.compile(rf"\b({_PRESSURE})[ -]?(?:\((?:g|G|gauge|ü|e)\)|(?:g|G|gauge|ü)\b)")
 _QUALIFIED = re.compile(rf"(?<=[\w°%]) ?\({_WORD}\)")  # As in dB(A) and kg(f), which are no products.
 # Other ways to write a symbol or an operation, in the order in which they are tried.

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import accumulate
 from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from metro.errors import InputError, located
+from metro.errors import InputError, located, quoted
 from metro.files.disk.read_log import warn
 from metro.files.tables.lines import Row
 from metro.files.tables.table import VERDICTS, Table, Wanted, is_comment, is_summary, read_table
@@ -20,6 +21,8 @@ _JITTER = 1.0  # K. A run may step back by so much, and repeats at one temperatu
 _STEEPEST = 3.5  # As a power of the temperature.
 _SLOPE_SPAN = 5.0  # K, over which noise does not make a slope.
 _LEAST_ROWS_OF_A_RUN = 10
+_CRYOGENIC = 80.0  # K. Below it, a crystal's heat capacity may well be steeper.
+_LARGEST_STRAIN = 0.2
 _MOST_WITHOUT_UNIT = 1e-4  # 1/K. A column that gives more may be in per cent.
 
 
@@ -27,6 +30,7 @@ class _Point(NamedTuple):
     kelvin: float
     value: float
     line: int
+    is_kept: bool = False  # By the user, whatever its value suggests.
 
 
 def read_heat_capacities(path: Path) -> list[tuple[float, float]]:
@@ -34,9 +38,13 @@ def read_heat_capacities(path: Path) -> list[tuple[float, float]]:
     with located(path):
         table = read_table(path, Wanted(_CAPACITY, VERDICTS, "temperature/°C,heat_capacity/(J/(kg K))", _CAPACITY))
         points = _points(table, lambda row: table.signed(row, "heat_capacity", HEAT_CAPACITY))
-        settled = _without_transients(points)
+        after_the_start = set(_without_transients(points))
+        settled = [point for point in points if point in after_the_start or point.is_kept]
         if unused := sorted({point.line for point in points} - {point.line for point in settled}):
-            table.note("the rows in which the calorimeter has not settled are not used", unused)
+            table.note(
+                "the calorimeter has not settled in these rows, which count only with keep in a column use",
+                unused,
+            )
         for point in settled:
             if point.value <= 0:
                 raise InputError("a heat capacity must be above zero", row=point.line)
@@ -50,6 +58,10 @@ def read_strains(path: Path) -> list[tuple[float, float]]:
         kind = FRACTION if table.title("strain").unit else None
         strains = _averaged(table, _points(table, lambda row: table.signed(row, "strain", kind)), path)
         (cold, first), (hot, last) = strains[0], strains[-1]
+        # A strain is zero where the run began. A length or a coefficient is nearly the same throughout.
+        is_zero_somewhere = first * last <= 0 or abs(first) * (hot - cold) <= abs(last - first) * max(cold, hot - cold)
+        if not is_zero_somewhere or (kind and max(abs(first), abs(last)) > _LARGEST_STRAIN):
+            raise InputError(f"{quoted(table.title('strain').text)} seems to be a length or a coefficient; give ΔL/L₀")
         if not kind and abs(last - first) > _MOST_WITHOUT_UNIT * (hot - cold):
             raise InputError(
                 "the expansion has no unit, and may be in per cent; title it like dL/L0 (%) or dL/L0 (m/m)"
@@ -65,7 +77,10 @@ def _points(table: Table, value_of: Callable[[Row], float | None]) -> list[_Poin
         if row.cells == table.header.cells:
             continue
         with located(row=row.line):
-            if is_comment(row) or is_summary(row[0]) or table.verdict(row) is False:
+            verdict = None
+            with suppress(InputError):  # Another program's column may have that title.
+                verdict = table.verdict(row)
+            if is_comment(row) or is_summary(row[0]) or verdict is False:
                 unused.append(row.line)
                 continue
             table.require_width(row)
@@ -74,7 +89,7 @@ def _points(table: Table, value_of: Callable[[Row], float | None]) -> list[_Poin
         if kelvin is None or value is None:
             empty.append(row.line)
         else:
-            points.append(_Point(kelvin, value, row.line))
+            points.append(_Point(kelvin, value, row.line, bool(verdict)))
     if gap := next((line for line in empty if points and points[0].line < line < points[-1].line), None):
         raise InputError("the row needs a temperature and a value; only the table's ends may be empty", row=gap)
     if unused or empty:
@@ -84,7 +99,8 @@ def _points(table: Table, value_of: Callable[[Row], float | None]) -> list[_Poin
 
 def _without_transients(points: list[_Point]) -> list[_Point]:
     """Only a value that is not positive shows one at the end, where a steep rise may be a transition."""
-    if len(points) < _LEAST_ROWS_OF_A_RUN and all(point.value > 0 for point in points):
+    is_typed_or_cold = len(points) < _LEAST_ROWS_OF_A_RUN or points[0].kelvin < _CRYOGENIC
+    if is_typed_or_cold and all(point.value > 0 for point in points):
         return points
     points = _after_the_transient(points)
     return _after_the_transient(points[::-1])[::-1] if points and points[-1].value <= 0 else points
@@ -126,6 +142,9 @@ def _averaged(table: Table, points: list[_Point], path: Path) -> list[tuple[floa
         raise InputError("the table needs at least two rows, at different temperatures")
     if len(means) < len(points):
         table.remarks.append(f"repeats at one temperature are averaged: {len(points)} rows give {len(means)} values")
+    for name in table.columns.keys() & {"heat_capacity", "strain"}:
+        if table.title(name).name != name:
+            table.remarks.append(f"the values are those of the column {quoted(table.title(name).text)}")
     for remark in table.remarks:
         warn(f"{path}: {remark}")
     return means

@@ -10,12 +10,14 @@ from metro.files.disk.read_log import warn
 from metro.files.records.reading import Metadata
 from metro.files.tables.lines import Line
 from metro.files.tables.titles import KINDS, Title, title_of
+from metro.files.tables.vocabulary import VOCABULARY
 from metro.files.text.numbers import Numbers, is_number
 from metro.files.text.quantities import LENGTH, TEMPERATURE, TIME, Kind
 
 _KINDS = {"diameter": LENGTH, "gain": None} | {
     name: KINDS[name] for name in ("thickness", "temperature", "pulse_width", "energy")
 }
+_KEYS = {other: name for name, others in VOCABULARY["keys"].items() for other in others}
 _OF_PROTEUS = {"spot_diameter": LENGTH}  # There it is the detector's spot. Elsewhere it is as likely the laser's.
 _LAYERED_TYPE = re.compile(
     r"(?:double|two|triple|three|multi|[23])[\W_]?layer|(?:zwei|drei|mehr|[23])\W?schicht", re.IGNORECASE
@@ -42,6 +44,7 @@ def header_metadata(lines: Iterable[Line], path: Path, *, vendor: bool) -> Metad
         stated["layered"] = _is_layered(lines) or None
     for line, title, separator, value in header_pairs(lines):
         name = "" if len(title.label) == 1 or title.words == ("temp",) else title.name  # These may be anything's.
+        name = _KEYS.get(name, name)
         if value in ("", "---"):
             continue
         if name == "specimen":

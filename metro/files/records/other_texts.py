@@ -3,7 +3,7 @@
 import re
 
 from metro.errors import InputError, quoted
-from metro.files.records.channels.other_measurements import refuse_other_measurements
+from metro.files.records.channels.other_measurements import refuse_other_titles, speaks_of_a_flash
 from metro.files.records.reading import NoTimeUnit, OtherTable, Source
 from metro.files.tables.lines import DELIMITERS, HEADER_LINES, Line, best_line, ends_within_quotes, split
 from metro.files.tables.samples import NoRows, Samples
@@ -36,8 +36,11 @@ def refuse_other_tables(source: Source, table: Samples) -> None:
             )
         if titles and (reason := _other_table(titles)):
             raise OtherTable(reason, row=table.heading.number)
-    if len(titles) > len(table.first_rows(1)[0].cells) and table.delimiter == " ":  # Its words stand over no column.
-        refuse_other_measurements(titles, source.context.columns)
+    are_loose_words = table.delimiter == " " and len(titles) > max(
+        (len(row.cells) for row in table.first_rows(1)), default=0
+    )
+    if are_loose_words and not (source.context.columns.signal or speaks_of_a_flash(titles)):  # Over no one column.
+        refuse_other_titles(titles)
 
 
 def _other_table(titles: list[Title]) -> str | None:

@@ -44,7 +44,8 @@ class Wanted:
         names = [*(name for choice in self.needed for name in choice.split("|")), *self.optional]
         columns = {name: [at for at, title in enumerate(titles) if title.is_a(name)] for name in names}
         for name in () if columns.get("file") else self.loose:  # Beside records, a stray column must not overrule them.
-            holding = columns[name] or [at for at, title in enumerate(titles) if title.may_hold(name)]
+            possible = [at for at, title in enumerate(titles) if title.may_hold(name)]
+            holding = [at for at in columns[name] if at in possible] or possible or columns[name]
             columns[name] = [at for at in holding if not titles[at].has("furnace")] or holding
         return {name: places for name, places in columns.items() if places}
 
@@ -54,7 +55,8 @@ class Wanted:
         columns = (replace(self, loose=()) if any(map(is_number, cells)) else self).columns_among(titles)
         known = len({places[0] for places in columns.values()})
         is_whole = all(columns.keys() & choice.split("|") for choice in self.needed)
-        return known**2 / len(cells) if is_whole and known >= min(len(cells), 2) > 0 else 0
+        is_enough = known > 1 or len(cells) == 1 or columns.get("file") == [0]  # The files may hold all else.
+        return known**2 / len(cells) if is_whole and is_enough else 0
 
 
 class Table:

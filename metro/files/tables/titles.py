@@ -23,8 +23,12 @@ KINDS: dict[str, Kind] = {
 STATED_K = re.compile(r"[,;]? *(?:([(\[]) *)?\bk *= *(?P<k>\d+(?:\.\d+)?)(?(1) *[)\]]|(?:[,;] *)?)", re.IGNORECASE)
 _LONGEST_TITLE = 200
 _BRACKETS = re.compile(r"\[[^\[\]]*\]|\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)")
-_STRAIN = re.compile(r"(?:\b[dD]|Δ|[Dd]elta ?)[lL] ?/ ?[lL](?:_?[0oO])?(?![^\W_])")  # Its slash starts no unit.
-_POWER_OF_TEN = re.compile(r"10\W{0,3}\d|\de[-+]?\d", re.IGNORECASE)
+# Its slash starts no unit, and nor does the number of a run, as in dL/Lo(1).
+_STRAIN = re.compile(
+    r"(?:(?:\b[dD]|Δ|[Dd]elta) ?[lL]|\(L ?- ?L_?[0o]\)) ?/ ?[lL]_?(?:\d{1,3}|[oO])?(?:\(\d\)|(?![^\W_]))"
+)
+# Whether "Time (s) x1000" is in milliseconds or in kiloseconds, nobody can say.
+_FACTOR = re.compile(r"(?<![^\W\d_])[x×*/] ?1(?:0|[eE]\W?\d)|\b10 ?\^|\b1[eE]\W?\d")
 
 
 @dataclass(frozen=True)
@@ -55,29 +59,39 @@ class Title:
         return any(words & WORDS[group] for group in groups)
 
     def may_hold(self, quantity: str) -> bool:
-        """As "Mean diffusivity" or "TD (mm²/s)" may. Other things than a temperature or a strain have their units."""
-        if self.has("other_quantity") or "±" in self.text or _POWER_OF_TEN.search(self.label):
-            return self.name == quantity
-        is_named = self.name == quantity or self.has(quantity)
-        if quantity == "temperature" and TEMPERATURE.usual(self.unit):
-            return is_named or not {"t", "setpoint"}.isdisjoint(self.words)
+        """As "Mean diffusivity" or "TD (mm²/s)" may. Only a diffusivity is known by its unit alone."""
+        if quantity == "strain" and LENGTH.usual(self.unit):
+            return False
+        if self.name == quantity:
+            return True
+        if self.has("other_quantity") or "±" in self.text:
+            return False
         if quantity in KINDS and self.unit:
-            return self.name == quantity or bool(KINDS[quantity].usual(self.unit))
+            is_named = self.has(quantity) or (quantity == "temperature" and {"t", "setpoint"} & set(self.words))
+            return bool(KINDS[quantity].usual(self.unit) and (is_named or quantity == "diffusivity"))
         # The unit may stand in the next row. Without one, the title must not be a phrase of prose.
-        return is_named and (self.name == quantity or set(self.words) <= WORDS[quantity] | WORDS["qualifiers"])
+        return self.has(quantity) and set(self.words) <= WORDS[quantity] | WORDS["qualifiers"]
 
 
 @lru_cache(maxsize=4096)
 def title_of(text: str) -> Title:
     """Reads time/ms, Time (ms), t [ms], t_in_ms, time_ms and Cp(1)/(J/(g K))."""
     tidy = " ".join(normalise(text[:_LONGEST_TITLE]).lstrip("#% ").split())
-    tidy = _STRAIN.sub("strain", STATED_K.sub("", tidy))
-    marked = [(label.strip(" /_"), bare_unit(unit)) for label, unit in _marked_units(tidy)]
-    if known := next(((label, unit) for label, unit in marked if is_unit(unit)), None):
-        return Title(text, *known)
-    if sign := re.search("[%‰]", tidy):
-        return Title(text, *(marked[0] if marked and sign[0] in marked[0][1] else (tidy, sign[0])))
-    return Title(text, *next(_unmarked_units(tidy), marked[0] if marked else (tidy, "")))
+    label, unit = _label_and_unit(_STRAIN.sub("strain", STATED_K.sub("", tidy)))
+    if (factor := _FACTOR.search(label)) and unit and not VOLTAGE.usual(unit):  # A probe may be a x10 one.
+        return Title(text, label[: factor.start()], f"({unit}) {label[factor.start() :]}")
+    return Title(text, label, unit if unit.strip("-–") else "")
+
+
+def _label_and_unit(title: str) -> tuple[str, str]:
+    marked = [(label.strip(" /_"), bare_unit(unit)) for label, unit in _marked_units(title)]
+    unmarked = list(_unmarked_units(title))
+    with_a_slash = [(label.removesuffix(" in"), unit) for label, unit in unmarked if "/" in unit]
+    if known := next(((label, unit) for label, unit in (*with_a_slash, *marked) if is_unit(unit)), None):
+        return known
+    if sign := re.search("[%‰]", title):
+        return marked[0] if marked and sign[0] in marked[0][1] else (title, sign[0])
+    return (*unmarked, *marked, (title, ""))[0]
 
 
 def _marked_units(title: str) -> Iterator[tuple[str, str]]:
@@ -96,13 +110,14 @@ def _marked_units(title: str) -> Iterator[tuple[str, str]]:
 
 
 def _unmarked_units(title: str) -> Iterator[tuple[str, str]]:
-    """As in time_ms and diffusivity_mm2_s. The C of "Channel C" and the k of "Factor k" are no units."""
+    """As in time_ms and diffusivity_mm2_s. "Channel C", "Factor k", "Analog in" and "IR 900 nm" have no unit."""
     for form in (r"(.*)[ _]([^ _]+2)[ _]?(?:/|_|per|_per_)[ _]?(s|sec)", r"(.*)[ _]([^ _]+)"):
         if match := re.fullmatch(form, title, re.IGNORECASE):
             label, *factors = match.groups()
-            unit = "/".join(factors)
-            is_letter = unit.casefold() in ("c", "k") and not Title(label, label, "K").may_hold("temperature")
-            if is_usual(unit) and not is_letter:
+            unit = bare_unit("/".join(factors))
+            is_letter = unit in ("C", "c", "k") and not Title(label, label, "K").may_hold("temperature")
+            is_a_length = LENGTH.usual(unit) and (unit.casefold() == "in" or re.search(r"(?<!\w)\d+$", label))
+            if is_usual(unit) and not (is_letter or is_a_length):
                 yield label, unit
 
 

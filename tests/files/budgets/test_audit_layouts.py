@@ -214,8 +214,17 @@ def test_columns_of_unknown_titles_can_be_named(tmp_path):
         "Source,Value,Divisor,u\na,1.00 % of reading,2,{} %\nCombined,,,{} %\n",
         "Source,Value,u\na,1.00,{0}\nCombined,,{0}\n",
         "Source,u,Contribution\na,{},0.50\nb,1.20,1.20\nCombined,,1.30\n",
+        "Source,u\na,0.15\nb,0.20\nCombined,0.25\nUncertainty at 95 % confidence,{}\n",
+        "Source,u\na,0.15\nb,0.20\nCombined,0.25\nk = 2,{}\n",
+        "Source,u\na,0.15\nb,0.20\nCombined,0.25\nResult (k=2),{}\n",
+        "Source,u\na,0.15\nb,0.20\nCombined,0.25\nResult,12.30 ± {} (k=2)\n",
+        "Source,u,Expanded uncertainty (k=2)\na,0.15,\nb,0.20,\nCombined,0.25,{}\n",
+        "Source,u\nEstimate of drift,{}\nb,1.20\nCombined,1.30\n",
+        "Source,u\nk of sapphire,{}\nb,1.20\nCombined,1.30\n",
+        "Source,Relative uncertainty (%),∂f/∂x,Contribution (%)\na,0.15,2,0.30\nb,0.40,1,0.40\nCombined,,,{}\n",
+        "Source,Standard uncertainty mK,Contribution K\na,300,0.30\nb,400,0.40\nTotal,,{}\n",
     ],
-    ids=range(9),
+    ids=range(18),
 )
 def test_no_printed_figure_is_left_unchecked_with_exit_0(run, tmp_path, table):
     for figure, passes in (("0.50", True), ("0.83", False)):
@@ -228,6 +237,9 @@ def test_no_printed_figure_is_left_unchecked_with_exit_0(run, tmp_path, table):
     [
         "Source,Value,Divisor,u\na,0.60,2,0.30\nb,0.80,2,0.40\n",
         "Source,u\na,0.30\nb,0.40\nCombined,0.50\nU (k=2),1.00\nAs reported,1.40\n",
+        "Source,u\na,0.30\nDrift 0.9\nb,0.40\nCombined,0.50\n",
+        "Source,u\na,0.30\nDrift,,0.9\nb,0.40\nCombined,0.50\n",
+        "Source,Value,Jakaja,u\na,0.90,2,0.30\nb,0.80,2,0.40\nCombined,,,0.50\n",
         "Source,Value,Divisor,u\na,0.60 K,2,0.30 %\nCombined,,,0.30 %\n",
     ],
 )

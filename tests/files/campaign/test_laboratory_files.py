@@ -11,6 +11,7 @@ from support import CAMPAIGN, INSTRUMENT, certify, curve_text, evaluated, pages,
 import metro
 from metro import InputError, MetroWarning
 from metro.files.campaign.property_tables import read_heat_capacities, read_strains
+from metro.files.records.layouts import read_file
 from metro.files.text.toml import parsed
 
 RESULTS = "T/K,a/(mm^2/s)\n" + "".join(f"{kelvin},{value}\n" for kelvin in (400, 600) for value in (1.99, 2.0, 2.01))
@@ -103,6 +104,8 @@ def test_the_certificate_names_the_table_and_verifies(run, saved, tmp_path):
         ("T/K,dL/L0 (%)\n373,0\n700,0.2\n", "needed at 293 K"),
         ("T/K,dL/L0\n293,0\n700,0.2\n", "may be in per cent"),
         ("T/K,Expansion (µm)\n293,0\n700,20\n", "not a unit of relative amount"),
+        ("T/K,Thermal expansion (10^-6)\n293,8.1\n700,9.5\n", "a length or a coefficient"),
+        ("T/K,Expansion (%)\n293,100\n700,100.4\n", "a length or a coefficient"),
         ("T/K,Expansion coefficient (ppm/K)\n293,4\n700,5\n", "no row of titles"),
     ],
 )
@@ -110,6 +113,34 @@ def test_a_dilatometers_table_that_will_not_do(saved, rows, cause):
     saved(rows)
     with pytest.raises(InputError, match=cause):
         certify(campaign(saved, material='expansion = { table = "table.csv", standard = "10 %" }'))
+
+
+@pytest.mark.parametrize("other", ["Entropy (J/g K)", "Cp sapphire (J/gK)", "Baseline (J/gK)"])
+def test_a_unit_does_not_make_a_heat_capacity(saved, other):
+    with pytest.raises(InputError, match="no row of titles"):
+        read_heat_capacities(saved(f"T/K,{other}\n300,0.8\n400,0.9\n"))
+
+
+def test_a_steep_start_that_is_real_can_be_kept(saved):
+    rows = "".join(f"{300 + 5 * at},{min(800 + 200 * at, 1200)},{{0}}\n" for at in range(12))
+    assert len(read_heat_capacities(saved("T/K,cp/(J/(kg K)),use\n" + rows.format("")))) == 10
+    assert len(read_heat_capacities(saved("T/K,cp/(J/(kg K)),use\n" + rows.format("keep")))) == 12
+
+
+def test_no_row_of_results_vanishes(saved):
+    with pytest.warns(MetroWarning, match=r"sum up others are not read \(line 4\)"):
+        readings = read_file(saved("Specimen,T/K,Diffusivity mm2/s\nSTD,300,1.5\n300;1.4\nMean of 2,300,1.45\n"))
+    assert readings[0].content.diffusivity == approx(1.5e-6)
+    assert [reading.content.partition(":")[0] for reading in readings[1:]] == ["line 3"]
+
+
+@pytest.mark.parametrize(
+    "titles", ["Signal (V),Position (mm)", "Analog in,Mass flow (sccm)", "Detector (V),Furnace (°C)"]
+)
+def test_other_columns_that_vary_leave_a_shot_a_shot(saved, titles):
+    time, signal = shot()
+    path = saved(table(f"t/s,{titles}", time, signal, np.linspace(300, 325, len(time))))
+    assert metro.fit(path, thickness="2 mm").diffusivity == approx(1e-4, rel=0.01)
 
 
 def test_a_shrinking_specimen(saved):
@@ -121,6 +152,9 @@ OTHER_INSTRUMENTS = {
     "per mass": table("t/s,Signal (µV/mg)", SECONDS, RISING),
     "balance": table("Time/min,Weight (%)", SECONDS / 60, 100 - RISING),
     "dilatometer": table("Time (s),Probe (µm)", SECONDS, RISING),
+    "isothermal": table("t [s],Ts [°C],Value [mW]", SECONDS, 150 + 0 * RISING, RISING),
+    "furnace": table("Time (min),Furnace temperature (°C)", SECONDS / 60, 25 + 500 * RISING),
+    "beside a gas": table("Time (s),Pulse gas,DSC (mW)", SECONDS, SECONDS % 2, RISING),
     "unknown, under a ramp": table("Time (s),Oven (°C),Ch1 (V)", SECONDS, 25 + SECONDS / 6, RISING),
 }
 

@@ -201,7 +201,7 @@ COUNTING = "".join(f"{n},{n * n}\n" for n in range(1, 40))
         ('{"a": [1, 2]}', "a JSON file"),
         ("[laser]\nvoltage=600\nwidth=0.3\n", "a file of settings"),
         ("Temperature (K),Conductivity (W/(m K))\n" + COUNTING, "no column that is known as a diffusivity"),
-        ("Temperature (K),Diffusivity x10^6 (m^2/s)\n" + COUNTING, "no column that is known as a diffusivity"),
+        ("Temperature (K),Diffusivity x10^6 (m^2/s)\n" + COUNTING, "x10.6' is not a unit of diffusivity"),
         ("Shot,Diffusivity (mm^2/s)\n" + COUNTING, "no column of temperature"),
         ("T/K,Shot 1 (mm^2/s),Shot 2 (mm^2/s)\n300,4.1,4.2\n", "could each be the diffusivity"),
         ("file,specimen,temperature/K,gain\na.csv,A,300,1\n", "a table of shots"),

@@ -2,7 +2,7 @@
 
 import pytest
 
-from metro.files.tables.titles import title_of
+from metro.files.tables.titles import is_unit, title_of
 
 
 @pytest.mark.parametrize(
@@ -25,9 +25,24 @@ from metro.files.tables.titles import title_of
         ("dL/Lo", "strain", ""),
         ("U (k=2) / %", "u", "%"),
         ("Signal (a.u.)", "signal", "a.u."),
+        ("Diffusivity mm2/s", "diffusivity", "mm2/s"),
+        ("Th.Diff. in cm2/s", "diffusivity", "cm2/s"),
+        ("dL/Lo(1)", "strain", ""),
+        ("(L-L0)/L0 [-]", "strain", ""),
+        ("ΔL/L293 (%)", "strain", "%"),
+        ("Analog in", "analog_in", ""),
+        ("Pyrometer 900 nm", "pyrometer_900_nm", ""),
+        ("Probe x10 (V)", "probe_x10", "V"),
         ("Channel C", "channel_c", ""),
     ],
 )
 def test_a_title_gives_its_name_and_its_unit(text, name, unit):
     title = title_of(text)
     assert (title.name, title.unit) == (name, unit)
+
+
+@pytest.mark.parametrize(
+    "text", ["Time (s) x10^-3", "Time [s] *1e-3", "Time (s) (x1000)", "Time x 1000 (s)", "a (cm2/s) x 10"]
+)
+def test_a_factor_beside_the_unit_is_never_dropped(text):
+    assert not is_unit(title_of(text).unit)

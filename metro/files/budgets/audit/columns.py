@@ -89,7 +89,7 @@ def columns_of(texts: list[str], rows: Sequence[Line], named: Mapping[str, str])
     names = None if "source" in named_roles else _column_of_names([c for c in columns if not c.is_named], rows)
     settled = [replace(column, role="source") if column is names else _by_content(column, rows) for column in columns]
     settled = [replace(c, role="unused") if c.role in named_roles and not c.is_named else c for c in settled]
-    return _with_estimates_apart(_with_second_standard_as_contribution(settled))
+    return _with_estimates_apart(_about_the_sensitivity(settled))
 
 
 def _column_of_names(columns: list[Column], rows: Sequence[Line]) -> Column | None:
@@ -127,12 +127,17 @@ def _holds_shares(column: Column, rows: Sequence[Line]) -> bool:
     return len(percents) == len(cells) > 1 and abs(sum(percents) - 100) < _SHARES_ROUNDING
 
 
-def _with_second_standard_as_contribution(columns: list[Column]) -> list[Column]:
-    """Where two standard uncertainties have the sensitivity between them, and no contribution follows."""
+def _about_the_sensitivity(columns: list[Column]) -> list[Column]:
+    """Two columns of one kind with the sensitivity between them are u(x) and its contribution."""
     chain = [column for column in columns if column.role in ("standard", "sensitivity", "contribution")]
-    if [column.role for column in chain] != ["standard", "sensitivity", "standard"] or chain[-1].is_named:
+    if (
+        len(chain) != 3
+        or chain[1].role != "sensitivity"
+        or any(column.is_named or column.is_guess for column in chain[::2])
+    ):
         return columns
-    return [replace(column, role="contribution") if column is chain[-1] else column for column in columns]
+    roles = {chain[0]: "standard", chain[2]: "contribution"} if chain[0].role == chain[2].role != "sensitivity" else {}
+    return [replace(column, role=roles.get(column, column.role)) for column in columns]
 
 
 def _with_estimates_apart(columns: list[Column]) -> list[Column]:

@@ -146,7 +146,7 @@ def _name_of(column: Column) -> str:
 
 
 def _read(table: Table, layout: Layout, numbers: Numbers, stands_alone: bool) -> Reading:
-    reader = RowReader(table.rows, layout, numbers, stands_alone=stands_alone)
+    reader = RowReader(table.header, table.rows, layout, numbers, stands_alone=stands_alone)
     rows = reader.read(table.statements if stands_alone else [])
     notes = reader.notes
     sources = [row.entry for row in rows if row.entry.kind == "source"]
@@ -183,7 +183,7 @@ def _settle_missing_sensitivities(sources: list[Entry], layout: Layout, notes: l
     for source in sources:
         if source.standard and source.contribution and not holds(replace(source, value=None, divisor=None)):
             if source.to_contribution and not says("relative", layout.get("contribution", layout["standard"]).title):
-                source.doubt = "it is not its standard uncertainty, and no sensitivity is printed"
+                source.doubt = "it is not its standard uncertainty, and no sensitivity is found; name any with --column"
                 continue
             source.to_contribution = ()
         if not source.to_contribution:
@@ -208,6 +208,8 @@ def _doubt_if_not_understood(reading: Reading, unknown_columns: list[Column]) ->
         if entry.kind != "source" and says("expanded", titles):
             entry.doubt = entry.doubt or "its terms may be expanded uncertainties"
         is_unexplained = entry.kind == "source" and entry.value and not entry.divisor
+        if is_unexplained and unused and entry.standard and not (entry.distribution or entry.named_divisor):
+            entry.unreadable["divisor"] = f"the column '{unused[0].title}' may hold its divisor; name it with --column"
         # A divisor that is not printed may be any number from 1 up.
         is_too_large = (
             entry.value

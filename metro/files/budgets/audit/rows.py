@@ -25,12 +25,16 @@ from metro.gum.studies.audit import Entry, Printed
 
 # How budget-levels.csv gives the part that is known of a contribution that is not evaluated.
 _KNOWN_PART = re.compile(r"the total includes (\S+ %) for its known part")
+_ENDS_IN_A_FIGURE = re.compile(r"^[^=]*\s(?:0[.,]\d+ ?\S{0,4}|\d+[.,]\d+ ?%)$")
 
 
 class RowReader:
     """With `stands_alone` no other budget shares the rows, so a total is taken from whatever cell it is in."""
 
-    def __init__(self, rows: Sequence[Line], layout: Layout, numbers: Numbers, *, stands_alone: bool) -> None:
+    def __init__(
+        self, header: Line, rows: Sequence[Line], layout: Layout, numbers: Numbers, *, stands_alone: bool
+    ) -> None:
+        self.header = header
         self.rows = rows
         self.layout = layout
         self.numbers = numbers
@@ -52,12 +56,17 @@ class RowReader:
             has_a_term = self.amounts[-1] != "value" and looks_numeric(self.text(row, self.amounts[-1]))
             if has_a_term and says("result", names[at]) and kinds[at] == "skip" and "sum" not in kinds:
                 kinds[at] = "sum"
+            if has_a_term and kinds[at] == "factor" and (k := stated_factor(names[at])):  # As in "k = 2, 1.0".
+                printed = self._factor_of_row(row)
+                kinds[at] = "factor" if printed and printed.span.meets(k.span) else "expanded"
         placed = []
         lines = [*self.rows, *statements]
         for at, (row, name, kind) in enumerate(zip(lines, names, kinds, strict=True)):
             is_outside = at >= len(self.rows)
             if kind == "factor":
                 self.factor = self._factor_of_row(row) or self.factor
+            elif kind == "requirement":
+                self.notes.append(f"Line {row.number}, {name[:60]}, follows the totals, and is not counted.")
             elif is_outside and kind in ("sum", "subtotal", "expanded"):
                 placed.append(Placed(self._total(row, name, kind, self._stray_number(row, name))))
             elif not is_outside and kind != "skip":
@@ -138,6 +147,10 @@ class RowReader:
     def _without_numbers(self, row: Line, name: str) -> Iterator[Entry]:
         if known_part := _KNOWN_PART.search(row.text):
             yield self._known_part(row, name, known_part[1])
+            return
+        untitled = (cell for at, cell in enumerate(row.cells) if at and not self.header[at] and cell != name)
+        if any(map(looks_numeric, untitled)) or (len(row.filled) == 1 and _ENDS_IN_A_FIGURE.search(name)):
+            yield Entry(name, row.number, unreadable={"contribution": "its figure stands under none of the titles"})
             return
         if re.match(r"\d+[.,]\d", name):
             self.doubt = f"line {row.number} has a number where a name should be"
@@ -262,6 +275,10 @@ class RowReader:
             total.unreadable["contribution"] = "no number of this total is found"
         self._compare_other_figure(row, total, roles)
         yield total
+        if kind == "sum" and "value" in roles[1:] and says("expanded", title := self.layout["value"].title):
+            expanded = Entry(title, row.number, "expanded", divisor=stated_factor(title))
+            expanded.contribution = self._result(row, expanded, ["value"])
+            yield expanded
 
     def _compare_other_figure(self, row: Line, total: Entry, roles: list[str]) -> None:
         """A total may stand under both u(x) and the contributions. In one unit, the two must be the same."""

@@ -47,7 +47,7 @@ def kinds_of(names: list[str], inputs: list[bool]) -> list[str]:
         elif kind == "requirement" and not closing:
             kinds[at] = "source"
         closing = kinds[at] == "sum" or (closing and kinds[at] != "source")
-    return ["skip" if kind == "requirement" else kind for kind in kinds]
+    return kinds
 
 
 def _kind_by_name(name: str, is_input: bool) -> str:

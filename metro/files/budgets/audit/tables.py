@@ -8,7 +8,7 @@ from itertools import pairwise
 from metro.files.budgets.audit.cells import is_unit, looks_numeric, number_in_label
 from metro.files.budgets.audit.columns import count_titles, holds_numbers, is_total
 from metro.files.budgets.audit.documents.page import Line, Page, check_span, row
-from metro.files.budgets.audit.words import kind_of_name, role_of_title
+from metro.files.budgets.audit.words import kind_of_name, role_of_title, says
 from metro.files.text.numbers import Numbers
 
 _CORRELATION_TITLES = ["Correlated sources", "Row", "r"]  # As in metro's own workbook.
@@ -59,7 +59,13 @@ def find_tables(page: Page) -> tuple[list[Table], list[Line]]:
 
 
 def _one_total_each(line: Line) -> list[Line]:
-    """A line that gives the combined uncertainty may go on to the expanded one, in the same cell or in a note."""
+    """A line that gives the combined uncertainty may go on to the expanded one, in the same cell or in a note.
+
+    A row that gives the result as "12.3 ± 1.0" gives the expanded one.
+    """
+    stated = next((cell for cell in line.cells[1:] if re.match(r"\(?[-\d][\d., ]*± ?\d", cell)), None)
+    if stated and says("result", line.filled[0]):
+        return [replace(line, cells=["U = " + re.sub(r"^([\d., ]*)\)", r"\1", stated.partition("±")[2])])]
     for at, cell in enumerate(line.cells):
         if "=" in cell and (expanded := _STATED_U.search(cell[:_LONGEST_STATEMENT])):
             before = re.sub(

@@ -45,6 +45,8 @@ def kind_of_name(name: str) -> str:
     kind = first_of("rows", name) or "source"
     if kind in ("source", "skip", "sum") and re.match(r"U(_?9\d|_?[cp])?(?![\w-])", name):
         return "expanded"  # Only its capital tells U from u.
+    if kind == "skip" and says("at_a_probability", name) and not says("combined", name):
+        return "expanded"  # As in "Uncertainty at 95 % confidence".
     if kind == "skip" and _patterns("rows")["sum"].search(folded(name).partition("(")[0]):
         return "sum"  # As in "Combined uncertainty (68 % confidence)".
     return kind

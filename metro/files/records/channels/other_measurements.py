@@ -1,4 +1,6 @@
-"""A calorimeter or a dilatometer also records something that rises with time. Such a record must never be fitted."""
+"""A calorimeter or a dilatometer also records something that rises with time. Such a record is never fitted,
+unless the user names its signal.
+"""
 
 from collections.abc import Sequence
 
@@ -6,7 +8,7 @@ import numpy as np
 
 from metro.errors import quoted
 from metro.files.records.channels.channel import Channel, Recording
-from metro.files.records.reading import Columns, OtherTable
+from metro.files.records.reading import OtherTable
 from metro.files.tables.titles import Title
 from metro.files.text.quantities import HEAT_CAPACITY, LENGTH, MASS, TEMPERATURE
 from metro.flash.arrays import Array
@@ -16,30 +18,46 @@ _LEAST_RAMP = 20.0  # K
 _STEADY = 0.995  # Its correlation with the rows' order. That of a shot that ends at its half time is 0.96.
 
 
-def require_a_flash(recording: Recording, columns: Columns) -> None:
+def refuse_other_recordings(recording: Recording) -> None:
+    """By any of its columns that varies. A specimen's mass or heat capacity may stand in a column of its own."""
     varying = list(recording.channels)
-    if len(varying) > 1:  # A specimen's mass or size may stand in a column of its own.
+    if speaks_of_a_flash([channel.title for channel in varying]):
+        return
+    if len(varying) > 1:
         overview = recording.overview()
         varying = [channel for channel in varying if len(np.unique(overview[channel.column])) > 1]
         for channel in varying:
-            refuse_a_ramp(channel, overview[channel.column])
-    refuse_other_measurements([channel.title for channel in varying], columns)
+            _refuse_a_ramp(channel, overview[channel.column])
+    refuse_other_titles([channel.title for channel in varying])
 
 
-def refuse_other_measurements(titles: Sequence[Title], columns: Columns) -> None:
-    """By the titles of the columns that vary, unless the user names the signal or a title speaks of a flash."""
-    if columns.signal or any(title.has("laser") or {"detector", "rise"} & set(title.words) for title in titles):
-        return
+def speaks_of_a_flash(titles: Sequence[Title]) -> bool:
+    return any(title.has("flash") for title in titles)
+
+
+def refuse_other_titles(titles: Sequence[Title]) -> None:
     for title in titles:
-        denominator = title.unit.partition("/")[2]  # A calorimeter's signal is per mass.
-        has_its_unit = any(kind.usual(title.unit) for kind in (HEAT_CAPACITY, LENGTH, MASS)) or MASS.usual(denominator)
-        if title.is_a("other_measurement") or has_its_unit:
-            raise OtherTable(
-                f"this is no flash record: {quoted(title.text)} is what a calorimeter, a balance or a dilatometer gives"
-            )
+        is_per_mass = MASS.usual(title.unit.partition("/")[2]) or HEAT_CAPACITY.usual(title.unit)
+        if title.is_a("other_measurement") or is_per_mass:
+            raise _no_flash_record(title)
 
 
-def refuse_a_ramp(channel: Channel, values: Array) -> None:
+def refuse_another_signal(signal: Channel, values: Array) -> None:
+    """A rear face gives no weight, no length and no power."""
+    title = signal.title
+    is_a_size = any(kind.usual(title.unit) for kind in (LENGTH, MASS)) or title.unit in ("W", "mW", "uW")
+    if not title.has("flash") and (title.is_a("no_flash_signal") or (is_a_size and "signal" not in title.words)):
+        raise _no_flash_record(title)
+    _refuse_a_ramp(signal, values)
+
+
+def _no_flash_record(title: Title) -> OtherTable:
+    return OtherTable(
+        f"this is no flash record: {quoted(title.text)} is a calorimeter's, balance's, dilatometer's or furnace's"
+    )
+
+
+def _refuse_a_ramp(channel: Channel, values: Array) -> None:
     if not (conversion := TEMPERATURE.usual(channel.title.unit)) or len(values) < 3:
         return
     span = np.ptp(values) * conversion[0]

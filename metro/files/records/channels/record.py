@@ -6,7 +6,7 @@ import numpy as np
 
 from metro.errors import InputError
 from metro.files.records.channels.channel import Channel, Recording, Trace, require_few_channels
-from metro.files.records.channels.other_measurements import refuse_a_ramp, require_a_flash
+from metro.files.records.channels.other_measurements import refuse_another_signal, refuse_other_recordings
 from metro.files.records.channels.signal_choice import by_title_alone, choose_signals
 from metro.files.records.channels.time_zero import find_time_zero, pulse_candidates
 from metro.files.records.reading import Columns, Metadata, Reading
@@ -18,7 +18,8 @@ OVER_RANGE = 1e30  # Instruments write 9.9E+37 for a sample beyond their range.
 
 def read_shot(recording: Recording, columns: Columns, metadata: Metadata) -> Reading:
     require_few_channels(len(recording.channels))
-    require_a_flash(recording, columns)
+    if not columns.signal:
+        refuse_other_recordings(recording)
     signals = choose_signals(recording, columns)
     first, *second = signals.channels
     candidates = pulse_candidates(recording, signals.channels, columns)
@@ -26,7 +27,8 @@ def read_shot(recording: Recording, columns: Columns, metadata: Metadata) -> Rea
     if not len(trace.time):
         raise InputError(f"no row has both a time and a value in {first}")
     require_in_range(first, trace)
-    refuse_a_ramp(first, trace.values)
+    if not columns.signal:
+        refuse_another_signal(first, trace.values)
     pulse_traces = dict(zip(candidates, map(_clipped, pulses), strict=True))
     zero = find_time_zero(trace, pulse_traces, columns, recording.counts_from_start)
     record = _thermogram(first, trace, zero.time, signals.flags + zero.flags)

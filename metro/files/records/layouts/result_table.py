@@ -48,13 +48,14 @@ def read(source: Source) -> list[Reading] | None:
     common = header_metadata(table.above, source.path, vendor=vendor)
     if common.layered:
         warn(f"{source.path}: the specimen is layered, so these are the vendor's values for one of its layers")
+    _check_titles(table, vendor=vendor)
+    shots = {row.line: row for row in table.rows if _is_a_shot(table, row, vendor=vendor)}
+    if summaries := [row.line for row in table.rows if row.line not in shots and any(map(is_number, row.cells))]:
+        table.note("the rows that sum up others are not read", summaries)
     for remark in () if vendor else table.remarks:
         warn(f"{source.path}: {remark}")
-    _check_titles(table, vendor=vendor)
     readings: dict[str, Reading] = {}
-    for row in table.rows:
-        if not _is_a_shot(table, row, vendor=vendor):
-            continue
+    for row in shots.values():
         number = next((row[table.columns[name]] for name in ("file", "shot") if _is_named(table, row, name)), "")
         number = number or f"line {row.line}"
         if number in readings:
@@ -98,7 +99,8 @@ def _is_a_shot(table: Table, row: Row, *, vendor: bool) -> bool:
     is_a_heading = vendor and label.startswith("##") and "information" in label.casefold()
     if is_a_heading or (not is_number(label) and RESULTS.score(row.cells)):
         raise InputError("a second table starts here; save each to a file of its own", row=row.line)
-    if is_error(label):
+    is_a_standard = label.casefold() in ("st", "std") and label == row[table.columns.get("specimen")]
+    if is_error(label) or is_a_standard or re.match(r"[-+]?[\d.,]+[\s;,|]+[\d.]", label):  # Or another delimiter.
         return True
     if not is_number(label) and (len(row.cells) == 1 or is_summary(label)):
         return False
