@@ -36,8 +36,7 @@ _CAUSES = {
     "string_pattern_mismatch": "give two letters, such as JP",  # Only a country has a pattern.
     **dict.fromkeys(("float_type", "float_parsing"), "this must be a plain number"),
     **dict.fromkeys(("int_type", "int_parsing", "int_from_float"), "this must be a whole number"),
-    "model_type": "this must be a table: a [section], or { key = value }",
-    "dict_type": "this must be a table: a [section], or { key = value }",
+    **dict.fromkeys(("model_type", "dict_type"), "this must be a table: a [section], or {{ key = value }}"),
     "list_type": "this must be a list: [a, b], or [[sections]] in double brackets",
 }
 _CAUSES_IN_PYTHON = {

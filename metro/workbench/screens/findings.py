@@ -16,7 +16,7 @@ from metro.workbench.campaign.setting_edits import Edit, save_edits, state_of
 from metro.workbench.forms.sections import section_of
 from metro.workbench.visit import Target, Visit
 from metro.workbench.widgets import box, button, chip, heading, small_button, text
-from metro.workbench.wording.fields import words_of
+from metro.workbench.wording.fields import find_words, words_of
 from metro.workbench.wording.messages import finding_in_words
 
 EXCLUDED, FLAGGED = "Excluded shots", "Flagged shots"
@@ -50,7 +50,8 @@ def draw_findings(visit: Visit, findings: Sequence[Finding]) -> None:
 def field_buttons(visit: Visit, fields: Sequence[Keys]) -> None:
     for keys in fields:
         if section_of(keys):
-            named = next(keys[:end] for end in range(len(keys), 0, -1) if isinstance(keys[end - 1], str))
+            ways = (keys[:end] for end in range(len(keys), 0, -1))
+            named = next((way for way in ways if isinstance(way[-1], str) and find_words(way)), keys[:1])
             small_button(words_of(named).label, partial(visit.go, Target("setup", keys)), icon="edit")
 
 

@@ -88,6 +88,12 @@ def test_a_dilatometers_table_corrects_the_values_and_is_charged(saved, tmp_path
         assert charged**0.5 == approx(2 * 0.1 * strain / (1 + strain), rel=1e-3)
 
 
+def test_a_number_in_place_of_a_table(saved):
+    with pytest.raises(InputError, match=r"must be a table: a \[section\], or \{ key = value \}") as refused:
+        certify(campaign(saved, material="density = 3"))
+    assert refused.value.key == ("material", "density")
+
+
 @pytest.mark.slow
 def test_the_certificate_names_the_table_and_verifies(run, saved, tmp_path):
     saved("T/K,dL/L0 (%)\n293,0\n600,0.3\n")

@@ -29,8 +29,9 @@ def plot(**band):
 
 
 def pixels(html):
+    """Drawn finely and then reduced, since PDFium snaps a lone rectangle, such as a minus sign, to whole pixels."""
     pages = pypdfium2.PdfDocument(pdf.render_pdf(html))
-    return np.array([page.render(scale=2).to_numpy() for page in pages], dtype=int)
+    return np.array([page.render(scale=6).to_pil().reduce(3) for page in pages], dtype=int)
 
 
 def assert_looks_the_same(draw, monkeypatch):

@@ -177,12 +177,14 @@ def _terms_in_the_text(table: Table, numbers: Numbers) -> str:
 
 
 def _settle_missing_sensitivities(sources: list[Entry], layout: Layout, notes: list[str]) -> None:
-    """A table that prints both u(x) and the contribution, but no sensitivity, does not claim that they are equal."""
+    """Where relative terms, or other units, show that sensitivities were left out, u(x) need not equal its term."""
     if "sensitivity" in layout or "relative_to" in layout:
         return
+    both = [source for source in sources if source.standard and source.contribution]
+    units_differ = any(not source.to_contribution for source in both)
     for source in sources:
         if source.standard and source.contribution and not holds(replace(source, value=None, divisor=None)):
-            if source.to_contribution and not says("relative", layout.get("contribution", layout["standard"]).title):
+            if not (units_differ or says("relative", layout.get("contribution", layout["standard"]).title)):
                 source.doubt = "it is not its standard uncertainty, and no sensitivity is found; name any with --column"
                 continue
             source.to_contribution = ()

@@ -25,7 +25,7 @@ from metro.gum.studies.audit import Entry, Printed
 
 # How budget-levels.csv gives the part that is known of a contribution that is not evaluated.
 _KNOWN_PART = re.compile(r"the total includes (\S+ %) for its known part")
-_ENDS_IN_A_FIGURE = re.compile(r"^[^=]*\s(?:0[.,]\d+ ?\S{0,4}|\d+[.,]\d+ ?%)$")
+_ENDS_IN_A_FIGURE = re.compile(r"^[^=]*\s(?:0[.,]\d+ ?\S{0,4}|\d+[.,]\d+ ?%)(?<!\.)$")  # Not a sentence.
 
 
 class RowReader:

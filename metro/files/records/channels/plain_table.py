@@ -20,9 +20,10 @@ from metro.files.tables.samples import SAMPLED_ROWS, Samples
 from metro.files.tables.titles import Title
 from metro.files.text.clock_times import is_clock_time
 from metro.files.text.numbers import Numbers, is_number
-from metro.files.text.quantities import FREQUENCY, TEMPERATURE, TIME, VOLTAGE
+from metro.files.text.quantities import TEMPERATURE, TIME, VOLTAGE, Kind
 from metro.flash.records import MIN_SAMPLES
 
+_RATE = Kind("sample rate", "Hz", "kHz", "Hz kHz MHz")
 _AMOUNT = re.compile(r"([-+.,\deE]*\d)[\s,;]*(.*)")
 _COUNTED_ROWS = 20
 
@@ -130,7 +131,7 @@ def _interval(key: Title, value: str) -> float | None:
         return None
     number = Numbers.seen_in([amount[1]], "").parse(amount[1])
     unit = re.sub(r"(?i)sa?/s$", "Hz", amount[2] or key.unit)
-    conversion = (FREQUENCY if key.is_a("rate") else TIME).usual(unit)
+    conversion = (_RATE if key.is_a("rate") else TIME).usual(unit)
     if number <= 0 or not conversion:
         return None
     return 1 / (number * conversion[0]) if key.is_a("rate") else number * conversion[0]
