@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import cast
 
-from metro.errors import InputError
+from metro.errors import InputError, Key
 from metro.gum.budget import Budget
 from metro.gum.quantity import as_quantity, dimension_of
 from metro.gum.source import Source, Uncertainty, half_width_divisor
@@ -83,7 +83,7 @@ def fraction(amount: object) -> float:
 
 
 def needs_the_curves(id_: str) -> Missing:
-    return Missing(Phrase("need.curves", name=id_))
+    return Missing(Phrase("need.curves", key=Key("contributions", id_)))
 
 
 def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:
