@@ -72,7 +72,7 @@ def _require_acceptable(names: Iterable[str]) -> None:
     known = finding_names()
     for name in names:
         if name in NEVER_ACCEPTED:
-            raise InputError("this hold cannot be accepted; supply what is lacking", Key(f"certificate.accept.{name}"))
+            raise InputError("this hold cannot be accepted; supply what is lacking", Key("certificate.accept", name))
         if name not in known:
             remedy = suggest(name, sorted(known - NEVER_ACCEPTED))
             if not remedy.startswith("did you mean"):  # All the names would be of no help.

@@ -205,7 +205,7 @@ def _refuse_terms_that_a_study_gives(terms: tuple[StatedTerm, ...], file: Campai
     for term in terms:
         name = term.statement.name.casefold()
         if name in _STUDIES and getattr(file, name):
-            raise InputError(f"the study of {name} gives this; keep one of them", Key(f"contributions.{name}"))
+            raise InputError(f"the study of {name} gives this; keep one of them", Key("contributions", name))
 
 
 def _cited_warnings(library: Library) -> tuple[str, ...]:

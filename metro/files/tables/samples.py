@@ -27,6 +27,7 @@ _RUN = 3  # So many rows of numbers in a row are the data.
 _NEAR = 2 * _RUN  # Within so many lines above the data, a name or a unit of time alone marks the titles.
 # Where titles of several words may part: at wide gaps, after a unit in brackets, or after a unit behind a slash.
 _TITLE_GAPS = (r"\s{2,}|\t", r"(?<=[)\]])\s+", r"(?<=/[A-Za-z])\s+|(?<=/[mµμun][sV])\s+")
+_BEYOND = CELLS["infinite"] | CELLS["over_range"]
 _LONG_BODY = 1 << 25  # Characters. From here on, pandas' quicker parser saves more than its import costs.
 
 
@@ -178,7 +179,7 @@ def _is_missing(cell: str) -> bool:
 
 
 def _is_beyond(cell: str) -> bool:
-    return cell.casefold().lstrip("+-") in CELLS["infinite"] | CELLS["over_range"]
+    return cell.casefold().lstrip("+-") in _BEYOND
 
 
 def _parse(body: bytes, delimiter: str, columns: Sequence[int]) -> list[Array]:

@@ -19,7 +19,11 @@ MAX_ROWS = 100_000
 MAX_BYTES = 16 * MEBIBYTE
 MOST_COLUMNS = 100  # Titles are looked for among so many.
 HOTTEST = 5000.0  # K; no solid survives it.
-VERDICTS = tuple(VOCABULARY["verdicts"])
+_MEANINGS = {  # Of each word in each column of verdicts.
+    column: {word: verdict for verdict, words in meanings.items() for word in words.split()}
+    for column, meanings in VOCABULARY["verdicts"].items()
+}
+VERDICTS = tuple(_MEANINGS)
 _SINGLE = (*KINDS, *VERDICTS, "file", "gain", "specimen", "value", "strain")  # A second such column is refused.
 _WITH_UNITS = (*KINDS, "value", "uncertainty", "result", "age", "strain", "amplitude")
 _RULE = "-–—=_+:()[] "  # A row of these alone is a rule under the titles.
@@ -104,8 +108,11 @@ class Table:
     def note(self, remark: str, line_numbers: Sequence[int]) -> None:
         self.remarks.append(f"{remark} ({_listed(line_numbers)})")
 
-    def title(self, name: str) -> Title:
-        return self.titles[self.columns[name]]
+    def title(self, column: str | int) -> Title:
+        return self.titles[self._place(column)]
+
+    def _place(self, column: str | int) -> int:
+        return self.columns[column] if isinstance(column, str) else column
 
     def require_width(self, row: Row) -> None:
         if len(row.cells) > len(self.titles):
@@ -133,7 +140,7 @@ class Table:
         cell = self.text(row, column)
         if has_no_number(cell):
             return None
-        title = self.title(column) if isinstance(column, str) else self.titles[column]
+        title = self.title(column)
         with located(column=title.text):
             if kind and not is_number(cell) and cell[0] in "+-.0123456789":
                 value = kind.parse(cell)
@@ -155,7 +162,7 @@ class Table:
         """As `signed`, but it must be positive."""
         value = self.signed(row, column, kind)
         if value is not None and (value < 0 or (value == 0 and not or_zero)):
-            at = self.columns[column] if isinstance(column, str) else column
+            at = self._place(column)
             with located(column=self.titles[at].text):
                 raise InputError(f"{quoted(row[at])} is not above {'absolute ' if kind is TEMPERATURE else ''}zero")
         return value
@@ -163,9 +170,8 @@ class Table:
     def verdict(self, row: Row) -> bool | None:
         """True keeps the row, False excludes it, and None leaves it to its record."""
         verdicts = set()
-        for name, meanings in VOCABULARY["verdicts"].items():
+        for name, known in _MEANINGS.items():
             if word := self.text(row, name).casefold():
-                known = {known: verdict for verdict, words in meanings.items() for known in words.split()}
                 if word not in known:
                     with located(column=name):
                         raise InputError(f"{quoted(word)} is not understood; {suggest(word, known)}")

@@ -2,8 +2,7 @@
 
 import re
 import unicodedata
-
-from pylatexenc.latexencode import unicode_to_latex
+from functools import cache
 
 # A sign that pdflatex lacks is shown as its code point. XeLaTeX and LuaLaTeX print the sign itself.
 SIGN_COMMAND = r"\providecommand{\metrosign}[2]{\ifdefined\Umathcode#1\else{[U+#2]}\fi}"
@@ -16,7 +15,6 @@ _ACCENTED = frozenset(map(chr, range(0xC0, 0x17F))) - frozenset("ÐðÞþĄąĐ�
 # pylatexenc knows more signs, but the others need a package.
 _BY_PYLATEXENC = "&%$#_{}\\~^αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩςϑϕϵ÷±⋅∞≤≥≈≠√∂→½\u00a0"
 _SIGNS = {
-    **{sign: unicode_to_latex(sign, replacement_latex_protection="braces-after-macro") for sign in _BY_PYLATEXENC},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True)),  # TeX has no other form of these Greek letters.
     **{sign: sign for sign in "–—‘’“”…§‰"},
     # pylatexenc takes these from a font that many installations have only as a bitmap.
@@ -88,13 +86,18 @@ def _tokens(text: str) -> list[str]:
 
 
 def _is_known(sign: str) -> bool:
-    return sign.isascii() or sign in _SIGNS or sign in _ACCENTED or sign in _SUPERSCRIPTS + _SUBSCRIPTS
+    return sign.isascii() or sign in _SIGNS or sign in _ACCENTED or sign in _BY_PYLATEXENC + _SUPERSCRIPTS + _SUBSCRIPTS
 
 
+@cache
 def _latex_of(token: str) -> str:
     if token[0] in _SUPERSCRIPTS + _SUBSCRIPTS:
         place = "^" if token[0] in _SUPERSCRIPTS else "_"
         return f"${place}{{{unicodedata.normalize('NFKC', token).replace('−', '-')}}}$"
+    if token in _BY_PYLATEXENC:
+        from pylatexenc.latexencode import unicode_to_latex  # The other formats need only the widths.
+
+        return unicode_to_latex(token, replacement_latex_protection="braces-after-macro")
     if _is_known(token):
         return _SIGNS.get(token, token)
     return rf"\metrosign{{{token}}}{{{ord(token):04X}}}"

@@ -10,7 +10,7 @@ from metro.workbench.campaign.faults import Fault
 from metro.workbench.campaign.texts import Texts
 from metro.workbench.wording.fields import catalogue, find_words, words_of
 
-_OWN_REMEDIES = {f"remedy.{id_}": remedy for id_, remedy in catalogue("remedies.toml").items()}
+_ENTRIES = {**ENGLISH.entries, **{f"remedy.{id_}": remedy for id_, remedy in catalogue("remedies.toml").items()}}
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ def finding_in_words(finding: Finding) -> Worded:
         names = [str(name).replace("_", " ") for name in key.parts[len(known) :]]
         return f"“{', '.join([words_of(known).label, *names])}”"
 
-    text = message(finding, replace(ENGLISH, entries={**ENGLISH.entries, **_OWN_REMEDIES}, name_of_key=label))
+    text = message(finding, replace(ENGLISH, entries=_ENTRIES, name_of_key=label))
     return Worded(text, tuple(fields))
 
 

@@ -24,6 +24,7 @@ _LARGEST = 1e60
 _SMALLEST = 1e-60
 _LONGEST_CELL = 100  # No number has more characters. The bound keeps the patterns quick.
 _LONGEST_STATEMENT = 300
+_NO_TERM = (CELLS["empty"] - {"#n/a"}) | CELLS["negligible"]  # A lookup that has failed may hide one.
 
 
 def number_style(cells: Iterable[str], delimiter: str) -> Numbers:
@@ -37,7 +38,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def is_nothing(cell: str) -> bool:
-    return folded(cell) in CELLS["empty"] - {"#n/a"} | CELLS["negligible"]
+    return folded(cell) in _NO_TERM
 
 
 def stated_factor(text: str) -> Printed | None:

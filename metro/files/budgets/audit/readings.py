@@ -180,11 +180,12 @@ def _settle_missing_sensitivities(sources: list[Entry], layout: Layout, notes: l
     """Where relative terms, or other units, show that sensitivities were left out, u(x) need not equal its term."""
     if "sensitivity" in layout or "relative_to" in layout:
         return
-    both = [source for source in sources if source.standard and source.contribution]
-    units_differ = any(not source.to_contribution for source in both)
+    units_differ = any(source.standard and source.contribution and not source.to_contribution for source in sources)
+    terms = layout.get("contribution") or layout.get("standard")
+    are_left_out = units_differ or (terms is not None and says("relative", terms.title))
     for source in sources:
         if source.standard and source.contribution and not holds(replace(source, value=None, divisor=None)):
-            if not (units_differ or says("relative", layout.get("contribution", layout["standard"]).title)):
+            if not are_left_out:
                 source.doubt = "it is not its standard uncertainty, and no sensitivity is found; name any with --column"
                 continue
             source.to_contribution = ()
@@ -209,18 +210,17 @@ def _doubt_if_not_understood(reading: Reading, unknown_columns: list[Column]) ->
         entry.doubt = entry.doubt or doubt
         if entry.kind != "source" and says("expanded", titles):
             entry.doubt = entry.doubt or "its terms may be expanded uncertainties"
-        is_unexplained = entry.kind == "source" and entry.value and not entry.divisor
-        if is_unexplained and unused and entry.standard and not (entry.distribution or entry.named_divisor):
-            entry.unreadable["divisor"] = f"the column '{unused[0].title}' may hold its divisor; name it with --column"
-        # A divisor that is not printed may be any number from 1 up.
-        is_too_large = (
-            entry.value
-            and entry.standard
-            and entry.standard.span.low > entry.value.span.high * (entry.to_standard or 1)
-        )
-        if (
-            is_unexplained
-            and not (entry.named_divisor or is_too_large)
-            and entry.distribution in (None, "normal", "t", "poisson")
-        ):
-            entry.doubt = entry.doubt or "no usual divisor gives it, and the row prints none"
+        if entry.kind == "source" and not entry.divisor:
+            _doubt_unprinted_divisor(entry, unused)
+
+
+def _doubt_unprinted_divisor(source: Entry, unused: list[Column]) -> None:
+    """It may be any number from 1 up, so only a standard uncertainty above its value is surely wrong."""
+    if not source.value or source.named_divisor:
+        return
+    standard = source.standard
+    if unused and standard and not source.distribution:
+        source.unreadable["divisor"] = f"the column '{unused[0].title}' may hold its divisor; name it with --column"
+    is_too_large = standard and standard.span.low > source.value.span.high * (source.to_standard or 1)
+    if not is_too_large and source.distribution in (None, "normal", "t", "poisson"):
+        source.doubt = source.doubt or "no usual divisor gives it, and the row prints none"
