@@ -83,7 +83,7 @@ def fraction(amount: object) -> float:
 
 
 def needs_the_curves(id_: str) -> Missing:
-    return Missing(Phrase("need.curves", key=Key("contributions", id_)))
+    return Missing(Phrase("need.curves", name=id_, key=Key("contributions", id_)))
 
 
 def stated(statement: Statement, sensitivity: float, *, name: str | None = None, direct: bool = False) -> Term:

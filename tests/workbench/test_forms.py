@@ -65,9 +65,10 @@ def test_typed_text(keys, typed, value):
 
 def test_no_remedy_shows_a_key():
     remedies = {id_.removeprefix("remedy."): text for id_, text in ENGLISH.entries.items() if id_.startswith("remedy.")}
-    own = catalogue("remedies.toml")
+    own = catalogue("remedies.toml")["remedy"]
     assert all(f"finding.{id_}" in ENGLISH.entries or id_ in remedies for id_ in own)
-    needs = [Phrase(id_, key=Key("contributions.heat_loss")) for id_ in ENGLISH.entries if id_.startswith("need.")]
+    lacking = {"name": "heat_loss", "key": Key("contributions.heat_loss")}
+    needs = [Phrase(id_, **lacking) for id_ in ENGLISH.entries if id_.startswith("need.")]
     assert len(needs) > 10
     findings = [hold("not_evaluated", title="Drift", need=need) for need in needs]
     for id_ in remedies:

@@ -10,7 +10,8 @@ from metro.workbench.campaign.faults import Fault
 from metro.workbench.campaign.texts import Texts
 from metro.workbench.wording.fields import catalogue, find_words, words_of
 
-_ENTRIES = {**ENGLISH.entries, **{f"remedy.{id_}": remedy for id_, remedy in catalogue("remedies.toml").items()}}
+_OWN = {f"{group}.{id_}": text for group, table in catalogue("remedies.toml").items() for id_, text in table.items()}
+_ENTRIES = {**ENGLISH.entries, **_OWN}
 
 
 @dataclass(frozen=True)
