@@ -291,7 +291,9 @@ class LoadedCampaign:
     format: int = 1  # Of its file. It decides what must be declared before the certificate is issued.
     as_gauged: bool = False  # In place of an `expansion`, the values are declared to refer to the gauged thickness.
     accept: Mapping[str, str] = field(default_factory=dict, hash=False)  # The signatory's reasons, by a hold's name.
-    guessed: Mapping[str, str] = field(default_factory=dict, hash=False)  # Lines of its files, and their code page.
+    # The lines of its TOML files and of its tables that were read in a guessed code page, and that page.
+    guessed_keys: Mapping[str, str] = field(default_factory=dict, hash=False)
+    guessed_rows: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     @property
     def statements(self) -> tuple[Statement, ...]:

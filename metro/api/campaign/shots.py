@@ -51,7 +51,7 @@ def judge_campaign(
     for chunk, access in in_chunks(work, rows_by_file(files), _FILES_PER_CHUNK, executor, progress):
         all_judged += chunk
         files.access.merge(access)
-    return with_shots(files.campaign, all_judged)
+    return with_shots(files, all_judged)
 
 
 def rows_by_file(files: CampaignFiles) -> list[list[ShotRow]]:
@@ -62,7 +62,8 @@ def rows_by_file(files: CampaignFiles) -> list[list[ShotRow]]:
     return list(groups.values())
 
 
-def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[LoadedCampaign, list[JudgedShot]]:
+def with_shots(files: CampaignFiles, all_judged: list[Judged]) -> tuple[LoadedCampaign, list[JudgedShot]]:
+    campaign = files.campaign
     specimens = {specimen.id: specimen for specimen in (*campaign.specimens, campaign.reference) if specimen}
     entries = []
     shots = []
@@ -78,7 +79,7 @@ def with_shots(campaign: LoadedCampaign, all_judged: list[Judged]) -> tuple[Load
         entries.append(replace(entry, specimen=specimens[entry.specimen.id]))  # A worker's is a copy.
         shot = replace(shot, specimen=entry.specimen.id, temperature=entry.temperature)
         shots.append(shot.overruled(judged.use, entry.reason or judged.note))
-    return replace(campaign, shots=tuple(entries)), shots
+    return replace(campaign, shots=tuple(entries), guessed_rows=dict(files.access.guessed_rows)), shots
 
 
 @lru_cache(maxsize=2)

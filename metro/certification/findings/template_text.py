@@ -74,11 +74,14 @@ def unfilled(result: Certification) -> Iterator[Finding]:
 def guessed_letters(result: Certification) -> Iterator[Finding]:
     """From a few names, a code page is guessed wrongly about one time in six. No guess is issued."""
     campaign = result.campaign
-    texts = [*(text for _, _, text in _texts(result)), *(specimen.id for specimen in campaign.specimens)]
-    for word in (word for text in texts if campaign.guessed for word in text.split() if not word.isascii()):
-        if encoding := next((encoding for line, encoding in campaign.guessed.items() if word in line), None):
-            yield hold("guessed_encoding", text=word[:_LONGEST_QUOTE], encoding=encoding)
-            return
+    texts = [*_texts(result), *((Key("specimens"), "id", specimen.id) for specimen in campaign.specimens)]
+    anywhere = {**campaign.guessed_keys, **campaign.guessed_rows}
+    for place, _, text in texts if anywhere else ():
+        lines = campaign.guessed_keys if isinstance(place, Key) else anywhere  # Only a shot's reason is from a table.
+        for word in (word for word in text.split() if not word.isascii()):
+            if encoding := next((encoding for line, encoding in lines.items() if word in line), None):
+                yield hold("guessed_encoding", text=word[:_LONGEST_QUOTE], encoding=encoding)
+                return
 
 
 def placeholder_in(text: str, key: str) -> str | None:

@@ -153,7 +153,7 @@ def load(file: Campaign, path: Path, folder: Path, access: Access) -> CampaignFi
         format=file.format,
         as_gauged=file.material.expansion is not None and expansion is None,
         accept=file.certificate.accept,
-        guessed=dict(access.guessed),
+        guessed_keys=dict(access.guessed_keys),
     )
     with located(path):
         check_samples(campaign)

@@ -26,7 +26,8 @@ class Access:
     fence: Path | None = None
     held: list[str] | None = None  # A worker's warnings, which its caller gives.
     code_page: str | None = None  # Of the files that are not Unicode, if the campaign states it.
-    guessed: dict[str, str] = field(default_factory=dict)  # The lines that hang on a guessed code page, and its name.
+    guessed_keys: dict[str, str] = field(default_factory=dict)  # TOML's lines in a guessed code page, and its name.
+    guessed_rows: dict[str, str] = field(default_factory=dict)  # Likewise of tables.
     proposed: dict[Path, bytes] = field(default_factory=dict)  # Read in place of these files, to try an edit.
 
     def allows(self, path: Path) -> bool:
@@ -46,6 +47,7 @@ class Access:
     def merge(self, branch: "Access") -> None:
         self.names |= branch.names
         self.unread |= branch.unread
+        self.guessed_rows |= branch.guessed_rows
         for path, digest in branch.digests.items():
             self._note(path, digest)
         for message in branch.held or ():

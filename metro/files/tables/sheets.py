@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from metro.errors import InputError, located, quoted
-from metro.files.disk.read_log import warn
+from metro.files.disk.read_log import CURRENT, warn
 from metro.files.tables.workbook import Sheet, is_workbook, workbook_sheets
 from metro.files.text.encoding import decode
 from metro.files.text.other_formats import other_format
@@ -20,7 +20,10 @@ def sheets_of(content: bytes) -> list[Sheet]:
     if reason := other_format(content):
         raise InputError(reason)
     if not is_workbook(content):
-        return [Sheet("", decode(content).content)]
+        text = decode(content)
+        if access := CURRENT.get():
+            access.guessed_rows |= text.guessed_lines
+        return [Sheet("", text.content)]
     sheets = [sheet for sheet in workbook_sheets(content) if sheet.text.strip()]
     if not sheets:
         raise InputError("the workbook's sheets are empty; if they hold formulas, open it and save it again")

@@ -28,6 +28,13 @@ class Text:
     encoding: str
     is_guessed: bool
 
+    @property
+    def guessed_lines(self) -> dict[str, str]:
+        """Those that hang on the guess, with the code page. No longer file holds words that a document prints."""
+        if not self.is_guessed or len(self.content) >= 64 * MEBIBYTE:
+            return {}
+        return {line: self.encoding for line in self.content.split("\n") if not line.isascii()}
+
 
 def decode(content: bytes, code_page: str | None = None) -> Text:
     access = CURRENT.get()
@@ -46,8 +53,6 @@ def decode(content: bytes, code_page: str | None = None) -> Text:
         raise InputError("this is not a text file in a known layout; export the data as text")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if is_guessed and access and len(text) < 64 * MEBIBYTE:
-        access.guessed |= dict.fromkeys((line for line in text.split("\n") if not line.isascii()), encoding)
     return Text(text, encoding, is_guessed)
 
 

@@ -17,6 +17,7 @@ from pydantic_core import ErrorDetails
 
 from metro.errors import InputError, Key, MetroWarning, located, quoted, suggest
 from metro.files.disk.paths import MEBIBYTE, read_bytes
+from metro.files.disk.read_log import CURRENT
 from metro.files.text.encoding import Text, checked_code_page, decode
 from metro.files.text.quantities import FROM_PYTHON, numbers_in_si
 
@@ -176,6 +177,8 @@ def read_toml(path: Path, schema: type[_File]) -> _File:
     with located(path):
         text = decode_toml(read_bytes(path, _MAX_BYTES))
         _, content = parsed(text.content)
+        if access := CURRENT.get():
+            access.guessed_keys |= text.guessed_lines
         if text.is_guessed and not repr(content).isascii():
             warnings.warn(
                 f"{path}: not valid UTF-8; read as {text.encoding}; state its `encoding`, or save it as UTF-8",

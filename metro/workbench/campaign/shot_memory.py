@@ -66,7 +66,7 @@ class ShotMemory:
             all_judged += kept.moved_to(rows)
             files.access.merge(kept.access)
         self._kept = in_use
-        campaign, shots = with_shots(files.campaign, all_judged)
+        campaign, shots = with_shots(files, all_judged)
         self.latest = (campaign.shots, tuple(shots))
         return campaign, shots
 

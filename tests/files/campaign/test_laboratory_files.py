@@ -248,6 +248,19 @@ def test_guessed_letters_are_held_until_the_code_page_is_stated(saved, name, cod
     assert metro.read_campaign(path).material.code == name
 
 
+def test_a_guessed_reason_is_held_in_any_table_that_the_shots_name(saved):
+    saved(RESULTS, "first.csv")
+    saved("T/K,a/(mm^2/s),use,reason\n400,2.5,exclude,pęknięta próbka\n".encode("cp1250"), "second.csv")
+    path = campaign(saved, "file\nfirst.csv\nsecond.csv\n")
+    assert "guessed_encoding" in [finding.name for finding in evaluated(path).findings if finding.effect == "hold"]
+
+
+def test_a_word_in_utf_8_is_not_held_for_standing_in_a_guessed_table_too(saved):
+    shots = ("Operator: Müller\n" + RESULTS.replace("T/K", "T/°C")).encode("cp1252")
+    path = campaign(saved, shots, 'code = "Müller 20 °C"')
+    assert "guessed_encoding" not in [finding.name for finding in evaluated(path).findings]
+
+
 def test_a_code_page_that_shows_only_in_a_unit_holds_nothing(saved):
     path = campaign(saved, RESULTS.replace("T/K", "T/°C").encode("cp1252"), 'code = "Müller"')
     assert "guessed_encoding" not in [finding.name for finding in evaluated(path).findings]
